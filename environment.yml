@@ -1,0 +1,44 @@
+# The development environment that ./run creates. graph-tool 2.98 exists for two Boost
+# versions, and the extension must be compiled against the same one.
+name: gt-wsbm
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  # The graph-tool metapackage adds GTK and is not built for every CPU.
+  - graph-tool-base=2.98
+  - cairomm-1.16
+  - pycairo
+  - matplotlib-base
+  - numpy
+  - scipy
+  - pandas
+  - tqdm
+  # Build
+  - libboost-devel=1.86
+  - libboost-python-devel=1.86
+  - gxx_linux-64=14
+  - cmake
+  - ninja
+  - pkg-config
+  - scikit-build-core
+  - pip
+  # Optional features
+  - numba
+  - openpyxl
+  - distributed
+  # Tests
+  - pytest
+  - pytest-xdist
+  - hypothesis
+  - doctest
+  - networkx
+  - python-igraph
+  - leidenalg
+  # Lint and docs
+  - ruff
+  - mypy
+  - clang-format
+  - sphinx
+  - myst-parser
+  - furo

@@ -1,0 +1,32 @@
+"""Hierarchical groups of weighted networks: the weighted nested SBM for graph-tool."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Each public name and its module. They load on first use: graph-tool takes a second to import,
+# which `gt-wsbm --help` should not wait for.
+_PUBLIC = {
+    "NestedWeightedState": "states.nested",
+    "WeightedState": "states.flat",
+    "fit": "fitting.api",
+    "from_graph_tool": "states.convert",
+}
+_SUBMODULES = ("plot", "testing")
+
+__all__ = sorted(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name in _PUBLIC:
+        return getattr(import_module(f"{__name__}.{_PUBLIC[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBMODULES, "__version__"]

@@ -1,0 +1,13 @@
+"""The one place that imports graph-tool: use ``from gt_wsbm._graph_tool import gt``."""
+
+import warnings
+
+with warnings.catch_warnings():
+    # Without GTK, graph-tool warns that it cannot open windows; writing files still works.
+    warnings.filterwarnings("ignore", module=r"graph_tool\.draw")
+    warnings.filterwarnings("ignore", message=r"(?s).*\b(gi|Gtk|GTK)\b")
+    # graph_tool.inference fails with a circular import unless graph_tool.draw comes first.
+    import graph_tool.draw  # noqa: F401, I001
+    import graph_tool.all as gt
+
+__all__ = ["gt"]

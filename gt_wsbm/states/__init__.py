@@ -1,0 +1,1 @@
+"""The flat and nested states, and their hook into graph-tool."""

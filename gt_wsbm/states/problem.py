@@ -1,0 +1,55 @@
+"""Everything that a description length depends on, except the hierarchy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from gt_wsbm.models.covariate import Covariate
+
+Labels = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A checked network as plain arrays. It holds no graph-tool object, so it travels cheaply.
+
+    Nodes are numbered from 0 in the order of ``g.vertices()``. With covariates, an edge of
+    multiplicity w stands w times in the per-edge arrays.
+    """
+
+    directed: bool
+    vertices: Labels
+    """graph-tool's index of each node, which differs from its number in a filtered view."""
+    sources: Labels
+    targets: Labels
+    edge_index: Labels
+    """graph-tool's index of each edge: ``prop.a[edge_index]`` lines up with ``sources``."""
+    covariates: tuple[Covariate, ...] = ()
+    multiplicity: Labels | None = None
+    """Only without covariates: how many parallel edges each entry stands for."""
+    deg_corr: bool = True
+    weights_only: bool = False
+    clabel: Labels | None = None
+    pclabel: Labels | None = None
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.vertices)
+
+    @property
+    def num_edges(self) -> int:
+        return len(self.sources) if self.multiplicity is None else int(self.multiplicity.sum())
+
+    def pairs(self, groups: Labels) -> tuple[Labels, Labels]:
+        """The occupied pairs of a partition of the nodes, shape (pairs, 2), and each edge's."""
+        first, second = groups[self.sources], groups[self.targets]
+        if not self.directed:
+            first, second = np.minimum(first, second), np.maximum(first, second)
+        size = int(groups.max(initial=0)) + 1
+        codes, pair_of_edge = np.unique(first * size + second, return_inverse=True)
+        return np.column_stack(np.divmod(codes, size)), pair_of_edge
