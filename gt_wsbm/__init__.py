@@ -10,6 +10,11 @@ __version__ = "0.1.0"
 # Each public name and its module. They load on first use: graph-tool takes a second to import,
 # which `gt-wsbm --help` should not wait for.
 _PUBLIC = {
+    "pairs": "analysis.between",
+    "modularity": "analysis.mixing",
+    "groups": "analysis.members",
+    "composition": "analysis.members",
+    "assortativity": "analysis.mixing",
     "NestedWeightedState": "states.nested",
     "WeightedState": "states.flat",
     "fit": "fitting.api",

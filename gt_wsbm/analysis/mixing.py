@@ -1,0 +1,69 @@
+"""How much more the groups connect inwards than their degrees would suggest."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gt_wsbm.analysis.view import FitView
+
+
+def modularity(state: Any) -> pd.Series:
+    """The modularity Q of each level of the hierarchy.
+
+    Q counts edges and ignores their weights. It describes the fitted groups, and is no measure of
+    the quality of the fit: well-supported groups may well have a low or negative Q.
+
+    Parameters
+    ----------
+    state : WeightedState or NestedWeightedState
+
+    Returns
+    -------
+    pandas.Series
+        Q, indexed by level. It is the mean of :func:`assortativity` over the level's groups.
+    """
+    view = FitView(state)
+    values = [local_assortativity(view, level).mean() for level in range(len(view.partitions))]
+    return pd.Series(values, name="modularity").rename_axis("level")
+
+
+def assortativity(state: Any, level: int = 0) -> pd.Series:
+    r"""The local assortativity of each group of a level.
+
+    With B groups and E edges, of which :math:`m_r` lie inside group r,
+
+    .. math:: q_r = B \left( \frac{m_r}{E} - \frac{e_r^+ e_r^-}{E^2} \right),
+
+    where :math:`e_r^+` and :math:`e_r^-` are the group's total out- and in-degree. In an
+    undirected graph each is half its total degree. A group with many of the edges can lie outside
+    [-1, 1]. Without edges every value is 0.
+
+    Parameters
+    ----------
+    state : WeightedState or NestedWeightedState
+    level : int
+        -1 is the top level.
+
+    Returns
+    -------
+    pandas.Series
+        :math:`q_r`, indexed by group.
+    """
+    view = FitView(state)
+    values = local_assortativity(view, view.level(level))
+    return pd.Series(values, name="assortativity").rename_axis("group")
+
+
+def local_assortativity(view: FitView, level: int) -> NDArray[np.float64]:
+    problem, count = view.problem, view.group_counts[level]
+    first = view.memberships[level][problem.sources]
+    second = view.memberships[level][problem.targets]
+    share = view.multiplicity / max(problem.num_edges, 1)
+    inside = np.bincount(first, share * (first == second), count)
+    leaving, entering = np.bincount(first, share, count), np.bincount(second, share, count)
+    expected = leaving * entering if problem.directed else ((leaving + entering) / 2) ** 2
+    return count * (inside - expected).astype(float)

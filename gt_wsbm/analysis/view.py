@@ -1,0 +1,123 @@
+"""A state as figures and tables read it: arrays, names and checked look-ups."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.states import access
+from gt_wsbm.states.problem import Labels
+
+if TYPE_CHECKING:
+    from gt_wsbm.models.covariate import Covariate
+
+_NAME_PROPERTIES = ("name", "label")
+
+
+class FitView:
+    """The network and hierarchy of a flat or nested state, with nodes numbered from 0."""
+
+    def __init__(self, state: Any) -> None:
+        self.problem = access.problem_of(state)
+        self.partitions = access.partitions(state)
+        self.memberships = access.memberships(state)
+        self.g = state.g
+
+    @property
+    def group_counts(self) -> list[int]:
+        return [int(partition.max(initial=0)) + 1 for partition in self.partitions]
+
+    @cached_property
+    def multiplicity(self) -> Labels:
+        """How many edges each entry of the problem's edge arrays stands for."""
+        given = self.problem.multiplicity
+        return np.ones(len(self.problem.sources), dtype=np.int64) if given is None else given
+
+    @cached_property
+    def degrees(self) -> NDArray[np.float64]:
+        return self.node_totals(self.multiplicity)
+
+    def node_totals(self, per_edge: NDArray[Any]) -> NDArray[np.float64]:
+        """The sum of a quantity over each node's edges, in and out."""
+        ends = np.concatenate([self.problem.sources, self.problem.targets])
+        return np.bincount(ends, np.tile(per_edge, 2), self.problem.num_nodes).astype(float)
+
+    @cached_property
+    def name_property(self) -> str | None:
+        return next((key for key in _NAME_PROPERTIES if key in self.g.vp), None)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each node's name, or its vertex index where the graph has no names."""
+        if self.name_property is None:
+            return [str(vertex) for vertex in self.problem.vertices]
+        return [as_text(name) for name in self._per_node(self.g.vp[self.name_property])]
+
+    def level(self, level: int) -> int:
+        """Check a level's number; negative ones count from the top."""
+        count = len(self.partitions)
+        if isinstance(level, bool) or not isinstance(level, Integral):
+            raise TypeError(f"level must be an integer, not {level!r}")
+        if not -count <= level < count:
+            raise ValueError(f"there is no level {level}: use a level from 0 to {count - 1}")
+        return int(level) % count
+
+    def covariate(self, rec: int | str | None) -> Covariate | None:
+        """The covariate with that position or name; None if none is asked for or fitted."""
+        covariates = self.problem.covariates
+        if rec is None or (rec == 0 and not covariates):
+            return None
+        names = [covariate.name for covariate in covariates]
+        if isinstance(rec, str) and rec in names:
+            return covariates[names.index(rec)]
+        if isinstance(rec, Integral) and -len(names) <= int(rec) < len(names):
+            return covariates[int(rec)]
+        remedy = f"give the position or name of one of {names}" if names else "it has no weights"
+        raise ValueError(f"the state has no covariate {rec!r}: {remedy}")
+
+    def annotation(self, label: Any) -> pd.Series:
+        """One value per node, from a vertex property, its name or a sequence. Blanks are NaN."""
+        if isinstance(label, str):
+            if label not in self.g.vp:
+                raise ValueError(
+                    f"label: the graph has no vertex property {label!r}; "
+                    f"it has {sorted(self.g.vp.keys())}"
+                )
+            name, values = label, self._per_node(self.g.vp[label])
+        elif isinstance(label, gt.PropertyMap):
+            owner = getattr(label.get_graph(), "base", None)
+            if label.key_type() != "v" or owner is not self.g.base:
+                raise ValueError("label must be a vertex property of the state's own graph")
+            name = next((key for key, known in self.g.vp.items() if known is label), "label")
+            values = self._per_node(label)
+        else:
+            name, values = str(getattr(label, "name", None) or "label"), np.asarray(label, object)
+            if values.shape != (self.problem.num_nodes,):
+                raise ValueError(
+                    "label must be a vertex property, its name, or a sequence with one value "
+                    f"for each of the {self.problem.num_nodes} nodes"
+                )
+        series = pd.Series(values, name=name, dtype=object)
+        return series.mask(series == "")
+
+    def _per_node(self, prop: Any) -> NDArray[Any]:
+        if prop.a is not None:
+            return np.asarray(prop.a)[self.problem.vertices]
+        return np.array([str(value) for value in self.g.own_property(prop)], dtype=object)
+
+
+def as_text(value: Any) -> str:
+    """A name or annotation as it was typed: a whole number loses the '.0' of its storage."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    return str(value)
+
+
+def is_categorical(covariate: Covariate) -> bool:
+    return covariate.values.dtype == object

@@ -1,0 +1,119 @@
+"""The default look of nodes, edges and tree, as graph-tool's drawing attributes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_rgba
+from numpy.typing import NDArray
+
+from gt_wsbm.analysis.view import FitView
+from gt_wsbm.plot.circle.labels import NAME_GAP, Rim
+from gt_wsbm.plot.circle.layout import Ring
+from gt_wsbm.plot.circle.options import Options
+from gt_wsbm.plot.circle.subgraph import Subgraph
+from gt_wsbm.plot.scales import WeightScale
+from gt_wsbm.plot.style import TREE_COLOR
+
+Floats = NDArray[np.float64]
+
+# With more edges, arrowheads merge into a band.
+_MOST_ARROWS = 2500
+
+
+def node_ink(
+    view: FitView,
+    part: Subgraph,
+    ring: Ring | None,
+    rim: Rim,
+    colors: Floats,
+    options: Options,
+) -> dict[str, Any]:
+    """``colors`` has one row per group of level 0."""
+    unit = options.unit
+    sizes = np.full(len(part.nodes), rim.node_size * options.vsize_scale)
+    crowded = ring is not None and rim.radius * ring.step < 0.5 * rim.node_size
+    if options.deg_size and not crowded and view.degrees.any():
+        sizes *= 0.55 + 0.45 * np.sqrt(view.degrees[part.nodes] / view.degrees.max())
+    ink = {
+        "fill_color": part.vertex_map(colors[view.memberships[0][part.nodes]]),
+        "color": [1.0, 1.0, 1.0, 0.0],
+        "pen_width": 0.0,
+        "size": part.vertex_map(sizes * unit),
+        "font_family": options.font_family,
+        "font_size": rim.names.size * unit,
+        "text_color": list(to_rgba(options.ink)),
+        "text_position": 0.0,
+    }
+    given = options.attributes["vprops"]
+    if "color" in given:
+        ink["pen_width"] = 0.5 * unit
+    if rim.names.texts:
+        ink["text"] = part.g.new_vp("string", vals=[rim.names.texts[node] for node in part.nodes])
+    if ring is not None and "text_position" not in given:
+        angles = ring.angles[part.nodes]
+        flipped = np.cos(angles) < 0
+        # Names start on one circle, whatever the size of their node.
+        offsets = ((rim.node_size * options.vsize_scale - sizes) / 2 + NAME_GAP / 2) * unit
+        offsets = np.column_stack([np.where(flipped, -offsets, offsets), 0 * offsets])
+        ink["text_rotation"] = part.vertex_map(angles + np.pi * flipped)
+        ink["text_position"] = part.vertex_map(np.pi * flipped)
+        ink["text_offset"] = part.vertex_map(offsets)
+    return ink
+
+
+def stroke(count: int) -> tuple[float, float]:
+    """The width and opacity at which ``count`` edges neither vanish nor blot out each other."""
+    crowd = np.log10(max(count, 1))
+    width = np.interp(crowd, [1.5, 2.5, 3.3, 4.2, 5], [2.0, 1.3, 0.75, 0.42, 0.25])
+    return float(width), float(np.interp(crowd, [2, 3.3, 4.2, 5], [0.95, 0.8, 0.6, 0.35]))
+
+
+def edge_ink(
+    view: FitView, part: Subgraph, scale: WeightScale | None, colors: Floats, unit: float
+) -> tuple[dict[str, Any], Any]:
+    """The attributes of the edges, and their drawing order: the strongest weights come last."""
+    count = len(part.edges)
+    width, opacity = stroke(count)
+    shuffled = np.random.default_rng(0).random(count)
+    if scale is None:
+        rgba = colors[view.memberships[0][view.problem.sources[part.edges]]]
+        rgba[:, 3] = 0.6 * opacity
+        widths, order = np.full(count, 0.8 * width), shuffled
+    else:
+        places = scale.place(scale.values[part.edges])
+        emphasis = scale.emphasis(places)
+        rgba = scale.colors(places).reshape(count, 4)
+        rgba[:, 3] *= opacity * (0.75 + 0.25 * emphasis)
+        widths, order = width * (0.6 + 1.0 * emphasis), emphasis + 1e-9 * shuffled
+    arrows = view.problem.directed and count <= _MOST_ARROWS
+    ink = {
+        "color": part.edge_map(rgba),
+        "gradient": [],
+        "pen_width": part.edge_map(widths * unit),
+        "end_marker": "arrow" if arrows else "none",
+        "marker_size": part.edge_map((2.5 + 2.5 * widths) * unit),
+        # Otherwise each edge is clipped around its ends, which is slow and swells vector files.
+        "sloppy": True,
+    }
+    return ink, part.edge_map(order)
+
+
+def tree_ink(groups: int, options: Options) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The attributes of the hierarchy's vertices and edges."""
+    size = float(np.interp(np.log10(groups), [1, 2, 3], [6.5, 4.2, 1.6]))
+    size *= options.unit * options.hsize_scale
+    vertices = {
+        "shape": "square",
+        "size": size,
+        "fill_color": list(to_rgba(TREE_COLOR)),
+        "color": [1.0, 1.0, 1.0, 0.9],
+        "pen_width": size / 9,
+        "font_family": options.font_family,
+        "font_size": 7 * options.unit,
+        "text_color": list(to_rgba(options.ink)),
+        "text_position": 0.0,
+    }
+    edges = {"color": list(to_rgba(TREE_COLOR, 0.75)), "pen_width": size / 7, "end_marker": "none"}
+    return vertices, edges

@@ -1,0 +1,116 @@
+"""The part of a network that is drawn, as a plain graph of its own.
+
+graph-tool's drawing code mishandles filtered views and visits every edge in Python, so it gets a
+compact copy, to which the user's property maps are carried over.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.analysis.view import FitView
+from gt_wsbm.states.problem import Labels
+
+MOST_EDGES = 15_000
+_MOST_NODES = 10_000
+
+
+@dataclass(frozen=True)
+class Subgraph:
+    g: Any
+    nodes: Labels
+    """The node of the fit behind each vertex."""
+    edges: Labels
+    """The entry of the problem's edge arrays behind each edge, by edge index."""
+    note: str
+    """What was left out, if anything."""
+
+    def vertex_map(self, values: Any) -> Any:
+        return _property(self.g.new_vp, values)
+
+    def edge_map(self, values: Any) -> Any:
+        return _property(self.g.new_ep, values)
+
+
+def _property(new: Any, values: Any) -> Any:
+    values = np.asarray(values, dtype=float)
+    prop = new("double" if values.ndim == 1 else "vector<double>")
+    if values.ndim == 1:
+        prop.a[:] = values
+    elif len(values):
+        prop.set_2d_array(values.T)
+    return prop
+
+
+def sample(population: int, count: int) -> Labels:
+    """A sorted random sample that is the same in every run."""
+    if count >= population:
+        return np.arange(population)
+    return np.sort(np.random.default_rng(0).choice(population, count, replace=False))
+
+
+def choose_edges(view: FitView, subsample: Any) -> tuple[Labels, str]:
+    """The entries of the problem's edge arrays to draw, and a note if they are not all."""
+    indices, entries = np.unique(view.problem.edge_index, return_index=True)
+    total = len(entries)
+    if subsample is None:
+        return entries, ""
+    if isinstance(subsample, str) and subsample == "auto":
+        subsample = MOST_EDGES
+    if isinstance(subsample, Integral) and not isinstance(subsample, bool) and int(subsample) >= 0:
+        chosen, manner = entries[sample(total, int(subsample))], "at random"
+    elif np.iterable(subsample) and not isinstance(subsample, str):
+        wanted = [view.g.edge_index[edge] for edge in subsample]
+        chosen, manner = entries[np.isin(indices, wanted)], "as selected"
+    else:
+        raise ValueError(
+            f'subsample_edges must be a count, a list of edges, "auto" or None, not {subsample!r}'
+        )
+    return chosen, f"{len(chosen):,} of {total:,} edges\nshown, {manner}" * (len(chosen) < total)
+
+
+def choose_nodes(view: FitView, edges: Labels) -> Labels:
+    """On a huge ring: the ends of the drawn edges, and enough other nodes to leave no holes."""
+    problem = view.problem
+    representatives = np.unique(view.memberships[0], return_index=True)[1]
+    filling = sample(problem.num_nodes, _MOST_NODES)
+    ends = (problem.sources[edges], problem.targets[edges])
+    return np.unique(np.concatenate([*ends, representatives, filling]))
+
+
+def extract(
+    view: FitView, nodes: Labels, edges: Labels, note: str, arguments: list[dict[str, Any]]
+) -> Subgraph:
+    """Copy those nodes and edges, and replace the property maps in ``arguments`` by copies."""
+    g, problem = view.g, view.problem
+    node_of, entry_of = g.new_vp("int64_t"), g.new_ep("int64_t")
+    keep_node, keep_edge = g.new_vp("bool"), g.new_ep("bool")
+    node_of.a[problem.vertices[nodes]], keep_node.a[problem.vertices[nodes]] = nodes, True
+    entry_of.a[problem.edge_index[edges]], keep_edge.a[problem.edge_index[edges]] = edges, True
+    part = gt.GraphView(g, vfilt=keep_node, efilt=keep_edge, skip_properties=True)
+    part.vp["node"], part.ep["entry"] = part.own_property(node_of), part.own_property(entry_of)
+
+    carried = [
+        (values, key)
+        for values in arguments
+        for key, value in values.items()
+        if isinstance(value, gt.PropertyMap) and key != "layout"
+    ]
+    for number, (values, key) in enumerate(carried):
+        prop = values[key]
+        prop = prop if prop.is_writable() else prop.copy("int64_t")
+        part.properties[prop.key_type(), str(number)] = part.own_property(prop)
+    copy = gt.Graph(part, prune=True)
+    for number, (values, key) in enumerate(carried):
+        values[key] = copy.properties[values[key].key_type(), str(number)]
+
+    if len(nodes) < problem.num_nodes:
+        note = f"{len(nodes):,} of {problem.num_nodes:,} nodes" + (
+            f",\n{note}" if note else " shown"
+        )
+    return Subgraph(copy, copy.vp["node"].a.copy(), copy.ep["entry"].a.copy(), note)

@@ -1,0 +1,189 @@
+"""The scale on which a covariate is shown: linear, logarithmic, diverging or categorical."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib import colors, ticker
+from numpy.typing import NDArray
+
+from gt_wsbm.analysis.view import as_text, is_categorical
+from gt_wsbm.plot.style import CATEGORY_COLORS, MISSING_COLOR
+
+if TYPE_CHECKING:
+    from gt_wsbm.models.covariate import Covariate
+
+Floats = NDArray[np.float64]
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# Neither map reaches white, which is the colour of no edge.
+_SEQUENTIAL = colors.ListedColormap(matplotlib.colormaps["magma_r"](np.linspace(0.12, 0.97, 256)))
+_DIVERGING = colors.LinearSegmentedColormap.from_list(
+    "diverging", ["#0b3d78", "#3f8ec2", "#e4e0da", "#dd6a4f", "#7a0622"]
+)
+
+
+@dataclass(frozen=True)
+class WeightScale:
+    """Maps weights to colours. Categories are coded 0, 1, ... from the most frequent."""
+
+    title: str
+    values: Floats
+    norm: colors.Normalize
+    cmap: colors.Colormap
+    zero: float = 0.0
+    """The place on the colour bar, from 0 to 1, of the weights that stand out least."""
+    categories: tuple[str, ...] = ()
+
+    @property
+    def has_missing(self) -> bool:
+        return bool(np.isnan(self.values).any())
+
+    def place(self, values: Any) -> Floats:
+        """Where values lie on the colour bar, from 0 to 1; NaN where missing."""
+        values = np.asarray(values, dtype=float)
+        inside = np.clip(values, self.norm.vmin, self.norm.vmax)
+        places = np.ma.filled(self.norm(inside.ravel()), np.nan) if values.size else values
+        return np.where(np.isnan(values), np.nan, np.reshape(places, values.shape))
+
+    def colors(self, places: Floats) -> Floats:
+        return self.cmap.with_extremes(bad=MISSING_COLOR)(places)
+
+    def emphasis(self, places: Floats) -> Floats:
+        """How much each weight should stand out, from 0 to 1. Rare categories come out on top."""
+        if self.categories:
+            return np.nan_to_num(0.4 + 0.2 * places)
+        return np.nan_to_num(np.abs(places - self.zero) / max(self.zero, 1 - self.zero))
+
+    def ticks(self) -> list[tuple[float, str]]:
+        """A few round values in the original units, with their text."""
+        if self.categories:
+            return list(enumerate(self.categories))
+        assert self.norm.vmin is not None and self.norm.vmax is not None
+        low, high = self.norm.vmin, self.norm.vmax
+        if isinstance(self.norm, colors.LogNorm):
+            return _log_ticks(low, high)
+        if isinstance(self.norm, colors.SymLogNorm):
+            start = self.norm.linthresh
+            most = 3 if low < 0 < high else 4
+            above = _log_ticks(start, high, most) if high >= start else []
+            below = _log_ticks(start, -low, most) if -low >= start else []
+            signed = [(-value, f"−{text}") for value, text in below[::-1]] + above
+            clear = [tick for tick in signed if abs(self.place(tick[0]) - self.place(0)) > 0.12]
+            return sorted([*clear, (0.0, "0")])
+        known = self.values[~np.isnan(self.values)]
+        if len(known) and known.min() == known.max() and low < known[0] < high:
+            return [(known[0], number(known[0]))]
+        return _linear_ticks(low, high, whole=bool((known == np.round(known)).all()))
+
+
+def covariate_scale(covariate: Covariate, cmap: Any = None, norm: Any = None) -> WeightScale:
+    """The scale that suits a covariate, with the user's colour map or norm if given."""
+    if not is_categorical(covariate):
+        return numeric_scale(covariate.name, covariate.values, cmap, norm)
+    if norm is not None:
+        raise ValueError(f"{covariate.name!r} is categorical, so it takes no norm")
+    counts = pd.Series(covariate.values, dtype=object).value_counts()
+    codes = counts.index.get_indexer(covariate.values).astype(float)
+    codes[codes < 0] = np.nan
+    names = [as_text(category) for category in counts.index] or ["missing"]
+    if len(names) > len(CATEGORY_COLORS):
+        names = [*names[: len(CATEGORY_COLORS) - 1], "other"]
+    palette = CATEGORY_COLORS[: len(names)]
+    if cmap is not None:
+        palette = matplotlib.colormaps.get_cmap(cmap)(np.linspace(0, 1, len(names)))
+    return WeightScale(
+        covariate.name,
+        np.minimum(codes, len(names) - 1),
+        colors.Normalize(-0.5, len(names) - 0.5),
+        colors.ListedColormap(palette),
+        categories=tuple(names),
+    )
+
+
+def numeric_scale(title: str, values: Floats, cmap: Any = None, norm: Any = None) -> WeightScale:
+    known = values[~np.isnan(values)]
+    if norm is None:
+        norm = _choose_norm(known)
+    elif not isinstance(norm, colors.Normalize):
+        raise TypeError(f"the norm must be a matplotlib.colors.Normalize, not {norm!r}")
+    elif not norm.scaled():
+        norm = copy.deepcopy(norm)
+        norm.autoscale_None(known)
+    zero = float(np.ravel(norm([0.0]))[0]) if norm.vmin < 0 < norm.vmax else 0.0
+    if cmap is not None:
+        cmap = matplotlib.colormaps.get_cmap(cmap)
+    elif zero:
+        # Equal magnitudes get equally strong colours, and the bar still ends where the data do.
+        offsets = (np.linspace(0, 1, 256) - zero) / max(zero, 1 - zero)
+        cmap = colors.ListedColormap(_DIVERGING((1 + offsets) / 2))
+    else:
+        cmap = _SEQUENTIAL
+    return WeightScale(title, values, norm, cmap, zero)
+
+
+def is_broad(values: Floats) -> bool:
+    """Whether a linear scale would crowd most of the values into a corner."""
+    magnitudes = np.abs(values[values != 0])
+    if not len(magnitudes):
+        return False
+    median, tail, largest = np.quantile(magnitudes, [0.5, 0.99, 1])
+    return bool(tail > 8 * median or largest > 25 * median)
+
+
+def linear_range(values: Floats) -> float:
+    """The power of ten below which a symmetric logarithmic scale is linear."""
+    return float(10 ** np.floor(np.log10(np.quantile(np.abs(values[values != 0]), 0.05))))
+
+
+def _choose_norm(values: Floats) -> colors.Normalize:
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
+    if low == high:
+        return colors.Normalize(*sorted([0.5 * low, 1.25 * low] if low else [0, 1]))
+    if not is_broad(values):
+        return colors.Normalize(low, high)
+    if low > 0:
+        return colors.LogNorm(low, high)
+    return colors.SymLogNorm(linear_range(values), 0.5, vmin=low, vmax=high)
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A short text for a number, with a true minus sign and a power of ten where that helps."""
+    text = f"{value + 0.0:.{digits}g}"
+    if "e" in text:
+        mantissa, exponent = text.split("e")
+        if 0 <= int(exponent) < max(digits, 5):
+            text = f"{float(text):.0f}"
+        else:
+            power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+            text = mantissa[:-1] + power if mantissa in ("1", "-1") else f"{mantissa}×{power}"
+    return text.replace("-", "−")
+
+
+def _linear_ticks(low: float, high: float, whole: bool) -> list[tuple[float, str]]:
+    # Values on a large offset need many digits, and so there is room for few.
+    digits = max(4, int(np.ceil(np.log10(max(abs(low), abs(high)) / (high - low)))) + 2)
+    locator = ticker.MaxNLocator(5 if digits == 4 else 2, steps=[1, 2, 5, 10], integer=whole)
+    slack = 1e-9 * (high - low)
+    values = [v for v in locator.tick_values(low, high) if low - slack <= v <= high + slack]
+    return [(v, number(0 if abs(v) < slack else v, digits)) for v in values or [low, high]]
+
+
+def _log_ticks(low: float, high: float, most: int = 5) -> list[tuple[float, str]]:
+    first, last = int(np.floor(np.log10(low))), int(np.floor(np.log10(high)))
+    values: list[float] = []
+    for steps in ((1,), (1, 3), (1, 2, 5)):
+        candidates = [step * 10.0**power for power in range(first, last + 1) for step in steps]
+        values = [value for value in candidates if low * 0.999 <= value <= high * 1.001]
+        if len(values) >= 3:
+            break
+    values = values or [low, high]
+    values = values[:: -(-len(values) // most)]
+    if all(1e-3 <= value < 1e4 for value in values) or steps != (1,):
+        return [(value, number(value)) for value in values]
+    return [(v, "10" + str(round(np.log10(v))).translate(_SUPERSCRIPTS)) for v in values]
