@@ -19,6 +19,22 @@ _PUBLIC = {
     "WeightedState": "states.flat",
     "fit": "fitting.api",
     "from_graph_tool": "states.convert",
+    "Normal": "models.catalogue.normal",
+    "LogNormal": "models.catalogue.normal",
+    "LogitNormal": "models.catalogue.normal",
+    "ArctanhNormal": "models.catalogue.normal",
+    "Exponential": "models.catalogue.exponential",
+    "Pareto": "models.catalogue.exponential",
+    "NegLogExponential": "models.catalogue.exponential",
+    "Gamma": "models.catalogue.gamma",
+    "Geometric": "models.catalogue.geometric",
+    "Poisson": "models.catalogue.poisson",
+    "Binomial": "models.catalogue.binomial",
+    "NegativeBinomial": "models.catalogue.negative_binomial",
+    "Categorical": "models.catalogue.categorical",
+    "Hurdle": "models.catalogue.decomposed",
+    "Signed": "models.catalogue.decomposed",
+    "register": "models.registry",
 }
 _SUBMODULES = ("plot", "testing")
 

@@ -1,0 +1,80 @@
+"""``"auto"``: the request to choose a model, and the candidates that some values allow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gt_wsbm.models import registry
+from gt_wsbm.models.encoding import Encoding
+from gt_wsbm.models.model import Model
+from gt_wsbm.models.resolution import is_constant
+from gt_wsbm.models.support import NON_NEGATIVE, Unsupported, checked_flag, checked_number
+
+# The first of these that the values allow stands in until a partition exists. Each adapts to the
+# spread of the values, so the partition that it finds is a fair one to score the others on.
+_PROVISIONAL = ("lognormal", "negative-binomial", "hurdle-lognormal", "normal")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Auto(Model):
+    """Stands for the best of the candidates, and hands them the options that they take."""
+
+    resolution: float | None = None
+    conjugate: bool = False
+
+    name = "auto"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("conjugate", checked_flag("conjugate", self.conjugate))
+        if self.resolution is not None:
+            self._set("resolution", checked_number("resolution", self.resolution, NON_NEGATIVE))
+
+    def candidates(self, values: np.ndarray) -> list[Model]:
+        """The models that accept ``values``, none of which is missing; the provisional first."""
+        if values.dtype == object:
+            models = [registry.lookup("categorical")]
+        elif is_constant(values):
+            models = [registry.lookup("constant")]
+        else:
+            models = accepting(values)
+            if self.conjugate:
+                models = [model for model in models if "conjugate" in model.option_names()]
+            first = next(name for name in _PROVISIONAL if name in {model.name for model in models})
+            models.sort(key=lambda model: model.name != first)
+        return [self._configure(model) for model in models]
+
+    def check(self, values: np.ndarray) -> None:
+        """Some candidate accepts any finite values."""
+
+    def encode(self, values: np.ndarray) -> Encoding:
+        return self.candidates(values)[0].encode(values)
+
+    def example(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.lognormal(size=size)
+
+    def _configure(self, model: Model) -> Model:
+        known = model.option_names()
+        return model.with_options(**{k: v for k, v in self.arguments().items() if k in known})
+
+
+def accepting(values: np.ndarray) -> list[Model]:
+    """The candidates of ``"auto"`` whose support holds ``values``, bar those that add nothing."""
+    redundant = {
+        "hurdle": not np.any(values == 0),
+        "signed": not np.any(values < 0),
+        # Without negative values there is no sign that the range is (-1, 1).
+        "arctanh": not np.any(values < 0),
+    }
+    models = []
+    for name in registry.CANDIDATES:
+        model = registry.lookup(name)
+        try:
+            model.check(values)
+        except Unsupported:
+            continue
+        if not redundant.get(name.partition("-")[0], False):
+            models.append(model)
+    return models

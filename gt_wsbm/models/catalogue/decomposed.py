@@ -1,0 +1,164 @@
+"""Models that split a weight into a yes-or-no part and a remainder."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gt_wsbm.models.catalogue.binomial import DiscreteBinomial
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.encoding import Encoding, Subset
+from gt_wsbm.models.model import Model
+from gt_wsbm.models.pairs import Pairs, PairTree
+from gt_wsbm.models.resolution import spacing
+from gt_wsbm.models.support import Floats, Mask, Unsupported, is_whole
+from gt_wsbm.models.wrapper import Wrapper
+
+if TYPE_CHECKING:
+    from gt_wsbm.models.laws.law import Law
+
+_BERNOULLI = DiscreteBinomial(N=1)
+
+
+class Hurdle(Wrapper):
+    """Exact zeros among other weights: each pair of groups has its own share of zeros.
+
+    Parameters
+    ----------
+    model : str or model
+        The model of the values that are not zero. It receives the ``rec_params``.
+    missing : bool
+        Whether NaN marks an edge without a value.
+
+    Examples
+    --------
+    >>> Hurdle("gamma").name
+    'hurdle-gamma'
+    """
+
+    @property
+    def name(self) -> str:
+        return f"hurdle-{self.inner.name}"
+
+    def check(self, values: Floats) -> None:
+        others = values != 0
+        try:
+            self.inner.check(values[others])
+        except Unsupported as error:
+            raise error.within(others) from None
+
+    def encode(self, values: Floats) -> Encoding:
+        zero = values == 0
+        switch = Subset.encode(_BERNOULLI, zero.astype(np.float64), np.ones_like(zero))
+        return _HurdleEncoding(switch, Subset.encode(self.inner, values, ~zero), values)
+
+    def example(self, size: int, rng: np.random.Generator) -> Floats:
+        return np.where(rng.random(size) < 0.25, 0.0, self.inner.example(size, rng))
+
+
+class Signed(Wrapper):
+    """Sign and magnitude: each pair of groups has its own share of positive weights.
+
+    Parameters
+    ----------
+    model : str or model
+        The model of the absolute values. It receives the ``rec_params``. A zero has no sign, and
+        needs a model that accepts it.
+    missing : bool
+        Whether NaN marks an edge without a value.
+
+    Examples
+    --------
+    >>> Signed("lognormal").name
+    'signed-lognormal'
+    """
+
+    @property
+    def name(self) -> str:
+        # signed-geometric is the one with unshifted magnitudes, so the other needs its own name.
+        inner = {"discrete-geometric": "geometric", "geometric": "shifted-geometric"}
+        return f"signed-{inner.get(self.inner.name, self.inner.name)}"
+
+    def check(self, values: Floats) -> None:
+        self.inner.check(np.abs(values))
+
+    def encode(self, values: Floats) -> Encoding:
+        sign = Subset.encode(_BERNOULLI, (values > 0).astype(np.float64), values != 0)
+        magnitude = Subset.encode(self.inner, np.abs(values), np.ones(len(values), dtype=bool))
+        return _SignedEncoding(sign, magnitude, values)
+
+    def example(self, size: int, rng: np.random.Generator) -> Floats:
+        return self.inner.example(size, rng) * rng.choice([-1.0, 1.0, 1.0], size)
+
+
+@dataclass(frozen=True, eq=False)
+class _Decomposition(Encoding):
+    switch: Subset
+    remainder: Subset
+    values: Floats
+
+    @property
+    def family(self) -> Model:
+        return self.remainder.family
+
+    @property
+    def resolution(self) -> float:
+        return self.remainder.resolution
+
+    def channels(self, label: str) -> list[Channel]:
+        return self.switch.channels(label) + self.remainder.channels(label)
+
+    def constant(self) -> float:
+        return self.switch.constant() + self.remainder.constant()
+
+    def closing_cost(self) -> float:
+        return self.switch.closing_cost() + self.remainder.closing_cost()
+
+    def parameters(self) -> dict[str, Any]:
+        return self.remainder.parameters()
+
+    def refit(self, pairs: Pairs) -> Encoding:
+        return type(self)(self.switch, self.remainder.refit(pairs), self.values)
+
+    def select(self, keep: Mask) -> Encoding:
+        return type(self)(self.switch.select(keep), self.remainder.select(keep), self.values[keep])
+
+    def given_pairs(self, pairs: Pairs) -> Law:
+        return self._combine(self.switch.given_pairs(pairs), self.remainder.given_pairs(pairs))
+
+    def predictive(self, tree: PairTree) -> Law:
+        return self._combine(self.switch.predictive(tree), self.remainder.predictive(tree))
+
+    @abstractmethod
+    def _combine(self, switch: Law, remainder: Law) -> Law: ...
+
+
+class _HurdleEncoding(_Decomposition):
+    def closing_cost(self) -> float:
+        # Comparisons are between densities: the probability of a zero is spread over its cell.
+        zeros = int((self.values == 0).sum())
+        counts = getattr(self.family, "discrete", False) and is_whole(self.values)
+        if zeros == 0 or counts:
+            return super().closing_cost()
+        width = getattr(self.family, "resolution", None) or spacing(self.values)
+        return super().closing_cost() + zeros * float(np.log(width))
+
+    def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> Floats:
+        others = self.switch.draw(pairs, new, rng) == 0
+        return np.where(others, self.remainder.draw_on(others, pairs, new, rng), 0.0)
+
+    def _combine(self, switch: Law, remainder: Law) -> Law:
+        raise NotImplementedError
+
+
+class _SignedEncoding(_Decomposition):
+    def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> Floats:
+        magnitude = self.remainder.draw(pairs, new, rng)
+        positive = self.switch.draw_on(magnitude != 0, pairs, new, rng)
+        return np.where(positive == 0, -magnitude, magnitude)
+
+    def _combine(self, switch: Law, remainder: Law) -> Law:
+        raise NotImplementedError

@@ -1,0 +1,116 @@
+"""The exponential family, on the weights themselves or on their logarithms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gt_wsbm.models.bounded import BoundedModel
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.family import ConjugateModel
+from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.scalar import RealModel
+from gt_wsbm.models.special import log_rising
+from gt_wsbm.models.support import NON_NEGATIVE, POSITIVE, Interval, check_real_total, refuse
+from gt_wsbm.models.transformations import Log, NegativeLog, Transformation
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Exponential(ConjugateModel, RealModel):
+    """Non-negative weights, exponentially distributed within each pair of groups.
+
+    Parameters
+    ----------
+    resolution : float, optional
+        How finely the weights are rounded. By default 0 if no value repeats, else the smallest
+        gap between values.
+    alpha, beta : float, optional
+        Shape and rate of a gamma prior on each pair's rate. Either replaces the microcanonical
+        model; one that is left out is fitted.
+    conjugate : bool
+        Use that prior, and fit the hyperparameters that are not given.
+    missing : bool
+        Whether NaN marks an edge without a value.
+    """
+
+    alpha: float | None = None
+    beta: float | None = None
+
+    name = "exponential"
+    accepts = "x ≥ 0"
+    use = "amounts whose spread is about their mean"
+    estimable = ("alpha", "beta")
+
+    @property
+    def support(self) -> Interval:
+        return NON_NEGATIVE
+
+    def admit(self, data: Observations) -> None:
+        check_real_total(data.y)
+
+    def channel(self, data: Observations, label: str) -> Channel:
+        if self.conjugate:
+            return Channel(label, data.y[:, None], "conjugate-exponential", self.estimates)
+        return Channel(label, data.y[:, None], "simplex", upper_family="simplex")
+
+    def unpaid_totals(self, data: Observations) -> float:
+        return math.log(data.y.sum() or 1.0)
+
+    def guess(self, data: Observations) -> dict[str, float]:
+        alpha = self.alpha if self.alpha and "alpha" not in self.fitted else 1.0
+        return {"alpha": 1.0, "beta": alpha * (float(data.y.mean()) or 1.0)}
+
+    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+        alpha, beta = self.estimates
+        m, total = sums.count, sums.total
+        terms = log_rising(alpha, m) - alpha * np.log1p(total / beta) - m * np.log(total + beta)
+        return float(terms.sum())
+
+
+class RealExponential(Exponential):
+    """graph-tool's name for :class:`Exponential`."""
+
+    name = "real-exponential"
+    use = "graph-tool's name for exponential"
+
+
+class Pareto(Exponential):
+    """Positive weights with a power-law tail: ``ln(x / x_min)`` is :class:`Exponential`.
+
+    It takes the same parameters. ``x_min`` is the lower end of the smallest value's cell.
+    """
+
+    name = "pareto"
+    accepts = "x > 0"
+    use = "heavy tails above a threshold"
+
+    @property
+    def support(self) -> Interval:
+        return POSITIVE
+
+    def transformation(self, cells: Cells) -> Transformation:
+        lower_ends = cells.x - cells.below
+        refuse(lower_ends <= 0, "within half the resolution of zero", "give a finer resolution")
+        return Log(float(lower_ends.min()) if len(lower_ends) else 1.0)
+
+    def recentred(self, data: Observations) -> Observations:
+        # Rounding can leave the smallest value's logarithm a hair below zero.
+        return Observations(np.maximum(data.y, 0.0), data.widths)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class NegLogExponential(BoundedModel, Exponential):
+    """Weights in a range: ``-ln((x - low) / (high - low))`` is :class:`Exponential`.
+
+    It takes the same parameters, and ``bounds=(low, high)``, by default (0, 1).
+    """
+
+    name = "neglog-exponential"
+    accepts = "bounds, default (0, 1)"
+    use = "shares or p-values that pile up at one end"
+
+    def transformation(self, cells: Cells) -> Transformation:
+        return NegativeLog(*self.widened_bounds(cells))

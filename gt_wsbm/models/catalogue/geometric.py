@@ -1,0 +1,56 @@
+"""The geometric family of counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from scipy.special import betaln
+
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.family import ConjugateModel
+from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.scalar import CountModel
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Geometric(ConjugateModel, CountModel):
+    """Counts, geometrically distributed within each pair of groups; from 1 if none is 0.
+
+    Parameters
+    ----------
+    alpha, beta : float, optional
+        A beta prior on each pair's probability of stopping. Either replaces the microcanonical
+        model; one that is left out is fitted.
+    conjugate : bool
+        Use that prior, and fit the hyperparameters that are not given.
+    missing : bool
+        Whether NaN marks an edge without a value.
+    """
+
+    alpha: float | None = None
+    beta: float | None = None
+
+    name = "geometric"
+    accepts = "integers ≥ 0"
+    use = "counts whose spread is about their mean"
+    estimable = ("alpha", "beta")
+
+    def channel(self, data: Observations, label: str) -> Channel:
+        if self.conjugate:
+            return Channel(label, data.y[:, None], "conjugate-geometric", self.estimates)
+        return Channel(label, data.y[:, None], "composition", upper_family="composition")
+
+    def guess(self, data: Observations) -> dict[str, float]:
+        return {"alpha": 1.0, "beta": float(data.y.mean()) or 1.0}
+
+    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+        alpha, beta = self.estimates
+        return float((betaln(sums.count + alpha, sums.total + beta) - betaln(alpha, beta)).sum())
+
+
+class DiscreteGeometric(Geometric):
+    """graph-tool's geometric model: :class:`Geometric`, always from 0."""
+
+    name = "discrete-geometric"
+    use = "graph-tool's name: geometric, always from 0"
+    shifted = False

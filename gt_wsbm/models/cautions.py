@@ -1,0 +1,60 @@
+"""Warnings about covariates that are valid, but probably not what the user meant."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+
+import pandas as pd
+
+from gt_wsbm.models.catalogue.categorical import MAX_CLASSES
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.resolution import REPEAT_TOLERANCE, is_constant, looks_like_log_counts
+from gt_wsbm.models.scalar import RealModel
+
+
+def warn_about(covariate: Covariate) -> None:
+    """Warn if the covariate cannot tell groups apart, or seems to be transformed by hand."""
+    if caution := _caution(covariate):
+        warn(f"covariate {covariate.name!r} {caution}")
+
+
+def warn(message: str) -> None:
+    """Warn at the user's line, however deep inside the package the call is."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith(("gt_wsbm.", "graph_tool.")):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def _caution(covariate: Covariate) -> str | None:
+    present, family = covariate.present, covariate.model.family
+    values = covariate.values if present.all() else covariate.values[present]
+    if len(present) < 2:
+        return None
+    if len(values) == 0:
+        return "is missing on every edge, so it says nothing about the groups"
+    constant = f"is constant ({values[0]} on every edge), so it says nothing about the groups"
+    if values.dtype == object:
+        categories = len(pd.unique(values))
+        if categories > MAX_CLASSES:
+            return (
+                f"has {categories:,} categories, of which at most the {MAX_CLASSES - 1} most "
+                "frequent tell groups apart; merge them into fewer types"
+            )
+        return constant if categories == 1 else None
+    if values.min() == values.max():
+        return constant
+    if not isinstance(family, RealModel):
+        return None
+    if is_constant(values) and family.resolution is None:
+        return (
+            f"is constant to within {REPEAT_TOLERANCE:g} of its size; if the differences matter, "
+            "subtract the offset or give a resolution"
+        )
+    if covariate.encoding.resolution > 0 and looks_like_log_counts(values):
+        return (
+            "repeats heavily and looks like logarithms of counts; pass the counts themselves "
+            "with the model 'lognormal', which allows for their rounding"
+        )
+    return None

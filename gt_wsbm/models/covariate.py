@@ -1,0 +1,159 @@
+"""One edge covariate with its model: what the states, the search and the analyses share."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.encoding import Subset
+from gt_wsbm.models.model import Model
+from gt_wsbm.models.pairs import Pairs
+from gt_wsbm.models.support import Indices, Mask, refuse
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Covariate:
+    """Checked values, one per edge, and their model. Immutable; holds no graph-tool object."""
+
+    name: str
+    values: np.ndarray
+    """On the original scale; NaN is a missing value. Categories are objects."""
+    model: Model
+    """Holds the current value of every fitted parameter."""
+    encoding: Subset
+    request: Model | None = None
+    """The ``"auto"`` that was asked for, as long as ``model`` is only provisional."""
+    unfitted: bool = False
+    """Whether fitted parameters still have a starting guess, and not a given or fitted value."""
+    held_out: tuple[Mask, np.ndarray] | None = None
+    """The edges whose values :meth:`hide` removed, and all values before it."""
+
+    @classmethod
+    def build(cls, name: str, values: np.ndarray, model: Model) -> Covariate:
+        """Check and encode values that ``model.convert`` gave; raises ``Unsupported``."""
+        absent = check_finite(values, model.missing)
+        values = values.view()
+        values.flags.writeable = False
+        encoding = Subset.encode(model, values, ~absent)
+        resolved = model.with_family(encoding.family)
+        return cls(name, values, resolved, encoding, unfitted=_fitted(resolved) != _fitted(model))
+
+    @property
+    def automatic(self) -> bool:
+        return self.request is not None
+
+    @property
+    def present(self) -> Mask:
+        """The edges that have a value."""
+        return self.encoding.present
+
+    @cached_property
+    def channels(self) -> tuple[Channel, ...]:
+        return tuple(self.encoding.channels(f"covariate {self.name!r}, model {self.model.name!r}"))
+
+    @cached_property
+    def constant(self) -> float:
+        """The nats to add to what the channels cost."""
+        return float(self.encoding.constant())
+
+    @cached_property
+    def closing_cost(self) -> float:
+        """The nats to add before comparing with another model of the same values."""
+        return float(self.encoding.closing_cost())
+
+    @property
+    def has_fitted_parameters(self) -> bool:
+        return bool(_fitted(self.model))
+
+    def refit(self, pair_of_edge: Indices) -> Covariate:
+        """With the fitted parameters at their maximum likelihood on this partition."""
+        if not self.has_fitted_parameters:
+            return self
+        encoding = self.encoding.refit(Pairs.of(pair_of_edge))
+        model = self.model.with_family(encoding.family)
+        return dataclasses.replace(self, model=model, encoding=encoding, unfitted=False)
+
+    def rec_params(self) -> dict[str, Any]:
+        """The parameters in force. Given back as ``rec_params``, they give the same entropy."""
+        return self.encoding.parameters() | ({"missing": True} if self.model.missing else {})
+
+    def with_model(self, model: Model) -> Covariate:
+        """The same values under another model; raises ``Unsupported``."""
+        if self.held_out is None:
+            return Covariate.build(self.name, model.convert(self.values), model)
+        hidden, values = self.held_out
+        return Covariate.build(self.name, model.convert(values), model).hide(hidden)
+
+    def hide(self, hidden: Mask) -> Covariate:
+        """With the ``hidden`` values missing, but still inside the model's support."""
+        earlier, complete = self.held_out or (np.zeros_like(hidden), self.values)
+        return dataclasses.replace(
+            self,
+            values=np.where(hidden, np.nan, self.values),
+            encoding=self.encoding.hide(hidden),
+            held_out=(earlier | hidden, complete),
+        )
+
+    def sample(
+        self, pair_of_edge: Indices, new_pair_of_edge: Indices, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Draw a value for each edge of a replicate network.
+
+        The two arrays number the pairs of groups alike. A pair that keeps its size keeps its
+        sums, under a microcanonical model, and its number of missing values; otherwise they are
+        scaled to the new size.
+        """
+        new = Pairs.of(new_pair_of_edge, Pairs.of(pair_of_edge).size)
+        pairs = Pairs.of(pair_of_edge, new.size)
+        if np.any((new.counts > 0) & (pairs.counts == 0)):
+            raise ValueError("values can only be drawn for pairs of groups that have edges")
+        return self.encoding.draw(pairs, new, rng)
+
+    def __repr__(self) -> str:
+        return f"Covariate({self.name!r}, {self.model!r}, {len(self.values)} edges)"
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Covariate:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Encoded again on arrival: a compiled family's address means nothing in another process.
+        hidden, values = self.held_out or (None, self.values)
+        return restore, (self.name, values, self.model, self.request, self.unfitted, hidden)
+
+
+def restore(
+    name: str,
+    values: np.ndarray,
+    model: Model,
+    request: Model | None,
+    unfitted: bool,
+    hidden: Mask | None,
+) -> Covariate:
+    """Unpickle a covariate. Pickles refer to this function by name, so it stays here."""
+    covariate = Covariate.build(name, values, model)
+    covariate = dataclasses.replace(covariate, request=request, unfitted=unfitted)
+    return covariate if hidden is None else covariate.hide(hidden)
+
+
+def _fitted(model: Model) -> tuple[str, ...]:
+    return getattr(model.family, "fitted", ())
+
+
+def check_finite(values: np.ndarray, missing: bool) -> Mask:
+    """Refuse infinite values, and missing ones unless allowed. Returns the missing ones."""
+    absent = np.asarray(pd.isna(values))
+    if not missing:
+        refuse(absent, "NaN", "remove those edges, or set rec_params={'missing': True}")
+    if values.dtype != object:
+        refuse(
+            np.isinf(values),
+            "infinite",
+            "remove those edges, or make the values NaN and set rec_params={'missing': True}",
+        )
+    return absent

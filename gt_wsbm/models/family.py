@@ -1,0 +1,162 @@
+"""The base of the models that transform each weight and pay for the sums of each pair."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.estimation import maximise
+from gt_wsbm.models.model import NOT_AN_OPTION, Model
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.support import POSITIVE, REALS, Floats, checked_flag, checked_number
+from gt_wsbm.models.transformations import Transformation
+
+if TYPE_CHECKING:
+    from gt_wsbm.models.laws.law import Law
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FamilyModel(Model):
+    """A transformation of each weight x to a value y, and a family of distributions of y."""
+
+    fitted: tuple[str, ...] = field(default=(), metadata=NOT_AN_OPTION)
+    """The parameters whose values are estimates, and are estimated again during a fit."""
+
+    estimable: ClassVar[tuple[str, ...]] = ()
+    """The fields that are fitted when they are None."""
+    locations: ClassVar[tuple[str, ...]] = ()
+    """Those of them that may be negative."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in self.estimable:
+            if (value := getattr(self, name)) is not None:
+                allowed = REALS if name in self.locations else POSITIVE
+                self._set(name, checked_number(name, value, allowed))
+        if not set(self.fitted) <= set(self.estimable):
+            raise ValueError(f"fitted must be among {self.estimable}, not {self.fitted!r}")
+        self._set("fitted", tuple(name for name in self.estimable if name in self.fitted))
+
+    def with_options(self, **options: Any) -> Self:
+        fitted = tuple(name for name in self.fitted if name not in options)
+        return dataclasses.replace(super().with_options(**options), fitted=fitted)
+
+    # From x to y.
+
+    @property
+    @abstractmethod
+    def discrete(self) -> bool: ...
+
+    @abstractmethod
+    def transformation(self, cells: Cells) -> Transformation:
+        """The map from x to y, which may depend on the range of the values."""
+
+    def recentred(self, data: Observations) -> Observations:
+        """The transformed values, less their origin if the model moves it."""
+        return data
+
+    def admit(self, data: Observations) -> None:
+        """Raise ``Unsupported`` for y that the core cannot sum."""
+
+    # The description length of y.
+
+    @abstractmethod
+    def channel(self, data: Observations, label: str) -> Channel: ...
+
+    def log_base(self, data: Observations) -> float:
+        """The terms of ln P that depend on single values only."""
+        return 0.0
+
+    @abstractmethod
+    def unpaid_totals(self, data: Observations) -> float:
+        """The nats of the sums that the closing level takes as given."""
+
+    def ignores_constants(self) -> bool:
+        """Whether a covariate of one repeated value costs nothing."""
+        return False
+
+    def closing_cost(self, data: Observations) -> float:
+        return self.unpaid_totals(data) + len(self.fitted) * math.log(len(data.y)) / 2
+
+    # Global parameters.
+
+    @property
+    def estimates(self) -> tuple[float, ...]:
+        """The values of the ``estimable`` fields, given or fitted."""
+        return tuple(getattr(self, name) for name in self.estimable)
+
+    def parameters(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self.estimable}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def guess(self, data: Observations) -> dict[str, float]:
+        """Starting values of the estimable parameters. They must scale with the unit of y."""
+        return {}
+
+    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+        """The terms of ln P that depend on the estimable parameters, over the occupied pairs."""
+        raise NotImplementedError
+
+    def started(self, data: Observations) -> Self:
+        """With a starting guess for each parameter that has no value."""
+        absent = [name for name in self.estimable if getattr(self, name) is None]
+        if not absent:
+            return self
+        guess = self.guess(data) if len(data.y) else dict.fromkeys(absent, 1.0)
+        starts: dict[str, Any] = {name: guess[name] for name in absent}
+        return dataclasses.replace(self, fitted=(*self.fitted, *absent), **starts)
+
+    def fit(self, data: Observations, pairs: Pairs) -> Self:
+        """With the ``fitted`` parameters at their maximum likelihood."""
+        sums = data.sums(pairs).occupied()
+        guess = self.guess(data)
+
+        def log_likelihood(values: dict[str, Any]) -> float:
+            return dataclasses.replace(self, **values).log_likelihood(data, sums)
+
+        steps = {name: float(data.y.std()) or 1.0 for name in self.locations}
+        best = maximise(log_likelihood, {name: guess[name] for name in self.fitted}, steps)
+        return dataclasses.replace(self, **best)
+
+    # Distributions of y.
+
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        """For each pair, the distribution of one of its values."""
+        raise NotImplementedError
+
+    def predictive(self, data: Observations, tree: PairTree) -> Law:
+        """For each pair, the distribution of a further value."""
+        raise NotImplementedError
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        """Values for the edges ``new``."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ConjugateModel(FamilyModel):
+    """A family that is microcanonical, unless it gets hyperparameters or ``conjugate=True``."""
+
+    conjugate: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        given = any(getattr(self, name) is not None for name in self.estimable)
+        self._set("conjugate", checked_flag("conjugate", self.conjugate) or given)
+
+    def started(self, data: Observations) -> Self:
+        return super().started(data) if self.conjugate else self
+
+    def closing_cost(self, data: Observations) -> float:
+        if self.conjugate:
+            return len(self.fitted) * math.log(len(data.y)) / 2
+        return self.unpaid_totals(data)

@@ -1,0 +1,162 @@
+"""From ``recs``, ``rec_types`` and ``rec_params`` to checked covariates."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.models.automatic import Auto, accepting
+from gt_wsbm.models.cautions import warn, warn_about
+from gt_wsbm.models.columns import Column, describe_edge, read_columns
+from gt_wsbm.models.covariate import Covariate, check_finite
+from gt_wsbm.models.model import Model, as_numbers
+from gt_wsbm.models.registry import as_model
+from gt_wsbm.models.support import Indices, Unsupported
+
+
+def read_covariates(
+    g: gt.Graph, recs: Any, rec_types: Any, rec_params: Any, edge_index: Indices
+) -> tuple[Covariate, ...]:
+    """Check the covariates of ``g``, and encode their values in the order of ``edge_index``.
+
+    ``rec_types`` and ``rec_params`` have an entry for each of ``recs``, or for each covariate
+    once vectors are expanded. One that is not a list applies to all.
+    """
+    single = isinstance(recs, str | gt.PropertyMap) or not isinstance(recs, Iterable)
+    if isinstance(recs, np.ndarray | pd.Series) and recs.dtype != object:
+        single = True
+    recs = [] if recs is None else [recs] if single else list(recs)
+    groups = [read_columns(g, rec, position, edge_index) for position, rec in enumerate(recs)]
+    widths = [len(group) for group in groups]
+    if not recs and rec_types is not None and _is_single(rec_types) and rec_types != "auto":
+        raise ValueError(f"rec_types is {rec_types!r}, but recs names no covariate")
+    if rec_params is None or (isinstance(rec_params, list | tuple) and not rec_params):
+        rec_params = "microcanonical"
+    types = _per_covariate("rec_types", "auto" if rec_types is None else rec_types, widths)
+    params = _per_covariate("rec_params", rec_params, widths)
+
+    columns = [column for group in groups for column in group]
+    names = _unique([column.name for column in columns])
+    models = [configured(*entry) for entry in zip(names, types, params, strict=True)]
+    covariates = tuple(
+        read_covariate(g, Column(name, column.values), model, edge_index)
+        for name, column, model in zip(names, columns, models, strict=True)
+    )
+    for covariate in covariates:
+        warn_about(covariate)
+    return covariates
+
+
+def configured(name: str, rec_type: Any, params: Any) -> Model:
+    """The model of the covariate ``name``, with its entry of ``rec_params`` applied."""
+    try:
+        model = as_model("auto" if rec_type is None else rec_type)
+        options = _as_options(params)
+        return model.with_options(**options) if options else model
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"covariate {name!r}: {error}") from None
+
+
+def read_covariate(g: gt.Graph, column: Column, model: Model, edge_index: Indices) -> Covariate:
+    """Encode one column. ``g`` and ``edge_index`` serve to name an offending edge."""
+    request = model if isinstance(model, Auto) else None
+    try:
+        if request is not None:
+            column = _numbers_if_possible(column)
+            present = ~check_finite(column.values, request.missing)
+            model = request.candidates(column.values[present])[0]
+        try:
+            values = model.convert(column.values)
+        except TypeError as error:
+            raise TypeError(f"covariate {column.name!r}, model {model.name!r}: {error}") from None
+        covariate = Covariate.build(column.name, values, model)
+    except Unsupported as error:
+        name = model.name if request is None else "auto"
+        raise ValueError(_complaint(g, column, name, error, edge_index)) from None
+    return dataclasses.replace(covariate, request=request)
+
+
+def _is_single(entry: Any) -> bool:
+    return isinstance(entry, str | Mapping) or not isinstance(entry, Iterable)
+
+
+def _per_covariate(argument: str, entries: Any, widths: list[int]) -> list[Any]:
+    if _is_single(entries):
+        return [entries] * sum(widths)
+    entries = list(entries)
+    if len(entries) == len(widths):
+        return [entry for entry, width in zip(entries, widths, strict=True) for _ in range(width)]
+    if len(entries) != sum(widths):
+        raise ValueError(
+            f"recs and {argument} must have the same length, not {len(widths)} and "
+            f"{len(entries)}; give one entry of {argument} for each covariate, or leave it out"
+        )
+    return entries
+
+
+def _as_options(params: Any) -> dict[str, Any]:
+    if isinstance(params, Mapping):
+        return {str(key): value for key, value in params.items()}
+    if params is None or (isinstance(params, str) and params == "microcanonical"):
+        return {}
+    if isinstance(params, str) and params == "conjugate":
+        return {"conjugate": True}
+    raise (ValueError if isinstance(params, str) else TypeError)(
+        f"an entry of rec_params is 'microcanonical', 'conjugate' or a dict, not {params!r}"
+    )
+
+
+def _unique(names: list[str]) -> list[str]:
+    taken = ["adjacency"]  # The first column of entropy_terms().
+    for name in names:
+        options = (name if k == 1 else f"{name} ({k})" for k in range(1, len(names) + 3))
+        taken.append(next(option for option in options if option not in taken))
+    return taken[1:]
+
+
+def _numbers_if_possible(column: Column) -> Column:
+    try:
+        return Column(column.name, as_numbers(column.values))
+    except TypeError:
+        pass
+    try:
+        numbers = np.where(column.values == "", "nan", column.values).astype(np.float64)
+    except (TypeError, ValueError):
+        return column
+    warn(
+        f"covariate {column.name!r} holds numbers as strings, and is read as numbers; "
+        "use the model 'categorical' if they are labels"
+    )
+    return Column(column.name, numbers)
+
+
+def _complaint(
+    g: gt.Graph, column: Column, model: str, error: Unsupported, edge_index: Indices
+) -> str:
+    # An edge of multiplicity w stands w times in the arrays, but is one edge to the user.
+    positions = np.flatnonzero(error.offending)
+    count = len(np.unique(edge_index[positions]))
+    value = column.values[positions[0]]
+    remedies = [error.hint, error.remedy or _other_models(column.values)]
+    remedy = ", or ".join(filter(None, remedies))
+    return (
+        f"covariate {column.name!r}, model {model!r}: "
+        f"{'1 value is' if count == 1 else f'{count:,} values are'} {error.problem}; "
+        f"the first is {repr(value) if isinstance(value, str) else value} on edge "
+        f"{describe_edge(g, edge_index[positions[0]])}. {remedy[0].upper()}{remedy[1:]}"
+    )
+
+
+def _other_models(column: np.ndarray) -> str:
+    try:
+        values = as_numbers(column)
+    except TypeError:
+        return "make every value a string"
+    names = ", ".join(repr(model.name) for model in accepting(values[np.isfinite(values)]))
+    return f"use a model that accepts these values: {names}"

@@ -1,0 +1,150 @@
+"""Values grouped by their pair of groups, and vectorised work on all pairs at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import xlog1py
+
+from gt_wsbm.models.support import Floats, Indices, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The pair, from 0 to ``size - 1``, of each value. A pair may hold no value."""
+
+    index: Indices
+    size: int
+
+    @classmethod
+    def of(cls, index: Indices, size: int = 0) -> Pairs:
+        index = np.asarray(index, dtype=np.int64)
+        return cls(index, max(size, int(index.max(initial=-1)) + 1))
+
+    @cached_property
+    def counts(self) -> Floats:
+        return np.bincount(self.index, minlength=self.size).astype(np.float64)
+
+    def sum(self, values: np.ndarray) -> Floats:
+        return np.bincount(self.index, values, minlength=self.size).astype(np.float64)
+
+    def select(self, keep: Mask) -> Pairs:
+        return self if keep.all() else Pairs(self.index[keep], self.size)
+
+    def rescale(self, totals: Floats, new: Pairs, rng: np.random.Generator) -> Floats:
+        """Whole ``totals`` for the sizes of ``new``, at the same expected mean per value."""
+        scaled = totals * (new.counts / np.maximum(self.counts, 1))
+        whole = np.floor(scaled)
+        return whole + (rng.random(self.size) < scaled - whole)
+
+    def shuffled_order(self, rng: np.random.Generator) -> Indices:
+        """The positions of the values, pair by pair, in random order within each pair."""
+        shuffled = rng.permutation(len(self.index))
+        return shuffled[np.argsort(self.index[shuffled], kind="stable")]
+
+    def choose(self, counts: Floats, rng: np.random.Generator) -> Mask:
+        """A random choice of ``counts[p]`` values of each pair p."""
+        if np.array_equal(counts, self.counts):
+            return np.ones(len(self.index), dtype=bool)
+        order = self.shuffled_order(rng)
+        stops = np.cumsum(self.counts) - self.counts + counts
+        chosen = np.empty(len(order), dtype=bool)
+        chosen[order] = np.arange(len(order)) < stops[self.index[order]]
+        return chosen
+
+    def split(
+        self, totals: Floats, left_share: Callable[[Floats, Indices, Indices], np.ndarray]
+    ) -> Floats:
+        """Divide each pair's total among its values, by halving all pairs at once.
+
+        ``left_share(total, left, right)`` draws the sum of the first ``left`` of ``left + right``
+        values.
+        """
+        occupied = self.counts > 0
+        sizes, totals = self.counts[occupied].astype(np.int64), totals[occupied]
+        starts = np.cumsum(sizes) - sizes
+        ordered = np.empty(len(self.index))
+        while len(sizes):
+            single = sizes == 1
+            ordered[starts[single]] = totals[single]
+            starts, sizes, totals = starts[~single], sizes[~single], totals[~single]
+            left = sizes // 2
+            share = left_share(totals, left, sizes - left)
+            starts = np.concatenate([starts, starts + left])
+            sizes = np.concatenate([left, sizes - left])
+            totals = np.concatenate([share, totals - share])
+        values = np.empty_like(ordered)
+        values[np.argsort(self.index, kind="stable")] = ordered
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class PairTree:
+    """The pairs of every level: ``parents[l][p]`` is the pair above the pair p of level l.
+
+    The last entry sends every pair to the one pair of the closing level.
+    """
+
+    pairs: Pairs
+    parents: tuple[Indices, ...]
+
+    def select(self, keep: Mask) -> PairTree:
+        return PairTree(self.pairs.select(keep), self.parents)
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """What each pair's values add up to: their number m, their sum μ and their spread z."""
+
+    count: Floats
+    total: Floats
+    spread: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return self.total / np.maximum(self.count, 1)
+
+    def occupied(self) -> Sums:
+        keep = self.count > 0
+        return Sums(self.count[keep], self.total[keep], self.spread[keep])
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Transformed values: the midpoints ``y`` of cells, and their ``widths`` if they have any."""
+
+    y: Floats
+    widths: Floats | None = None
+    origin: float = 0.0
+    """What was subtracted last, to centre the values or to let counts start from 0."""
+
+    @property
+    def variances(self) -> Floats | None:
+        return None if self.widths is None else self.widths**2 / 12
+
+    @cached_property
+    def histogram(self) -> tuple[Floats, Indices]:
+        """The distinct values, and how often each occurs."""
+        return np.unique(self.y, return_counts=True)
+
+    @cached_property
+    def log_total(self) -> float:
+        """``Σ ln y``. A cell counts with its mean of ln y, which keeps ties from paying off."""
+        total = float(np.log(self.y).sum())
+        if self.widths is None:
+            return total
+        h = np.minimum(self.widths / (2 * self.y), 1.0)
+        wide = h[h > 1e-3]
+        exact = (xlog1py(1 + wide, wide) - xlog1py(1 - wide, -wide)) / (2 * wide) - 1
+        return total + float(exact.sum() - (h[h <= 1e-3] ** 2).sum() / 6)
+
+    def sums(self, pairs: Pairs) -> Sums:
+        total = pairs.sum(self.y)
+        # The second pass keeps the spread exact on a large offset.
+        deviations = self.y - (total / np.maximum(pairs.counts, 1))[pairs.index]
+        with np.errstate(over="ignore"):
+            squares = deviations**2 if self.widths is None else deviations**2 + self.widths**2 / 12
+        return Sums(pairs.counts, total, pairs.sum(squares))

@@ -1,0 +1,150 @@
+"""The names of the weight models: built in, registered by a user, or shipped by a package."""
+
+from __future__ import annotations
+
+import difflib
+from importlib.metadata import entry_points
+from typing import Any
+
+from gt_wsbm.models.catalogue import binomial, exponential, geometric, normal, poisson
+from gt_wsbm.models.catalogue.categorical import Categorical
+from gt_wsbm.models.catalogue.constant import Constant
+from gt_wsbm.models.catalogue.decomposed import Hurdle, Signed
+from gt_wsbm.models.catalogue.gamma import Gamma
+from gt_wsbm.models.catalogue.negative_binomial import NegativeBinomial
+from gt_wsbm.models.model import Model
+
+ENTRY_POINT_GROUP = "gt_wsbm.models"
+
+
+def as_model(model: Any) -> Model:
+    """The model that an entry of ``rec_types`` stands for: a name, a model, or its class."""
+    if isinstance(model, str):
+        return lookup(model)
+    if isinstance(model, type) and issubclass(model, Model):
+        return model()
+    if not isinstance(model, Model):
+        raise TypeError(
+            f"a model is a name such as 'lognormal' or an object such as wsbm.LogNormal(), "
+            f"not {model!r}"
+        )
+    return model
+
+
+def lookup(name: str) -> Model:
+    """The model of that name. A package's entry point is loaded on first use."""
+    if name == "auto":
+        # Late, because its candidates come from here.
+        from gt_wsbm.models.automatic import Auto
+
+        return Auto()
+    if name in _models:
+        return _models[name]
+    for entry in entry_points(group=ENTRY_POINT_GROUP, name=name):
+        try:
+            register(name, entry.load())
+        except Exception as error:
+            raise ValueError(
+                f"the model {name!r} could not be loaded from {entry.value}: {error}"
+            ) from error
+        return _models[name]
+    known = names()
+    close = difflib.get_close_matches(name.lower(), known, n=1)
+    raise ValueError(
+        f"unknown model {name!r}"
+        + (f" (did you mean {close[0]!r}?)" if close else "")
+        + f"; the models are {', '.join(known)}. A model of your own needs wsbm.register"
+    )
+
+
+def names() -> list[str]:
+    """Every name that ``rec_types`` takes."""
+    shipped = sorted(entry_points(group=ENTRY_POINT_GROUP).names)
+    return list(dict.fromkeys(["auto", *_models, *shipped]))
+
+
+def registered() -> dict[str, Model]:
+    """The models that are loaded, by name."""
+    return dict(_models)
+
+
+def register(name: str, model: Any) -> None:
+    """Give a model a name, for ``rec_types``, the command line and saved fits.
+
+    Parameters
+    ----------
+    name : str
+        Any name but a built-in model's. Registering a name again replaces its model.
+    model : model
+        Such as a :class:`Transformed` or a :class:`Family`.
+
+    Examples
+    --------
+    >>> register("hurdle-gamma", Hurdle("gamma"))
+    """
+    if not isinstance(name, str):
+        raise TypeError(f"a model's name must be a string, not {name!r}")
+    if not name.strip():
+        raise ValueError("a model's name must not be empty")
+    if name == "auto" or name in BUILT_IN:
+        raise ValueError(f"{name!r} is the name of a built-in model; choose another")
+    _models[name] = as_model(model).renamed(name)
+
+
+def describe_models() -> list[tuple[str, str, str, str]]:
+    """A row of (name, support, parameters, when to use) for each model."""
+    rows = [("auto", "any", "resolution, conjugate, missing", "the best of the models below")]
+    for name in names()[1:]:
+        try:
+            model = lookup(name)
+        except ValueError as error:
+            rows.append((name, "", "", str(error)))
+            continue
+        options = sorted(model.option_names(), key=lambda key: key in ("conjugate", "missing"))
+        accepts, use = _DESCRIPTIONS.get(name, (model.accepts, model.use))
+        rows.append((name, accepts, ", ".join(options), use))
+    return rows
+
+
+_models: dict[str, Model] = {}
+
+
+def _add(*models: Model) -> tuple[str, ...]:
+    _models.update((model.name, model) for model in models)
+    return tuple(model.name for model in models)
+
+
+CANDIDATES = _add(
+    normal.Normal(),
+    exponential.Exponential(),
+    normal.LogNormal(),
+    Gamma(),
+    exponential.Pareto(),
+    normal.LogitNormal(),
+    normal.ArctanhNormal(),
+    exponential.NegLogExponential(),
+    geometric.Geometric(),
+    poisson.Poisson(),
+    binomial.Binomial(),
+    NegativeBinomial(),
+    Hurdle(normal.LogNormal()),
+    Signed(normal.LogNormal()),
+    Signed(geometric.DiscreteGeometric()),
+)
+"""The models that ``"auto"`` and ``compare`` try on numbers."""
+
+BUILT_IN = CANDIDATES + _add(
+    Categorical(),
+    Constant(),
+    exponential.RealExponential(),
+    normal.RealNormal(),
+    geometric.DiscreteGeometric(),
+    poisson.DiscretePoisson(),
+    binomial.DiscreteBinomial(),
+)
+
+_DESCRIPTIONS = {
+    "hurdle-lognormal": ("x ≥ 0", "broad positive amounts with exact zeros"),
+    "signed-lognormal": ("x ≠ 0", "broad amounts of either sign"),
+    "signed-geometric": ("integers", "signed ratings and net counts"),
+}

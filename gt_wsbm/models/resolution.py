@@ -1,0 +1,97 @@
+"""Rounded values: how fine the rounding is, and the cell that each value stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gt_wsbm.models.support import Floats, Interval, is_whole
+
+# Values closer than this share of their magnitude count as the same value.
+REPEAT_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The ranges ``[x - below, x + above]``. Offsets, unlike ends, stay exact in tiny cells."""
+
+    x: Floats
+    below: Floats
+    above: Floats
+
+    @classmethod
+    def around(cls, x: Floats, resolution: float) -> Cells:
+        half = np.broadcast_to(resolution / 2, x.shape)
+        return cls(x, half, half)
+
+    @property
+    def widths(self) -> Floats:
+        return self.below + self.above
+
+    @property
+    def midpoints(self) -> Floats:
+        return self.x + (self.above - self.below) / 2
+
+    def cut(self, domain: Interval) -> Cells:
+        """The parts inside ``domain``."""
+        below, above = self.below, self.above
+        if np.isfinite(domain.low):
+            below = np.minimum(below, self.x - domain.low)
+        if np.isfinite(domain.high):
+            above = np.minimum(above, domain.high - self.x)
+        return Cells(self.x, below, above)
+
+
+def default_resolution(x: Floats, ends: Sequence[float] = ()) -> float:
+    """0 if no value repeats; else the smallest gap between distinct values and ``ends``."""
+    ordered = np.sort(x)
+    if not _repeats(ordered[:-1], ordered[1:]).any():
+        return 0.0
+    return _smallest_gap(np.insert(ordered, np.searchsorted(ordered, ends), ends))
+
+
+def spacing(x: Floats) -> float:
+    """The smallest gap between distinct values or to zero; 1 if all values are zero."""
+    return _smallest_gap(np.sort(np.append(x, 0.0))) or 1.0
+
+
+def is_constant(x: Floats) -> bool:
+    return len(x) == 0 or bool(_repeats(x.min(keepdims=True), x.max(keepdims=True))[0])
+
+
+def looks_like_log_counts(x: Floats) -> bool:
+    """Whether the values repeat heavily, and are logarithms of integers in a usual base."""
+    sample = x[:: max(1, len(x) // 10_000)]
+    distinct = np.unique(sample)
+    if len(distinct) > len(sample) / 2 or is_whole(distinct) or distinct[0] < 0:
+        return False
+    for log_base in np.log([np.e, 2, 10]):
+        # Above a hundred, any rounded number is close to the logarithm of some integer.
+        logs = distinct[distinct < np.log(100) / log_base] * log_base
+        if len(logs) >= 3 and np.allclose(logs, np.log(np.rint(np.exp(logs))), rtol=0, atol=2e-3):
+            return True
+    return False
+
+
+def _tolerance(lower: Floats, upper: Floats) -> Floats:
+    return REPEAT_TOLERANCE * np.maximum(-lower, upper)
+
+
+def _repeats(lower: Floats, upper: Floats) -> np.ndarray:
+    with np.errstate(over="ignore"):
+        return upper - lower <= _tolerance(lower, upper)
+
+
+def _smallest_gap(ordered: Floats) -> float:
+    lower, upper = ordered[:-1], ordered[1:]
+    repeats = _repeats(lower, upper)
+    with np.errstate(over="ignore"):
+        gap = np.min(upper - lower, where=~repeats, initial=np.inf)
+    # In a dense run each value repeats its neighbour, yet differs from one further along.
+    crowded = lower[repeats & (upper > lower)]
+    beyond = np.searchsorted(ordered, crowded + REPEAT_TOLERANCE * np.abs(crowded), side="right")
+    found = beyond < len(ordered)
+    gap = np.min(ordered[beyond[found]] - crowded[found], initial=gap)
+    return float(gap) if np.isfinite(gap) else 0.0

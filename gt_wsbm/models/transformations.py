@@ -1,0 +1,187 @@
+"""Monotone maps from a weight x to the value y that a family models."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval
+
+
+class Transformation(ABC):
+    """A strictly monotone function on its ``domain``."""
+
+    @property
+    @abstractmethod
+    def domain(self) -> Interval: ...
+
+    @property
+    def increasing(self) -> bool:
+        return True
+
+    @property
+    def is_shift(self) -> bool:
+        return False
+
+    @abstractmethod
+    def forward(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def inverse(self, y: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_slope(self, x: Floats) -> Floats:
+        """``ln |f'(x)|``."""
+
+    @abstractmethod
+    def image(self, cells: Cells) -> Cells:
+        """The image of the part of each cell that lies in the domain."""
+
+
+@dataclass(frozen=True)
+class Shift(Transformation):
+    """``y = x - origin``."""
+
+    origin: float = 0.0
+    on: Interval = REALS
+
+    @property
+    def domain(self) -> Interval:
+        return self.on
+
+    @property
+    def is_shift(self) -> bool:
+        return True
+
+    def forward(self, x: Floats) -> Floats:
+        return x - self.origin if self.origin else x
+
+    def inverse(self, y: Floats) -> Floats:
+        return y + self.origin
+
+    def log_slope(self, x: Floats) -> Floats:
+        return np.broadcast_to(0.0, np.shape(x))
+
+    def image(self, cells: Cells) -> Cells:
+        cells = cells.cut(self.on)
+        return Cells(self.forward(cells.x), cells.below, cells.above)
+
+
+@dataclass(frozen=True)
+class Log(Transformation):
+    """``y = ln(x / unit)``."""
+
+    unit: float = 1.0
+
+    @property
+    def domain(self) -> Interval:
+        return POSITIVE
+
+    def forward(self, x: Floats) -> Floats:
+        return np.log(x / self.unit)
+
+    def inverse(self, y: Floats) -> Floats:
+        return self.unit * np.exp(y)
+
+    def log_slope(self, x: Floats) -> Floats:
+        return -np.log(x)
+
+    def image(self, cells: Cells) -> Cells:
+        x = cells.x
+        return Cells(self.forward(x), -np.log1p(-cells.below / x), np.log1p(cells.above / x))
+
+
+@dataclass(frozen=True)
+class Logit(Transformation):
+    """``y = ln((x - low) / (high - x))``."""
+
+    low: float
+    high: float
+
+    @property
+    def domain(self) -> Interval:
+        return Interval(self.low, self.high)
+
+    def forward(self, x: Floats) -> Floats:
+        return np.log(x - self.low) - np.log(self.high - x)
+
+    def inverse(self, y: Floats) -> Floats:
+        return self.low + (self.high - self.low) * expit(y)
+
+    def log_slope(self, x: Floats) -> Floats:
+        return np.log(self.high - self.low) - np.log(x - self.low) - np.log(self.high - x)
+
+    def image(self, cells: Cells) -> Cells:
+        left, right = cells.x - self.low, self.high - cells.x
+        below = np.log1p(cells.below / right) - np.log1p(-cells.below / left)
+        above = np.log1p(cells.above / left) - np.log1p(-cells.above / right)
+        return Cells(self.forward(cells.x), below, above)
+
+
+@dataclass(frozen=True)
+class NegativeLog(Transformation):
+    """``y = -ln((x - low) / (high - low))``."""
+
+    low: float
+    high: float
+
+    @property
+    def domain(self) -> Interval:
+        return Interval(self.low, self.high)
+
+    @property
+    def increasing(self) -> bool:
+        return False
+
+    def forward(self, x: Floats) -> Floats:
+        return -np.log((x - self.low) / (self.high - self.low))
+
+    def inverse(self, y: Floats) -> Floats:
+        return self.low + (self.high - self.low) * np.exp(-y)
+
+    def log_slope(self, x: Floats) -> Floats:
+        return -np.log(x - self.low)
+
+    def image(self, cells: Cells) -> Cells:
+        cells = cells.cut(self.domain)
+        left = cells.x - self.low
+        return Cells(
+            self.forward(cells.x), np.log1p(cells.above / left), -np.log1p(-cells.below / left)
+        )
+
+
+@dataclass(frozen=True)
+class Chain(Transformation):
+    """``y = second(first(x))``."""
+
+    first: Transformation
+    second: Transformation
+
+    @property
+    def domain(self) -> Interval:
+        return self.first.domain
+
+    @property
+    def increasing(self) -> bool:
+        return self.first.increasing == self.second.increasing
+
+    @property
+    def is_shift(self) -> bool:
+        return self.first.is_shift and self.second.is_shift
+
+    def forward(self, x: Floats) -> Floats:
+        inner = self.second.domain
+        return self.second.forward(np.clip(self.first.forward(x), inner.low, inner.high))
+
+    def inverse(self, y: Floats) -> Floats:
+        return self.first.inverse(self.second.inverse(y))
+
+    def log_slope(self, x: Floats) -> Floats:
+        return self.first.log_slope(x) + self.second.log_slope(self.first.forward(x))
+
+    def image(self, cells: Cells) -> Cells:
+        return self.second.image(self.first.image(cells))

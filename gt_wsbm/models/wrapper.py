@@ -1,0 +1,54 @@
+"""The base of the models that are built around another model."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from gt_wsbm.models.model import NOT_AN_OPTION, Model
+
+
+@dataclass(frozen=True, repr=False)
+class Wrapper(Model):
+    """Hands some form of the values, and every option but ``missing``, to an inner model."""
+
+    model: Model | str = field(metadata=NOT_AN_OPTION)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        inner = self.model
+        if not isinstance(inner, Model):
+            # Late, because the registry imports the wrappers in order to name some of them.
+            from gt_wsbm.models.registry import as_model
+
+            inner = as_model(inner)
+        if inner.name in ("auto", "categorical"):
+            raise ValueError(
+                f"{type(self).__name__} needs a model of numbers, such as 'lognormal', "
+                f"not {inner.name!r}"
+            )
+        if inner.missing:
+            self._set("missing", True)
+            inner = inner.with_options(missing=False)
+        self._set("model", inner)
+
+    @property
+    def inner(self) -> Model:
+        assert isinstance(self.model, Model)
+        return self.model
+
+    @property
+    def family(self) -> Model:
+        return self.inner.family
+
+    def with_family(self, family: Model) -> Model:
+        return dataclasses.replace(self, model=self.inner.with_family(family))
+
+    def option_names(self) -> list[str]:
+        return self.inner.option_names()
+
+    def with_options(self, **options: Any) -> Self:
+        self._check_option_names(options)
+        missing = options.pop("missing", self.missing)
+        return dataclasses.replace(self, model=self.inner.with_options(**options), missing=missing)
