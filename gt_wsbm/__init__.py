@@ -10,6 +10,9 @@ __version__ = "0.1.0"
 # Each public name and its module. They load on first use: graph-tool takes a second to import,
 # which `gt-wsbm --help` should not wait for.
 _PUBLIC = {
+    "report": "reporting.page",
+    "as_graph": "io.memory",
+    "read_network": "io.files",
     "pairs": "analysis.between",
     "modularity": "analysis.mixing",
     "groups": "analysis.members",

@@ -43,6 +43,13 @@ class FitView:
     def degrees(self) -> NDArray[np.float64]:
         return self.node_totals(self.multiplicity)
 
+    @property
+    def is_nearly_complete(self) -> bool:
+        """If so, counting edges says nothing about the groups."""
+        nodes, edges = self.problem.num_nodes, self.problem.num_edges
+        room = nodes * (nodes - 1) / (1 if self.problem.directed else 2)
+        return 0.95 * room <= edges <= room + nodes
+
     def node_totals(self, per_edge: NDArray[Any]) -> NDArray[np.float64]:
         """The sum of a quantity over each node's edges, in and out."""
         ends = np.concatenate([self.problem.sources, self.problem.targets])

@@ -24,8 +24,10 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Neither map reaches white, which is the colour of no edge.
 _SEQUENTIAL = colors.ListedColormap(matplotlib.colormaps["magma_r"](np.linspace(0.12, 0.97, 256)))
 _DIVERGING = colors.LinearSegmentedColormap.from_list(
-    "diverging", ["#0b3d78", "#3f8ec2", "#e4e0da", "#dd6a4f", "#7a0622"]
-)
+    "diverging",
+    [(0, "#082f63"), (0.2, "#2470b3"), (0.42, "#8fc1de"), (0.5, "#dedbd6"),
+     (0.58, "#f2ad8a"), (0.8, "#c8372f"), (1, "#5e0420")],
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def covariate_scale(covariate: Covariate, cmap: Any = None, norm: Any = None) ->
     names = [as_text(category) for category in counts.index] or ["missing"]
     if len(names) > len(CATEGORY_COLORS):
         names = [*names[: len(CATEGORY_COLORS) - 1], "other"]
-    palette = CATEGORY_COLORS[: len(names)]
+    palette: Any = CATEGORY_COLORS[: len(names)]
     if cmap is not None:
         palette = matplotlib.colormaps.get_cmap(cmap)(np.linspace(0, 1, len(names)))
     return WeightScale(
@@ -144,7 +146,7 @@ def linear_range(values: Floats) -> float:
 def _choose_norm(values: Floats) -> colors.Normalize:
     low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
     if low == high:
-        return colors.Normalize(*sorted([0.5 * low, 1.25 * low] if low else [0, 1]))
+        return colors.Normalize(low - abs(low) / 2, low + abs(low) / 4 or 1)
     if not is_broad(values):
         return colors.Normalize(low, high)
     if low > 0:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ _GROUP_COLORS = (
     "#1f6fb2", "#f0a23b", "#1b8a6b", "#e58fb1", "#5b4a9e", "#9cc255", "#b8402f",
     "#63bfe0", "#8a5a3c", "#d9c23f", "#35566b", "#f08a6b", "#9a3b86", "#6fcbb0",
 )  # fmt: skip
+_MOST_TICKS = 100
 
 
 def group_colors(order: Labels) -> NDArray[np.float64]:
@@ -44,7 +46,9 @@ def one_line(text: str, limit: int = 60) -> str:
 
 def literal(text: Any, limit: int = 60) -> str:
     """A user's text as matplotlib must get it so as not to read a formula into it."""
-    return one_line(str(text), limit).replace("$", r"\$")
+    text = one_line(str(text), limit).replace("$", r"\$")
+    # A legend leaves out labels that start with an underscore.
+    return f" {text}" if text.startswith("_") else text
 
 
 def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
@@ -66,27 +70,42 @@ def tidy(ax: Axes) -> Axes:
     return ax
 
 
-def side_panel(ax: Axes, side: str, size: float, pad: float, **shared: Any) -> Axes:
-    """New axes carved from one side of ``ax``; ``size`` and ``pad`` are shares of the whole."""
-    place = ax.get_subplotspec()
-    beside = side == "right"
-    if place is None:
-        x, y, width, height = ax.get_position().bounds
-        rest = 1 - size - pad
-        if beside:
-            ax.set_position((x, y, width * rest, height))
-            box = (x + width * (1 - size), y, width * size, height)
-        else:
-            ax.set_position((x, y + height * (1 - rest), width, height * rest))
-            box = (x, y, width, height * size)
-        return ax.figure.add_axes(box, **shared)
-    ratios = [1 - size, size]
-    if beside:
-        grid = place.subgridspec(1, 2, width_ratios=ratios, wspace=2 * pad)
-    else:
-        grid = place.subgridspec(2, 1, height_ratios=ratios, hspace=2 * pad)
-    ax.set_subplotspec(grid[0])
-    return ax.figure.add_subplot(grid[1], **shared)
+def side_panels(ax: Axes, widths: list[float], gaps: list[float]) -> list[Axes]:
+    """New axes carved from the right of ``ax``, each after a gap; both are shares of its width."""
+    figure, place = ax.figure, ax.get_subplotspec()
+    if place is not None and figure.get_layout_engine():
+        # The engine makes the gaps that the labels need.
+        cells = [1 - sum(widths) - sum(gaps), *widths]
+        grid = place.subgridspec(1, len(cells), width_ratios=cells, wspace=0.02)
+        ax.set_subplotspec(grid[0])
+        return [figure.add_subplot(grid[column]) for column in range(1, len(cells))]
+    cells = [1 - sum(widths) - sum(gaps), *np.ravel([gaps, widths], order="F")]
+    if place is not None:
+        grid = place.subgridspec(1, len(cells), width_ratios=cells, wspace=0)
+        ax.set_subplotspec(grid[0])
+        return [figure.add_subplot(grid[column]) for column in range(2, len(cells), 2)]
+    x, y, width, height = ax.get_position().bounds
+    lefts = x + width * (np.cumsum(cells) - cells)
+    boxes = [(left, y, width * cell, height) for left, cell in zip(lefts, cells, strict=True)]
+    ax.set_position(boxes[0])
+    return [figure.add_axes(box) for box in boxes[2::2]]
+
+
+def legend_above(ax: Axes) -> None:
+    """A legend in rows over the axes, where it hides no data."""
+    entries = len(ax.get_legend_handles_labels()[0])
+    if entries:
+        ax.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=min(entries, 4),
+            frameon=False,
+            fontsize="small",
+            borderaxespad=0.1,
+            columnspacing=1.2,
+            handlelength=1.6,
+            handletextpad=0.4,
+        )
 
 
 def spread_out(places: NDArray[Any], priority: NDArray[Any], gap: float) -> list[int]:
@@ -103,3 +122,25 @@ def runs(labels: list[str]) -> list[tuple[int, int]]:
     starts = [i for i, label in enumerate(labels) if i == 0 or label != labels[i - 1]]
     stops = [*starts[1:], len(labels)]
     return [(start, stop - 1) for start, stop in zip(starts, stops, strict=True) if labels[start]]
+
+
+def side_in_points(ax: Axes) -> float:
+    """The shorter side of the axes, before any layout engine has moved them."""
+    return float(min(ax.bbox.size) / ax.figure.dpi * 72)
+
+
+def set_category_ticks(ax: Axes, texts: Any) -> None:
+    """Write one text under each of 0, 1, ...: upright if there is room, and none if a crowd."""
+    ax.set_xlim(-0.7 - len(texts) / 100, len(texts) * 1.01 - 0.3)
+    if len(texts) > _MOST_TICKS:
+        ax.set_xticks([])
+        return
+    room = ax.bbox.width / ax.figure.dpi * 72 / len(texts)
+    size = float(np.clip(0.85 * room, 3.5, 8.5))
+    letters = int(room / (0.62 * size))
+    wrapped = [textwrap.wrap(literal(text), max(letters, 1), break_long_words=False)
+               for text in texts]  # fmt: skip
+    upright = all(len(lines) < 4 and all(len(x) <= letters for x in lines) for lines in wrapped)
+    shown = ["\n".join(x) for x in wrapped] if upright else [literal(x, 24) for x in texts]
+    ax.set_xticks(range(len(shown)), shown, fontsize=size, rotation=0 if upright else 90)
+    ax.tick_params("x", length=2, pad=2)

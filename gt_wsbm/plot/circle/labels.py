@@ -61,7 +61,8 @@ def plan_rim(
     name_size: float | None,
 ) -> Rim:
     """Fit group labels, then node names, between the edge of the page and the nodes."""
-    arcs, arc_radius = [], _OUTER_RADIUS
+    arcs: list[Arc] = []
+    arc_radius = _OUTER_RADIUS
     if labels is not None:
         arcs, arc_radius = _plan_arcs(pen, ring, ring.spans[level], labels)
     outer = arc_radius - 4 * bool(arcs)

@@ -1,0 +1,147 @@
+"""The local assortativity of the groups, and the modularity of the levels."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from gt_wsbm.analysis.members import group_labels
+from gt_wsbm.analysis.mixing import local_assortativity
+from gt_wsbm.analysis.ordering import order_hierarchy
+from gt_wsbm.analysis.view import FitView
+from gt_wsbm.plot import style
+
+Floats = NDArray[np.float64]
+
+_MARKERS = "os^Dv<>ph*"
+_MOST_IN_LEGEND = 6
+_COLOR, _MEAN_COLOR = style.CATEGORY_COLORS[0], style.INK
+
+
+def assortativity(
+    state: Any,
+    *,
+    level: int = 0,
+    label: Any = None,
+    by_label: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot each group's local assortativity, with its histogram and the modularity per level.
+
+    Parameters
+    ----------
+    state : WeightedState or NestedWeightedState
+    level : int
+        The level whose groups are shown, in the order of the hierarchy.
+    label : VertexPropertyMap, str or sequence, optional
+        An annotation of the nodes. Each group is marked with its most frequent value.
+    by_label : bool
+        Show instead how the assortativity spreads among the groups that share a label.
+    ax : matplotlib.axes.Axes, optional
+        Its room is shared with the two side panels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The main panel.
+
+    See Also
+    --------
+    gt_wsbm.assortativity, gt_wsbm.modularity : The numbers.
+    """
+    view = FitView(state)
+    level = view.level(level)
+    if by_label and label is None:
+        raise ValueError("by_label=True needs an annotation of the nodes: give label= too")
+    labels = None if label is None else np.array(group_labels(view, label, level), dtype=object)
+    if labels is not None:
+        labels[labels == ""] = "(missing)"
+    q = local_assortativity(view, level)
+    height = 3.0 if labels is None or len(set(labels)) <= _MOST_IN_LEGEND else 3.9
+    ax = style.tidy(style.axes(ax, (5.6 if by_label else 7.6, height)))
+    ax.axhline(0, color=style.DATA_COLOR, linewidth=0.8, zorder=0)
+    _draw_mean(ax, q, label=f"$Q$ = {q.mean():.2f}".replace("-", "−"))
+    ax.set_ylabel("local assortativity $q_r$")
+    if by_label and labels is not None:
+        _draw_spread(ax, q, labels)
+    else:
+        count = 1 + (len(view.partitions) > 1)
+        histogram, *levels = style.side_panels(ax, [0.1, 0.15][:count], [0.015, 0.12][:count])
+        histogram.sharey(ax)
+        _draw_histogram(histogram, q)
+        if levels:
+            _draw_levels(levels[0], view)
+        _draw_groups(ax, q, order_hierarchy(view).groups[level], labels)
+        ax.set_xlabel(f"group at level {level}")
+    style.legend_above(ax)
+    return ax
+
+
+def _draw_mean(ax: Axes, q: Floats, label: str | None = None) -> None:
+    ax.axhline(q.mean(), color=_MEAN_COLOR, linewidth=0.9, linestyle="--", label=label)
+
+
+def _marker_area(count: int) -> float:
+    return float(np.clip(900 / count, 5, 28))
+
+
+def _draw_groups(ax: Axes, q: Floats, order: NDArray[Any], labels: NDArray[Any] | None) -> None:
+    places, q = np.arange(len(q)), q[order]
+    codes, kinds = pd.factorize(labels[order]) if labels is not None else (0 * places, [None])
+    texts = order
+    if labels is not None and len(kinds) > _MOST_IN_LEGEND:
+        codes, kinds, texts = 0 * places, [None], labels[order]
+    ax.vlines(places, 0, q, color=style.DATA_COLOR, linewidth=min(1, 60 / len(q)), zorder=1)
+    for code, kind in enumerate(kinds):
+        ax.scatter(
+            places[codes == code],
+            q[codes == code],
+            s=_marker_area(len(q)),
+            color=style.CATEGORY_COLORS[code],
+            marker=_MARKERS[code],
+            linewidth=0,
+            label=None if kind is None else style.literal(kind, 20),
+            zorder=3,
+        )
+    style.set_category_ticks(ax, texts)
+
+
+def _draw_histogram(ax: Axes, q: Floats) -> None:
+    bins = int(np.clip(2 * np.sqrt(len(q)), 3, 30))
+    reach = np.ptp(q) if np.ptp(q) > 1e-9 else 0.02
+    span = (q.min() - reach / (2 * bins), q.max() + reach / (2 * bins))
+    ax.hist(q, bins, range=span, orientation="horizontal", color=style.DATA_COLOR, rwidth=0.92)
+    _draw_mean(ax, q)
+    style.tidy(ax).tick_params(labelleft=False, left=False)
+    ax.xaxis.set_major_locator(MaxNLocator(2, integer=True))
+    ax.set_xlabel("groups")
+
+
+def _draw_levels(ax: Axes, view: FitView) -> None:
+    values = [local_assortativity(view, level).mean() for level in range(len(view.partitions))]
+    ax.plot(values, "o-", color=_MEAN_COLOR, markersize=4, linewidth=1)
+    ax.update_datalim([(0, 0)])
+    ax.margins(0.1)
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    style.tidy(ax).set(xlabel="level $l$", ylabel="modularity $Q_l$")
+
+
+def _draw_spread(ax: Axes, q: Floats, labels: NDArray[Any]) -> None:
+    """One column of points per label, by falling mean, which a bar marks."""
+    by_label = pd.Series(q).groupby(labels)
+    means = by_label.mean().sort_values(ascending=False)
+    place = means.index.get_indexer(labels)
+    turn, count = by_label.cumcount().to_numpy(), by_label.transform("size").to_numpy()
+    aside = ((turn + 0.5) / count - 0.5) * np.minimum(0.5, 0.08 * count)
+    columns = np.arange(len(means))
+    ax.bar(columns, (by_label.max() - by_label.min())[means.index], 0.7,
+           bottom=by_label.min()[means.index], color=_COLOR, alpha=0.12, linewidth=0)  # fmt: skip
+    ax.hlines(means, columns - 0.35, columns + 0.35, color=style.CATEGORY_COLORS[1], label="mean")
+    ax.scatter(place + aside, q, s=_marker_area(len(q)), color=_COLOR, linewidth=0, zorder=3)
+    ax.use_sticky_edges = False
+    style.set_category_ticks(ax, means.index.to_numpy())

@@ -1,0 +1,47 @@
+"""The few lines that a notebook shows for a state."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm.analysis.view import FitView
+from gt_wsbm.reporting.markup import Markup, counted, nats, table, tag
+from gt_wsbm.states import access
+
+
+def summary_html(state: Any) -> str:
+    view = FitView(state)
+    problem = view.problem
+    weights = ", ".join(f"{rec.name} ({rec.model.name})" for rec in problem.covariates)
+    edges = counted(problem.num_edges, "directed edge" if problem.directed else "undirected edge")
+    lines = [
+        tag("strong", describe_model(state)),
+        f"{counted(problem.num_nodes, 'node')}, {edges}; weights: {weights or 'none'}",
+        f"Description length: {nats(state.entropy())} nats",
+    ]
+    return str(tag("div", *(tag("div", line) for line in lines), levels_table(view)))
+
+
+def describe_model(state: Any) -> str:
+    problem = access.problem_of(state)
+    words = [
+        "weighted" if problem.covariates else "unweighted",
+        "nested" if access.is_nested(state) else "flat",
+        "stochastic block model",
+    ]
+    if problem.weights_only:
+        variant = "of the weights alone"
+    else:
+        variant = f"with{'' if problem.deg_corr else 'out'} degree correction"
+    return f"{' '.join(words).capitalize()} {variant}"
+
+
+def levels_table(view: FitView) -> Markup:
+    rows = []
+    for level, membership in enumerate(view.memberships):
+        sizes = np.bincount(membership, minlength=1)
+        cells = (len(sizes), sizes.min(), round(np.median(sizes)), sizes.max())
+        rows.append([level, *(f"{cell:,}" for cell in cells)])
+    return table(["Level", "Groups", "Smallest", "Median size", "Largest"], rows)
