@@ -1,0 +1,135 @@
+"""What column names say: which are the two ends of an edge, a weight, or a mere identifier."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from gt_wsbm.io.options import ColumnKey
+from gt_wsbm.io.wording import listed, quoted
+
+# Words for the first and the second end. Undirected lists are written with these too.
+_NEUTRAL_ENDS = (
+    {"source", "src", "from", "start", "ego", "quelle", "von", "origen", "origem"},
+    {"target", "tgt", "trg", "dst", "to", "end", "alter", "ziel", "nach", "cible", "destino"},
+)
+# These tell that the edges have a direction.
+_DIRECTED_ENDS = (
+    {"pre", "presynaptic", "origin", "orig", "sender", "exporter", "citing", "caller", "follower"},
+    {"post", "postsynaptic", "destination", "dest", "receiver", "recipient", "importer", "cited"}
+    | {"callee", "followee", "followed"},
+)
+_FIRST_WORDS = _NEUTRAL_ENDS[0] | _DIRECTED_ENDS[0]
+_SECOND_WORDS = _NEUTRAL_ENDS[1] | _DIRECTED_ENDS[1]
+# What may stand beside such a word in the name of a column of nodes, unlike "start_date".
+_NODE_WORDS = {"id", "node", "vertex", "name", "label", "code", "iso", "index", "idx", "key"}
+_NOT_NODE_WORDS = {"date", "time", "year", "day", "month", "lat", "lon", "lng", "type", "x", "y"}
+_COUNTERPARTS = {("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")}
+
+_WEIGHT_NAMES = (["weight"], ["weights"], ["edge", "weight"])
+_MEASURE_WORDS = {"weight", "value", "count", "score", "strength", "amount", "flow", "total", "w"}
+_IDENTIFIER_WORDS = {"id", "uid", "uuid", "suid", "eid", "idx", "key", "code", "zip"}
+_IDENTIFIER_NAMES = {"index", "row", "no", "nr", "edge", "unnamed", "rowid", "edgeid", ""}
+_TIME_WORDS = {
+    "year",
+    "yr",
+    "date",
+    "timestamp",
+    "datetime",
+    "month",
+    "jahr",
+    "année",
+    "ano",
+    "año",
+}
+_PLACE_WORDS = {"lat", "lon", "lng", "latitude", "longitude"}
+
+
+def words(name: str) -> list[str]:
+    """The words and numbers of a name in lower case: ``FromNodeId`` has three."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def find_column(names: Sequence[str], key: ColumnKey) -> int | None:
+    """The position of a column, given by its name in any case or by its number from 1."""
+    text = str(key).strip()
+    for matches in (text.__eq__, lambda name: name.casefold() == text.casefold()):
+        for position, name in enumerate(names):
+            if matches(name):
+                return position
+    if text.isdecimal() and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    return None
+
+
+def require_column(names: Sequence[str], key: ColumnKey, flag: str) -> int:
+    """As `find_column`, for a column that the user named with ``flag``."""
+    position = find_column(names, key)
+    if position is None:
+        raise ValueError(f"{flag} {quoted(key)} is not among the columns: {listed(names)}")
+    return position
+
+
+def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The positions of the source and the target, where their names tell."""
+    firsts, seconds = _end_columns(names, _FIRST_WORDS), _end_columns(names, _SECOND_WORDS)
+    shared = [rest for rest in firsts if rest in seconds and firsts[rest] != seconds[rest]]
+    if not shared:
+        return None
+    # The plainest pair wins: "source" before "source_id" before "source_country".
+    rest = min(shared, key=lambda rest: (len(rest - _NODE_WORDS), len(rest)))
+    return firsts[rest], seconds[rest]
+
+
+def _end_columns(names: Sequence[str], vocabulary: set[str]) -> dict[frozenset[str], int]:
+    """The columns with a word of ``vocabulary``, by the other words of their name."""
+    found: dict[frozenset[str], int] = {}
+    for position, name in enumerate(names):
+        parts = frozenset(words(name))
+        if parts & vocabulary and not parts & _NOT_NODE_WORDS:
+            found.setdefault(parts - vocabulary, position)
+    return found
+
+
+def are_counterparts(first: str, second: str) -> bool:
+    """Whether two names differ as ``node1`` and ``node2`` or ``gene_a`` and ``gene_b`` do."""
+    one, other = words(first), words(second)
+    return bool(one and other) and one[:-1] == other[:-1] and (one[-1], other[-1]) in _COUNTERPARTS
+
+
+def tell_direction(source: str, target: str) -> bool:
+    """Whether names such as ``origin`` and ``destination`` show that edges are directed."""
+    return bool(set(words(source)) & _DIRECTED_ENDS[0] and set(words(target)) & _SECOND_WORDS)
+
+
+def is_weight_name(name: str) -> bool:
+    return words(name) in _WEIGHT_NAMES
+
+
+def is_measure_name(name: str) -> bool:
+    return not _MEASURE_WORDS.isdisjoint(words(name))
+
+
+def is_row_name(name: str) -> bool:
+    """Whether a column is called as row numbers are, unlike ``user_id``."""
+    parts = [word for word in words(name) if not word.isdecimal()]
+    unnamed = "".join(parts) in {"id", *_IDENTIFIER_NAMES}
+    return unnamed and (parts[:1] == ["unnamed"] or parts == words(name))
+
+
+def is_time_name(name: str) -> bool:
+    parts = words(name)
+    # "trips_per_year" is a rate, and "count_year" a count.
+    rate = "per" in parts or is_measure_name(name)
+    return not rate and not _TIME_WORDS.isdisjoint(parts)
+
+
+def kind_by_name(name: str) -> str | None:
+    """What a column of numbers holds according to its name, if that is no weight."""
+    parts = words(name)
+    if is_row_name(name) or (parts and not _IDENTIFIER_WORDS.isdisjoint((parts[0], parts[-1]))):
+        return "an identifier"
+    if is_time_name(name):
+        return "a date"
+    return None if _PLACE_WORDS.isdisjoint(parts) else "a coordinate"

@@ -1,0 +1,41 @@
+"""How large an input may be. Claims are checked before any memory is taken for them."""
+
+from __future__ import annotations
+
+import zipfile
+
+MAX_BYTES = 2**30
+MAX_NODES = 10**7
+MAX_EDGES = 10**8
+MAX_CELLS = 2 * 10**8
+MAX_NESTING = 100
+
+# A small sparse matrix can shrink a thousandfold, but no large network does.
+FREE_EXPANSION = 2**28
+MAX_EXPANSION_RATIO = 100
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    """Refuse ``count`` things, which ``what`` names in the plural, beyond ``limit``."""
+    if count > limit:
+        raise ValueError(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+def check_expansion(packed: int, unpacked: int) -> None:
+    """Refuse compressed data that grow as only a decompression bomb does."""
+    if unpacked > max(FREE_EXPANSION, MAX_EXPANSION_RATIO * packed):
+        raise ValueError(
+            f"it expands to over {FREE_EXPANSION >> 20} MiB at more than {MAX_EXPANSION_RATIO} "
+            "times its size, which is past the limit; if it is a real network, unpack it first"
+        )
+
+
+def check_archive(archive: zipfile.ZipFile, size: int) -> int:
+    """Apply `check_expansion` to a zip archive of ``size`` bytes; return its unpacked size."""
+    members = archive.infolist()
+    # With these two methods, zipfile unpacks no more than it is asked for.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise ValueError("the archive is damaged, or packed by another method than deflate")
+    unpacked = sum(member.file_size for member in members)
+    check_expansion(size, unpacked)
+    return unpacked

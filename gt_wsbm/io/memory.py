@@ -1,0 +1,100 @@
+"""Networks that are already in memory."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.io import graphs
+from gt_wsbm.io.arrays import read_array
+from gt_wsbm.io.network import Network
+from gt_wsbm.io.options import ColumnKey, Options, as_keys
+from gt_wsbm.io.properties import to_graph
+from gt_wsbm.io.settle import Nodes, complete, flags_as_keywords
+from gt_wsbm.io.source import naming
+from gt_wsbm.io.tables.frames import read_frame
+
+
+def as_graph(
+    data: Any,
+    directed: bool | None = None,
+    *,
+    source: ColumnKey | None = None,
+    target: ColumnKey | None = None,
+    weight: ColumnKey | Iterable[ColumnKey] | None = None,
+    nodes: Nodes | None = None,
+    zeros: str | None = None,
+    bipartite: bool = False,
+    format: str | None = None,
+) -> gt.Graph:
+    """Turn a table, a matrix or another library's graph into a graph-tool graph.
+
+    Parameters
+    ----------
+    data : DataFrame, NumPy or SciPy matrix, or graph of networkx, igraph or graph-tool
+        A DataFrame is an edge list, or a matrix labelled by its index and columns. A graph-tool
+        graph is returned as it is, unless another argument asks for a change.
+    directed, source, target, weight, nodes, zeros, bipartite
+        As in `read_network`.
+    format : {"edges", "matrix"}, optional
+        What a DataFrame or an array holds, where its shape leaves a doubt.
+
+    Returns
+    -------
+    graph_tool.Graph
+        With the properties that `read_network` describes. The cells of a matrix are in
+        ``g.ep.weight``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> trade = pd.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "tonnes": [3.5, 1.0]})
+    >>> g = as_graph(trade)
+    >>> list(g.vp.name), g.ep.tonnes.a.tolist()
+    (['a', 'b', 'c'], [3.5, 1.0])
+    """
+    options = Options(directed, format, source, target, as_keys(weight), zeros, bipartite)
+    if isinstance(data, gt.Graph) and options == Options() and nodes is None:
+        return data
+    if format not in (None, "edges", "matrix"):
+        raise ValueError(f"format must be 'edges', 'matrix' or None, not {format!r}")
+    origin = f"the {type(data).__name__}"
+    with flags_as_keywords():
+        with naming(origin):
+            network = _to_network(data, options)
+        complete(network, options, nodes, origin, origin)
+    return to_graph(network)
+
+
+def _is_graph_of(library: str, data: Any) -> bool:
+    # A library that has not been imported cannot have made the data.
+    return library in sys.modules and isinstance(data, sys.modules[library].Graph)
+
+
+def _to_network(data: Any, options: Options) -> Network:
+    if isinstance(data, pd.DataFrame):
+        return read_frame(data, options)
+    if isinstance(data, np.ndarray) or sparse.issparse(data):
+        return read_array(data, options)
+    for library, convert in (
+        ("graph_tool", graphs.from_graph_tool),
+        ("networkx", graphs.from_networkx),
+        ("igraph", graphs.from_igraph),
+    ):
+        if _is_graph_of(library, data):
+            options.refuse_except((), "a graph")
+            if options.format is not None:
+                raise ValueError("--format does not apply to a graph")
+            return convert(data)
+    remedy = "; read a file with read_network" if isinstance(data, str | os.PathLike) else ""
+    raise TypeError(
+        "a network must be a graph of graph-tool, networkx or igraph, a DataFrame, or a NumPy or "
+        f"SciPy matrix, not {type(data).__name__}{remedy}"
+    )

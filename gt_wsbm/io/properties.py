@@ -1,0 +1,110 @@
+"""Between a `Network`'s columns and graph-tool's graphs and property maps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.io.network import Column, Indices, Network, is_numeric, is_vector, objects
+
+_DTYPES = {
+    "bool": np.dtype(bool),
+    "int16_t": np.dtype(np.int16),
+    "int32_t": np.dtype(np.int32),
+    "int64_t": np.dtype(np.int64),
+    "double": np.dtype(np.float64),
+    "long double": np.dtype(np.longdouble),
+    "string": np.dtype(object),
+}
+_VALUE_TYPES = {dtype: name for name, dtype in _DTYPES.items()}
+
+
+def _value_type(dtype: np.dtype[Any]) -> str:
+    return _VALUE_TYPES.get(dtype, "int64_t" if dtype.kind in "iu" else "double")
+
+
+def to_property(g: gt.Graph, key_type: str, column: Column) -> gt.PropertyMap:
+    """A property map of an unfiltered graph, from one value per vertex or edge index."""
+    if is_numeric(column):
+        return g.new_property(key_type, _value_type(column.dtype), vals=column)
+    if is_vector(column):
+        codes, values = np.arange(len(column)), column
+        value_type = f"vector<{_value_type(column[0].dtype)}>"
+    else:
+        (codes, values), value_type = factorize(column), "string"
+    result = g.new_property(key_type, value_type)
+    # Far quicker than assigning key by key: graph-tool asks once for each distinct value.
+    coded = g.new_property(key_type, "int64_t", vals=codes)
+    gt.map_property_values(coded, result, values.__getitem__)
+    return result
+
+
+def factorize(column: Column) -> tuple[Indices, Column]:
+    """Each text's number, and the distinct texts in order of appearance."""
+    codes, values = pd.factorize(column)
+    if np.array_equal(values[codes], column):
+        return codes, values
+    # pandas compares texts only up to their first NUL.
+    numbers: dict[str, int] = {}
+    codes = np.array([numbers.setdefault(text, len(numbers)) for text in column])
+    return codes, objects(numbers)
+
+
+def to_column(g: gt.Graph, prop: gt.PropertyMap, index: Indices) -> Column:
+    """The values of a vertex or edge property at the given vertex or edge indices."""
+    value_type = prop.value_type()
+    if value_type == "unsigned long":  # The index maps themselves, which have no array.
+        return index.copy()
+    if value_type != "string" and not value_type.startswith("vector"):
+        return np.asarray(prop.a)[index].astype(_DTYPES[value_type])
+
+    values: list[Any] = []
+
+    def number(value: Any) -> int:
+        if not isinstance(value, str):
+            value = np.array(list(value), dtype=_DTYPES[value_type[len("vector<") : -1]])
+        values.append(value)
+        return len(values) - 1
+
+    codes = g.new_property(prop.key_type(), "int64_t")
+    gt.map_property_values(g.own_property(prop), codes, number)
+    return objects(values)[np.asarray(codes.a)[index]]
+
+
+def to_columns(
+    g: gt.Graph, properties: Mapping[str, gt.PropertyMap], index: Indices
+) -> dict[str, Column]:
+    """`to_column` of each property, except those that hold Python objects."""
+    return {
+        name: to_column(g, prop, index)
+        for name, prop in properties.items()
+        if prop.value_type() != "python::object"
+    }
+
+
+def bare_graph(num_nodes: int, sources: Indices, targets: Indices, directed: bool) -> gt.Graph:
+    """A graph whose edge indices follow the order of ``sources``."""
+    g = gt.Graph(directed=directed)
+    if num_nodes:
+        g.add_vertex(num_nodes)
+    if len(sources):
+        g.add_edge_list(np.column_stack([sources, targets]).astype(np.int64, copy=False))
+    return g
+
+
+def to_graph(network: Network) -> gt.Graph:
+    """The graph of a settled network, with the properties that `read_network` documents."""
+    g = bare_graph(len(network.names), network.sources, network.targets, bool(network.directed))
+    for name, column in {"name": network.names, **network.node_columns}.items():
+        g.vp[name] = to_property(g, "v", column)
+    for name, column in network.edge_columns.items():
+        g.ep[name] = to_property(g, "e", column)
+    g.gp["reading"] = g.new_gp("string", "\n".join(network.notes))
+    g.gp["weights"] = g.new_gp("vector<string>", network.weights or [])
+    if network.sides is not None:
+        g.gp["sides"] = g.new_gp("string", network.sides)
+    return g

@@ -1,0 +1,108 @@
+"""The steps that every input goes through once it is a `Network`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm.io.direction import count_parallel_edges, settle_direction
+from gt_wsbm.io.matrix import are_correlations
+from gt_wsbm.io.network import Network, is_numeric
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.source import PathLike, display_name, naming
+from gt_wsbm.io.tables.annotations import annotate_from_file, annotate_from_frame
+from gt_wsbm.io.weights import choose_weights, describe_weights
+from gt_wsbm.io.wording import counted
+
+Nodes = PathLike | pd.DataFrame
+
+
+def complete(
+    network: Network, options: Options, nodes: Nodes | None, name: str, origin: str
+) -> None:
+    """Decide what the input left open, add the annotations, and finish the notes.
+
+    Errors call the input ``name``; the notes call it ``origin``.
+    """
+    with naming(name):
+        _settle(network, options)
+    if isinstance(nodes, pd.DataFrame):
+        with naming("nodes"):
+            annotate_from_frame(network, nodes)
+    elif nodes is not None:
+        with naming(display_name(nodes)):
+            annotate_from_file(network, nodes, options.encoding)
+    _summarise(network, origin)
+
+
+def _settle(network: Network, options: Options) -> None:
+    if len(network.names) == 0:
+        raise ValueError("it holds no nodes and no edges")
+    choose_weights(network, options.weight)
+    settle_direction(network, options.directed)
+    _drop_listed_diagonal(network)
+    if options.zeros == "drop":
+        _drop_zeros(network)
+    network.notes += describe_weights(network)
+
+
+def _summarise(network: Network, origin: str) -> None:
+    """Open the notes with the size of the network, and close them with its peculiarities."""
+    nodes = counted(len(network.names), "node")
+    edges = counted(
+        len(network.sources), "directed edge" if network.directed else "undirected edge"
+    )
+    network.notes.insert(0, f"Read {nodes} and {edges} from {origin}.")
+    if network.sides is not None:
+        second = int(np.count_nonzero(network.node_columns[network.sides]))
+        network.notes.append(
+            f"Bipartite: the sides, of {len(network.names) - second:,} and {second:,} nodes, "
+            "are kept apart in the fit."
+        )
+    linked = np.zeros(len(network.names), dtype=bool)
+    linked[network.sources] = linked[network.targets] = True
+    for label, count in (
+        ("Duplicates, kept as parallel edges", count_parallel_edges(network)),
+        ("Self-loops", np.count_nonzero(network.sources == network.targets)),
+        ("Nodes without edges", np.count_nonzero(~linked)),
+    ):
+        if count:
+            network.notes.append(f"{label}: {count:,}.")
+
+
+def _drop_listed_diagonal(network: Network) -> None:
+    """A correlation matrix written out as a list loses its diagonal, as it does as a matrix."""
+    size = len(network.names)
+    if network.directed or size < 3 or len(network.sources) != size * (size + 1) // 2:
+        return
+    loops = network.sources == network.targets
+    weights = [network.edge_columns[name] for name in network.weights or []]
+    if len(weights) != 1 or not is_numeric(weights[0]) or np.count_nonzero(loops) != size:
+        return
+    if np.allclose(weights[0][loops], 1) and are_correlations(
+        weights[0][loops], weights[0][~loops]
+    ):
+        network.keep_edges(~loops)
+        network.notes.append("The list is a correlation matrix: its unit diagonal is left out.")
+
+
+def _drop_zeros(network: Network) -> None:
+    weights = [network.edge_columns[name] for name in network.weights or []]
+    zeros = [column == 0 for column in weights if is_numeric(column)]
+    if zeros and (drop := np.logical_and.reduce(zeros)).any():
+        network.keep_edges(~drop)
+        network.notes.append(f"Left out {counted(int(drop.sum()), 'edge')} of weight zero.")
+
+
+@contextmanager
+def flags_as_keywords() -> Iterator[None]:
+    """Tell Python's users how to read the flags that the readers' errors name."""
+    try:
+        yield
+    except ValueError as error:
+        if "--" in str(error):
+            error.add_note("In Python, --flag VALUE is flag=VALUE, and --no-flag is flag=False.")
+        raise

@@ -1,0 +1,165 @@
+"""A table of nodes, joined to a network by their names."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm.io.network import Column, Network, is_numeric, is_vector, objects
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.source import PathLike, open_source
+from gt_wsbm.io.tables import headers
+from gt_wsbm.io.tables.cells import Notation, clean, is_missing, is_number, to_numbers
+from gt_wsbm.io.tables.delimited import DelimitedText
+from gt_wsbm.io.tables.edge_list import to_text
+from gt_wsbm.io.tables.grid import Grid, Table
+from gt_wsbm.io.tables.workbook import is_workbook, open_sheets
+from gt_wsbm.io.wording import counted, listed, quoted
+
+_KEY_NAMES = {"name", "node", "id", "vertex", "label"}
+_NODE_SHEET = re.compile(r"(?i)node|vert|attrib")
+
+
+def annotate_from_file(network: Network, path: PathLike, encoding: str | None) -> None:
+    source = open_source(path, encoding)
+    if is_workbook(source):
+        with open_sheets(source, Options()) as sheets:
+            sheet = max(sheets, key=lambda sheet: bool(_NODE_SHEET.search(sheet.title)))
+            _annotate_from_grid(network, sheet)
+        return
+    grid = DelimitedText(source.text, Options())
+    if grid.separator == " ":
+        # One name a line, with spaces in the names, is no table of several columns.
+        lines = set(map(clean, source.text.split("\n", 1000)[:1000]))
+        if any(" " in name for name in lines.intersection(network.names)):
+            grid = DelimitedText(source.text, Options(separator="\t"))
+    _annotate_from_grid(network, grid)
+    network.notes += source.notes
+
+
+def annotate_from_frame(network: Network, frame: pd.DataFrame) -> None:
+    numbered = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
+    # A plain row number is the key only if no column fits as well.
+    parts = [(to_text(name), frame.iloc[:, i]) for i, name in enumerate(frame.columns)]
+    parts.insert(len(parts) if numbered else 0, (to_text(frame.index.name), frame.index))
+    columns = [objects(map(to_text, values)) for _, values in parts]
+    table = Table(columns, np.arange(len(frame)), lambda row: f"row {frame.index[row]}")
+    _join(network, [name for name, _ in parts], table, None, unnamed_is_data=False)
+
+
+def _annotate_from_grid(network: Network, grid: Grid) -> None:
+    if not grid.sample:
+        raise ValueError("it holds no table")
+    widest = max(row.filled for row in grid.sample)
+    known = set(network.names)
+    # A title fills one cell; so does the header of a single annotation, above the first node.
+    top = next(
+        max(i - 1, 0) if widest <= 2 and known.intersection(row.cells) else i
+        for i, row in enumerate(grid.sample)
+        if row.filled >= min(widest, 2)
+    )
+    first = grid.sample[top]
+    table = grid.table(top)
+    cells = table.texts()
+    table = Table(list(cells.T), table.rows, table.locate).only((cells != "").any(axis=1))
+    header = list(cells[0])
+    if header[0] in known and header[0].casefold() not in _KEY_NAMES:
+        header = [f"column{position + 1}" for position in range(len(header))]
+    else:
+        if len(grid.sample) > top + 1 and all(
+            row.length == len(first.cells) + 1 for row in grid.sample[top + 1 :]
+        ):
+            header = ["", *header[:-1]]  # R leaves out the name of its column of row names.
+        table = table.only(np.arange(len(table.rows)) > 0)
+    _join(network, header, table, grid.separator, unnamed_is_data=True)
+
+
+def _join(
+    network: Network, header: list[str], table: Table, separator: str | None, unnamed_is_data: bool
+) -> None:
+    position, keys = _find_key(network, header, table)
+    table = table.only(table.columns[position] != "")
+    listed_names = table.columns[position]
+    _check_repeats(listed_names, table)
+
+    known = set(keys)
+    new = objects(dict.fromkeys(name for name in listed_names if name not in known))
+    notes = []
+    if len(new) and (network.sides is not None or keys is not network.names):
+        notes.append(f"Left out {counted(len(new), 'annotated node')} not in the network.")
+    elif len(new):
+        _add_nodes(network, new)
+        keys = network.names
+        notes.append(f"Added {counted(len(new), 'node')} that only the annotations list.")
+
+    row_of = {name: row for row, name in enumerate(listed_names)}
+    rows = np.array([row_of.get(key, -1) for key in keys])
+    if (lacking := np.flatnonzero(rows < 0)).size:
+        example = quoted(network.names[lacking[0]])
+        notes.append(f"No annotations for {counted(len(lacking), 'node')}, such as {example}.")
+    used = [unnamed_is_data and any(column) for column in table.columns]
+    added = [
+        network.add_node_column(name, _typed(np.append(column, "")[rows], separator))
+        for i, (name, column) in enumerate(
+            zip(headers.column_names(header, used), table.columns, strict=True)
+        )
+        if i != position and name
+    ]
+    network.notes += [f"Annotations: {listed(added)}.", *notes]
+
+
+def _find_key(network: Network, header: list[str], table: Table) -> tuple[int, Column]:
+    """The column that names most nodes, and the names or ids by which it does."""
+    identities = [network.names]
+    if "id" in network.node_columns:
+        identities.append(objects(map(to_text, network.node_columns["id"])))
+    best, most = (0, network.names), (0, False)
+    for keys in identities:
+        known = set(keys)
+        for position, column in enumerate(table.columns):
+            score = (len(known.intersection(column)), header[position].casefold() in _KEY_NAMES)
+            if score > most:
+                best, most = (position, keys), score
+    if most[0] == 0:
+        raise ValueError(
+            f"none of its columns ({listed(header)}) holds names of the network's nodes, "
+            f"such as {listed(network.names[:3])}"
+        )
+    return best
+
+
+def _check_repeats(names: Column, table: Table) -> None:
+    first_row: dict[str, int] = {}
+    for row, name in enumerate(names):
+        earlier = first_row.setdefault(name, row)
+        if earlier != row and any(column[earlier] != column[row] for column in table.columns):
+            raise ValueError(
+                f"{table.place(earlier)} and {table.place(row)} both describe {quoted(name)}, "
+                "but differ; remove one"
+            )
+
+
+def _add_nodes(network: Network, names: Column) -> None:
+    network.names = np.concatenate([network.names, names])
+    for name, column in network.node_columns.items():
+        if is_numeric(column):
+            blanks = np.full(len(names), np.nan)
+        else:
+            blanks = objects([column[0][:0] if is_vector(column) else ""] * len(names))
+        network.node_columns[name] = np.concatenate([column, blanks])
+
+
+def _typed(cells: Column, separator: str | None) -> Column:
+    """Numbers if every cell is one; otherwise the text as typed, ``NA`` and ``007`` included."""
+    present = [cell for cell in set(cells) if not is_missing(cell)]
+    if not present or not all(map(is_number, present)):
+        return cells
+    try:
+        values = to_numbers(cells, Notation(separator=separator), None, str)
+    except ValueError:
+        return cells
+    if np.any(np.abs(values) >= 2**53):  # Long identifiers would lose their last digits.
+        return cells
+    return values.astype(np.int64) if np.all(values == np.floor(values)) else values

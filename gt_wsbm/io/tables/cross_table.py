@@ -1,0 +1,154 @@
+"""From a table that is a matrix, with or without labels, to a network."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gt_wsbm.io import matrix
+from gt_wsbm.io.columns import is_row_name
+from gt_wsbm.io.network import Column, Network
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.tables.cells import (
+    Notation,
+    clean,
+    is_missing,
+    is_number,
+    is_text,
+    is_total,
+    rough_value,
+    shown_decimal,
+    to_numbers,
+)
+from gt_wsbm.io.tables.grid import Grid, Table
+from gt_wsbm.io.tables.layout import Layout, is_counting, shares_labels, text_columns
+from gt_wsbm.io.wording import listed, quoted
+
+
+def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
+    table = grid.table(layout.top)
+    cells = table.texts()
+    if layout.short_header:
+        if cells[0, -1]:
+            cells = np.column_stack([cells, np.full(len(cells), "", dtype=object)])
+        cells[0] = np.roll(cells[0], 1)
+    filled = cells != ""
+    table = table.only(filled.any(axis=1))
+    cells = cells[filled.any(axis=1)][:, filled.any(axis=0)]
+    notes: list[str] = []
+
+    header = None
+    if _has_header(cells) if options.header is None else options.header:
+        header, cells, table = cells[0], cells[1:], table.only(np.arange(len(cells)) > 0)
+    labels = None
+    if (position := _label_column(header, cells)) is not None:
+        labels, cells = cells[:, position], np.delete(cells, position, axis=1)
+        header = None if header is None else np.delete(header, position)
+        keep = _data_rows(labels, cells, table, notes)
+        labels, cells, table = labels[keep], cells[keep], table.only(keep)
+    if header is not None:
+        keep = _data_columns(header, cells, table, notes)
+        header, cells = header[keep], cells[:, keep]
+    if cells.size == 0:
+        raise ValueError("the matrix has labels but no numbers")
+
+    width = cells.shape[1]
+    notation = Notation(options.decimal, grid.separator, shown_decimal(cells[:40, :40].ravel()))
+    values = to_numbers(cells.ravel(), notation, None, lambda cell: table.place(cell // width))
+    values = _align_triangle(values.reshape(cells.shape), cells != "", header is None)
+    _check_rows_complete(cells, table)
+    network = matrix.to_network(matrix.from_array(values, options, labels, header), options)
+    network.notes[:0] = notes + notation.notes
+    return network
+
+
+def _has_header(cells: Column) -> bool:
+    corner, first = cells[0, 0], cells[0, 1:]
+    words = sum(map(is_text, first))
+    if words and 2 * words >= sum(not is_missing(cell) for cell in first):
+        return True
+    if len(cells) < 2 or len(set(first)) < len(first) or not all(map(is_number, first)):
+        return False
+    # What remains are columns labelled with numbers.
+    numbers = np.array([rough_value(cell) for cell in first])
+    ascending = bool(np.all(np.diff(numbers) > 0) and np.all(numbers == np.floor(numbers)))
+    if corner == "":
+        return ascending or any(np.diagonal(cells)[1:]) or any(map(is_text, cells[1:, 0]))
+    if is_text(corner):
+        return shares_labels(first, cells[1:, 0]) or (ascending and len(cells) != len(first))
+    one_more_row = len(cells) == cells.shape[1] + 1
+    return one_more_row and is_counting(np.array([rough_value(corner), *numbers]))
+
+
+def _label_column(header: Column | None, body: Column) -> int | None:
+    texts = text_columns(body)
+    if texts and (texts[0] == 0 or header is None or not is_row_name(header[0])):
+        return texts[0]
+    if header is None or len(body) == 0:
+        return None
+    first = body[:, 0]
+    if is_row_name(header[0]) or shares_labels(header[1:], first):
+        return 0
+    counts = is_counting(np.array([rough_value(cell) for cell in first]))
+    return 0 if counts and len(body) != body.shape[1] else None
+
+
+def _data_rows(labels: Column, cells: Column, table: Table, notes: list[str]) -> Column:
+    """Which rows stay: not a row of units or totals, nor the remarks below the matrix."""
+    keep = np.ones(len(labels), dtype=bool)
+    numeric = np.array([any(map(is_number, row)) for row in cells], dtype=bool)
+    last = int(np.flatnonzero(numeric).max(initial=-1))
+    for row, label in enumerate(labels):
+        totals = row == last and is_total(label)
+        # The last node of a strict upper triangle has an empty row too.
+        remark = row > last and row >= cells.shape[1]
+        if totals or remark or not (label or numeric[row]):
+            keep[row] = False
+            notes.append(f"Skipped {table.place(row)}, which is no row of the matrix.")
+        elif not label:
+            raise ValueError(f"{table.place(row)} of the matrix has no label; add one")
+    return keep
+
+
+def _data_columns(header: Column, cells: Column, table: Table, notes: list[str]) -> Column:
+    """Which columns stay: not those of words or totals."""
+    keep = np.ones(len(header), dtype=bool)
+    keep[[i for i in text_columns(cells) if not any(map(is_number, cells[:, i]))]] = False
+    if len(kept := np.flatnonzero(keep)) and is_total(header[kept[-1]]):
+        keep[kept[-1]] = False
+    if not keep.all():
+        notes.append(f"Skipped the columns of words or totals: {listed(header[~keep])}.")
+    for column in np.flatnonzero(keep & (header == "")):
+        row = int(np.argmax(cells[:, column] != ""))
+        raise ValueError(
+            f"{table.place(row)} has {quoted(clean(cells[row, column]))} in a column without a "
+            "label; add the label, or quote cells that contain the separator"
+        )
+    return keep
+
+
+def _align_triangle(values: Column, filled: Column, unlabelled_columns: bool) -> Column:
+    """Complete a triangle that was written without its empty cells."""
+    height, width = values.shape
+    counts = filled.sum(axis=1)
+    flush_left = np.array_equal(filled, np.arange(width) < counts[:, None])
+    if height < 3 or not flush_left:
+        return values
+    if unlabelled_columns and height == width + 1 and counts[0] == 0:
+        return np.column_stack([values, np.full(height, np.nan)])
+    if np.all(np.diff(counts) == -1) and counts[-1] <= 1:
+        size = max(height, width)
+        aligned = np.full((height, size), np.nan)
+        aligned[np.arange(size) >= size - counts[:, None]] = values[filled]
+        return aligned
+    return values
+
+
+def _check_rows_complete(cells: Column, table: Table) -> None:
+    """A single short row in a full matrix has lost a cell, and the rest of it has moved left."""
+    blank = cells == ""
+    rows = np.flatnonzero(blank.any(axis=1))
+    if len(rows) == 1 and len(cells) > 2 and blank[rows[0], -1]:
+        raise ValueError(
+            f"{table.place(int(rows[0]))} is shorter than the other rows of the matrix; "
+            "complete it, with 0 or NA where there is no edge"
+        )

@@ -1,0 +1,240 @@
+"""Text with one row a line: the separator, the comments, and the cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm.io.columns import named_ends
+from gt_wsbm.io.limits import MAX_CELLS, check_count
+from gt_wsbm.io.network import Column, is_numeric
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.tables.cells import is_number
+from gt_wsbm.io.tables.grid import Row, Table, take_sample
+from gt_wsbm.io.wording import counted
+
+COMMENT_MARKS = "#%"
+WHITESPACE = " "
+
+_SEPARATORS = "\t;|,"
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t\n])|([^ \t\n]+)')
+_LINES_TO_JUDGE = 60
+_LONGEST_LINE = 2**22
+
+
+class DelimitedText:
+    """The `Grid` of a CSV, TSV or whitespace-separated text."""
+
+    unit = "line"
+
+    def __init__(self, text: str, options: Options) -> None:
+        self.notes: list[str] = []
+        # Lines are blanked, never removed, so that the rest keep their numbers.
+        skipped = _offset_of_line(text, options.skip_lines + 1)
+        text = "\n" * text.count("\n", 0, skipped) + text[skipped:]
+        if "```" in text:
+            text = re.sub(r"(?m)^```\w*$", "", text)
+        declared = re.match(r'(?i)"?sep=([,;:| \t])"?[,;\t]*$', text[:1000].partition("\n")[0])
+        if declared:
+            text = text[declared.end() :]
+        marks = COMMENT_MARKS if options.comment is None else options.comment
+        lines = _first_lines(text, marks)
+        self.separator: str | None = options.separator or (
+            declared[1] if declared else _find_separator(lines)
+        )
+        self._text = self._without_comments(text, marks, lines, options.comment is None)
+        self.sample = take_sample(self._rows(self._text))
+
+    def _split(self, line: str) -> list[str]:
+        return _split(line, self.separator or WHITESPACE)
+
+    def _rows(self, text: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
+        """Each row's cells, with the number of the line on which it starts."""
+        lines = _lines(text)
+        if self.separator == WHITESPACE:
+            yield from enumerate(map(self._split, lines), first)
+            return
+        reader = csv.reader(lines, delimiter=self.separator or ",", skipinitialspace=True)
+        number = first
+        try:
+            for cells in reader:
+                yield number, cells
+                number = first + reader.line_num
+        except csv.Error:
+            raise ValueError(f"line {number} has an unclosed quote or an endless cell") from None
+
+    def _without_comments(self, text: str, marks: str, lines: list[str], infer: bool) -> str:
+        if not any(mark in text for mark in marks):
+            return text
+        shapes = {_shape(self._split(line)) for line in lines[-_LINES_TO_JUDGE // 2 :]}
+        count = position = quotes = 0
+        # A header may be written as a comment, unless a plain one follows.
+        header_found = any(named_ends(self._split(x)) for x in lines[:3] if x[0] not in marks)
+
+        def blank(match: re.Match[str]) -> str:
+            nonlocal count, position, quotes, header_found
+            quotes += text.count('"', position, match.start())
+            header_found = header_found or bool(text[position : match.start()].strip())
+            position = match.start()
+            if quotes % 2 and self.separator != WHITESPACE:
+                return match[0]  # Inside a quoted cell.
+            rest = match[1]
+            if not header_found and _is_header(self._split(rest), shapes):
+                position, header_found = match.end(), True
+                return rest
+            # A hashtag is a name; a row that is shaped like the others is judged with them.
+            if infer and rest[:1].strip() and _shape(self._split(match[0])) in shapes:
+                return match[0]
+            count += 1
+            position = match.end()
+            return ""
+
+        result = re.sub(rf"(?m)^[ \t]*[{re.escape(marks)}]([^\n]*)", blank, text)
+        if self.separator == WHITESPACE and "#" in marks and " # " in result:
+            result = re.sub(r'(?m) # [^"\n]*$', "", result)
+        if count:
+            self.notes.append(f"Skipped {counted(count, 'comment line')}.")
+        return result
+
+    def table(self, start: int, numeric: Collection[int] = ()) -> Table:
+        first = self.sample[start].number
+        text = self._text[_offset_of_line(self._text, first) :].rstrip("\n")
+        width = max(len(row.cells) for row in self.sample[start:])
+        check_count(width * (text.count("\n") + 1), MAX_CELLS, "cells")
+        try:
+            try:
+                columns = self._columns(text, width, numeric)
+            except pd.errors.ParserError:
+                # Later rows may be longer, as in a triangular matrix, or end in separators.
+                width = self._widest(text, first, self.sample[start:])
+                check_count(width * (text.count("\n") + 1), MAX_CELLS, "cells")
+                columns = self._columns(text, width, numeric)
+        except pd.errors.ParserError:
+            line = first + text.count("\n", 0, _unclosed_quote(text))
+            raise ValueError(f"line {line} opens a quote that is never closed") from None
+        quoted_breaks = len(columns[0]) != text.count("\n") + 1
+
+        def locate(row: int) -> str:
+            breaks = sum(
+                "".join(column[:row]).count("\n")
+                for column in columns
+                if quoted_breaks and not is_numeric(column)
+            )
+            return f"line {first + row + breaks}"
+
+        return Table(columns, np.arange(len(columns[0])), locate)
+
+    def _widest(self, text: str, first: int, sample: list[Row]) -> int:
+        widths = (len(cells) for _, cells in self._rows(text, first))
+        return max(*widths, *(len(row.cells) for row in sample))
+
+    def _columns(self, text: str, width: int, numeric: Collection[int]) -> list[Column]:
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(text.encode(errors="replace")),
+                sep=r"\s+" if self.separator == WHITESPACE else self.separator,
+                engine="c",
+                header=None,
+                names=range(width),
+                dtype={i: float if i in numeric else object for i in range(width)},
+                keep_default_na=False,
+                na_values={i: [""] for i in numeric},
+                na_filter=bool(numeric),
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                float_precision="round_trip",
+            )
+        except pd.errors.ParserError:
+            raise
+        except ValueError:
+            if not numeric:
+                raise
+            return self._columns(text, width, ())
+        if not isinstance(frame.index, pd.RangeIndex):  # pandas took surplus cells as an index.
+            raise pd.errors.ParserError
+        return [frame[i].to_numpy() for i in range(width)]
+
+
+def _lines(text: str) -> Iterator[str]:
+    for match in _LINE.finditer(text):
+        check_count(match.end() - match.start(), _LONGEST_LINE, "characters in one line")
+        yield match[0]
+
+
+def _offset_of_line(text: str, number: int) -> int:
+    offset = 0
+    for _ in range(number - 1):
+        offset = text.find("\n", offset) + 1
+        if offset == 0:
+            return len(text)
+    return offset
+
+
+def _unclosed_quote(text: str) -> int:
+    odd_lines = (match for match in _LINE.finditer(text) if match[0].count('"') % 2)
+    return next((match.start() for match in odd_lines), 0)
+
+
+def _first_lines(text: str, marks: str) -> list[str]:
+    """The first lines that hold anything, without comments unless there is nothing else."""
+    filled = (match[0].rstrip("\n") for match in re.finditer(r"(?m)^[^\S\n]*+\S.*", text))
+    lines = list(islice(filled, 20 * _LINES_TO_JUDGE))
+    check_count(max(map(len, lines), default=0), _LONGEST_LINE, "characters in one line")
+    data = [line for line in lines if line.lstrip()[0] not in marks]
+    if len(data) < 2:
+        data = [line for line in lines if line in data or line.lstrip()[1:2].strip()]
+    return data[:_LINES_TO_JUDGE]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == WHITESPACE:
+        return [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _shape(cells: list[str]) -> tuple[int, tuple[bool, ...]]:
+    """A row's width, and which of the cells after its two ends are numbers."""
+    return len(cells), tuple(is_number(cell.strip()) for cell in cells[2:12])
+
+
+def _is_header(cells: list[str], shapes: Collection[tuple[int, object]]) -> bool:
+    ends = named_ends(cells)
+    return ends is not None and min(ends) < 2 and any(len(cells) == width for width, _ in shapes)
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator that gives most lines the same width; spaces only if no other will do."""
+    rows = {mark: [_split(line, mark) for line in lines] for mark in _SEPARATORS + WHITESPACE}
+
+    def regular(mark: str) -> int:
+        widths = Counter(len(row) for row in rows[mark] if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    def numbers(mark: str) -> int:
+        return sum(is_number(cell.strip()) for row in rows[mark] for cell in row[:12])
+
+    usable = [m for m in _SEPARATORS if 2 * sum(len(row) > 1 for row in rows[m]) > len(lines)]
+    if not usable:
+        return WHITESPACE
+    best = max(usable, key=lambda mark: (regular(mark), numbers(mark)))
+    spaced = rows[WHITESPACE]
+    if regular(WHITESPACE) >= regular(best) and len(spaced[-1]) >= 3:
+        only_in_numbers = all(is_number(cell) for row in spaced for cell in row if "," in cell)
+        if best == "," and only_in_numbers:
+            return WHITESPACE
+        # Tabs that only align the columns, or that are mixed with spaces.
+        all_numbers = len(spaced[-1]) > len(rows[best][-1]) and all(map(is_number, spaced[-1]))
+        if best == "\t" and (regular(WHITESPACE) == len(lines) > regular(best) or all_numbers):
+            return WHITESPACE
+    return best

@@ -1,0 +1,94 @@
+"""An input split into cells, before and after its table has been found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gt_wsbm.io.network import Column, Indices, objects
+from gt_wsbm.io.tables.cells import clean
+
+SAMPLE_ROWS = 1000
+_SAMPLE_CELLS = 30_000
+_FEWEST_SAMPLE_ROWS = 40
+
+
+class Row(NamedTuple):
+    """A row of the sample."""
+
+    number: int
+    """Its line in a text file, or its row in a workbook."""
+    cells: list[str]
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+    @property
+    def length(self) -> int:
+        """The number of cells up to the last that holds anything."""
+        return max((i + 1 for i, cell in enumerate(self.cells) if cell), default=0)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Whole columns of an input: text as it was typed, or numbers where they were read as such."""
+
+    columns: list[Column]
+    rows: Indices
+    """Each row's position among the rows that were first read."""
+    locate: Callable[[int], str]
+    """Says where in the input the row at such a position is."""
+
+    def place(self, row: int) -> str:
+        return self.locate(int(self.rows[row]))
+
+    def only(self, keep: NDArray[np.bool_]) -> Table:
+        if keep.all():
+            return self
+        return replace(self, columns=[c[keep] for c in self.columns], rows=self.rows[keep])
+
+    def texts(self) -> Column:
+        """All cells, cleaned, in an array of rows; for a table that was read as text."""
+        cells = np.column_stack(self.columns)
+        return objects(map(clean, cells.ravel())).reshape(cells.shape)
+
+
+class Grid(Protocol):
+    """Rows of cells. The layout is judged on a sample, so that a large table is read only once."""
+
+    unit: str
+    """What a row is called in messages."""
+    separator: str | None
+    sample: list[Row]
+    """The first rows that hold anything."""
+    notes: list[str]
+
+    def table(self, start: int, numeric: Collection[int] = ()) -> Table:
+        """The rows from ``sample[start]`` on. Columns in ``numeric`` may come as numbers."""
+
+
+def take_sample(rows: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
+    """The first of the numbered rows that hold anything, cleaned."""
+    sample: list[Row] = []
+    cells = 0
+    for number, texts in rows:
+        row = Row(number, [clean(text) for text in texts])
+        if row.filled:
+            sample.append(row)
+            cells += len(row.cells)
+        if len(sample) >= (_FEWEST_SAMPLE_ROWS if cells > _SAMPLE_CELLS else SAMPLE_ROWS):
+            break
+    return sample
+
+
+def padded(rows: list[list[str]], width: int) -> Column:
+    """Rows of any lengths as an array of ``width`` columns."""
+    cells = np.full((len(rows), width), "", dtype=object)
+    for position, row in enumerate(rows):
+        cells[position, : len(row)] = row[:width]
+    return cells

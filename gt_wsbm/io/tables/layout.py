@@ -1,0 +1,240 @@
+"""Where the table starts among the rows of a grid, and whether it is an edge list or a matrix."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gt_wsbm.io.columns import named_ends
+from gt_wsbm.io.matrix import label_key
+from gt_wsbm.io.network import Column
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.tables.cells import is_missing, is_number, is_text, rough_value
+from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Grid, Row, padded
+from gt_wsbm.io.wording import counted, quoted
+
+_MOST_TITLE_ROWS = 30
+# Beyond this many columns of numbers, a table without telling names is no edge list.
+_WIDEST_LIST = 12
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The table within a grid's sample."""
+
+    top: int
+    """The position in the sample of the table's first row, which may be a header."""
+    cells: Column
+    """The sample from that row on, padded to one width."""
+    short_header: bool
+    """Whether the first row, as R writes it, lacked the corner that ``cells`` has been given."""
+    named_ends: bool
+    """Whether the first row is known to be the header of an edge list."""
+
+
+def find_layout(grid: Grid, options: Options) -> Layout:
+    if not grid.sample:
+        raise ValueError("it holds no table, only comments or empty lines")
+    rows = grid.sample
+    named = None if options.header is False else _named_header(rows, options)
+    top = _first_table_row(rows) if named is None else named
+    if top:
+        first = quoted(next(cell for cell in rows[0].cells if cell))
+        grid.notes.append(f"Skipped {counted(top, grid.unit)} above the table, from {first} on.")
+    first_row, body = rows[top], rows[top + 1 :]
+    short = options.header is not False and _is_short_header(first_row, body, named is not None)
+    texts = [[""] * short + first_row.cells, *(row.cells for row in body)]
+    width = max(first_row.length + short, *(row.length for row in rows[top:]))
+    return Layout(top, padded(texts, width), short, named is not None)
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _usual_count(rows: list[Row]) -> int:
+    counts = Counter(row.filled for row in rows)
+    return max(counts, key=lambda filled: (counts[filled], filled))
+
+
+def _named_header(rows: list[Row], options: Options) -> int | None:
+    """The position of the row that names the two ends of the edges, if there is one."""
+    given = {
+        str(key).strip().casefold()
+        for key in (options.source, options.target)
+        if key is not None and not str(key).isdecimal()
+    }
+    usual = _usual_count(rows)
+    numeric = _has_number(rows[len(rows) // 2]) and _has_number(rows[-1])
+    for position, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if given:
+            names_ends = given <= {cell.casefold() for cell in row.cells}
+        else:
+            names_ends = len(row.cells) < 500 and named_ends(row.cells) is not None
+        # Below other rows like it, "from,to" may be an edge between two words.
+        below_data = any(other.filled >= usual for other in rows[:position])
+        if names_ends and (not below_data or (numeric and not _has_number(row))):
+            return position
+    return None
+
+
+def _first_table_row(rows: list[Row]) -> int:
+    """The position of the first row below the titles."""
+    usual = _usual_count(rows)
+    leading = rows[:_MOST_TITLE_ROWS]
+    if any(map(_has_number, rows[len(rows) // 2 :])):
+        # The header is the fullest row of words above the numbers.
+        header, most = None, max(2, usual - 1)
+        for position, row in enumerate(leading):
+            if all(is_text(cell) for cell in row.cells if cell):
+                if row.filled >= most and (header is None or row.filled >= usual):
+                    header, most = position, row.filled
+            elif row.filled >= min(usual, 3):
+                break
+        if header is not None:
+            return header
+    for position, row in enumerate(leading):
+        # A triangular matrix may start with one cell, and then grows by one in each row.
+        counts = [other.filled for other in rows[position : position + 4]]
+        if row.filled > 1 or counts == [1, 2, 3, 4][: max(3, len(counts))]:
+            return position
+    return 0
+
+
+def _is_short_header(header: Row, body: list[Row], names_ends: bool) -> bool:
+    labels = [row.cells[0] for row in body]
+    if not body or not header.cells[0] or len(set(labels)) < len(labels):
+        return False
+    longer = sum(row.length > header.length for row in body)
+    if names_ends:
+        return longer == len(body) and all(label.isdecimal() for label in labels)
+    if label_key(header.cells[0]) == label_key(labels[0]):
+        return longer > 0 or (header.length > 2 < len(body) == header.length and is_text(labels[0]))
+    widest = max(row.length for row in body)
+    return len(header.cells) == widest - 1 and 2 * longer > len(body) and is_text(header.cells[-1])
+
+
+def text_columns(body: Column) -> list[int]:
+    """The columns in which most of the filled cells are words."""
+    found = []
+    for position, column in enumerate(body.T):
+        filled = [cell for cell in column[:100] if not is_missing(cell)]
+        if 2 * sum(map(is_text, filled)) > len(filled):
+            found.append(position)
+    return found
+
+
+def shares_labels(header: Column, labels: Column) -> bool:
+    """Whether most row labels recur in the header, as in a square matrix."""
+    keys = [label_key(label) for label in labels if label]
+    shared = len(set(keys) & {label_key(label) for label in header if label})
+    distinct = 10 * len(set(keys)) >= 8 * len(keys)
+    return distinct and shared >= 2 and 2 * shared >= min(len(keys), len(header))
+
+
+def is_counting(values: NDArray[np.float64]) -> bool:
+    """Whether numbers run 0, 1, 2, ... or 1, 2, 3, ..."""
+    return len(values) > 1 and values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
+
+
+def is_matrix(layout: Layout, options: Options, place: str) -> bool:
+    """Tell a matrix from an edge list; ``place`` is where the table starts, for messages."""
+    if options.format in ("edges", "matrix"):
+        return options.format == "matrix"
+    if options.source is not None or options.target is not None or len(layout.cells) < 2:
+        return False
+    cells = layout.cells[:, (layout.cells != "").any(axis=0)]
+    verdict = _judge(cells, layout.named_ends)
+    if verdict is None:
+        raise ValueError(
+            f"the table from {place} on could be an edge list or a matrix; "
+            "say which with --format edges or --format matrix"
+        )
+    return verdict
+
+
+def _judge(cells: Column, names_ends: bool) -> bool | None:
+    first, body = cells[0], cells[1:]
+    width = len(first)
+    texts = text_columns(body)
+    label = texts[0] if texts else 0
+    few_texts = len(texts) < 2 or (width > 4 and texts[1] > label + 1)
+    has_corner = few_texts and not is_number(first[label])
+    if has_corner and shares_labels(np.delete(first, label), body[:, label]):
+        return True
+    if names_ends or width < 2:
+        return False
+    labels = [cell for cell in body[:, label] if cell]
+    distinct = len(set(labels)) == len(labels)
+    if texts and few_texts and distinct and (first[label] == "" or width > 2 * _WIDEST_LIST):
+        return True
+    if len(texts) >= 2:
+        return False
+    if width <= 4 and any(map(is_text, body[:, 1])):
+        return False
+    if texts == [0]:
+        return _judge_labelled(cells, distinct)
+    if texts or (width <= 4 and any(map(is_text, body[:, 0]))):
+        return width > _WIDEST_LIST
+    return _judge_numbers(cells)
+
+
+def _values(cells: Column) -> NDArray[np.float64]:
+    return np.array([rough_value(cell) for cell in cells.ravel()]).reshape(cells.shape)
+
+
+def _are_whole(values: NDArray[np.float64]) -> bool:
+    return bool(np.all((values >= 0) & (values == np.floor(values))))
+
+
+def _judge_labelled(cells: Column, distinct: bool) -> bool | None:
+    """Words in the first column and numbers in the others: "user, film, rating" or a matrix."""
+    width = cells.shape[1]
+    if width == 2 or (not distinct and width <= _WIDEST_LIST):
+        return False
+    second = _values(cells[1:, 1])
+    if width > 4 or not _are_whole(second) or np.count_nonzero(second == 0) > 1:
+        return True
+    return None
+
+
+def _judge_numbers(cells: Column) -> bool | None:
+    """Nothing but numbers, perhaps below a header."""
+    if cells.shape[1] > 2 * _WIDEST_LIST:
+        return True
+    has_header = any(map(is_text, cells[0]))
+    if has_header and cells[0, 0] == "":  # Row numbers, which both kinds may have.
+        cells = cells[:, 1:]
+    values = _values(cells[1:] if has_header else cells)
+    height, width = values.shape
+    numbered_columns = height == width + 1 and width > 2 and is_counting(values[0])
+    if numbered_columns and (width > 4 or _has_plain_diagonal(values[1:])):
+        return True
+    if width < 2 or not _are_whole(values[:, :2]):
+        return width > 3 or height == width
+    if height == width > 2:
+        if width > 4 or _has_plain_diagonal(values):
+            return True
+        return False if has_header or not _are_whole(values) else None
+    if width <= 3:
+        return False
+    if resembles_edges(values) and (height > width or width < 6) and width <= _WIDEST_LIST:
+        # In a table of large counts, all columns are alike.
+        middles = np.median(values, axis=0)
+        alike = _are_whole(values) and width > 4 and middles.max() <= 2 * middles.min()
+        return None if alike else False
+    return None if resembles_edges(values) and height >= SAMPLE_ROWS // 2 else True
+
+
+def _has_plain_diagonal(values: NDArray[np.float64]) -> bool:
+    diagonal = np.diagonal(values)
+    symmetric = np.array_equal(values, values.T, equal_nan=True)
+    return not diagonal.any() or (symmetric and len(set(diagonal)) == 1)
+
+
+def resembles_edges(values: NDArray[np.float64]) -> bool:
+    """Whether the first two columns could number nodes: counts would often be equal."""
+    return _are_whole(values[:, :2]) and bool(np.mean(values[:, 0] == values[:, 1]) <= 0.2)
