@@ -38,6 +38,9 @@ _PUBLIC = {
     "Hurdle": "models.catalogue.decomposed",
     "Signed": "models.catalogue.decomposed",
     "register": "models.registry",
+    "weight_distribution": "prediction.distribution",
+    "Transformed": "models.catalogue.transformed",
+    "Family": "models.catalogue.custom",
 }
 _SUBMODULES = ("plot", "testing")
 

@@ -41,7 +41,7 @@ class Auto(Model):
         else:
             models = accepting(values)
             if self.conjugate:
-                models = [model for model in models if "conjugate" in model.option_names()]
+                models = [model for model in models if "conjugate" in model.options()]
             first = next(name for name in _PROVISIONAL if name in {model.name for model in models})
             models.sort(key=lambda model: model.name != first)
         return [self._configure(model) for model in models]
@@ -56,7 +56,7 @@ class Auto(Model):
         return rng.lognormal(size=size)
 
     def _configure(self, model: Model) -> Model:
-        known = model.option_names()
+        known = model.options()
         return model.with_options(**{k: v for k, v in self.arguments().items() if k in known})
 
 

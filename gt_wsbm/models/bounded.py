@@ -22,11 +22,11 @@ class BoundedModel(RealModel):
         self._set("bounds", checked_range("bounds", self.bounds, finite=True))
 
     @property
-    def support(self) -> Interval:
+    def domain(self) -> Interval:
         return Interval(*self.bounds)
 
     def check(self, values: Floats) -> None:
-        self.support.check(values, hint="set rec_params={'bounds': (low, high)}")
+        self.domain.check(values, hint="set rec_params={'bounds': (low, high)}")
 
     def widened_bounds(self, cells: Cells) -> tuple[float, float]:
         """The bounds, moved outward if a value lies on one, where the logarithm is infinite."""

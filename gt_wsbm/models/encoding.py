@@ -5,17 +5,15 @@ from __future__ import annotations
 import dataclasses
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.support import Mask, Unsupported
-
-if TYPE_CHECKING:
-    from gt_wsbm.models.laws.law import Law
 
 
 class Encoding(ABC):
@@ -59,7 +57,7 @@ class Encoding(ABC):
         """For each pair, the distribution of one of its values."""
 
     @abstractmethod
-    def predictive(self, tree: PairTree) -> Law:
+    def predictive(self, tree: PairTree) -> Forecast:
         """For each pair, occupied or not, the distribution of a further value."""
 
     @abstractmethod
@@ -120,7 +118,7 @@ class Subset(Encoding):
     def given_pairs(self, pairs: Pairs) -> Law:
         return self.inner.given_pairs(pairs.select(self.present))
 
-    def predictive(self, tree: PairTree) -> Law:
+    def predictive(self, tree: PairTree) -> Forecast:
         return self.inner.predictive(tree.select(self.present))
 
     def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> np.ndarray:
@@ -130,6 +128,8 @@ class Subset(Encoding):
 
     def draw_on(self, mask: Mask, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> np.ndarray:
         """Values for the edges ``mask`` of ``new``, and NaN for the others."""
+        if not mask.any():
+            return np.full(len(mask), np.nan)
         drawn = self.inner.draw(pairs.select(self.present), new.select(mask), rng)
         values = np.full(len(mask), np.nan, dtype=drawn.dtype)
         values[mask] = drawn

@@ -6,20 +6,18 @@ import dataclasses
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.estimation import maximise
+from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
-from gt_wsbm.models.support import POSITIVE, REALS, Floats, checked_flag, checked_number
+from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval, checked_flag, checked_number
 from gt_wsbm.models.transformations import Transformation
-
-if TYPE_CHECKING:
-    from gt_wsbm.models.laws.law import Law
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -52,7 +50,11 @@ class FamilyModel(Model):
 
     @property
     @abstractmethod
-    def discrete(self) -> bool: ...
+    def is_discrete(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def domain(self) -> Interval: ...
 
     @abstractmethod
     def transformation(self, cells: Cells) -> Transformation:
@@ -70,7 +72,7 @@ class FamilyModel(Model):
     @abstractmethod
     def channel(self, data: Observations, label: str) -> Channel: ...
 
-    def log_base(self, data: Observations) -> float:
+    def base_terms(self, data: Observations) -> float:
         """The terms of ln P that depend on single values only."""
         return 0.0
 
@@ -92,7 +94,7 @@ class FamilyModel(Model):
         """The values of the ``estimable`` fields, given or fitted."""
         return tuple(getattr(self, name) for name in self.estimable)
 
-    def parameters(self) -> dict[str, Any]:
+    def in_force(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in self.estimable}
         return {name: value for name, value in values.items() if value is not None}
 
@@ -127,19 +129,19 @@ class FamilyModel(Model):
 
     # Distributions of y.
 
+    @abstractmethod
     def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        """For each pair, the distribution of one of its values."""
-        raise NotImplementedError
+        """For each pair, the distribution of one of its values. Empty pairs get any law."""
 
-    def predictive(self, data: Observations, tree: PairTree) -> Law:
-        """For each pair, the distribution of a further value."""
-        raise NotImplementedError
+    @abstractmethod
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        """For each pair, occupied or not, the distribution of a further value."""
 
+    @abstractmethod
     def draw(
         self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
     ) -> Floats:
-        """Values for the edges ``new``."""
-        raise NotImplementedError
+        """Values for the edges ``new``, given what the values of ``pairs`` say of each pair."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -62,9 +62,10 @@ class Model(ABC):
         """The model to register as ``name``. Only users' own definitions take the name on."""
         return self
 
-    def option_names(self) -> list[str]:
-        """The keys that ``rec_params`` may have."""
-        return [field.name for field in dataclasses.fields(self) if field.metadata.get("key", True)]
+    def options(self) -> dict[str, Any]:
+        """The keys that ``rec_params`` may have, and their values."""
+        keys = (field.name for field in dataclasses.fields(self) if field.metadata.get("key", True))
+        return {key: getattr(self, key) for key in keys}
 
     def with_options(self, **options: Any) -> Self:
         """A copy with the ``rec_params`` entries applied."""
@@ -88,7 +89,7 @@ class Model(ABC):
         object.__setattr__(self, name, value)
 
     def _check_option_names(self, options: dict[str, Any]) -> None:
-        known = self.option_names()
+        known = self.options()
         for key in options:
             if key not in known:
                 raise ValueError(
@@ -104,6 +105,14 @@ NOT_AN_OPTION = {"key": False}
 def rebuild(kind: type[Model], arguments: dict[str, Any]) -> Model:
     """Unpickle a model. Pickles refer to this function by name, so it stays here."""
     return kind(**arguments)
+
+
+def checked_name(name: Any) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a model's name must be a string, not {name!r}")
+    if not name.strip():
+        raise ValueError("a model's name must not be empty")
+    return name
 
 
 def as_numbers(column: np.ndarray) -> np.ndarray:

@@ -141,6 +141,17 @@ class Observations:
         exact = (xlog1py(1 + wide, wide) - xlog1py(1 - wide, -wide)) / (2 * wide) - 1
         return total + float(exact.sum() - (h[h <= 1e-3] ** 2).sum() / 6)
 
+    def cell_means(self, function: Callable[[Floats], Floats]) -> Floats:
+        """The mean of ``function`` over each cell, by three-point Gauss-Legendre quadrature."""
+        with np.errstate(all="ignore"):
+            centre = np.asarray(function(self.y.copy()), dtype=np.float64)
+            if self.widths is None:
+                return centre
+            reach = self.widths * np.sqrt(3 / 20)
+            return (
+                centre + (function(self.y - reach) + function(self.y + reach) - 2 * centre) * 5 / 18
+            )
+
     def sums(self, pairs: Pairs) -> Sums:
         total = pairs.sum(self.y)
         # The second pass keeps the spread exact on a large offset.

@@ -12,7 +12,7 @@ from gt_wsbm.models.catalogue.constant import Constant
 from gt_wsbm.models.catalogue.decomposed import Hurdle, Signed
 from gt_wsbm.models.catalogue.gamma import Gamma
 from gt_wsbm.models.catalogue.negative_binomial import NegativeBinomial
-from gt_wsbm.models.model import Model
+from gt_wsbm.models.model import Model, checked_name
 
 ENTRY_POINT_GROUP = "gt_wsbm.models"
 
@@ -82,11 +82,7 @@ def register(name: str, model: Any) -> None:
     --------
     >>> register("hurdle-gamma", Hurdle("gamma"))
     """
-    if not isinstance(name, str):
-        raise TypeError(f"a model's name must be a string, not {name!r}")
-    if not name.strip():
-        raise ValueError("a model's name must not be empty")
-    if name == "auto" or name in BUILT_IN:
+    if checked_name(name) == "auto" or name in BUILT_IN:
         raise ValueError(f"{name!r} is the name of a built-in model; choose another")
     _models[name] = as_model(model).renamed(name)
 
@@ -100,7 +96,7 @@ def describe_models() -> list[tuple[str, str, str, str]]:
         except ValueError as error:
             rows.append((name, "", "", str(error)))
             continue
-        options = sorted(model.option_names(), key=lambda key: key in ("conjugate", "missing"))
+        options = sorted(model.options(), key=lambda key: key in ("conjugate", "missing"))
         accepts, use = _DESCRIPTIONS.get(name, (model.accepts, model.use))
         rows.append((name, accepts, ", ".join(options), use))
     return rows

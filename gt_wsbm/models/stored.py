@@ -52,13 +52,12 @@ def _by_structure(model: Model) -> dict[str, Any] | None:
 
 
 def _by_name(model: Model) -> dict[str, Any] | None:
-    options = {key: getattr(model.family, key) for key in model.option_names()}
-    options["missing"] = model.missing
+    options = model.options()
     fitted = getattr(model.family, "fitted", ())
     alike = {
         name: known
         for name, known in registry.registered().items()
-        if type(known) is type(model) and known.option_names() == model.option_names()
+        if type(known) is type(model) and known.options().keys() == options.keys()
     }
     # Functions that came back from another process are equal to none here, so the name decides.
     matches = [model.name] if model.name in alike else []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -120,6 +120,14 @@ def checked_number(name: str, value: Any, allowed: Interval = REALS) -> float:
         relation = "at least" if allowed.includes_low else "greater than"
         raise ValueError(f"{name} must be {relation} {allowed.low:g}, not {number:g}")
     return number
+
+
+def checked_count(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return int(value)
 
 
 def checked_range(name: str, value: Any, *, finite: bool) -> tuple[float, float]:

@@ -45,8 +45,8 @@ class Wrapper(Model):
     def with_family(self, family: Model) -> Model:
         return dataclasses.replace(self, model=self.inner.with_family(family))
 
-    def option_names(self) -> list[str]:
-        return self.inner.option_names()
+    def options(self) -> dict[str, Any]:
+        return self.inner.options() | {"missing": self.missing}
 
     def with_options(self, **options: Any) -> Self:
         self._check_option_names(options)

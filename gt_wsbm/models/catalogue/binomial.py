@@ -11,8 +11,12 @@ from scipy.special import betaln
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.family import ConjugateModel
-from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.laws.counts import BetaBinomial, Hypergeometric
+from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.laws.standard import Pinned
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
+from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_choose
 from gt_wsbm.models.support import (
     LARGEST_EXACT_INTEGER,
@@ -69,8 +73,8 @@ class Binomial(ConjugateModel, CountModel):
             return model
         return dataclasses.replace(model, N=int(data.y.max() + data.origin))
 
-    def parameters(self) -> dict[str, Any]:
-        return ({} if self.N is None else {"N": self.N}) | super().parameters()
+    def in_force(self) -> dict[str, Any]:
+        return ({} if self.N is None else {"N": self.N}) | super().in_force()
 
     def channel(self, data: Observations, label: str) -> Channel:
         y, trials = data.y[:, None], self._trials(data)
@@ -78,7 +82,7 @@ class Binomial(ConjugateModel, CountModel):
             return Channel(label, y, "conjugate-binomial", (trials, *self.estimates))
         return Channel(label, y, "hypergeometric", (trials,), upper_family="composition")
 
-    def log_base(self, data: Observations) -> float:
+    def base_terms(self, data: Observations) -> float:
         values, repeats = data.histogram
         return float(repeats @ log_choose(self._trials(data), values))
 
@@ -90,6 +94,37 @@ class Binomial(ConjugateModel, CountModel):
         alpha, beta = self.estimates
         failures = self._trials(data) * sums.count - sums.total
         return float((betaln(sums.total + alpha, failures + beta) - betaln(alpha, beta)).sum())
+
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        sums, trials = data.sums(pairs), self._trials(data)
+        if self.conjugate:
+            alpha, beta = self.estimates
+            return _after(alpha, beta, trials, sums)
+        free = Hypergeometric(trials, np.maximum(sums.count, 1), sums.total)
+        return Pinned(free, sums.count <= 1, sums.total, sums.total)
+
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        sums, trials = data.sums(tree.pairs), self._trials(data)
+        # One more trial at the overall rate keeps the log-odds of a pure pair finite.
+        share = (data.y.sum() + 0.5) / (trials * len(data.y) + 1)
+        successes, failures = sums.total + share, trials * sums.count - sums.total + 1 - share
+        precisions = (sums.count > 0) / (1 / (successes + 0.5) + 1 / (failures + 0.5))
+        prior = from_other_pairs(tree, np.log(successes / failures), precisions)
+        law = _after(*prior.as_beta(), trials, sums)
+        return Predictive(law, law)
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        totals, trials = pairs.sum(data.y), self._trials(data)
+        if self.conjugate:
+            alpha, beta = self.estimates
+            rates = rng.beta(alpha + totals, beta + trials * pairs.counts - totals)
+            return rng.binomial(int(trials), rates[new.index]).astype(np.float64)
+        return new.split(
+            np.minimum(pairs.rescale(totals, new, rng), trials * new.counts),
+            lambda total, left, right: _hypergeometric(trials * left, trials * right, total, rng),
+        )
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         trials = 6 if self.N is None else self.N
@@ -105,3 +140,20 @@ class DiscreteBinomial(Binomial):
     name = "discrete-binomial"
     use = "graph-tool's name: binomial, always from 0"
     shifted = False
+
+
+def _after(alpha: Floats | float, beta: Floats | float, trials: float, sums: Sums) -> Law:
+    """The law of a further value, from a beta prior and a pair's sums."""
+    failures = trials * sums.count - sums.total
+    return BetaBinomial(np.full_like(failures, trials), alpha + sums.total, beta + failures)
+
+
+def _hypergeometric(left: Floats, right: Floats, total: Floats, rng: np.random.Generator) -> Floats:
+    """How many of ``total`` successes fall among the ``left`` of ``left + right`` trials."""
+    # NumPy draws from fewer than 10^9 trials. Beyond that, a binomial's spread is corrected.
+    exact, size = np.maximum(left, right) < 1e9, np.maximum(left + right, 1)
+    mean = total * left / size
+    noise = rng.binomial(total.astype(np.int64), left / size) - mean
+    drawn = np.rint(mean + noise * np.sqrt(1 - total / size))
+    drawn[exact] = rng.hypergeometric(*(n[exact].astype(np.int64) for n in (left, right, total)))
+    return np.clip(drawn, np.maximum(total - right, 0), np.minimum(total, left))

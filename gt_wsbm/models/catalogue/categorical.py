@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,13 @@ import pandas as pd
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.encoding import Encoding
 from gt_wsbm.models.estimation import maximise
+from gt_wsbm.models.laws.categories import Categories
+from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
 from gt_wsbm.models.pairs import Pairs, PairTree
+from gt_wsbm.models.shrinkage import pooled_means
 from gt_wsbm.models.special import log_rising
 from gt_wsbm.models.support import POSITIVE, Floats, Indices, Mask, checked_number, refuse
-
-if TYPE_CHECKING:
-    from gt_wsbm.models.laws.law import Law
 
 # The core keeps a count per class, edge and pair. Rarer categories share the last class.
 MAX_CLASSES = 32
@@ -194,13 +194,28 @@ class _CategoricalEncoding(Encoding):
         return dataclasses.replace(self, codes=self.codes[keep])
 
     def given_pairs(self, pairs: Pairs) -> Law:
-        raise NotImplementedError
+        return self._law(self._counts(pairs) + self.prior)
 
-    def predictive(self, tree: PairTree) -> Law:
-        raise NotImplementedError
+    def predictive(self, tree: PairTree) -> Forecast:
+        counts, strength = self._counts(tree.pairs), float(self.prior.sum())
+        # The overall mix keeps a type that was hidden on every edge possible.
+        above = 0.99 * pooled_means(tree, counts, strength) + 0.01 * self.class_shares
+        return Forecast(self._law(counts + strength * above), np.full(tree.pairs.size, np.nan))
 
     def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> np.ndarray:
-        raise NotImplementedError
+        weights = rng.gamma(self._counts(pairs) + self.prior) + 1e-300
+        sizes = rng.multinomial(new.counts.astype(np.int64), weights / weights.sum(axis=1)[:, None])
+        drawn = np.empty(len(new.index), dtype=np.int64)
+        drawn[new.shuffled_order(rng)] = np.repeat(np.indices(sizes.shape)[1], sizes.ravel())
+        codes, classes, shares = np.empty_like(drawn), self.classes, self._share_of_class()
+        for each in range(sizes.shape[1]):
+            members, edges = np.flatnonzero(classes == each), drawn == each
+            codes[edges] = rng.choice(members, edges.sum(), p=shares[members])
+        return self.labels[codes]
+
+    def _law(self, weights: Floats) -> Law:
+        mix = weights / weights.sum(axis=1, keepdims=True)
+        return Categories(mix, self.labels, self.classes, self._share_of_class())
 
     def _share_of_class(self) -> Floats:
         return self.shares / self.class_shares[self.classes]

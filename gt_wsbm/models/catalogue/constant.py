@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from gt_wsbm.models.catalogue.normal import Normal
@@ -16,8 +18,8 @@ class Constant(Normal):
     accepts = "one value throughout"
     use = "chosen by auto for a covariate that never varies"
 
-    def option_names(self) -> list[str]:
-        return ["missing", "resolution"]
+    def options(self) -> dict[str, Any]:
+        return {"missing": self.missing, "resolution": self.resolution}
 
     def check(self, values: Floats) -> None:
         if not is_constant(values):

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gt_wsbm.models.catalogue.binomial import DiscreteBinomial
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.encoding import Encoding, Subset
+from gt_wsbm.models.laws.derived import WithSigns, WithZeros
+from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.resolution import spacing
 from gt_wsbm.models.support import Floats, Mask, Unsupported, is_whole
 from gt_wsbm.models.wrapper import Wrapper
-
-if TYPE_CHECKING:
-    from gt_wsbm.models.laws.law import Law
 
 _BERNOULLI = DiscreteBinomial(N=1)
 
@@ -126,21 +124,16 @@ class _Decomposition(Encoding):
     def select(self, keep: Mask) -> Encoding:
         return type(self)(self.switch.select(keep), self.remainder.select(keep), self.values[keep])
 
-    def given_pairs(self, pairs: Pairs) -> Law:
-        return self._combine(self.switch.given_pairs(pairs), self.remainder.given_pairs(pairs))
-
-    def predictive(self, tree: PairTree) -> Law:
-        return self._combine(self.switch.predictive(tree), self.remainder.predictive(tree))
-
-    @abstractmethod
-    def _combine(self, switch: Law, remainder: Law) -> Law: ...
+    def _shares(self, pairs: Pairs) -> Floats:
+        """How often the switch is on in each pair."""
+        return np.clip(np.exp(self.switch.given_pairs(pairs).log_density(np.ones(1))), 0, 1)
 
 
 class _HurdleEncoding(_Decomposition):
     def closing_cost(self) -> float:
         # Comparisons are between densities: the probability of a zero is spread over its cell.
         zeros = int((self.values == 0).sum())
-        counts = getattr(self.family, "discrete", False) and is_whole(self.values)
+        counts = getattr(self.family, "is_discrete", False) and is_whole(self.values)
         if zeros == 0 or counts:
             return super().closing_cost()
         width = getattr(self.family, "resolution", None) or spacing(self.values)
@@ -150,8 +143,12 @@ class _HurdleEncoding(_Decomposition):
         others = self.switch.draw(pairs, new, rng) == 0
         return np.where(others, self.remainder.draw_on(others, pairs, new, rng), 0.0)
 
-    def _combine(self, switch: Law, remainder: Law) -> Law:
-        raise NotImplementedError
+    def given_pairs(self, pairs: Pairs) -> Law:
+        return WithZeros(self._shares(pairs), self.remainder.given_pairs(pairs))
+
+    def predictive(self, tree: PairTree) -> Forecast:
+        zero, others = self.switch.predictive(tree).mean, self.remainder.predictive(tree)
+        return Forecast(WithZeros(zero, others.law), (1 - zero) * others.mean)
 
 
 class _SignedEncoding(_Decomposition):
@@ -160,5 +157,9 @@ class _SignedEncoding(_Decomposition):
         positive = self.switch.draw_on(magnitude != 0, pairs, new, rng)
         return np.where(positive == 0, -magnitude, magnitude)
 
-    def _combine(self, switch: Law, remainder: Law) -> Law:
-        raise NotImplementedError
+    def given_pairs(self, pairs: Pairs) -> Law:
+        return WithSigns(self._shares(pairs), self.remainder.given_pairs(pairs))
+
+    def predictive(self, tree: PairTree) -> Forecast:
+        positive, magnitude = self.switch.predictive(tree).mean, self.remainder.predictive(tree)
+        return Forecast(WithSigns(positive, magnitude.law), (2 * positive - 1) * magnitude.mean)

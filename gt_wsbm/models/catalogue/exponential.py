@@ -8,13 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from gt_wsbm.models.bounded import BoundedModel
+from gt_wsbm.models.catalogue.gamma import draw_dirichlet, one_of_dirichlet, predict_gamma
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.family import ConjugateModel
-from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.laws.standard import Standard
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar import RealModel
 from gt_wsbm.models.special import log_rising
-from gt_wsbm.models.support import NON_NEGATIVE, POSITIVE, Interval, check_real_total, refuse
+from gt_wsbm.models.support import (
+    NON_NEGATIVE,
+    POSITIVE,
+    Floats,
+    Interval,
+    check_real_total,
+    refuse,
+)
 from gt_wsbm.models.transformations import Log, NegativeLog, Transformation
 
 
@@ -45,7 +55,7 @@ class Exponential(ConjugateModel, RealModel):
     estimable = ("alpha", "beta")
 
     @property
-    def support(self) -> Interval:
+    def domain(self) -> Interval:
         return NON_NEGATIVE
 
     def admit(self, data: Observations) -> None:
@@ -69,6 +79,26 @@ class Exponential(ConjugateModel, RealModel):
         terms = log_rising(alpha, m) - alpha * np.log1p(total / beta) - m * np.log(total + beta)
         return float(terms.sum())
 
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        sums = data.sums(pairs)
+        if not self.conjugate:
+            return one_of_dirichlet(1.0, sums)
+        alpha, beta = self.estimates
+        return Standard("lomax", (alpha + sums.count, 0.0, beta + sums.total))
+
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        return predict_gamma(1.0, data.sums(tree.pairs), tree)
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        sums = data.sums(pairs)
+        if not self.conjugate:
+            return draw_dirichlet(1.0, sums, new, rng)
+        alpha, beta = self.estimates
+        rates = rng.gamma(alpha + sums.count) / (beta + sums.total)
+        return rng.exponential(size=len(new.index)) / rates[new.index]
+
 
 class RealExponential(Exponential):
     """graph-tool's name for :class:`Exponential`."""
@@ -88,7 +118,7 @@ class Pareto(Exponential):
     use = "heavy tails above a threshold"
 
     @property
-    def support(self) -> Interval:
+    def domain(self) -> Interval:
         return POSITIVE
 
     def transformation(self, cells: Cells) -> Transformation:

@@ -6,12 +6,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import digamma, gammaln, polygamma
 
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.laws.standard import Pinned, Standard
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import RealModel
-from gt_wsbm.models.support import POSITIVE, Interval, check_real_total, refuse
+from gt_wsbm.models.shrinkage import from_other_pairs
+from gt_wsbm.models.support import POSITIVE, Floats, Interval, check_real_total, refuse
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -37,7 +40,7 @@ class Gamma(RealModel):
     estimable = ("shape",)
 
     @property
-    def support(self) -> Interval:
+    def domain(self) -> Interval:
         return POSITIVE
 
     def admit(self, data: Observations) -> None:
@@ -47,7 +50,7 @@ class Gamma(RealModel):
     def channel(self, data: Observations, label: str) -> Channel:
         return Channel(label, data.y[:, None], "dirichlet", self.estimates, "simplex")
 
-    def log_base(self, data: Observations) -> float:
+    def base_terms(self, data: Observations) -> float:
         (shape,) = self.estimates
         return (shape - 1) * data.log_total
 
@@ -63,4 +66,46 @@ class Gamma(RealModel):
         (shape,) = self.estimates
         m = sums.count
         terms = gammaln(m * shape) - m * gammaln(shape) - (m * shape - 1) * np.log(sums.total)
-        return float(terms.sum()) + self.log_base(data)
+        return float(terms.sum()) + self.base_terms(data)
+
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        return one_of_dirichlet(self.estimates[0], data.sums(pairs))
+
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        return predict_gamma(self.estimates[0], data.sums(tree.pairs), tree)
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        return draw_dirichlet(self.estimates[0], data.sums(pairs), new, rng)
+
+
+def one_of_dirichlet(shape: float, sums: Sums) -> Law:
+    """One value's share of its pair's sum is Beta(shape, (m - 1) shape)."""
+    pinned = (sums.count <= 1) | (sums.total == 0)
+    others, total = np.maximum(sums.count - 1, 1), np.where(pinned, 1.0, sums.total)
+    free = Standard("beta", (shape, others * shape, 0.0, total))
+    return Pinned(free, pinned, sums.total, sums.total)
+
+
+def draw_dirichlet(shape: float, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+    # Gamma variates in logarithms, since those of a small shape underflow.
+    size = len(new.index)
+    logs = np.log(rng.gamma(shape + 1, size=size)) - rng.exponential(size=size) / shape
+    peaks = np.full(new.size, -np.inf)
+    np.maximum.at(peaks, new.index, logs)
+    weights = np.exp(logs - peaks[new.index])
+    return (sums.mean * new.counts)[new.index] * (weights / new.sum(weights)[new.index])
+
+
+def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> Predictive:
+    """A beta prime law: the gamma distribution with an uncertain rate."""
+    known = sums.total > 0
+    weight = np.where(known, sums.count * shape, 1.0)
+    log_rates = digamma(weight) - np.log(np.where(known, sums.total, 1.0))
+    alpha, beta = from_other_pairs(tree, log_rates, known / polygamma(1, weight)).as_gamma()
+    alpha, beta = alpha + sums.count * shape, beta + sums.total
+    scale = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
+    return Predictive(
+        Standard("betaprime", (shape, alpha, 0.0, beta)), Standard("gamma", (shape, 0.0, scale))
+    )

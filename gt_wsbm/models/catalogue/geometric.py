@@ -4,12 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.special import betaln
 
+from gt_wsbm.models.catalogue.negative_binomial import (
+    draw_from_urn,
+    one_of_urn,
+    predict_negative_binomial,
+)
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.family import ConjugateModel
-from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.laws.counts import BetaNegativeBinomial
+from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
+from gt_wsbm.models.support import Floats
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -46,6 +55,26 @@ class Geometric(ConjugateModel, CountModel):
     def log_likelihood(self, data: Observations, sums: Sums) -> float:
         alpha, beta = self.estimates
         return float((betaln(sums.count + alpha, sums.total + beta) - betaln(alpha, beta)).sum())
+
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        sums = data.sums(pairs)
+        if not self.conjugate:
+            return one_of_urn(1.0, sums)
+        alpha, beta = self.estimates
+        return BetaNegativeBinomial(1.0, alpha + sums.count, beta + sums.total)
+
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        return predict_negative_binomial(1.0, data.sums(tree.pairs), tree)
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        totals = pairs.sum(data.y)
+        if not self.conjugate:
+            return draw_from_urn(1.0, new, pairs.rescale(totals, new, rng), rng)
+        alpha, beta = self.estimates
+        stopping = rng.beta(alpha + pairs.counts, beta + totals)
+        return rng.geometric(stopping[new.index]) - 1.0
 
 
 class DiscreteGeometric(Geometric):

@@ -4,10 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+from scipy.special import digamma, polygamma
+
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.laws.counts import BetaBinomial, BetaNegativeBinomial
+from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.laws.standard import Pinned, Standard
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
+from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_multiset
+from gt_wsbm.models.support import Floats, Indices
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -34,7 +42,7 @@ class NegativeBinomial(CountModel):
         y = data.y[:, None]
         return Channel(label, y, "dirichlet-multinomial", self.estimates, "composition")
 
-    def log_base(self, data: Observations) -> float:
+    def base_terms(self, data: Observations) -> float:
         (shape,) = self.estimates
         values, repeats = data.histogram
         return float(repeats @ log_multiset(shape, values))
@@ -46,4 +54,45 @@ class NegativeBinomial(CountModel):
 
     def log_likelihood(self, data: Observations, sums: Sums) -> float:
         (shape,) = self.estimates
-        return self.log_base(data) - float(log_multiset(sums.count * shape, sums.total).sum())
+        return self.base_terms(data) - float(log_multiset(sums.count * shape, sums.total).sum())
+
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        return one_of_urn(self.estimates[0], data.sums(pairs))
+
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        return predict_negative_binomial(self.estimates[0], data.sums(tree.pairs), tree)
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        return draw_from_urn(
+            self.estimates[0], new, pairs.rescale(pairs.sum(data.y), new, rng), rng
+        )
+
+
+def one_of_urn(shape: float, sums: Sums) -> Law:
+    """One count of a Dirichlet-multinomial is beta-binomial."""
+    others = np.maximum(sums.count - 1, 1)
+    free = BetaBinomial(sums.total, np.full_like(others, shape), others * shape)
+    return Pinned(free, sums.count <= 1, sums.total, sums.total)
+
+
+def draw_from_urn(shape: float, new: Pairs, totals: Floats, rng: np.random.Generator) -> Floats:
+    def left_share(total: Floats, left: Indices, right: Indices) -> np.ndarray:
+        return rng.binomial(total.astype(np.int64), rng.beta(left * shape, right * shape))
+
+    return new.split(totals, left_share)
+
+
+def predict_negative_binomial(shape: float, sums: Sums, tree: PairTree) -> Predictive:
+    """The negative binomial distribution with an uncertain probability of success."""
+    successes, failures = np.maximum(sums.count, 1) * shape, sums.total + 0.5
+    precisions = (sums.count > 0) / (polygamma(1, successes) + 1 / failures)
+    alpha, beta = from_other_pairs(
+        tree, digamma(successes) - np.log(failures), precisions
+    ).as_beta()
+    alpha, beta = alpha + sums.count * shape, beta + sums.total
+    odds = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
+    return Predictive(
+        BetaNegativeBinomial(shape, alpha, beta), Standard("nbinom", (shape, 1 / (1 + odds)))
+    )

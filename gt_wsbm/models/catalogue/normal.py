@@ -7,15 +7,19 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy.special import digamma, polygamma
 
 from gt_wsbm.models.bounded import BoundedModel
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.family import ConjugateModel
-from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.laws.standard import Pinned, Standard
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar import RealModel
+from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_rising
-from gt_wsbm.models.support import POSITIVE, RESCALE, Interval, refuse
+from gt_wsbm.models.support import POSITIVE, RESCALE, Floats, Interval, refuse
 from gt_wsbm.models.transformations import Log, Logit, Transformation
 
 # Squares of values in this range, and their sums, neither overflow nor underflow.
@@ -93,6 +97,57 @@ class Normal(ConjugateModel, RealModel):
         )
         return float(terms.sum())
 
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        sums = data.sums(pairs)
+        if self.conjugate:
+            mean, kappa, variance, nu = self._posterior(sums)
+            return Standard("t", (nu, mean, np.sqrt(variance * (1 + 1 / kappa))))
+        # One coordinate of a point on a sphere, which for two values is just two points.
+        m = np.maximum(sums.count, 1)
+        radius = np.sqrt(sums.spread * (m - 1) / m)
+        pinned = (m <= 2) | (radius == 0)
+        half = np.where(pinned, 1.0, (m - 2) / 2)
+        free = Standard("beta", (half, half, sums.mean - radius, np.where(pinned, 1.0, 2 * radius)))
+        return Pinned(free, pinned, sums.mean - radius, sums.mean + radius)
+
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        sums, deviation = data.sums(tree.pairs), float(data.y.std()) or 1.0
+        known = (sums.count > 1) & (sums.spread > 0)
+        half, scatter = np.where(known, (sums.count - 1) / 2, 1.0), sums.spread / deviation**2 / 2
+        log_precisions = digamma(half) - np.log(np.where(known, scatter, 1.0))
+        shape, rate = from_other_pairs(tree, log_precisions, known / polygamma(1, half)).as_gamma()
+        shape, rate = shape + known * half, rate + known * scatter
+        variance = deviation**2 * rate / shape
+
+        own = sums.count / variance
+        prior = from_other_pairs(tree, sums.mean, own, deviation)
+        precision = own + 1 / prior.variance
+        mean = (own * sums.mean + prior.mean / prior.variance) / precision
+        scale = np.sqrt(variance + 1 / precision)
+        return Predictive(Standard("t", (2 * shape, mean, scale)), Standard("norm", (mean, scale)))
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        sums, noise = data.sums(pairs), rng.normal(size=len(new.index))
+        if self.conjugate:
+            mean, kappa, variance, nu = self._posterior(sums)
+            deviation = np.sqrt(variance * nu / rng.chisquare(nu))
+            mean = rng.normal(mean, deviation / np.sqrt(kappa))
+            return mean[new.index] + deviation[new.index] * noise
+        directions = Observations(noise).sums(new)
+        spread = np.where(sums.count > 1, sums.spread / np.maximum(sums.count - 1, 1), 0.0)
+        spread *= np.maximum(new.counts - 1, 0)
+        stretch = np.sqrt(spread / np.where(directions.spread > 0, directions.spread, 1.0))
+        return sums.mean[new.index] + stretch[new.index] * (noise - directions.mean[new.index])
+
+    def _posterior(self, sums: Sums) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each pair's m0, k0, v0 and nu0 after its values."""
+        m0, k0, v0, nu0 = self.estimates
+        kappa, nu = k0 + sums.count, nu0 + sums.count
+        scatter = sums.spread + sums.count * k0 / kappa * (m0 - sums.mean) ** 2
+        return (k0 * m0 + sums.total) / kappa, kappa, (nu0 * v0 + scatter) / nu, nu
+
 
 def _check_size(data: Observations, smallest: float) -> None:
     size = np.abs(data.y) if data.widths is None else np.maximum(np.abs(data.y), data.widths)
@@ -123,7 +178,7 @@ class LogNormal(Normal):
     use = "positive amounts that span orders of magnitude"
 
     @property
-    def support(self) -> Interval:
+    def domain(self) -> Interval:
         return POSITIVE
 
     def transformation(self, cells: Cells) -> Transformation:

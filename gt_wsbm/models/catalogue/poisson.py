@@ -9,9 +9,13 @@ from scipy.special import gammaln
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.family import ConjugateModel
-from gt_wsbm.models.pairs import Observations, Sums
+from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.laws.standard import Standard
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
+from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_rising
+from gt_wsbm.models.support import Floats, Indices
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,7 +46,7 @@ class Poisson(ConjugateModel, CountModel):
             return Channel(label, data.y[:, None], "conjugate-poisson", self.estimates)
         return Channel(label, data.y[:, None], "multinomial", upper_family="composition")
 
-    def log_base(self, data: Observations) -> float:
+    def base_terms(self, data: Observations) -> float:
         return -float(gammaln(data.y + 1).sum())
 
     def guess(self, data: Observations) -> dict[str, float]:
@@ -53,6 +57,39 @@ class Poisson(ConjugateModel, CountModel):
         m, total = sums.count, sums.total
         terms = log_rising(alpha, total) - alpha * np.log1p(m / beta) - total * np.log(m + beta)
         return float(terms.sum())
+
+    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+        sums = data.sums(pairs)
+        if self.conjugate:
+            alpha, beta = self.estimates
+            return _gamma_poisson(alpha + sums.total, beta + sums.count)
+        return Standard("binom", (sums.total, 1 / np.maximum(sums.count, 1)))
+
+    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+        sums = data.sums(tree.pairs)
+        events = sums.total + 0.5
+        log_means = np.log(events / np.maximum(sums.count, 1))
+        alpha, beta = from_other_pairs(tree, log_means, (sums.count > 0) * events).as_gamma()
+        law = _gamma_poisson(alpha + sums.total, beta + sums.count)
+        return Predictive(law, law)
+
+    def draw(
+        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
+    ) -> Floats:
+        totals = pairs.sum(data.y)
+        if self.conjugate:
+            alpha, beta = self.estimates
+            means = rng.gamma(alpha + totals) / (beta + pairs.counts)
+            return rng.poisson(means[new.index]).astype(np.float64)
+
+        def left_share(total: Floats, left: Indices, right: Indices) -> np.ndarray:
+            return rng.binomial(total.astype(np.int64), left / (left + right))
+
+        return new.split(pairs.rescale(totals, new, rng), left_share)
+
+
+def _gamma_poisson(shape: Floats, rate: Floats) -> Law:
+    return Standard("nbinom", (shape, rate / (rate + 1)))
 
 
 class DiscretePoisson(Poisson):

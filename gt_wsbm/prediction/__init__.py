@@ -1,0 +1,1 @@
+"""What a fit says about weights and edges: their distribution, and predictions."""

@@ -1,0 +1,1 @@
+"""Comparing weight models, and choosing among them."""
