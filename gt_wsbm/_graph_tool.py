@@ -7,7 +7,10 @@ with warnings.catch_warnings():
     warnings.filterwarnings("ignore", module=r"graph_tool\.draw")
     warnings.filterwarnings("ignore", message=r"(?s).*\b(gi|Gtk|GTK)\b")
     # graph_tool.inference fails with a circular import unless graph_tool.draw comes first.
-    import graph_tool.draw  # noqa: F401, I001
+    import graph_tool.draw  # noqa: I001
     import graph_tool.all as gt
 
-__all__ = ["gt"]
+# The generator that gt.seed_rng seeds.
+shared_generator = graph_tool._get_rng
+
+__all__ = ["gt", "shared_generator"]

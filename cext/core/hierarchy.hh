@@ -1,0 +1,80 @@
+// A nested partition of a network and its description length.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/level.hh"
+
+namespace wsbm {
+
+using Partitions = std::vector<Partition>;
+
+struct Objective {
+    TermWeights base, upper, closing;
+
+    // A flat model's closing level is no partition, so it pays no partition prior.
+    static Objective full(bool nested) {
+        Objective objective;
+        objective.closing.partition = nested;
+        return objective;
+    }
+};
+
+// Levels 0 to depth() − 1 are the given partitions; level depth() closes them with one group.
+class Hierarchy {
+  public:
+    Hierarchy(std::shared_ptr<const Network> network, const Partitions& partitions,
+              const Objective& objective);
+
+    const Network& network() const { return *network_; }
+    const std::shared_ptr<const Network>& shared_network() const { return network_; }
+    const Objective& objective() const { return objective_; }
+    size_t depth() const { return levels_.size() - 1; }
+    const Level& operator[](size_t level) const { return levels_[level]; }
+    Group parent(size_t level, Group group) const { return levels_[level + 1].group_of(group); }
+    // The nodes of a level, without the empty groups of the level below.
+    std::vector<Node> nodes(size_t level) const;
+
+    // From `first` up, without the closing level.
+    Partitions partitions(size_t first = 0) const;
+    // The same hierarchy with its groups numbered from 0 and none empty.
+    Partitions compact_partitions() const;
+
+    double entropy() const;
+    // One entry per level, the closing one included.
+    std::vector<LevelTerms> terms() const;
+
+    void set_objective(const Objective& objective);
+    void set_prices(std::vector<Prices> prices) { levels_[0].set_prices(std::move(prices)); }
+    // Replaces the levels from `first` up.
+    void rebuild(size_t first, const Partitions& partitions);
+
+    // An empty group of `level` whose branch joins the hierarchy at `ancestor`, a group of
+    // `ancestor_level`; the groups in between are empty too.
+    Group open_group(size_t level, size_t ancestor_level, Group ancestor);
+    Group open_sibling(size_t level, Group group) {
+        return open_group(level, level + 1, parent(level, group));
+    }
+    // Makes `group` a valid label of `level`, and hangs it under `parent` if it is empty.
+    void place_group(size_t level, Group group, Group parent);
+    // Whether the constraints let nodes move between these groups.
+    bool allows(size_t level, Group from, Group to) const;
+
+  private:
+    friend class Mover;
+
+    const TermWeights& weights_of(size_t level, bool closing) const;
+    // The weighted priors on the spreads. `totals` has one entry per level. If `terms` is given,
+    // each level's unweighted share is added to it.
+    double spread_cost(const std::vector<const double*>& totals,
+                       std::vector<LevelTerms>* terms = nullptr) const;
+    std::vector<const double*> spread_totals() const;
+
+    std::shared_ptr<const Network> network_;
+    Objective objective_;
+    std::vector<Level> levels_;
+    double spread_cost_ = 0;
+};
+
+}  // namespace wsbm

@@ -1,0 +1,155 @@
+// Building a level and keeping its tables; its terms are in level_terms.cc.
+#include "core/level.hh"
+
+#include <stdexcept>
+
+#include "support/heartbeat.hh"
+#include "support/rows.hh"
+
+namespace wsbm {
+
+Level::Level(const Network& network, const Level* below, Partition partition, size_t capacity,
+             bool closing, const TermWeights& weights)
+    : network_(&network),
+      index_(below ? below->index_ + 1 : 0),
+      layout_(&network.layouts().of_level(index_)),
+      closing_(closing),
+      weights_(weights),
+      partition_(std::move(partition)),
+      positions_(partition_.size()),
+      groups_(capacity),
+      censuses_(network.num_labels()),
+      records_(layout_->stride, 0.0),
+      ends_(1) {
+    for (Group group = capacity; group-- > 0;) vacant_.insert(group);
+    for (Node node = 0; node < partition_.size(); ++node) {
+        if (below && below->size(node) == 0) continue;
+        const uint32_t label = below ? below->group(node).label : network.label(node);
+        GroupState& group = groups_[partition_[node]];
+        if (!closing && !group.members.empty() && group.label != label)
+            throw std::invalid_argument("a group holds nodes with different constraint labels");
+        add_member(partition_[node], node, label);
+        group.degrees.add(below ? below->group(node).degrees : network.degrees(node), 1);
+    }
+    sum_pairs(below);
+    rescore();
+}
+
+// Sums one group's outgoing pairs at a time, which keeps the work in cache.
+void Level::sum_pairs(const Level* below) {
+    const size_t stride = layout_->stride;
+    const bool directed = network_->directed();
+    IndexSet targets;
+    std::vector<double> rows;
+    std::vector<uint32_t> num_pairs(capacity(), 0);
+    for (const Group source : occupied_) {
+        targets.clear();
+        const auto row_for = [&](Node node, Arc arc) -> double* {
+            const Group target = partition_[end_of(arc)];
+            const bool seen_from_far_end =
+                directed ? is_incoming(arc)
+                         : std::make_pair(target, end_of(arc)) < std::make_pair(source, node);
+            if (seen_from_far_end) return nullptr;
+            const size_t known = targets.size(), at = targets.insert(target) * stride;
+            if (targets.size() > known) std::fill_n(at_least(rows, at + stride) + at, stride, 0.0);
+            return &rows[at];
+        };
+        for (const Node node : members(source)) {
+            if (below) {
+                below->group(node).pairs.for_each([&](Arc arc, Pair pair) {
+                    if (double* row = row_for(node, arc))
+                        network_->layouts().lift(below->index_, below->record(pair), row);
+                });
+                continue;
+            }
+            Heartbeat::work(network_->num_arcs(node) + 1);
+            with_width(layout_->width, [&](auto width) {
+                for (size_t i = 0; i < network_->num_arcs(node); ++i)
+                    if (double* row = row_for(node, network_->arcs(node)[i]))
+                        add_row(row, network_->rows(node) + i * width, width);
+            });
+        }
+        records_.insert(records_.end(), rows.begin(), rows.begin() + targets.size() * stride);
+        for (const Group target : targets) {
+            ends_.emplace_back(source, target);
+            ++num_pairs[source];
+            num_pairs[target] += target != source;
+        }
+    }
+    for (const Group group : occupied_) groups_[group].pairs.reserve(num_pairs[group]);
+    for (Pair pair = 1; pair < ends_.size(); ++pair) {
+        Heartbeat::work(1);
+        link(pair, pair);
+    }
+}
+
+void Level::link(Pair pair, Pair value) {
+    const auto [source, target] = ends_[pair];
+    groups_[source].pairs.set(make_arc(target, false), value);
+    if (source != target) groups_[target].pairs.set(make_arc(source, network_->directed()), value);
+}
+
+Pair Level::add_pair(Group source, Group target) {
+    if (free_pairs_.empty()) {
+        free_pairs_.push_back(ends_.size());
+        ends_.emplace_back();
+        records_.resize(records_.size() + layout_->stride);
+    }
+    const Pair pair = free_pairs_.back();
+    free_pairs_.pop_back();
+    ends_[pair] = {source, target};
+    link(pair, pair);
+    return pair;
+}
+
+void Level::remove_pair(Pair pair) {
+    link(pair, 0);
+    free_pairs_.push_back(pair);
+}
+
+void Level::count_degrees(GroupState& group, Node node, int change) {
+    if (!has_histograms()) return;
+    for (int incoming = 0; incoming <= network_->directed(); ++incoming) {
+        const uint32_t bin = network_->degree_bin(node, incoming);
+        group.histogram.set(bin, group.histogram.get(bin) + change);
+    }
+}
+
+void Level::add_member(Group to, Node node, uint32_t label) {
+    GroupState& group = groups_[to];
+    if (group.members.empty()) {
+        group.label = closing_ ? 0 : label;
+        vacant_.erase(to);
+        occupied_.insert(to);
+        ++censuses_[class_of(to)].groups;
+    }
+    ++censuses_[class_of(to)].nodes;
+    partition_[node] = to;
+    positions_[node] = group.members.size();
+    group.members.push_back(node);
+    count_degrees(group, node, 1);
+}
+
+void Level::remove_member(Node node) {
+    const Group from = partition_[node];
+    GroupState& group = groups_[from];
+    const Node last = group.members.back();
+    group.members[positions_[node]] = last;
+    positions_[last] = positions_[node];
+    group.members.pop_back();
+    count_degrees(group, node, -1);
+    --censuses_[class_of(from)].nodes;
+    if (group.members.empty()) {
+        occupied_.erase(from);
+        vacant_.insert(from);
+        --censuses_[class_of(from)].groups;
+    }
+}
+
+Group Level::add_vacant_group() {
+    groups_.emplace_back();
+    vacant_.insert(groups_.size() - 1);
+    return groups_.size() - 1;
+}
+
+}  // namespace wsbm

@@ -1,0 +1,147 @@
+// One partition of a hierarchy, with the sums of its groups and of its occupied pairs.
+#pragma once
+
+#include <vector>
+
+#include "core/network.hh"
+#include "core/scorer.hh"
+#include "support/index_set.hh"
+#include "support/small_map.hh"
+
+namespace wsbm {
+
+// The group of each node. Above level 0 the nodes are the groups of the level below, and an empty
+// one keeps its place, ready to be filled.
+using Partition = std::vector<Group>;
+
+// Pair 0 is a record of zeros that stands for every unoccupied pair.
+using Pair = uint32_t;
+
+struct GroupState {
+    SmallMap pairs;      // arc -> pair
+    SmallMap histogram;  // degree bin -> nodes, where the level is degree-corrected
+    std::vector<Node> members;
+    Degrees degrees;
+    uint32_t label = 0;
+};
+
+// The nodes and groups that share a partition prior.
+struct Census {
+    double nodes = 0, groups = 0;
+};
+
+// In nats and unweighted.
+struct StructureTerms {
+    double edges = 0, degrees = 0, partition = 0;
+
+    double weighted(const TermWeights& weights) const {
+        return weights.edges * edges + weights.degrees * degrees + weights.partition * partition;
+    }
+};
+
+struct LevelTerms {
+    StructureTerms structure;
+    std::vector<double> channels;
+};
+
+class Level {
+  public:
+    // `below` is null at level 0. The closing level ignores labels.
+    Level(const Network& network, const Level* below, Partition partition, size_t capacity,
+          bool closing, const TermWeights& weights);
+
+    const Network& network() const { return *network_; }
+    const Layout& layout() const { return *layout_; }
+    size_t index() const { return index_; }
+    bool has_histograms() const { return index_ == 0 && network_->degree_corrected(); }
+
+    const Partition& partition() const { return partition_; }
+    Group group_of(Node node) const { return partition_[node]; }
+    size_t capacity() const { return groups_.size(); }
+    const GroupState& group(Group group) const { return groups_[group]; }
+    const std::vector<Node>& members(Group group) const { return groups_[group].members; }
+    size_t size(Group group) const { return members(group).size(); }
+    const IndexSet& occupied() const { return occupied_; }
+    const IndexSet& vacant() const { return vacant_; }
+    size_t num_groups() const { return occupied_.size(); }
+    const Census& census(Group group) const { return censuses_[class_of(group)]; }
+
+    Pair pair(Group group, Arc arc) const { return groups_[group].pairs.get(arc); }
+    const double* record(Pair pair) const { return &records_[pair * layout_->stride]; }
+    size_t num_pairs() const { return ends_.size() - 1 - free_pairs_.size(); }
+
+    // Visits the source, target and record of each occupied pair.
+    template <class Visit>
+    void for_each_pair(Visit&& visit) const {
+        for (Pair pair = 1; pair < ends_.size(); ++pair)
+            if (record(pair)[0] > 0) visit(ends_[pair].first, ends_[pair].second, record(pair));
+    }
+
+    // For each channel that pays for its spreads: the number of pairs that have one, then the
+    // limbs of their sum.
+    const std::vector<double>& spread_totals() const { return spread_totals_; }
+    void add_spreads(const double* record, double sign, double* totals) const;
+
+    const TermWeights& weights() const { return weights_; }
+    const std::vector<Prices>& prices() const { return prices_; }
+    void set_weights(const TermWeights& weights);
+    void set_prices(std::vector<Prices> prices);
+
+    // Leaves out the priors on spreads, which tie the levels together.
+    LevelTerms terms() const;
+    // The same terms, weighted, from cached costs.
+    double cost() const;
+
+    // The weighted terms of one group, apart from its histogram.
+    double group_cost(double size, const Degrees& degrees) const;
+    double census_cost(const Census& census) const;
+    // The weighted cost per edge inside a group.
+    double internal_edge_cost() const { return weights_.edges * internal_edge_term(); }
+    // The places for an edge between groups of these sizes.
+    double cells(double source_size, double target_size, bool same_group) const {
+        return same_group && !network_->directed() ? source_size * (source_size + 1) / 2
+                                                   : source_size * target_size;
+    }
+
+  private:
+    friend class Hierarchy;
+    friend class Mover;
+
+    uint32_t class_of(Group group) const { return network_->class_of(groups_[group].label); }
+
+    void add_member(Group group, Node node, uint32_t label);
+    void remove_member(Node node);
+    Group add_vacant_group();
+    Pair add_pair(Group source, Group target);
+    void remove_pair(Pair pair);
+    void link(Pair pair, Pair value);
+    void count_degrees(GroupState& group, Node node, int change);
+    double* edit(Pair pair) { return &records_[pair * layout_->stride]; }
+
+    double internal_edge_term() const;
+    void sum_pairs(const Level* below);
+    void rescore();
+    std::vector<double> all_cells() const;
+    StructureTerms group_terms(double size, const Degrees& degrees) const;
+    StructureTerms all_group_terms() const;
+
+    const Network* network_;
+    size_t index_;
+    const Layout* layout_;
+    bool closing_;
+    TermWeights weights_;
+    std::vector<Prices> prices_;
+
+    Partition partition_;
+    std::vector<uint32_t> positions_;  // of each node among its group's members
+    std::vector<GroupState> groups_;
+    IndexSet occupied_, vacant_;
+    std::vector<Census> censuses_;
+
+    std::vector<double> records_;
+    std::vector<std::pair<Group, Group>> ends_;
+    std::vector<Pair> free_pairs_;
+    std::vector<double> spread_totals_;
+};
+
+}  // namespace wsbm

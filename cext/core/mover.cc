@@ -1,0 +1,192 @@
+#include "core/mover.hh"
+
+#include "support/rows.hh"
+
+namespace wsbm {
+
+// The working copy of a pair's row. Every pair that changes has `from` or `to` at one end, which
+// gives it a slot without hashing.
+inline double* Mover::touch(const Level& level, Step& step, Group source, Group target) {
+    const bool directed = level.network().directed();
+    const Group near = source == step.from || target == step.from ? step.from : step.to;
+    const Arc arc = source == near ? make_arc(target, false) : make_arc(source, directed);
+    const uint32_t slot = 2 * arc + (near != step.from);
+    const size_t stride = level.layout().stride;
+    if (slots_[slot]) return &step.records[(slots_[slot] - 1) * stride];
+
+    const Pair pair = level.pair(near, arc);
+    step.touched.push_back({source, target, pair, slot});
+    slots_[slot] = step.touched.size();
+    double* row = at_least(step.records, slots_[slot] * stride) + (slots_[slot] - 1) * stride;
+    with_width(level.layout().width, [&](auto width) { copy_row(row, level.record(pair), width); });
+    return row;
+}
+
+void Mover::move_edges(const Level& level, Step& step, const Parcel& parcel) {
+    with_width(level.layout().width, [&](auto width) {
+        for (size_t i = 0; i < parcel.num_arcs(); ++i) {
+            const Group end = end_of(parcel.arc(i));
+            const auto row_at = [&](Group group) {
+                return is_incoming(parcel.arc(i)) ? touch(level, step, end, group)
+                                                  : touch(level, step, group, end);
+            };
+            subtract_row(row_at(step.from), parcel.row(i), width);
+            add_row(row_at(step.to), parcel.row(i), width);
+        }
+        if (parcel.internal()[0] == 0) return;
+        subtract_row(touch(level, step, step.from, step.from), parcel.internal(), width);
+        add_row(touch(level, step, step.to, step.to), parcel.internal(), width);
+    });
+}
+
+void Mover::lift_changes(const Level& below, const Step& lower, const Level& level, Step& step) {
+    const Layouts& layouts = level.network().layouts();
+    // Under one parent, the sums that one pair loses another gains.
+    const bool sums_move = step.from != step.to;
+    for (size_t i = 0; i < lower.touched.size(); ++i) {
+        const Touched& pair = lower.touched[i];
+        const double* before = below.record(pair.pair);
+        const double* after = &lower.records[i * below.layout().stride];
+        const bool rest_moves = layouts.rest_differs(below.index(), before, after);
+        if (!sums_move && !rest_moves) continue;
+        double* row = touch(level, step, level.group_of(pair.source), level.group_of(pair.target));
+        if (sums_move) {
+            layouts.lift_linear(below.index(), before, -1, row);
+            layouts.lift_linear(below.index(), after, 1, row);
+        }
+        if (rest_moves) {
+            layouts.lift_rest(below.index(), before, -1, row);
+            layouts.lift_rest(below.index(), after, 1, row);
+        }
+    }
+}
+
+double Mover::score_pairs(const Level& level, Step& step) {
+    const Layout& layout = level.layout();
+    const bool is_upper = level.index() > 0;
+    // Above level 0, a pair's cost depends on the sizes of its groups.
+    for (const Group group : {step.from, step.to}) {
+        if (!is_upper || step.size_after(level, group) == level.size(group)) continue;
+        level.group(group).pairs.for_each([&](Arc arc, Pair) {
+            is_incoming(arc) ? touch(level, step, end_of(arc), group)
+                             : touch(level, step, group, end_of(arc));
+        });
+    }
+    const size_t count = step.touched.size();
+    double* cells = is_upper ? at_least(cells_, count) : nullptr;
+    for (size_t i = 0; i < count; ++i) {
+        const Touched& pair = step.touched[i];
+        slots_[pair.slot] = 0;
+        if (!is_upper) continue;
+        cells[i] = level.cells(step.size_after(level, pair.source),
+                               step.size_after(level, pair.target), pair.source == pair.target);
+    }
+    scorer_.complete(layout, level.weights(), level.prices(), cells, step.records.data(), count);
+
+    step.spread_totals = level.spread_totals();
+    double change = 0, internal_edges = 0;
+    for (size_t i = 0; i < count; ++i) {
+        const Touched& pair = step.touched[i];
+        const double *before = level.record(pair.pair), *after = &step.records[i * layout.stride];
+        change += after[layout.cost()] - before[layout.cost()];
+        internal_edges += (pair.source == pair.target) * (after[0] - before[0]);
+        if (step.spread_totals.empty()) continue;
+        level.add_spreads(before, -1, step.spread_totals.data());
+        level.add_spreads(after, 1, step.spread_totals.data());
+    }
+    return change + level.internal_edge_cost() * internal_edges;
+}
+
+double Mover::score_groups(const Level& level, const Step& step, const Parcel& parcel) const {
+    double change = 0;
+    Census census = level.census(step.from);
+    if (level.index() == first_) {
+        change = parcel.group_change(level, step.from, -1) + parcel.group_change(level, step.to, 1);
+    } else {
+        const auto resize = [&](Group group) {
+            return level.group_cost(step.size_after(level, group), {}) -
+                   level.group_cost(level.size(group), {});
+        };
+        if (step.lost == 0 && step.gained == 0) return 0;
+        change = resize(step.from) + (step.from != step.to ? resize(step.to) : 0);
+    }
+    const int new_groups = step.creates(level) - step.empties(level);
+    if (new_groups == 0 && step.gained == step.lost) return change;
+    change -= level.census_cost(census);
+    census.nodes += step.gained - step.lost;
+    census.groups += new_groups;
+    return change + level.census_cost(census);
+}
+
+double Mover::plan(const Hierarchy& hierarchy, const Parcel& parcel, Group target) {
+    first_ = end_ = parcel.level();
+    spread_cost_ = hierarchy.spread_cost_;
+    if (target == parcel.origin()) return 0;
+    at_least(steps_, hierarchy.depth() + 1);
+    double change = 0;
+    bool has_spreads = false;
+    for (size_t l = first_; l <= hierarchy.depth(); end_ = ++l) {
+        const Level& level = hierarchy[l];
+        Step& step = steps_[l];
+        step.touched.clear();
+        at_least(slots_, 4 * level.capacity());
+        if (l == first_) {
+            step.from = parcel.origin();
+            step.to = target;
+            step.lost = step.gained = parcel.nodes().size();
+            move_edges(level, step, parcel);
+        } else {
+            const Step& lower = steps_[l - 1];
+            step.from = level.group_of(lower.from);
+            step.to = level.group_of(lower.to);
+            step.lost = lower.empties(hierarchy[l - 1]);
+            step.gained = lower.creates(hierarchy[l - 1]);
+            lift_changes(hierarchy[l - 1], lower, level, step);
+            if (step.from == step.to && step.touched.empty() && !step.lost && !step.gained) break;
+        }
+        change += score_pairs(level, step) + score_groups(level, step, parcel);
+        has_spreads |= !step.spread_totals.empty();
+    }
+    if (!has_spreads) return change;
+    totals_.clear();
+    for (size_t l = 0; l <= hierarchy.depth(); ++l) {
+        const bool changes = l >= first_ && l < end_;
+        totals_.push_back(
+            (changes ? steps_[l].spread_totals : hierarchy[l].spread_totals()).data());
+    }
+    spread_cost_ = hierarchy.spread_cost(totals_);
+    return change + spread_cost_ - hierarchy.spread_cost_;
+}
+
+void Mover::commit(Hierarchy& hierarchy, const Parcel& parcel) {
+    const uint32_t label = hierarchy[first_].group(parcel.origin()).label;
+    for (size_t l = first_; l < end_; ++l) {
+        Level& level = hierarchy.levels_[l];
+        Step& step = steps_[l];
+        if (l == first_) {
+            for (const Node node : parcel.nodes()) {
+                level.remove_member(node);
+                level.add_member(step.to, node, label);
+            }
+        } else {
+            if (step.gained) level.add_member(step.to, steps_[l - 1].to, label);
+            if (step.lost) level.remove_member(steps_[l - 1].from);
+        }
+        level.groups_[step.from].degrees.add(parcel.degrees(), -1);
+        level.groups_[step.to].degrees.add(parcel.degrees(), 1);
+        const size_t stride = level.layout().stride;
+        for (size_t i = 0; i < step.touched.size(); ++i) {
+            const double* record = &step.records[i * stride];
+            const Touched& touched = step.touched[i];
+            Pair pair = touched.pair;
+            if (!pair && record[0] == 0) continue;
+            if (!pair) pair = level.add_pair(touched.source, touched.target);
+            copy_row(level.edit(pair), record, stride);
+            if (record[0] == 0) level.remove_pair(pair);
+        }
+        level.spread_totals_.swap(step.spread_totals);
+    }
+    hierarchy.spread_cost_ = spread_cost_;
+}
+
+}  // namespace wsbm

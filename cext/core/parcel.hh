@@ -1,0 +1,55 @@
+// What moves: a node, some nodes of one group, or a whole group.
+#pragma once
+
+#include <vector>
+
+#include "core/hierarchy.hh"
+
+namespace wsbm {
+
+// The edges of the nodes, summed once per neighbouring group so that any number of destinations can
+// be scored. Scratch space: one per thread, and stale once the hierarchy changes.
+class Parcel {
+  public:
+    void gather(const Hierarchy& hierarchy, size_t level, Node node) {
+        gather(hierarchy, level, &node, 1);
+    }
+    void gather(const Hierarchy& hierarchy, size_t level, const Node* nodes, size_t count);
+    void gather_group(const Hierarchy& hierarchy, size_t level, Group group);
+
+    size_t level() const { return level_; }
+    Group origin() const { return origin_; }
+    const std::vector<Node>& nodes() const { return nodes_; }
+    const Degrees& degrees() const { return degrees_; }
+
+    // The edges that leave the parcel, by the group at their far end.
+    size_t num_arcs() const { return num_arcs_; }
+    Arc arc(size_t i) const { return arcs_[i]; }
+    const double* row(size_t i) const { return &rows_[(i + 1) * width_]; }
+    // kNone if the parcel has no such edges.
+    uint32_t position(Arc arc) const { return slots_[arc] - 1; }
+    double edges_along(Arc arc) const { return slots_[arc] ? row(position(arc))[0] : 0; }
+    // The edges that stay inside it.
+    const double* internal() const { return rows_.data(); }
+
+    // The weighted change of a group's own terms when the parcel joins (+1) or leaves (−1) it.
+    double group_change(const Level& level, Group group, int sign) const;
+
+  private:
+    void reset(const Level& level, Group origin, size_t most_arcs);
+    void count_bin(uint32_t bin, uint32_t nodes);
+    template <class Width>
+    double* row_for(Arc arc, Width width);
+
+    size_t level_ = 0, width_ = 0, num_arcs_ = 0;
+    Group origin_ = 0;
+    std::vector<Node> nodes_;
+    Degrees degrees_;
+    std::vector<Arc> arcs_;
+    std::vector<uint32_t> slots_;  // arc -> its row, or 0
+    std::vector<double> rows_;     // all zero beyond those in use
+    IndexSet inside_, bins_;
+    std::vector<uint32_t> bin_counts_;
+};
+
+}  // namespace wsbm

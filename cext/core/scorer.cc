@@ -1,0 +1,135 @@
+#include "core/scorer.hh"
+
+#include <numeric>
+
+#include "support/rows.hh"
+
+namespace wsbm {
+
+// −ln e! at level 0; above, the number of multigraphs with e edges.
+void Scorer::score_edges(const Rows& rows, const double* cells, double weight, double* out) {
+    if (!cells) {
+        for (size_t i = 0; i < rows.size; ++i) out[i] = -weight * log_factorial(rows[i][0]);
+        return;
+    }
+    double edges[kBatch], bars[kBatch];
+    for (size_t i = 0; i < rows.size; ++i) {
+        edges[i] = rows[i][0];
+        bars[i] = std::max(cells[i] - 1, 0.0);
+    }
+    log_interleavings_batch(edges, bars, out, rows.size);
+    for (size_t i = 0; i < rows.size; ++i) out[i] *= weight;
+}
+
+void Scorer::read_spreads(const Columns& columns, const Rows& rows) {
+    const ChannelGrids& grids = *columns.grids;
+    const Grid& square_grid = *columns.square_grid;
+    const double step = square_grid.step();
+    if (!grids.resolves_ties && square_grid.limbs() == 1) {
+        for (size_t i = 0; i < rows.size; ++i) spread_[i] = rows[i][columns.squares];
+        for (size_t i = 0; i < rows.size; ++i) {
+            const double m = std::max(count_[i], 1.0);
+            spread_[i] = std::max(spread_[i] - sums_[i] * sums_[i] / m, m * step);
+        }
+    } else {
+        for (size_t i = 0; i < rows.size; ++i) {
+            const double m = std::max(count_[i], 1.0);
+            const DoubleDouble sum = grids.sums[0].read_precisely(rows[i] + columns.sums[0]);
+            const DoubleDouble squares = square_grid.read_precisely(rows[i] + columns.squares);
+            const double spread = centred_squares(m, sum, squares);
+            const double noise = 2 * m * step + 0x1p-100 * squares.high;
+            spread_[i] = spread > noise ? spread : grids.resolves_ties ? 0 : noise;
+        }
+    }
+    if (!columns.variances) return;
+    for (size_t i = 0; i < rows.size; ++i)
+        spread_[i] += grids.variances.read(rows[i] + columns.variances);
+}
+
+// Leaves the batch's statistics in count_, sums_ and spread_, and its costs in cost_.
+void Scorer::score_channel(const Columns& columns, const Rows& rows) {
+    double* sums = at_least(sums_, columns.sums.size() * kBatch);
+    for (size_t i = 0; i < rows.size; ++i) count_[i] = rows[i][columns.count];
+    for (size_t k = 0; k < columns.sums.size(); ++k, sums += kBatch) {
+        const size_t first = columns.sums[k], end = first + columns.grids->sums[k].limbs();
+        for (size_t i = 0; i < rows.size; ++i) sums[i] = rows[i][first];
+        for (size_t limb = first + 1; limb < end; ++limb)
+            for (size_t i = 0; i < rows.size; ++i) sums[i] += rows[i][limb];
+    }
+    if (!columns.family) return void(std::fill_n(cost_, rows.size, 0.0));
+    if (columns.squares) read_spreads(columns, rows);
+    columns.family->costs({rows.size, count_, sums_.data(), spread_}, cost_);
+    for (size_t i = 0; i < rows.size; ++i) cost_[i] = count_[i] > 0 ? cost_[i] : 0;
+}
+
+void Scorer::add_prices(const Columns& columns, const Prices& given, size_t size,
+                        double* __restrict out) const {
+    const Prices prices = given;
+    const double* sums = sums_.data();
+    for (size_t i = 0; i < size; ++i) {
+        const double offset = sums[i] - prices.centre;
+        const double price = prices.occupied + prices.squared_sum * offset * offset;
+        out[i] += count_[i] > 0 ? price : 0;
+    }
+    if (!columns.spread) return;
+    for (size_t i = 0; i < size; ++i) {
+        const double price = prices.has_spread + prices.spread * spread_[i];
+        out[i] += count_[i] > 1 ? price : 0;
+    }
+}
+
+void Scorer::complete(const Layout& layout, const TermWeights& weights,
+                      const std::vector<Prices>& prices, const double* cells, double* records,
+                      size_t size) {
+    const size_t stride = layout.stride;
+    for (size_t start = 0; start < size; start += kBatch) {
+        double* const first = records + start * stride;
+        const Rows rows{first, stride, std::min(kBatch, size - start)};
+        double cost[kBatch], price[kBatch];
+        std::fill_n(price, rows.size, 0.0);
+        score_edges(rows, cells ? cells + start : nullptr, weights.edges, cost);
+        for (const Columns& columns : layout.channels) {
+            score_channel(columns, rows);
+            for (size_t i = 0; i < rows.size; ++i) cost[i] += weights.covariates * cost_[i];
+            if (!prices.empty()) add_prices(columns, prices[columns.channel], rows.size, price);
+            if (!columns.spread) continue;
+            for (size_t i = 0; i < rows.size; ++i) first[i * stride + columns.spread] = spread_[i];
+        }
+        for (size_t i = 0; i < rows.size; ++i) {
+            first[i * stride + layout.cost()] = cost[i];
+            first[i * stride + layout.guide()] = cost[i] + price[i];
+        }
+    }
+}
+
+void Scorer::guides(const Layout& layout, const TermWeights& weights,
+                    const std::vector<Prices>& prices, const double* first, size_t size,
+                    double* __restrict out) {
+    const double weight = weights.covariates;
+    for (size_t start = 0; start < size; start += kBatch, out += kBatch) {
+        const Rows rows{first + start * layout.width, layout.width, std::min(kBatch, size - start)};
+        score_edges(rows, nullptr, weights.edges, out);
+        for (const Columns& columns : layout.channels) {
+            score_channel(columns, rows);
+            for (size_t i = 0; i < rows.size; ++i) out[i] += weight * cost_[i];
+            if (!prices.empty()) add_prices(columns, prices[columns.channel], rows.size, out);
+        }
+    }
+}
+
+void Scorer::add_terms(const Layout& layout, const double* cells, const double* records,
+                       size_t size, double& edges, std::vector<double>& channels) {
+    for (size_t start = 0; start < size; start += kBatch) {
+        const Rows rows{records + start * layout.stride, layout.stride,
+                        std::min(kBatch, size - start)};
+        const auto batch_total = [&] { return std::accumulate(cost_, cost_ + rows.size, 0.0); };
+        score_edges(rows, cells ? cells + start : nullptr, 1, cost_);
+        edges += batch_total();
+        for (const Columns& columns : layout.channels) {
+            score_channel(columns, rows);
+            channels[columns.channel] += batch_total();
+        }
+    }
+}
+
+}  // namespace wsbm

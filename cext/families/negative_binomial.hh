@@ -1,0 +1,31 @@
+// Overdispersed counts with a shape that all pairs share.
+#pragma once
+
+#include "families/registry.hh"
+
+namespace wsbm {
+
+// A symmetric Dirichlet-multinomial distribution of the counts, given their sum.
+struct DirichletMultinomial : Family {
+    explicit DirichletMultinomial(const FamilyArguments& given) : shape(given.parameters.at(0)) {}
+
+    void costs(const PairBatch& pairs, double* cost) const override {
+        double start[kBatch] = {}, end[kBatch] = {}, at_start[kBatch];
+        for (size_t i = 0; i < pairs.size; ++i) {
+            start[i] = std::max(pairs.count[i], 1.0) * shape;
+            end[i] = start[i] + pairs.sum[i];
+        }
+        log_gamma_batch(start, at_start, pairs.size);
+        log_gamma_batch(end, cost, pairs.size);
+        for (size_t i = 0; i < pairs.size; ++i) {
+            // The plain difference of ln Γ cancels when its arguments are large.
+            cost[i] = end[i] < kTabulated
+                          ? cost[i] - at_start[i] - log_factorial(pairs.sum[i])
+                          : -log_beta(start[i], pairs.sum[i] + 1) - std::log(end[i]);
+        }
+    }
+
+    double shape;
+};
+
+}  // namespace wsbm

@@ -1,0 +1,35 @@
+// Counts with a narrow distribution.
+#pragma once
+
+#include "families/priors.hh"
+#include "families/registry.hh"
+
+namespace wsbm {
+
+// Each unit of the sum falls on any of the pair's values with equal probability.
+struct Multinomial : Family {
+    void costs(const PairBatch& pairs, double* cost) const override {
+        log_batch(pairs.count, cost, pairs.size);
+        for (size_t i = 0; i < pairs.size; ++i)
+            cost[i] = pairs.sum[i] * cost[i] - log_factorial(pairs.sum[i]);
+    }
+};
+
+// Poisson, with a gamma prior on the rate.
+struct ConjugatePoisson : Family {
+    explicit ConjugatePoisson(const FamilyArguments& given)
+        : alpha(given.parameters.at(0)), beta(given.parameters.at(1)) {}
+
+    void costs(const PairBatch& pairs, double* cost) const override {
+        for (size_t i = 0; i < pairs.size; ++i) {
+            const double sum = pairs.sum[i];
+            cost[i] =
+                sum * log_beta + (sum + alpha) * std::log1p(pairs.count[i] / beta) - rising(sum);
+        }
+    }
+
+    double alpha, beta, log_beta = std::log(beta);
+    LogRisingTable rising{alpha};
+};
+
+}  // namespace wsbm

@@ -1,0 +1,32 @@
+#include "graph_tool/bindings.hh"
+#include "search/search.hh"
+
+namespace wsbm {
+namespace {
+
+Search* make_search(const PyNetwork& network, const py::object& weights, const py::object& start,
+                    bool nested, size_t fewest, size_t most, double effort, uint64_t seed,
+                    size_t threads) {
+    const SearchSettings settings{
+        read_objective(weights), nested, {fewest, most}, effort, seed, threads};
+    return new Search(network.network, settings, read_partitions(start));
+}
+
+void run(Search& search, const py::object& beat) {
+    const Unlocked unlocked([&] { beat(search.progress(), search.best_entropy()); });
+    search.run();
+}
+
+py::list best(const Search& search) { return to_arrays(search.best()); }
+
+}  // namespace
+
+void export_search() {
+    py::class_<Search, boost::noncopyable>("Search", py::no_init)
+        .def("__init__", py::make_constructor(make_search))
+        .def("run", run)
+        .def("best", best)
+        .def("best_entropy", &Search::best_entropy);
+}
+
+}  // namespace wsbm

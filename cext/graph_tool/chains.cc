@@ -1,0 +1,175 @@
+// The exact chains. Members with a leading underscore are names that graph-tool's loops read.
+#include "graph_tool/loops.hh"
+
+namespace wsbm {
+namespace {
+
+// Only a name for the loop to pass around: each chain remembers its pending proposal.
+constexpr size_t kProposal = 0;
+
+struct Chain : graph_tool::MetropolisStateBase {
+    explicit Chain(const SweepSettings& settings) : settings(settings), nodes(settings.vertices) {}
+
+    auto& get_vlist() { return nodes; }
+    double get_beta() const { return settings.beta; }
+    std::tuple<double, double> virtual_move_dS(Node, size_t) const {
+        // Rounding noise must not pass for an improvement, or greedy sweeps never settle.
+        if (std::isinf(settings.beta) && pending->change > -kNegligible) return {0, 0};
+        return {pending->change, pending->log_ratio};
+    }
+
+    const SweepSettings& settings;
+    std::vector<Node> nodes;
+    std::optional<Proposed> pending;
+};
+
+struct SingleNodeChain : Chain {
+    SingleNodeChain(Hierarchy& hierarchy, size_t index, const SweepSettings& settings)
+        : Chain(settings),
+          level(hierarchy[index]),
+          moves(hierarchy, index,
+                {settings.beta, settings.c, settings.allow_vacate ? settings.d : 0}) {}
+
+    size_t get_niter() const { return settings.niter; }
+    bool is_sequential() const { return settings.sequential; }
+    bool is_deterministic() const { return settings.deterministic; }
+    bool skip_node(Node node) const {
+        return !settings.allow_vacate && level.size(level.group_of(node)) == 1;
+    }
+
+    size_t move_proposal(Node node, Random& random) {
+        pending = moves.propose(node, random);
+        return pending ? kProposal : _null_move;
+    }
+    void perform_move(Node, size_t) { moves.accept(); }
+
+    const Level& level;
+    SingleNodeMoves moves;
+};
+
+struct MergeSplitChain : Chain {
+    enum Kind { single, split, merge, resplit };
+
+    MergeSplitChain(Hierarchy& hierarchy, size_t level, const SweepSettings& settings)
+        : Chain(settings),
+          singles(hierarchy, level, settings.proposal()),
+          groups(hierarchy, level,
+                 {settings.proposal(), settings.psplit, settings.pmerge, settings.gibbs_sweeps}) {}
+
+    // As in graph-tool, a fractional niter is a fraction of a sweep.
+    size_t get_niter() const { return std::max(settings.niter, 1.0); }
+    size_t get_N() const { return std::round(nodes.size() * std::min(settings.niter, 1.0)); }
+    bool is_sequential() const { return false; }
+    bool is_deterministic() const { return true; }
+
+    Kind draw_kind(Random& random) const {
+        const SweepSettings& s = settings;
+        double left = random.uniform() * (s.psingle + s.psplit + s.pmerge + s.pmergesplit);
+        if ((left -= s.psingle) < 0) return single;
+        if ((left -= s.psplit) < 0) return split;
+        return left < s.pmerge ? merge : resplit;
+    }
+
+    std::tuple<size_t, size_t> move_proposal(Node node, Random& random) {
+        kind = draw_kind(random);
+        pending = kind == single  ? singles.propose(node, random)
+                  : kind == split ? groups.split(node, random)
+                  : kind == merge ? groups.merge(node, random)
+                                  : groups.resplit(node, random);
+        if (!pending) return {_null_move, 1};
+        ++result.proposed[kind];
+        return {kProposal, pending->nodes_moved};
+    }
+
+    void perform_move(Node, size_t) {
+        if (kind == single) singles.accept();
+        ++result.accepted[kind];
+        pending.reset();
+    }
+
+    void step(Node, size_t) {
+        if (pending && kind != single) groups.reject();
+    }
+
+    SingleNodeMoves singles;
+    MergeSplitMoves groups;
+    Kind kind = single;
+    SweepResult result;
+};
+
+// Its moves are the codes of places.
+struct GibbsChain {
+    GibbsChain(Hierarchy& hierarchy, size_t level, const SweepSettings& settings)
+        : _vlist(settings.vertices),
+          _beta(settings.beta),
+          _niter(settings.niter),
+          _deterministic(settings.deterministic),
+          _sequential(settings.sequential),
+          hierarchy(hierarchy),
+          level(level),
+          allow_new_group(settings.allow_new_group) {}
+
+    size_t node_weight(Node) const { return 1; }
+    size_t node_state(Node) const { return home; }
+
+    const std::vector<size_t>& get_moves(Node node) {
+        parcel.gather(hierarchy, level, node);
+        const Cavity cavity(hierarchy, parcel);
+        home = cavity.home().code();
+        moves.assign(1, home);
+        if (!allow_new_group && cavity.home().level > level) return moves;
+        for (const Place& place : cavity.places())
+            if (place.code() != home && (allow_new_group || place.level == level))
+                moves.push_back(place.code());
+        return moves;
+    }
+
+    double virtual_move_dS(Node, size_t move, Random&) { return move == home ? 0 : plan(move); }
+
+    void perform_move(Node, size_t move) {
+        plan(move);
+        mover.commit(hierarchy, parcel);
+    }
+
+    double plan(size_t move) {
+        return mover.plan(hierarchy, parcel, resolve(hierarchy, level, Place::from_code(move)));
+    }
+
+    std::vector<Node> _vlist;
+    double _beta;
+    size_t _niter;
+    bool _deterministic, _sequential;
+
+    Hierarchy& hierarchy;
+    size_t level, home = 0;
+    bool allow_new_group;
+    std::vector<size_t> moves;
+    Parcel parcel;
+    Mover mover;
+};
+
+}  // namespace
+
+SweepResult single_node_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings& settings,
+                              uint64_t seed) {
+    SingleNodeChain chain(hierarchy, level, settings);
+    Random random(seed);
+    return with_counts({}, graph_tool::mcmc_sweep(chain, random));
+}
+
+SweepResult merge_split_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings& settings,
+                              uint64_t seed) {
+    MergeSplitChain chain(hierarchy, level, settings);
+    Random random(seed);
+    const auto counts = graph_tool::mcmc_sweep(chain, random);
+    return with_counts(chain.result, counts);
+}
+
+SweepResult gibbs_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings& settings,
+                        uint64_t seed) {
+    GibbsChain chain(hierarchy, level, settings);
+    Random random(seed);
+    return with_counts({}, graph_tool::gibbs_sweep(chain, random));
+}
+
+}  // namespace wsbm

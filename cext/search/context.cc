@@ -1,0 +1,140 @@
+#include "search/context.hh"
+#include "search/tune.hh"
+
+#include <numeric>
+
+namespace wsbm {
+
+Context::Context(const Network& network, const GroupLimits& limits, uint64_t seed, size_t threads)
+    : limits(limits),
+      is_large(network.num_arcs() >= 100000),
+      random(seed),
+      workers(is_large ? threads : 1),
+      slack(network.num_nodes(), 0),
+      scratch_(workers.count()),
+      hints_(network.num_nodes()),
+      ranks_(network.num_nodes()) {
+    std::iota(hints_.begin(), hints_.end(), 0);
+    by_degree_ = hints_;
+    random.shuffle(by_degree_);
+    const auto key = [&](Node node) {
+        const Degrees& degrees = network.degrees(node);
+        return std::make_tuple(network.label(node), degrees.out + degrees.in, degrees.out);
+    };
+    std::stable_sort(by_degree_.begin(), by_degree_.end(),
+                     [&](Node a, Node b) { return key(a) < key(b); });
+    for (uint32_t rank = 0; rank < by_degree_.size(); ++rank) ranks_[by_degree_[rank]] = rank;
+}
+
+void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
+                                Random& random) const {
+    const Network& network = hierarchy.network();
+    const Level& level = hierarchy[0];
+    const Parcel& parcel = scratch.parcel;
+    const Group origin = parcel.origin();
+    const auto offer = [&](Node node) {
+        const Group group = level.group_of(node);
+        if (group != origin && network.label(node) == level.group(origin).label)
+            scratch.targets.insert(group);
+    };
+    const auto neighbour = [&](Node node) {
+        const size_t arcs = network.num_arcs(node);
+        return arcs ? end_of(network.arcs(node)[random.below(arcs)]) : node;
+    };
+    const auto fellow = [&](Node node) { return random.pick(level.members(level.group_of(node))); };
+    const auto of_like_degree = [&](Node node) {
+        const size_t reach = size_t{2} << random.below(6);
+        const size_t rank = ranks_[node] + random.below(2 * reach + 1);
+        return by_degree_[std::clamp(rank, reach, reach + by_degree_.size() - 1) - reach];
+    };
+
+    Group heaviest = kNone;
+    double most = 0;
+    for (size_t i = 0; i < parcel.num_arcs(); ++i) {
+        if (parcel.row(i)[0] <= most || end_of(parcel.arc(i)) == origin) continue;
+        most = parcel.row(i)[0];
+        heaviest = end_of(parcel.arc(i));
+    }
+    if (heaviest != kNone) offer(level.members(heaviest)[0]);
+    for (size_t tries = 0; scratch.targets.size() < effort && tries < 2 * effort + 1; ++tries) {
+        const Node node = random.pick(parcel.nodes());
+        switch (tries ? random.below(6) : 0) {
+            case 0:
+                offer(hints_[node]);
+                if (tries) offer(hints_[hints_[node]]);
+                break;
+            case 1:
+                offer(hints_[fellow(node)]);
+                break;
+            case 2:
+                offer(neighbour(node));
+                break;
+            case 3:
+                offer(neighbour(neighbour(node)));
+                break;
+            case 4:
+                offer(neighbour(fellow(neighbour(node))));
+                break;
+            default:
+                offer(parcel.num_arcs() && random.chance(0.7) ? neighbour(node)
+                                                              : of_like_degree(node));
+        }
+    }
+    for (int tries = 0; scratch.targets.empty() && tries < 4; ++tries)
+        offer(of_like_degree(random.pick(parcel.nodes())));
+}
+
+void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
+                                 Random& random) const {
+    const Parcel& parcel = scratch.parcel;
+    const Level& level = hierarchy[parcel.level()];
+    const auto offer = [&](Group group) {
+        if (group != parcel.origin() && hierarchy.allows(level.index(), parcel.origin(), group))
+            scratch.targets.insert(group);
+    };
+    if (level.num_groups() <= effort + 1) {
+        for (const Group group : level.occupied()) offer(group);
+        return;
+    }
+    const auto heavy_neighbour = [&] {
+        size_t best = random.below(parcel.num_arcs());
+        for (size_t i = random.below(4); i > 0; --i)
+            if (const size_t other = random.below(parcel.num_arcs());
+                parcel.row(other)[0] > parcel.row(best)[0])
+                best = other;
+        return end_of(parcel.arc(best));
+    };
+    for (size_t tries = 0; scratch.targets.size() < effort && tries < 2 * effort; ++tries) {
+        if (parcel.num_arcs() == 0 || tries % 4 == 3) {
+            offer(random.pick(level.occupied().items()));
+        } else if (tries % 2 == 0) {
+            offer(heavy_neighbour());
+        } else {
+            const auto& slots = level.group(heavy_neighbour()).pairs.slots();
+            size_t at = random.below(slots.size());
+            while (!slots[at].value) at = (at + 1) % slots.size();
+            offer(end_of(slots[at].key));
+        }
+    }
+}
+
+Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
+                       Random& random) const {
+    const Parcel& parcel = scratch.parcel;
+    scratch.targets.clear();
+    parcel.level() == 0 ? list_base_targets(hierarchy, scratch, effort, random)
+                        : list_upper_targets(hierarchy, scratch, effort, random);
+    const std::vector<Group>& targets = scratch.targets.items();
+    Choice best;
+    if (targets.empty()) return best;
+    const bool exact = parcel.level() > 0 || T(exact, 0);
+    const double* scores =
+        !exact ? scratch.screen.scores(hierarchy[0], parcel, targets).data() : nullptr;
+    for (size_t i = 0; i < targets.size(); ++i) {
+        const double score = scores ? scores[i] : scratch.mover.plan(hierarchy, parcel, targets[i]);
+        if (score < best.score) best = {targets[i], score};
+    }
+    return best;
+}
+
+}  // namespace wsbm

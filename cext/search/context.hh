@@ -1,0 +1,96 @@
+// What the steps of one search share.
+#pragma once
+
+#include <vector>
+
+#include "core/mover.hh"
+#include "search/screen.hh"
+#include "support/random.hh"
+#include "support/workers.hh"
+
+namespace wsbm {
+
+struct Choice {
+    Group target = kNone;
+    double score = INFINITY;
+};
+
+// One thread's scratch space, on cache lines of its own.
+struct alignas(128) Scratch {
+    Parcel parcel;
+    Mover mover;
+    Screen screen;
+    IndexSet targets;
+};
+
+// Bounds on the number of groups of level 0.
+struct GroupLimits {
+    size_t fewest = 1, most = SIZE_MAX;
+};
+
+class Context {
+  public:
+    Context(const Network& network, const GroupLimits& limits, uint64_t seed, size_t threads);
+
+    Scratch& scratch(size_t thread = 0) { return scratch_[thread]; }
+
+    // The best of about `effort` likely destinations of the scratch's parcel. Its score is exact
+    // above level 0, and the screen's estimate at level 0.
+    Choice choose(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
+                  Random& random) const;
+    // Notes a good destination, which is then tried for the same nodes and for their fellows.
+    void remember(const Hierarchy& hierarchy, Node node, Group target) {
+        hints_[node] = random.pick(hierarchy[0].members(target));
+    }
+
+    bool may_empty_group(const Level& level) const {
+        return level.index() > 0 || level.num_groups() > limits.fewest;
+    }
+    bool may_add_group(const Level& level) const {
+        return level.index() > 0 || level.num_groups() < limits.most;
+    }
+
+    // Calls `judge(item, scratch, random)` on a block of items, in parallel, then `act(item,
+    // verdict)` on each in turn, and so on. The blocks depend on the network alone, and so does the
+    // result. A block of one leaves its parcel and plan in scratch().
+    template <class Judge, class Act>
+    void in_blocks(size_t items, size_t block, Judge&& judge, Act&& act) {
+        using Verdict = decltype(judge(0, scratch(), random));
+        std::vector<Verdict> verdicts(std::min(block, items));
+        const uint64_t seed = random();
+        for (size_t first = 0; first < items; first += block) {
+            const size_t size = std::min(block, items - first);
+            const auto judge_one = [&](size_t i, size_t thread) {
+                Random own(seed, first + i);
+                verdicts[i] = judge(first + i, scratch(thread), own);
+            };
+            if (size == 1 || !is_large) {
+                for (size_t i = 0; i < size; ++i) judge_one(i, 0);
+            } else {
+                workers.for_each(size, judge_one);
+            }
+            for (size_t i = 0; i < size; ++i) act(first + i, verdicts[i]);
+        }
+    }
+
+    const GroupLimits limits;
+    // Whether the network is worth sharing among threads.
+    const bool is_large;
+    Random random;
+    Workers workers;
+    // How far each node was from moving when last looked at, in nats.
+    std::vector<float> slack;
+
+  private:
+    void list_base_targets(const Hierarchy&, Scratch&, size_t effort, Random&) const;
+    void list_upper_targets(const Hierarchy&, Scratch&, size_t effort, Random&) const;
+
+    std::vector<Scratch> scratch_;
+    // For each node, a node of the best other group found. Unlike a label, that outlives merges.
+    std::vector<Node> hints_;
+    // The nodes by label and degree, and each one's rank.
+    std::vector<Node> by_degree_;
+    std::vector<uint32_t> ranks_;
+};
+
+}  // namespace wsbm

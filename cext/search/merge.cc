@@ -1,0 +1,83 @@
+#include "search/steps.hh"
+#include "search/tune.hh"
+
+namespace wsbm {
+namespace {
+
+struct Merge {
+    Group group;
+    Node partner;  // a node of the target, which stays valid if the target is merged in turn
+    double score;
+};
+
+// Each group's best merge, cheapest first.
+std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, size_t index) {
+    const Level& level = hierarchy[index];
+    const std::vector<Group>& groups = level.occupied().items();
+    std::vector<Merge> merges;
+    const auto judge = [&](size_t i, Scratch& scratch, Random& random) {
+        scratch.parcel.gather_group(hierarchy, index, groups[i]);
+        const size_t effort = index                                                      ? T(umc, 5)
+                              : level.num_groups() * 8 > hierarchy.network().num_nodes() ? T(mc0, 4)
+                                                                                         : T(mc, 8);
+        return context.choose(hierarchy, scratch, effort, random);
+    };
+    context.in_blocks(groups.size(), 1024, judge, [&](size_t i, const Choice& choice) {
+        if (choice.target == kNone) return;
+        merges.push_back({groups[i], level.members(choice.target)[0], choice.score});
+        if (index == 0)
+            context.remember(hierarchy, context.random.pick(level.members(groups[i])),
+                             choice.target);
+    });
+    std::sort(merges.begin(), merges.end(), [](const Merge& a, const Merge& b) {
+        return std::tie(a.score, a.group) < std::tie(b.score, b.group);
+    });
+    return merges;
+}
+
+}  // namespace
+
+double merge_down_to(Context& context, Hierarchy& hierarchy, size_t index, size_t count) {
+    const Level& level = hierarchy[index];
+    if (level.num_groups() <= count) return 0;
+    const std::vector<Merge> merges = rank_merges(context, hierarchy, index);
+    const size_t wanted = level.num_groups() - count;
+    if (merges.empty()) return 0;
+    const double bar = merges[std::min<size_t>(wanted * T(bar, 1.5), merges.size() - 1)].score;
+    Scratch& scratch = context.scratch();
+    IndexSet grown;
+    double total = 0;
+    for (const Merge& merge : merges) {
+        if (level.num_groups() <= count) break;
+        const Group target = level.group_of(merge.partner);
+        if (grown.contains(merge.group) || target == merge.group) continue;
+        scratch.parcel.gather_group(hierarchy, index, merge.group);
+        if (grown.contains(target)) {
+            const double score = index ? scratch.mover.plan(hierarchy, scratch.parcel, target)
+                                       : scratch.screen.scores(level, scratch.parcel, {target})[0];
+            if (score > bar + kNegligible) continue;
+        }
+        total += scratch.mover.move(hierarchy, scratch.parcel, target);
+        grown.insert(target);
+    }
+    return total;
+}
+
+double merge_groups(Context& context, Hierarchy& hierarchy, size_t index) {
+    const Level& level = hierarchy[index];
+    Scratch& scratch = context.scratch();
+    double total = 0;
+    for (const Merge& merge : rank_merges(context, hierarchy, index)) {
+        const Group target = level.group_of(merge.partner);
+        if (!context.may_empty_group(level) || (index > 0 && merge.score >= 0)) break;
+        if (target == merge.group) continue;
+        scratch.parcel.gather_group(hierarchy, index, merge.group);
+        const double change = scratch.mover.plan(hierarchy, scratch.parcel, target);
+        if (change >= -kNegligible) continue;
+        scratch.mover.commit(hierarchy, scratch.parcel);
+        total += change;
+    }
+    return total;
+}
+
+}  // namespace wsbm

@@ -1,0 +1,53 @@
+#include "search/screen.hh"
+#include "search/tune.hh"
+
+namespace wsbm {
+namespace {
+
+// What a family charges for one more value of the same size and spread as `count` others.
+double cost_of_one_more(const Family& family, double count, double sum, double spread) {
+    double counts[kBatch] = {count, count + 1}, sums[kBatch] = {sum, sum};
+    double spreads[kBatch] = {spread, spread}, costs[kBatch];
+    family.costs({2, counts, sums, spreads}, costs);
+    return costs[1] - costs[0];
+}
+
+}  // namespace
+
+std::vector<Prices> estimate_prices(const Hierarchy& hierarchy) {
+    const Level& level = hierarchy[0];
+    const Layouts& layouts = hierarchy.network().layouts();
+    std::vector<Prices> prices(layouts.num_channels());
+    for (const Columns& upper : layouts.of_level(1).channels) {
+        const Columns& base = level.layout().channels[upper.channel];
+        double pairs = 0, total = 0, mean = 0, spread_of_sums = 0, with_spread = 0, spreads = 0;
+        level.for_each_pair([&](Group, Group, const double* record) {
+            if (record[base.count] == 0) return;
+            const double sum = base.grids->sums[0].read(record + base.sums[0]), step = sum - mean;
+            total += sum;
+            mean += step / ++pairs;
+            spread_of_sums += step * (sum - mean);
+            if (!base.spread || record[base.count] == 1) return;
+            with_spread += 1;
+            spreads += record[base.spread];
+        });
+        if (pairs == 0) continue;
+        Prices& price = prices[upper.channel];
+        if (upper.squares && pairs < 4) {
+            // Too few sums to estimate their spread; those within the pairs give its scale.
+            spread_of_sums = 4 * (spread_of_sums + spreads);
+            pairs = 4;
+        }
+        price.occupied = cost_of_one_more(*upper.family, pairs, total, spread_of_sums);
+        if (!upper.squares || spread_of_sums == 0) continue;
+        price.centre = mean;
+        price.squared_sum = T(sq, 1) * (pairs - 3) / (2 * spread_of_sums);
+        if (!base.spread) continue;
+        const double typical = (spreads + spread_of_sums / pairs) / (with_spread + 1);
+        price.has_spread = std::log(typical);
+        price.spread = 1 / typical;
+    }
+    return prices;
+}
+
+}  // namespace wsbm

@@ -1,0 +1,84 @@
+#include "search/screen.hh"
+
+#include "support/heartbeat.hh"
+#include "support/rows.hh"
+
+namespace wsbm {
+
+template <class Width>
+void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Group>& targets,
+                  Width width) {
+    const size_t arcs = parcel.num_arcs(), guide = level.layout().guide();
+    const size_t most = (targets.size() + 1) * (arcs + 3);
+    const bool directed = level.network().directed();
+    const Group origin = parcel.origin();
+    double* const rows = at_least(rows_, most * width);
+    double* const before = at_least(before_, most);
+    size_t size = 0;
+    block_ends_.clear();
+
+    for (size_t block = 0; block <= targets.size(); ++block) {
+        const Group group = block ? targets[block - 1] : origin;
+        const SmallMap& pairs = level.group(group).pairs;
+        const double sign = block ? 1 : -1;
+        const size_t first = size;
+        for (size_t i = 0; i < arcs; ++i, ++size) {
+            const double *record = level.record(pairs.get(parcel.arc(i))), *row = parcel.row(i);
+            for (size_t c = 0; c < width; ++c) rows[size * width + c] = record[c] + sign * row[c];
+            before[size] = record[guide];
+        }
+        // That treated each arc as a pair of its own. Mend those that end in the two groups.
+        const auto row_of = [&](Arc arc) {
+            if (const uint32_t i = parcel.position(arc); i != kNone)
+                return rows + (first + i) * width;
+            const double* record = level.record(pairs.get(arc));
+            copy_row(rows + size * width, record, width);
+            before[size] = record[guide];
+            return rows + size++ * width;
+        };
+        const uint32_t incoming = parcel.position(make_arc(group, true));
+        if (incoming != kNone || parcel.internal()[0] > 0) {
+            double* own = row_of(make_arc(group, false));
+            for (size_t c = 0; c < width; ++c) own[c] += sign * parcel.internal()[c];
+            if (incoming != kNone) {
+                for (size_t c = 0; c < width; ++c) own[c] += sign * parcel.row(incoming)[c];
+                std::fill_n(rows + (first + incoming) * width, size_t{width}, 0.0);
+            }
+        }
+        for (int in = 0; block && in <= directed; ++in)
+            if (const uint32_t i = parcel.position(make_arc(group, in)); i != kNone)
+                subtract_row(row_of(make_arc(origin, directed && !in)), parcel.row(i), width);
+        block_ends_.push_back(size);
+    }
+}
+
+const std::vector<double>& Screen::scores(const Level& level, const Parcel& parcel,
+                                          const std::vector<Group>& targets) {
+    with_width(level.layout().width, [&](auto width) { fill(level, parcel, targets, width); });
+    const size_t size = block_ends_.back();
+    Heartbeat::work(size);
+    double* const change = at_least(after_, size + 1);
+    scorer_.guides(level.layout(), level.weights(), level.prices(), rows_.data(), size, change);
+    for (size_t i = 0; i < size; ++i) change[i] -= before_[i];
+
+    const auto block_change = [&](size_t block, Group group, int sign) {
+        double sum = 0;
+        for (size_t i = block ? block_ends_[block - 1] : 0; i < block_ends_[block]; ++i)
+            sum += change[i];
+        return sum + parcel.group_change(level, group, sign) +
+               sign * level.internal_edge_cost() * parcel.edges_along(make_arc(group, false));
+    };
+    const double departure = block_change(0, parcel.origin(), -1);
+    scores_.clear();
+    for (size_t t = 0; t < targets.size(); ++t) {
+        double score = departure + block_change(t + 1, targets[t], 1);
+        // The arrival has scored the pairs between the two groups in full.
+        for (const bool incoming : {false, true})
+            if (const uint32_t i = parcel.position(make_arc(targets[t], incoming)); i != kNone)
+                score -= change[i];
+        scores_.push_back(score);
+    }
+    return scores_;
+}
+
+}  // namespace wsbm

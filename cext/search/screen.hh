@@ -1,0 +1,33 @@
+// A quick ranking of destinations at level 0.
+#pragma once
+
+#include <vector>
+
+#include "core/parcel.hh"
+
+namespace wsbm {
+
+// Linearises the levels above level 0, as if they were only the closing level.
+std::vector<Prices> estimate_prices(const Hierarchy& hierarchy);
+
+// Scores all destinations in one batch, by level 0's own terms and its prices, and scores the
+// departure only once. Scratch space: one per thread.
+class Screen {
+  public:
+    // Estimates the change of the description length for each target, an occupied group. What the
+    // move saves by emptying its group is left out.
+    const std::vector<double>& scores(const Level& level, const Parcel& parcel,
+                                      const std::vector<Group>& targets);
+
+  private:
+    template <class Width>
+    void fill(const Level& level, const Parcel& parcel, const std::vector<Group>& targets,
+              Width width);
+
+    // Block 0 of the rows is the departure, block 1 + i the arrival at target i.
+    std::vector<double> rows_, before_, after_, scores_;
+    std::vector<size_t> block_ends_;
+    Scorer scorer_;
+};
+
+}  // namespace wsbm

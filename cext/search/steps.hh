@@ -1,0 +1,28 @@
+// The steps that a search is made of. Each works on one level of a hierarchy, is judged by the
+// description length of all levels, and returns its change.
+#pragma once
+
+#include "search/context.hh"
+
+namespace wsbm {
+
+// Offers each node its best other group; at a positive temperature, also uphill.
+double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double temperature);
+
+// The same for small connected pieces of the groups of level 0. A clique, say, never moves node by
+// node, since each node alone is better off staying.
+double sweep_pieces(Context& context, Hierarchy& hierarchy, double temperature);
+
+// Makes the cheapest merges until `count` groups are left or the candidates run out.
+double merge_down_to(Context& context, Hierarchy& hierarchy, size_t level, size_t count);
+
+// Makes the merges that pay.
+double merge_groups(Context& context, Hierarchy& hierarchy, size_t level);
+
+// Tries to split each group in two.
+double split_groups(Context& context, Hierarchy& hierarchy, size_t level);
+
+// Tries to divide each group and its nearest rival afresh.
+double resplit_groups(Context& context, Hierarchy& hierarchy, size_t level);
+
+}  // namespace wsbm

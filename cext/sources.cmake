@@ -1,0 +1,14 @@
+# The C++ that needs neither Python nor graph-tool, shared by the extension and by its tests.
+file(GLOB WSBM_SOURCES CONFIGURE_DEPENDS
+     ${CMAKE_CURRENT_LIST_DIR}/support/*.cc ${CMAKE_CURRENT_LIST_DIR}/core/*.cc
+     ${CMAKE_CURRENT_LIST_DIR}/families/*.cc ${CMAKE_CURRENT_LIST_DIR}/search/*.cc
+     ${CMAKE_CURRENT_LIST_DIR}/sampling/*.cc)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Threads REQUIRED)
+link_libraries(Threads::Threads)
+include_directories(${CMAKE_CURRENT_LIST_DIR})
+# The exact sums rely on each operation being rounded as written: no fused multiply-add, and never
+# -ffast-math. No -march either, since vector code is chosen at run time.
+add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno -fno-trapping-math)

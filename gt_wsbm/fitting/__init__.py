@@ -1,0 +1,1 @@
+"""``fit``: the search for the best hierarchy, its restarts and where they run."""

@@ -1,0 +1,233 @@
+"""``wsbm.fit``."""
+
+from __future__ import annotations
+
+import dataclasses
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.fitting.search import EFFORTS, Found, SearchInterrupted, Settings, search
+from gt_wsbm.fitting.tasks import TasksInterrupted, count_threads, run_tasks, spawn_seeds
+from gt_wsbm.io.memory import as_graph
+from gt_wsbm.states.access import State, make_state
+from gt_wsbm.states.engine import draw_seed
+from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
+from gt_wsbm.states.partitions import read_hierarchy
+from gt_wsbm.states.problem import Labels, Problem
+from gt_wsbm.states.sweeps import group_limits
+
+_OPTIONS = (
+    *("nested", "seed", "B_min", "B_max", "bs", "effort", "restarts"),
+    *("threads", "time_limit", "executor", "progress"),
+)
+
+
+class FitInterrupted(KeyboardInterrupt):
+    """Ctrl-C during :func:`fit`. ``state`` is the best fit so far, or None if there was none."""
+
+    def __init__(self, state: State | None) -> None:
+        super().__init__()
+        self.state = state
+
+
+def fit(
+    g: Any,
+    recs: Any = None,
+    rec_types: Any = None,
+    rec_params: Any = None,
+    *,
+    deg_corr: bool = True,
+    nested: bool = True,
+    seed: int | None = None,
+    eweight: Any = None,
+    clabel: Any = None,
+    pclabel: Any = None,
+    weights_only: bool = False,
+    B_min: int = 1,
+    B_max: int | None = None,
+    bs: Any = None,
+    effort: str = "default",
+    restarts: int = 1,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    **kwargs: Any,
+) -> Any:
+    """Find the groups, and the levels above them, that describe a network most briefly.
+
+    Parameters
+    ----------
+    g : Graph
+        The network, or anything that :func:`as_graph` takes, whose weights are then the default
+        ``recs``. A graph-tool graph without ``recs`` is fitted unweighted.
+    recs, rec_types, rec_params, deg_corr, eweight, clabel, pclabel, weights_only
+        As for :class:`WeightedState`. Without ``rec_types``, each covariate's model is chosen
+        from the data. The sides of a bipartite matrix are the default ``pclabel``.
+    nested : bool
+        Fit a hierarchy, or a single partition.
+    seed : int, optional
+        The same seed gives the same result, whatever the threads or the executor. By default it
+        is drawn from graph-tool's generator, and noted in ``state.fit_info``.
+    B_min, B_max : int, optional
+        Bounds on the number of groups of level 0.
+    bs : list of partitions, optional
+        A hierarchy to refine, instead of starting afresh.
+    effort : {"quick", "default", "thorough"}
+        How long to refine.
+    restarts : int
+        How many independent searches to run; the best is returned.
+    threads : int, optional
+        By default the cores that the process may use, within ``OMP_NUM_THREADS``.
+    time_limit : float, optional
+        Return the best hierarchy found after this many seconds.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Where to run restarts and candidate models.
+    progress : bool, optional
+        Show progress on standard error. By default, only if that is a terminal.
+
+    Returns
+    -------
+    NestedWeightedState or WeightedState
+        Labels are compact, and the last level of a hierarchy has one group.
+
+    Raises
+    ------
+    FitInterrupted
+        On Ctrl-C. This ``KeyboardInterrupt`` carries the best state so far.
+
+    Examples
+    --------
+    >>> g = gt.collection.data["lesmis"]
+    >>> state = fit(g, recs=[g.ep.value], rec_types=["discrete-geometric"], seed=1)
+    >>> state.levels[0].get_nonempty_B() > 1
+    True
+    """
+    started = time.time()
+    refuse_keywords("fit", kwargs, [*KEYWORDS, *_OPTIONS], UNSUPPORTED)
+    seed = draw_seed() >> 11 if seed is None else whole_number("seed", seed)
+    seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
+    if not isinstance(g, gt.Graph):
+        g = as_graph(g)
+        if recs is None and "weights" in g.gp:
+            recs = list(g.gp["weights"])
+    if clabel is None and pclabel is None and "sides" in g.gp:
+        pclabel = g.gp["sides"]
+    problem = make_problem(
+        g,
+        recs,
+        rec_types,
+        rec_params,
+        deg_corr=deg_corr,
+        eweight=eweight,
+        clabel=clabel,
+        pclabel=pclabel,
+        weights_only=weights_only,
+    )
+    deadline = None if time_limit is None else started + number("time_limit", time_limit)
+    settings = make_settings(problem, nested, effort, B_min, B_max, threads, deadline, progress)
+    start = None if bs is None else read_hierarchy(g, problem, bs)
+    if start is not None and not nested and len(start) > 1:
+        raise ValueError("a flat fit starts from one partition; pass bs=[b]")
+    choices: list[dict[str, Any]] = []
+
+    def finish(found: Found, stopped_early: bool) -> State:
+        state = make_state(g, found.problem, found.partitions, nested)
+        state.fit_info = {
+            "seed": seed,
+            "effort": effort,
+            "restarts": len(seeds),
+            "B_min": settings.B_min,
+            "B_max": None if B_max is None else settings.B_max,
+            "seconds": time.time() - started,
+            "stopped_early": stopped_early,
+            "choices": choices,
+        }
+        return state
+
+    runs: list[Found] = []
+    try:
+        if any(covariate.automatic for covariate in problem.covariates):
+            from gt_wsbm.selection.auto import search_automatic
+
+            first, choices = search_automatic(
+                problem, settings, seeds[0], start=start, executor=executor
+            )
+            _announce(choices)
+            runs, problem = [first], first.problem
+        runs += run_tasks(
+            _restart,
+            (problem, settings if executor is None else _quiet(settings), start),
+            seeds[len(runs) :],
+            threads=threads,
+            executor=executor,
+        )
+    except KeyboardInterrupt as interrupt:
+        runs += _rescued(interrupt)
+        raise FitInterrupted(finish(_best(runs), True) if runs else None) from None
+    return finish(_best(runs), settings.out_of_time())
+
+
+def make_settings(
+    problem: Problem,
+    nested: bool = True,
+    effort: str = "default",
+    B_min: int = 1,
+    B_max: int | None = None,
+    threads: int | None = None,
+    deadline: float | None = None,
+    progress: bool | None = None,
+) -> Settings:
+    """Check the arguments that steer a search."""
+    if not isinstance(effort, str) or effort not in EFFORTS:
+        raise ValueError(f"effort must be one of {', '.join(map(repr, EFFORTS))}, not {effort!r}")
+    fewest, most = group_limits(B_min, B_max, problem.num_nodes)
+    if problem.clabel is not None and most < (labels := int(problem.clabel.max()) + 1):
+        raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
+    count_threads(threads)
+    if progress is None:
+        progress = sys.stderr is not None and sys.stderr.isatty()
+    return Settings(
+        flag("nested", nested), effort, fewest, most, threads, deadline, flag("progress", progress)
+    )
+
+
+def _quiet(settings: Settings) -> Settings:
+    return dataclasses.replace(settings, progress=False)
+
+
+def _restart(shared: tuple[Problem, Settings, list[Labels] | None], seed: int) -> Found:
+    problem, settings, start = shared
+    return search(problem, settings, seed, start)
+
+
+def _best(runs: list[Found]) -> Found:
+    """The best run, whose models stay as they are even if the choice among them was cut short."""
+    found = min(runs, key=lambda run: run.entropy)
+    if not any(covariate.automatic for covariate in found.problem.covariates):
+        return found
+    covariates = tuple(dataclasses.replace(c, request=None) for c in found.problem.covariates)
+    return dataclasses.replace(
+        found, problem=dataclasses.replace(found.problem, covariates=covariates)
+    )
+
+
+def _rescued(outcome: Any) -> Iterator[Found]:
+    if isinstance(outcome, Found):
+        yield outcome
+    elif isinstance(outcome, SearchInterrupted):
+        yield outcome.found
+    elif isinstance(outcome, TasksInterrupted):
+        for inner in outcome.outcomes:
+            yield from _rescued(inner)
+
+
+def _announce(choices: list[dict[str, Any]]) -> None:
+    for choice in choices:
+        margin = choice["margin"]
+        lead = "the only candidate" if margin is None else f"{margin:,.1f} nats ahead of the next"
+        print(f"auto: {choice['model']!r} for {choice['covariate']!r}, {lead}", file=sys.stderr)

@@ -1,0 +1,145 @@
+"""One run of the C++ search."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from gt_wsbm._extension import core
+from gt_wsbm.fitting.tasks import check_stop, count_threads
+from gt_wsbm.states.access import description_length
+from gt_wsbm.states.engine import make_network
+from gt_wsbm.states.objective import make_objective
+from gt_wsbm.states.partitions import compact, open_depth
+from gt_wsbm.states.problem import Labels, Problem
+
+# How long the search refines, relative to the default.
+EFFORTS = {"quick": 0.25, "default": 1.0, "thorough": 8.0}
+
+# Fitted parameters and the hierarchy take turns until a turn gains less than this many nats.
+_SETTLED = 1.0
+_MOST_TURNS = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    nested: bool = True
+    effort: str = "default"
+    B_min: int = 1
+    B_max: int | None = None
+    threads: int | None = None
+    deadline: float | None = None
+    """On the clock of ``time.time``."""
+    progress: bool = False
+
+    def out_of_time(self) -> bool:
+        return self.deadline is not None and time.time() >= self.deadline
+
+
+@dataclass(frozen=True)
+class Found:
+    problem: Problem
+    """With the parameters that were fitted along the way."""
+    partitions: list[Labels]
+    entropy: float
+
+
+class SearchInterrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best hierarchy so far. Its entropy is the search's own estimate."""
+
+    def __init__(self, found: Found) -> None:
+        super().__init__()
+        self.found = found
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def search(
+    problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None = None
+) -> Found:
+    """Find a hierarchy, or refine ``start``, and fit the models' open parameters to it."""
+    effort = EFFORTS[settings.effort]
+    levels = _run(problem, settings, effort, seed, start)
+    found = Found(problem, levels, math.inf)
+    try:
+        for turn in range(1, _MOST_TURNS + 1):
+            before = found.entropy
+            found = _refitted(found, settings.nested)
+            is_fixed = not any(c.has_fitted_parameters for c in problem.covariates)
+            is_done = before - found.entropy < _SETTLED or turn == _MOST_TURNS
+            if is_fixed or is_done or settings.out_of_time():
+                break
+            levels = _run(found.problem, settings, effort / 2, seed + turn, found.partitions)
+            found = dataclasses.replace(found, partitions=levels)
+    except SearchInterrupted:
+        raise
+    except KeyboardInterrupt:
+        raise SearchInterrupted(found) from None
+    return found
+
+
+def _refitted(found: Found, nested: bool) -> Found:
+    problem = found.problem
+    if any(covariate.has_fitted_parameters for covariate in problem.covariates):
+        _, pair_of_edge = problem.pairs(found.partitions[0])
+        covariates = tuple(covariate.refit(pair_of_edge) for covariate in problem.covariates)
+        problem = dataclasses.replace(problem, covariates=covariates)
+    return Found(problem, found.partitions, description_length(problem, found.partitions, nested))
+
+
+def _run(
+    problem: Problem, settings: Settings, effort: float, seed: int, start: Sequence[Labels] | None
+) -> list[Labels]:
+    if start is not None:
+        start = start[: open_depth(problem, start) if settings.nested else 1]
+    runner = core.Search(
+        make_network(problem, exact=False),
+        make_objective(problem, settings.nested).flat(),
+        compact(start) if start is not None else [],
+        settings.nested,
+        settings.B_min,
+        settings.B_max or problem.num_nodes,
+        effort,
+        seed,
+        count_threads(settings.threads),
+    )
+    constant = sum(covariate.constant for covariate in problem.covariates)
+
+    def beat(progress: float, entropy: float) -> None:
+        check_stop()
+        if settings.out_of_time():
+            raise _OutOfTime
+        if bar is not None:
+            bar.set_postfix_str(
+                f"{entropy + constant:,.1f} nats" if entropy < math.inf else "", False
+            )
+            bar.update(progress - bar.n)
+
+    try:
+        with _progress_bar(settings.progress) as bar:
+            runner.run(beat)
+    except _OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        found = Found(problem, compact(runner.best()), runner.best_entropy() + constant)
+        raise SearchInterrupted(found) from None
+    return compact(runner.best())
+
+
+@contextmanager
+def _progress_bar(shown: bool) -> Iterator[Any]:
+    if not shown:
+        yield None
+        return
+    from tqdm import tqdm
+
+    layout = "fitting {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    with tqdm(total=1.0, bar_format=layout, leave=False, miniters=0) as bar:
+        yield bar

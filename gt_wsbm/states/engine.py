@@ -1,0 +1,122 @@
+"""The C++ hierarchy that a state and its levels share."""
+
+from __future__ import annotations
+
+import threading
+import weakref
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gt_wsbm._extension import core
+from gt_wsbm._graph_tool import shared_generator
+from gt_wsbm.states.objective import Objective, make_objective
+from gt_wsbm.states.partitions import open_depth
+from gt_wsbm.states.problem import Labels, Problem
+
+# A network never changes, so copies of a state share one.
+_exact_networks: weakref.WeakKeyDictionary[Problem, core.Network] = weakref.WeakKeyDictionary()
+
+
+def make_network(problem: Problem, exact: bool) -> core.Network:
+    channels = [channel for covariate in problem.covariates for channel in covariate.channels]
+    return core.Network(problem, channels, exact)
+
+
+def draw_seed() -> int:
+    """A seed from graph-tool's generator, so that ``gt.seed_rng`` repeats it."""
+    return core.draw_seed(shared_generator())
+
+
+class Engine:
+    """Builds the hierarchy on first use: graph-tool adds a nested state's levels one at a time."""
+
+    def __init__(self, problem: Problem, partitions: Sequence[Labels], nested: bool) -> None:
+        self.nested = nested
+        self.version = 0
+        """Changes whenever the hierarchy may have."""
+        self.random: np.random.Generator | None = None
+        """If set, the source of seeds instead of graph-tool's generator."""
+        self._lock = threading.RLock()
+        self._hierarchy: core.Hierarchy | None = None
+        self.reset(problem, partitions)
+
+    def reset(self, problem: Problem, partitions: Sequence[Labels]) -> None:
+        with self._lock:
+            self.problem = problem
+            self.default_objective = make_objective(problem, self.nested)
+            self.num_levels = len(partitions)
+            self.depth = open_depth(problem, partitions)
+            """The levels that can change; any above have one group for good."""
+            self._given = list(partitions)
+            self._hierarchy = None
+            self.version += 1
+
+    @contextmanager
+    def use(self, objective: Objective | None = None) -> Iterator[core.Hierarchy]:
+        """The hierarchy, for this thread alone. With an objective, the caller may change it."""
+        with self._lock:
+            if self._hierarchy is None:
+                if self.problem not in _exact_networks:
+                    _exact_networks[self.problem] = make_network(self.problem, exact=True)
+                self._objective = self.default_objective
+                self._hierarchy = core.Hierarchy(
+                    _exact_networks[self.problem], self._given[: self.depth], self._objective.flat()
+                )
+            if objective is not None:
+                self.version += 1
+                if objective != self._objective:
+                    self._hierarchy.set_weights(objective.flat())
+                    self._objective = objective
+            yield self._hierarchy
+
+    def seed(self) -> int:
+        return draw_seed() if self.random is None else int(self.random.integers(2**63))
+
+    def partition(self, level: int) -> Labels:
+        with self._lock:
+            if self._hierarchy is None:
+                return self._given[level].copy()
+            if level > self.depth:
+                return np.zeros(1, np.int64)
+            return self._hierarchy.partition(level)
+
+    def partitions(self) -> list[Labels]:
+        with self._lock:
+            return [self.partition(level) for level in range(self.num_levels)]
+
+    def num_groups(self, level: int) -> int:
+        with self.use() as hierarchy:
+            return hierarchy.num_groups(min(level, self.depth))
+
+    def capacity(self, level: int) -> int:
+        """One more than the largest label, in use or not."""
+        with self.use() as hierarchy:
+            return hierarchy.capacity(min(level, self.depth))
+
+    def terms(self, objective: Objective) -> NDArray[np.float64]:
+        """A row per level, then the closing one: the adjacency, then each covariate."""
+        with self.use() as hierarchy:
+            levels = hierarchy.terms()
+        covariates = self.problem.covariates
+        owners = [k for k, covariate in enumerate(covariates) for _ in covariate.channels]
+        weights = [objective.base, *[objective.upper] * (self.depth - 1), objective.closing]
+        table = np.zeros((len(levels), 1 + len(covariates)))
+        for row, weight, (edges, degrees, partition, channels) in zip(
+            table, weights, levels, strict=True
+        ):
+            row[0] = weight.edges * edges + weight.degrees * degrees + weight.partition * partition
+            for owner, cost in zip(owners, channels, strict=True):
+                row[1 + owner] += weight.covariates * cost
+        table[0, 1:] += [objective.base.covariates * c.constant for c in covariates]
+        return table
+
+    def level_terms(self, objective: Objective) -> NDArray[np.float64]:
+        """As ``terms``, with the closing row added to the last level that the state has."""
+        terms = self.terms(objective)
+        table = np.zeros((self.num_levels, terms.shape[1]))
+        table[: self.depth] = terms[:-1]
+        table[min(self.depth, self.num_levels - 1)] += terms[-1]
+        return table

@@ -1,0 +1,203 @@
+"""The flat state, which is also level 0 of a nested one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from gt_wsbm._checks import refuse_keywords
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.states import arguments
+from gt_wsbm.states.engine import Engine
+from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
+from gt_wsbm.states.level import Level
+from gt_wsbm.states.objective import DEFAULT_ARGS, checked
+from gt_wsbm.states.partitions import read_base
+from gt_wsbm.states.problem import Labels, Problem
+from gt_wsbm.states.results import Results
+
+
+class WeightedState(Level, Results):
+    """One partition of a weighted network, in place of :class:`graph_tool.inference.BlockState`.
+
+    Parameters
+    ----------
+    g : Graph
+        The network, or a filtered view of it. It is read once: later changes do not reach the state.
+    b : VertexPropertyMap or sequence of int, optional
+        The group of each node. By default there is one group, or one per constraint label.
+    recs : list of EdgePropertyMap or str
+        The edge covariates, or their names in ``g.ep``.
+    rec_types : list of str or models, optional
+        The weight model of each. The default, ``"auto"``, chooses on the given partition.
+    rec_params : list, optional
+        For each, ``"microcanonical"`` (the default), ``"conjugate"``, or a dict of parameters.
+    deg_corr : bool
+        Whether the model of the edges is degree-corrected.
+    eweight : EdgePropertyMap, optional
+        How many parallel edges each edge stands for. Each of them carries the edge's covariates.
+    clabel, pclabel : VertexPropertyMap, optional
+        Nodes with different labels never share a group. ``pclabel`` also gives each label a
+        partition prior of its own, which suits the two sides of a bipartite network.
+    weights_only : bool
+        Take the edges as given, so that only the covariates shape the groups.
+    entropy_args : dict, optional
+        Defaults for :meth:`entropy` and the sweeps.
+
+    Examples
+    --------
+    >>> g = gt.collection.data["lesmis"]
+    >>> state = WeightedState(g, recs=[g.ep.value], rec_types=["discrete-geometric"])
+    >>> change, attempts, moves = state.multilevel_mcmc_sweep()
+    >>> change < 0
+    True
+    """
+
+    def __init__(
+        self,
+        g: gt.Graph,
+        b: Any = None,
+        *,
+        recs: Any = (),
+        rec_types: Any = None,
+        rec_params: Any = None,
+        deg_corr: bool = True,
+        eweight: Any = None,
+        clabel: Any = None,
+        pclabel: Any = None,
+        weights_only: bool = False,
+        entropy_args: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> None:
+        # Only gt.NestedBlockState passes this, before it asks for the levels above.
+        nested = kwargs.pop("Lrecdx", None) is not None
+        stored = kwargs.pop("stored", {})
+        refuse_keywords("WeightedState", kwargs, ["b", *KEYWORDS, "entropy_args"], UNSUPPORTED)
+        problem = make_problem(
+            g,
+            recs,
+            rec_types,
+            rec_params,
+            deg_corr=deg_corr,
+            eweight=eweight,
+            clabel=clabel,
+            pclabel=pclabel,
+            weights_only=weights_only,
+        )
+        self._start(g, problem, [read_base(g, problem, b)], nested, entropy_args, stored)
+
+    def _start(
+        self,
+        g: gt.Graph,
+        problem: Problem,
+        partitions: list[Labels],
+        nested: bool,
+        entropy_args: Mapping[str, Any] | None = None,
+        stored: Mapping[str, Any] | None = None,
+    ) -> Self:
+        stored = stored or {}
+        if len(stored.get("names", ())) == len(problem.covariates) > 0:
+            problem = arguments.renamed(problem, stored["names"])
+        problem = arguments.settle_models(problem, partitions, nested)
+        super().__init__(Engine(problem, partitions, nested), 0)
+        self._g, self._b = g, g.new_vp("int64_t")
+        self._entropy_args = checked(entropy_args or {})
+        self.fit_info = dict(stored.get("fit_info", {}))
+        self._refresh()
+        return self
+
+    @property
+    def g(self) -> gt.Graph:
+        return self._g
+
+    @property
+    def b(self) -> gt.VertexPropertyMap:
+        return self._b
+
+    @property
+    def deg_corr(self) -> bool:
+        return self._engine.problem.deg_corr
+
+    @property
+    def rec_types(self) -> list[Any]:
+        """The model of each covariate; after ``"auto"``, the one it chose."""
+        return [covariate.model for covariate in self._engine.problem.covariates]
+
+    @property
+    def eweight(self) -> gt.EdgePropertyMap:
+        return arguments.edge_counts(self.g, self._engine.problem)
+
+    @property
+    def vweight(self) -> gt.VertexPropertyMap:
+        return self.g.new_vp("int64_t", val=1)
+
+    def _refresh(self) -> None:
+        self._b.a[self._engine.problem.vertices] = self._engine.partition(0)
+
+    def _nodes(self, vertices: Iterable[Any]) -> Labels:
+        known = self._engine.problem.vertices
+        indices = np.array([int(vertex) for vertex in vertices], np.int64)
+        nodes = np.searchsorted(known, indices).clip(max=len(known) - 1)
+        if np.any(absent := known[nodes] != indices):
+            raise ValueError(f"the graph has no vertex {indices[absent][0]}")
+        return nodes
+
+    def set_state(self, b: Any) -> None:
+        """Replace the partition."""
+        self._set_partition(read_base(self.g, self._engine.problem, b))
+
+    def get_entropy_args(self) -> dict[str, Any]:
+        """The defaults of :meth:`entropy` and the sweeps."""
+        return {**DEFAULT_ARGS, **self._entropy_args}
+
+    def update_entropy_args(self, **kwargs: Any) -> None:
+        """Change the defaults of :meth:`entropy` and the sweeps."""
+        self._entropy_args |= checked(kwargs)
+
+    def reset_entropy_args(self) -> None:
+        """Go back to the full description length."""
+        self._entropy_args = {}
+
+    def print_summary(self) -> None:
+        """Print the numbers of nodes and groups, as a nested state does."""
+        print(f"l: 0, N: {self.get_N()}, B: {self.get_nonempty_B()}")
+
+    def copy(self, g: gt.Graph | None = None, b: Any = None, **kwargs: Any) -> WeightedState:
+        """An independent flat state; any argument of the constructor replaces this state's."""
+        problem, b = self._engine.problem, self._engine.partition(0) if b is None else b
+        if g is not None or kwargs:
+            return type(self)(self.g if g is None else g, b, **self._keywords_on(g, kwargs))
+        partitions = [read_base(self.g, problem, b)]
+        state = type(self).__new__(type(self))
+        return state._start(self.g, problem, partitions, False, self._entropy_args, self._stored())
+
+    def __copy__(self) -> WeightedState:
+        return self.copy()
+
+    def _stored(self) -> dict[str, Any]:
+        names = [covariate.name for covariate in self._engine.problem.covariates]
+        return {"names": names, "fit_info": self.fit_info}
+
+    def _keywords_on(self, g: gt.Graph | None, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The constructor's keywords, with ``changes``, for this graph or a copy ``g`` of it."""
+        keywords = arguments.keywords_of(self.g, self._engine.problem)
+        if g is not None:
+            keywords = arguments.moved(keywords, self.g, g)
+        keywords["entropy_args"] = self._entropy_args
+        if "recs" not in changes:
+            keywords["stored"] = self._stored() | ({"fit_info": {}} if changes else {})
+        return arguments.updated(keywords, changes)
+
+    # A pickle holds only the constructor's arguments, so that it opens in every later release.
+    def __getstate__(self) -> dict[str, Any]:
+        return {"g": self.g, "b": self._engine.partition(0), **self._keywords_on(None, {})}
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        WeightedState.__init__(self, **state)
+
+    def __repr__(self) -> str:
+        problem = self._engine.problem
+        models = ", ".join(f"{c.name}: {c.model.name}" for c in problem.covariates) or "no weights"
+        return f"<WeightedState: {self.get_N()} nodes in {self.get_nonempty_B()} groups; {models}>"

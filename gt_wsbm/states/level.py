@@ -1,0 +1,284 @@
+"""One level of a hierarchy, with the methods that graph-tool expects of a ``BlockState``."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm._checks import number, refuse_keywords, whole_number
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.states.block_graph import BlockGraph
+from gt_wsbm.states.engine import Engine
+from gt_wsbm.states.objective import Objective, checked, make_objective
+from gt_wsbm.states.partitions import label_limit, project, read_upper
+from gt_wsbm.states.problem import Labels
+from gt_wsbm.states.sweeps import Sweeps
+
+# What gt.NestedBlockState passes when it asks for the next level.
+_NEXT_LEVEL = {"deg_corr": False, "vweight": "nonempty", "clabel": None, "pclabel": None}
+
+
+class Level(Sweeps):
+    """What level 0 and the levels above it have in common."""
+
+    overlap = False
+    is_weighted = True
+
+    def __init__(self, engine: Engine, index: int) -> None:
+        self._engine, self._index = engine, index
+        self._entropy_args: dict[str, Any] = {}
+
+    @property
+    def g(self) -> gt.Graph:
+        """The graph whose nodes this level groups."""
+        raise NotImplementedError
+
+    @property
+    def b(self) -> gt.VertexPropertyMap:
+        """The group of each node. Read it; to change it, use ``set_state`` or a move."""
+        raise NotImplementedError
+
+    @cached_property
+    def _blocks(self) -> BlockGraph:
+        return BlockGraph(self._engine, self._index)
+
+    def _objective(self, entropy_args: Any) -> Objective:
+        if isinstance(entropy_args, Objective):
+            return entropy_args
+        engine = self._engine
+        args = self._entropy_args | checked(
+            {} if entropy_args is None else entropy_args, self._index
+        )
+        if not args:
+            return engine.default_objective
+        objective = make_objective(engine.problem, engine.nested, args)
+        if not engine.nested:
+            return objective
+        # In gt.NestedBlockState each level has arguments of its own, and the others have these.
+        others = make_objective(engine.problem, True, {"beta_dl": args.get("beta_dl", 1.0)})
+        if self._index == 0:
+            return others._replace(base=objective.base)
+        return others._replace(upper=objective.base, closing=objective.base)
+
+    def entropy(self, **kwargs: Any) -> float:
+        """The description length in nats; in a hierarchy, this level's share of it.
+
+        graph-tool's switches ``adjacency``, ``dl``, ``partition_dl``, ``degree_dl``, ``edges_dl``,
+        ``recs`` and ``recs_dl`` leave terms out, and ``beta_dl`` scales the priors.
+        """
+        kwargs.pop("test", None)
+        return float(self._engine.level_terms(self._objective(kwargs))[self._index].sum())
+
+    def get_blocks(self) -> gt.VertexPropertyMap:
+        """The group of each node."""
+        return self.b
+
+    def get_state(self) -> gt.VertexPropertyMap:
+        """A copy of the partition, for ``set_state``."""
+        return self.b.copy()
+
+    def get_E(self) -> int:
+        """The number of edges."""
+        return self._engine.problem.num_edges
+
+    def get_N(self) -> int:
+        """The number of nodes."""
+        engine = self._engine
+        return engine.num_groups(self._index - 1) if self._index else engine.problem.num_nodes
+
+    def get_B(self) -> int:
+        """The number of labels, empty groups included."""
+        return self._engine.capacity(self._index)
+
+    def get_nonempty_B(self) -> int:
+        """The number of groups."""
+        return self._engine.num_groups(self._index)
+
+    def get_Be(self) -> float:
+        """The effective number of groups: the exponential of the entropy of their sizes."""
+        sizes = np.asarray(self.wr.a)
+        shares = sizes[sizes > 0] / sizes.sum()
+        return float(np.exp(-(shares * np.log(shares)).sum()))
+
+    def get_bg(self) -> gt.Graph:
+        """The graph of the groups."""
+        return self._blocks.current().graph
+
+    def get_ers(self) -> gt.EdgePropertyMap:
+        """The number of edges of each pair of groups, on ``get_bg()``."""
+        return self._blocks.current().edges
+
+    def get_nr(self) -> gt.VertexPropertyMap:
+        """The size of each group, on ``get_bg()``."""
+        return self._blocks.current().sizes
+
+    bg, mrs, wr = property(get_bg), property(get_ers), property(get_nr)
+
+    def get_er(self) -> Any:
+        """The degree of each group; if directed, the out-degrees and the in-degrees."""
+        out = self.bg.degree_property_map("out", weight=self.mrs)
+        if not self.bg.is_directed():
+            return out
+        return out, self.bg.degree_property_map("in", weight=self.mrs)
+
+    def get_matrix(self) -> Any:
+        """The sparse matrix of edge counts between groups, in graph-tool's convention."""
+        return gt.adjacency(self.bg, weight=self.mrs)
+
+    def _move(self, v: Any, s: Any, objective: Objective, commit: bool) -> float:
+        (node,), target = self._nodes([v]).tolist(), self._label(s)
+        with self._engine.use(objective) as hierarchy:
+            return hierarchy.move(self._index, node, target, commit)
+
+    def _label(self, s: Any) -> int:
+        label = whole_number("a group label", s)
+        if label >= (limit := label_limit(self._engine.problem)):
+            raise ValueError(f"group labels go up to {limit - 1:,}, not {label:,}")
+        return label
+
+    def virtual_vertex_move(self, v: Any, s: int, **kwargs: Any) -> float:
+        """What moving ``v`` to group ``s`` would add to the description length of all levels."""
+        return self._move(v, s, self._objective(kwargs), commit=False)
+
+    def move_vertex(self, v: Any, s: Any) -> None:
+        """Move ``v`` to group ``s``, or several nodes to several groups.
+
+        A new label becomes a sibling of the group that ``v`` leaves.
+        """
+        vertices, labels = (list(v), list(s)) if isinstance(v, Iterable) else ([v], [s])
+        if len(vertices) != len(labels):
+            raise ValueError(f"{len(vertices)} vertices need as many groups, not {len(labels)}")
+        self._nodes(vertices)
+        try:
+            for vertex, label in zip(vertices, map(self._label, labels), strict=True):
+                if math.isinf(self._move(vertex, label, self._objective(None), commit=True)):
+                    raise ValueError(
+                        f"clabel or pclabel keeps vertex {vertex} out of group {label}"
+                    )
+        finally:
+            self._refresh()
+
+    def get_move_prob(
+        self, v: Any, s: int, c: float = 1.0, d: float = 0.1, reverse: bool = False
+    ) -> float:
+        """The log-probability of proposing that ``v`` go to ``s``; ``d`` for any empty group.
+
+        With ``reverse``, that of proposing its present group had it moved to ``s``.
+        """
+        (node,), target = self._nodes([v]).tolist(), self._label(s)
+        if reverse:
+            # A proposal does not depend on where the node is.
+            target = int(self.b[v])
+        with self._engine.use() as hierarchy:
+            return hierarchy.log_move_probability(
+                self._index, node, target, number("c", c), number("d", d, most=1)
+            )
+
+    def collect_vertex_marginals(
+        self, p: Any = None, b: Any = None, unlabel: bool = False, update: float = 1
+    ) -> gt.VertexPropertyMap:
+        """Add the present partition to each node's histogram of labels, ``p``."""
+        return gt.BlockState.collect_vertex_marginals(self, p, b, unlabel, update)
+
+    def collect_edge_marginals(self, p: Any = None, update: int = 1) -> gt.EdgePropertyMap:
+        """Add the present partition to each edge's histogram of pairs of labels, ``p``."""
+        return gt.BlockState.collect_edge_marginals(self, p, update)
+
+    def collect_partition_histogram(
+        self, h: Any = None, update: float = 1, unlabel: bool = True
+    ) -> Any:
+        """Add the present partition to the ``gt.PartitionHist`` ``h``."""
+        return gt.BlockState.collect_partition_histogram(self, h, update, unlabel)
+
+    @property
+    def clabel(self) -> gt.VertexPropertyMap:
+        """The constraint label of each node, numbered from 0."""
+        problem, labels = self._engine.problem, self.g.new_vp("int64_t")
+        if problem.clabel is not None:
+            nodes = [problem.vertices, *project(self._engine.partitions())][self._index]
+            labels.a[nodes] = problem.clabel
+        return labels
+
+    def get_block_state(self, b: Any = None, **kwargs: Any) -> UpperLevel:
+        """The next level, for ``gt.NestedBlockState`` while it builds itself."""
+        engine = self._engine
+        if kwargs.pop("Lrecdx", None) is None or self._index != engine.num_levels - 1:
+            raise ValueError(
+                "graph-tool's get_block_state is not supported; "
+                "use the levels of a NestedWeightedState, or get_bg()"
+            )
+        kwargs.pop("copy_bg", None)
+        custom = {k: v for k, v in kwargs.items() if k not in _NEXT_LEVEL or v != _NEXT_LEVEL[k]}
+        advice = dict.fromkeys(custom, "the upper levels take no arguments")
+        refuse_keywords("hstate_args", custom, (), advice)
+        lower = engine.partitions()
+        upper = read_upper(engine.problem, lower, b, last="clabel" in kwargs)
+        engine.reset(engine.problem, [*lower, upper])
+        return UpperLevel(self)
+
+    def _couple_state(self, state: Level | None, entropy_args: Any) -> None:
+        """The levels share one hierarchy, so they are always coupled."""
+
+    def _set_partition(self, partition: Labels) -> None:
+        """Replace this level's partition; new labels join the first group of the level above."""
+        engine = self._engine
+        levels = engine.partitions()
+        levels[self._index] = partition
+        for index in range(self._index + 1, len(levels)):
+            padded = np.pad(
+                levels[index], (0, max(levels[index - 1].max() + 1 - len(levels[index]), 0))
+            )
+            levels[index] = read_upper(engine.problem, levels[:index], padded, last=False)
+        engine.reset(engine.problem, levels)
+        self._refresh()
+
+
+class UpperLevel(Level):
+    """A level above level 0. Its nodes are the labels of the level below."""
+
+    deg_corr = False
+
+    def __init__(self, below: Level) -> None:
+        super().__init__(below._engine, below._index + 1)
+        self._below = below
+
+    @property
+    def g(self) -> gt.Graph:
+        return self._below.bg
+
+    @cached_property
+    def _b(self) -> gt.VertexPropertyMap:
+        return self._below._blocks.graph.new_vp("int64_t")
+
+    @property
+    def b(self) -> gt.VertexPropertyMap:
+        self._below._blocks.resized()
+        self._b.a = self._engine.partition(self._index)
+        return self._b
+
+    @property
+    def eweight(self) -> gt.EdgePropertyMap:
+        return self._below.mrs
+
+    @property
+    def vweight(self) -> gt.VertexPropertyMap:
+        return self.g.new_vp("int64_t", vals=self._below.wr.a > 0)
+
+    def _refresh(self) -> None:
+        if "_b" in vars(self):
+            _ = self.b
+
+    def _nodes(self, vertices: Iterable[Any]) -> Labels:
+        return np.array([int(vertex) for vertex in vertices], np.int64)
+
+    def set_state(self, b: Any) -> None:
+        """Replace the partition of this level."""
+        lower = self._engine.partitions()[: self._index]
+        self._set_partition(read_upper(self._engine.problem, lower, b, last=False))
+
+    def __repr__(self) -> str:
+        return f"<level {self._index}: {self.get_N()} nodes in {self.get_nonempty_B()} groups>"

@@ -1,0 +1,92 @@
+"""What can be asked of a whole state, flat or nested."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any
+
+from gt_wsbm.states.engine import Engine
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gt_wsbm._graph_tool import gt
+
+
+class Results:
+    """Most of these live in other packages, which import the states and are imported late."""
+
+    _engine: Engine
+    g: gt.Graph
+    copy: Callable[..., Any]
+
+    fit_info: dict[str, Any]
+    """How :func:`fit` found this state: its seed, effort and time, and what ``"auto"`` chose."""
+
+    def entropy_terms(self) -> pd.DataFrame:
+        """The description length by level (rows) and by adjacency and covariate (columns).
+
+        A covariate's Jacobian is part of level 0, and the closing level is part of the last row.
+        """
+        import pandas as pd
+
+        engine = self._engine
+        columns = ["adjacency", *(covariate.name for covariate in engine.problem.covariates)]
+        table = pd.DataFrame(engine.level_terms(engine.default_objective), columns=columns)
+        return table.rename_axis("level")
+
+    def get_rec_params(self) -> list[dict[str, Any]]:
+        """The parameters in force for each covariate, fitted ones included."""
+        return [covariate.rec_params() for covariate in self._engine.problem.covariates]
+
+    def draw(self, output: Any = None, **kwargs: Any) -> Any:
+        """Draw the circular hierarchy, with edges coloured by weight; see :doc:`/figures`."""
+        from gt_wsbm.plot.hierarchy import draw_state
+
+        return draw_state(self, output, **kwargs)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the graph, the models and the hierarchy to one file, for :func:`load`."""
+        from gt_wsbm.io.saved import save
+
+        save(self, path)
+
+    def predict_weights(self, pairs: Any = None, **kwargs: Any) -> pd.DataFrame:
+        """The predictive mean, median and interval of weights; see :doc:`/prediction`."""
+        from gt_wsbm.prediction.weights import predict_weights
+
+        return predict_weights(self, pairs, **kwargs)
+
+    def get_edges_prob(
+        self,
+        missing: Iterable[Any],
+        spurious: Iterable[Any] = (),
+        entropy_args: Mapping[str, Any] | None = None,
+    ) -> float:
+        """The unnormalised log-probability of adding and removing these edges."""
+        from gt_wsbm.prediction.edges import get_edges_prob
+
+        return get_edges_prob(self, missing, spurious, entropy_args)
+
+    def sample_graph(self, **kwargs: Any) -> gt.Graph:
+        """Draw a network and its weights from the fit; see :doc:`/uncertainty`."""
+        from gt_wsbm.generation.replicate import sample_graph
+
+        return sample_graph(self, **kwargs)
+
+    def to_graph_tool(self) -> Any:
+        """graph-tool's own state with the same hierarchy; see :doc:`/from-graph-tool`."""
+        from gt_wsbm.states.convert import to_graph_tool
+
+        return to_graph_tool(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        # Copying the graph and each property map separately would part them.
+        return self.copy(g=deepcopy(self.g, memo))
+
+    def _repr_html_(self) -> str:
+        from gt_wsbm.reporting.summary import summary_html
+
+        return summary_html(self)
