@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gt_wsbm._checks import flag
 from gt_wsbm.models import registry
 from gt_wsbm.models.encoding import Encoding
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.resolution import is_constant
-from gt_wsbm.models.support import NON_NEGATIVE, Unsupported, checked_flag, checked_number
+from gt_wsbm.models.support import NON_NEGATIVE, Unsupported, checked_number
 
 # The first of these that the values allow stands in until a partition exists. Each adapts to the
 # spread of the values, so the partition that it finds is a fair one to score the others on.
@@ -28,7 +29,7 @@ class Auto(Model):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set("conjugate", checked_flag("conjugate", self.conjugate))
+        self._set("conjugate", flag("conjugate", self.conjugate))
         if self.resolution is not None:
             self._set("resolution", checked_number("resolution", self.resolution, NON_NEGATIVE))
 
@@ -65,8 +66,6 @@ def accepting(values: np.ndarray) -> list[Model]:
     redundant = {
         "hurdle": not np.any(values == 0),
         "signed": not np.any(values < 0),
-        # Without negative values there is no sign that the range is (-1, 1).
-        "arctanh": not np.any(values < 0),
     }
     models = []
     for name in registry.CANDIDATES:

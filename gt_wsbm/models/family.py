@@ -10,13 +10,14 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.estimation import maximise
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
-from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval, checked_flag, checked_number
+from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval, checked_number
 from gt_wsbm.models.transformations import Transformation
 
 
@@ -153,7 +154,7 @@ class ConjugateModel(FamilyModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         given = any(getattr(self, name) is not None for name in self.estimable)
-        self._set("conjugate", checked_flag("conjugate", self.conjugate) or given)
+        self._set("conjugate", flag("conjugate", self.conjugate) or given)
 
     def started(self, data: Observations) -> Self:
         return super().started(data) if self.conjugate else self

@@ -14,7 +14,7 @@ from gt_wsbm.models.automatic import Auto, accepting
 from gt_wsbm.models.cautions import warn, warn_about
 from gt_wsbm.models.columns import Column, describe_edge, read_columns
 from gt_wsbm.models.covariate import Covariate, check_finite
-from gt_wsbm.models.model import Model, as_numbers
+from gt_wsbm.models.model import Model, NotNumbers, as_numbers
 from gt_wsbm.models.registry import as_model
 from gt_wsbm.models.support import Indices, Unsupported
 
@@ -41,7 +41,8 @@ def read_covariates(
     params = _per_covariate("rec_params", rec_params, widths)
 
     columns = [column for group in groups for column in group]
-    names = _unique([column.name for column in columns])
+    # "adjacency" heads the first column of entropy_terms().
+    names = unique_names(["adjacency", *(column.name for column in columns)])[1:]
     models = [configured(*entry) for entry in zip(names, types, params, strict=True)]
     covariates = tuple(
         read_covariate(g, Column(name, column.values), model, edge_index)
@@ -65,21 +66,27 @@ def configured(name: str, rec_type: Any, params: Any) -> Model:
 
 def read_covariate(g: gt.Graph, column: Column, model: Model, edge_index: Indices) -> Covariate:
     """Encode one column. ``g`` and ``edge_index`` serve to name an offending edge."""
-    request = model if isinstance(model, Auto) else None
     try:
-        if request is not None:
+        if isinstance(model, Auto):
             column = _numbers_if_possible(column)
-            present = ~check_finite(column.values, request.missing)
-            model = request.candidates(column.values[present])[0]
-        try:
-            values = model.convert(column.values)
-        except TypeError as error:
-            raise TypeError(f"covariate {column.name!r}, model {model.name!r}: {error}") from None
-        covariate = Covariate.build(column.name, values, model)
+            return _provisional(column, model)
+        return Covariate.build(column.name, model.convert(column.values), model)
     except Unsupported as error:
-        name = model.name if request is None else "auto"
-        raise ValueError(_complaint(g, column, name, error, edge_index)) from None
-    return dataclasses.replace(covariate, request=request)
+        raise ValueError(_complaint(g, column, model.name, error, edge_index)) from None
+    except NotNumbers as error:
+        raise TypeError(f"covariate {column.name!r}, model {model.name!r}: {error}") from None
+
+
+def _provisional(column: Column, request: Auto) -> Covariate:
+    present = ~check_finite(column.values, request.missing)
+    refusals = []
+    for model in request.candidates(column.values[present]):
+        try:
+            covariate = Covariate.build(column.name, model.convert(column.values), model)
+            return dataclasses.replace(covariate, request=request)
+        except Unsupported as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
 
 
 def _is_single(entry: Any) -> bool:
@@ -112,12 +119,13 @@ def _as_options(params: Any) -> dict[str, Any]:
     )
 
 
-def _unique(names: list[str]) -> list[str]:
-    taken = ["adjacency"]  # The first column of entropy_terms().
+def unique_names(names: list[str]) -> list[str]:
+    """``names``, with a number after each repeat."""
+    taken: list[str] = []
     for name in names:
         options = (name if k == 1 else f"{name} ({k})" for k in range(1, len(names) + 3))
         taken.append(next(option for option in options if option not in taken))
-    return taken[1:]
+    return taken
 
 
 def _numbers_if_possible(column: Column) -> Column:

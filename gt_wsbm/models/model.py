@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.models.support import LARGEST_EXACT_INTEGER, checked_flag
+from gt_wsbm._checks import flag
+from gt_wsbm.models.support import LARGEST_EXACT_INTEGER
 
 if TYPE_CHECKING:
     from gt_wsbm.models.encoding import Encoding
@@ -28,7 +29,7 @@ class Model(ABC):
     """When to choose it, for the table of models."""
 
     def __post_init__(self) -> None:
-        self._set("missing", checked_flag("missing", self.missing))
+        self._set("missing", flag("missing", self.missing))
 
     @property
     @abstractmethod
@@ -115,12 +116,16 @@ def checked_name(name: Any) -> str:
     return name
 
 
+class NotNumbers(TypeError):
+    """A model of numbers was given labels. The caller names the covariate."""
+
+
 def as_numbers(column: np.ndarray) -> np.ndarray:
     """A copy of ``column`` in doubles."""
     if column.dtype == object:
         kind = pd.api.types.infer_dtype(column, skipna=True)
         if kind not in ("integer", "floating", "mixed-integer-float", "boolean", "empty"):
-            raise TypeError(
+            raise NotNumbers(
                 f"its values are not numbers (the first is {column[0]!r}); use the model "
                 "'categorical' for labels, or convert the property with .copy('double')"
             )

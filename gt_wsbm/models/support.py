@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -122,14 +122,6 @@ def checked_number(name: str, value: Any, allowed: Interval = REALS) -> float:
     return number
 
 
-def checked_count(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if int(value) < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return int(value)
-
-
 def checked_range(name: str, value: Any, *, finite: bool) -> tuple[float, float]:
     """``value`` as a pair of floats, if it is one and the first is the smaller."""
     try:
@@ -140,9 +132,3 @@ def checked_range(name: str, value: Any, *, finite: bool) -> tuple[float, float]
         kind = "finite numbers" if finite else "numbers"
         raise ValueError(f"{name} must be two {kind} with low < high, not {value!r}")
     return low, high
-
-
-def checked_flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)

@@ -149,7 +149,7 @@ class UserTransformation(Transformation):
 
     def _bisect(self, y: Floats, low: float, high: float) -> Floats:
         """Halves the range of doubles, in the order of their bit patterns, to the last bit."""
-        first, last = (np.full(y.shape, _rank(np.float64(end))) for end in (low, high))
+        first, last = (np.full(y.shape, _rank(np.array(end, dtype=float))) for end in (low, high))
         for _ in range(64):
             middle = (first >> 1) + (last >> 1) + (first & last & 1)
             images = self.forward(_unrank(middle))

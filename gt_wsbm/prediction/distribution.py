@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gt_wsbm._checks import whole_number
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.pairs import Observations, Pairs
 from gt_wsbm.models.registry import as_model
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
 from gt_wsbm.models.scalar import CountModel, RealModel
-from gt_wsbm.models.support import POSITIVE, Floats, Indices, checked_count, checked_number
+from gt_wsbm.models.support import POSITIVE, Floats, Indices, checked_number
 from gt_wsbm.prediction.mixture import Mixture
 
 # A pair of this size stands for an infinite one.
@@ -103,7 +104,7 @@ class WeightDistribution(Mixture):
 
     def sample(self, size: int, *, seed: int | None = None) -> np.ndarray:
         """Draw ``size`` values, from replicates of the weights of the whole network."""
-        size, rng = checked_count("size", size, 0), np.random.default_rng(seed)
+        size, rng = whole_number("size", size, 0), np.random.default_rng(seed)
         index, replicates = self._pairs.index, max(1, -(-size // len(self.values)))
         drawn = np.concatenate([self._source.sample(index, index, rng) for _ in range(replicates)])
         return rng.permutation(drawn[~pd.isna(drawn)])[:size]
@@ -162,7 +163,7 @@ def one_value(model: Any, size: int | None, mean: float, *, deviation: float = 1
             f"the model {family.name!r} transforms its values; use the family beneath it: "
             "exponential, normal, gamma, geometric, poisson, binomial or negative-binomial"
         )
-    size = _LIMIT_SIZE if size is None else checked_count("size", size, 1)
+    size = _LIMIT_SIZE if size is None else whole_number("size", size, 1)
     mean = checked_number("mean", mean, family.domain)
     if family.is_discrete:
         whole, extra = divmod(round(size * mean), size)

@@ -148,7 +148,9 @@ def _after(alpha: Floats | float, beta: Floats | float, trials: float, sums: Sum
     return BetaBinomial(np.full_like(failures, trials), alpha + sums.total, beta + failures)
 
 
-def _hypergeometric(left: Floats, right: Floats, total: Floats, rng: np.random.Generator) -> Floats:
+def _hypergeometric(
+    left: np.ndarray, right: np.ndarray, total: Floats, rng: np.random.Generator
+) -> Floats:
     """How many of ``total`` successes fall among the ``left`` of ``left + right`` trials."""
     # NumPy draws from fewer than 10^9 trials. Beyond that, a binomial's spread is corrected.
     exact, size = np.maximum(left, right) < 1e9, np.maximum(left + right, 1)

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.compiled import CompiledMarginal, compile_marginal
 from gt_wsbm.models.laws.law import Law, Predictive
@@ -23,7 +24,6 @@ from gt_wsbm.models.support import (
     Interval,
     check_exact_total,
     check_real_total,
-    checked_flag,
     checked_number,
     checked_range,
     refuse,
@@ -99,7 +99,7 @@ class Family(RealModel):
         if self.upper is not None and self.upper not in _UPPER_FAMILIES:
             raise ValueError(f"upper must be one of {list(_UPPER_FAMILIES)}, not {self.upper!r}")
         self._set("support", checked_range("support", self.support, finite=False))
-        self._set("discrete", checked_flag("discrete", self.discrete))
+        self._set("discrete", flag("discrete", self.discrete))
         self._set("parameters", _checked_parameters(self.parameters))
         if self.discrete and self.resolution:
             raise ValueError("a discrete family has no resolution")
@@ -184,6 +184,18 @@ class Family(RealModel):
         self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
     ) -> Floats:
         return self.given_pairs(data, pairs).take(new.index).quantile(rng.random(len(new.index)))
+
+    def log_probability(self, values: Floats) -> float:
+        """ln P of one pair that holds exactly these values."""
+        data = Observations(values)
+        sums = self._statistics(data).sum(axis=0, keepdims=True)
+        marginal = self._compiled(sums)(np.array([float(len(values))]), sums, self._values)
+        return float(marginal[0]) + self.base_terms(data)
+
+    def conditions_on_sum(self, values: Floats) -> bool:
+        """Whether the levels above model the sum of the values themselves."""
+        first = self._statistics(Observations(values))[:, 0]
+        return self.upper is not None and bool(np.array_equal(first, values))
 
     @property
     def _values(self) -> tuple[float, ...]:

@@ -74,7 +74,7 @@ class Geometric(ConjugateModel, CountModel):
             return draw_from_urn(1.0, new, pairs.rescale(totals, new, rng), rng)
         alpha, beta = self.estimates
         stopping = rng.beta(alpha + pairs.counts, beta + totals)
-        return rng.geometric(stopping[new.index]) - 1.0
+        return rng.geometric(stopping[new.index]).astype(np.float64) - 1
 
 
 class DiscreteGeometric(Geometric):

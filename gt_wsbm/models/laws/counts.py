@@ -46,7 +46,7 @@ class SummedLaw(Law):
         values = table[np.clip(k, 0, last).astype(np.int64), np.arange(table.shape[1])]
         if np.any(k > last):
             continuous = self._continuous()
-            beyond = continuous.body_from(np.float64(last + 1))
+            beyond = continuous.body_from(np.array(last + 1, dtype=float))
             share = continuous.body_from(k + 1) / np.maximum(beyond, 1e-300)
             values = np.where(k > last, 1 - (1 - table[-1]) * np.minimum(share, 1), values)
         return np.where(k < 0, 0.0, values)
@@ -59,7 +59,7 @@ class SummedLaw(Law):
         if np.all(near <= last):
             return near
         continuous = self._continuous()
-        beyond = continuous.body_from(np.float64(last + 1))
+        beyond = continuous.body_from(np.array(last + 1, dtype=float))
         share = np.minimum((1 - q) / np.maximum(1 - table[-1], 1e-300), 1)
         far = np.maximum(np.ceil(continuous.quantile(1 - share * beyond)) - 1, last + 1)
         return np.where(near <= last, near, far)

@@ -40,7 +40,9 @@ class Mapped(Law):
     def body_cdf(self, x: Floats) -> Floats:
         if self.discrete:
             return np.where(x < self.support.low, 0.0, self._below(x))
-        return np.maximum(self._below(x) - self._below(np.float64(self.support.low)), 0.0)
+        return np.maximum(
+            self._below(x) - self._below(np.array(self.support.low, dtype=float)), 0.0
+        )
 
     def quantile(self, q: Floats) -> Floats:
         return self._original(self.inner.quantile(q if self.transformation.increasing else 1 - q))
@@ -49,7 +51,10 @@ class Mapped(Law):
         if self.discrete:
             return []
         atoms = [Atoms(self._original(value), mass) for value, mass in self.inner.atoms()]
-        low, high = np.float64(self.support.low), np.float64(self.support.high)
+        low, high = (
+            np.array(self.support.low, dtype=float),
+            np.array(self.support.high, dtype=float),
+        )
         body = 1 - sum(mass for _, mass in atoms)
         for end, mass in ((low, self._below(low)), (high, body - self._below(high))):
             if np.any(mass > 1e-12):
@@ -97,7 +102,7 @@ class WithZeros(Law):
 
     def quantile(self, q: Floats) -> Floats:
         rest = np.maximum(1 - self.zero, 1e-300)
-        negative = rest * self.others.cdf(np.float64(0.0))
+        negative = rest * self.others.cdf(np.array(0.0, dtype=float))
         inner = np.clip(np.where(q < negative, q, q - self.zero) / rest, 0, 1)
         is_zero = (q >= negative) & (q <= negative + self.zero)
         return np.where(is_zero, 0.0, self.others.quantile(inner))

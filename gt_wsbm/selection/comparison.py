@@ -1,0 +1,133 @@
+"""``wsbm.compare``: a fit for each candidate model of one covariate."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+from typing import Any
+
+import pandas as pd
+
+from gt_wsbm._checks import flag, number, whole_number
+from gt_wsbm.fitting.api import make_settings
+from gt_wsbm.fitting.search import Found, Settings, search
+from gt_wsbm.fitting.tasks import run_tasks, spawn_seeds
+from gt_wsbm.models.model import Model
+from gt_wsbm.selection.candidates import read_candidates
+from gt_wsbm.selection.scoring import with_models
+from gt_wsbm.states.access import make_state
+from gt_wsbm.states.engine import draw_seed
+from gt_wsbm.states.problem import Problem
+
+
+def compare(
+    g: Any,
+    rec: Any = None,
+    models: Any = None,
+    rec_params: Any = None,
+    *,
+    deg_corr: bool | str = True,
+    nested: bool = True,
+    seed: int | None = None,
+    eweight: Any = None,
+    clabel: Any = None,
+    pclabel: Any = None,
+    weights_only: bool = False,
+    B_min: int = 1,
+    B_max: int | None = None,
+    effort: str = "default",
+    restarts: int = 1,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Fit a network under several models of one covariate, and rank them.
+
+    Parameters
+    ----------
+    g : Graph
+        The network, or anything that :func:`as_graph` takes.
+    rec : edge property map or str, optional
+        The covariate. It may be left out if the graph has only one.
+    models : list of str or models, optional
+        By default, or for the entry ``"auto"``, all built-in models that the values allow.
+    rec_params : str or dict, optional
+        Applies to every model, as in ``{"missing": True}``.
+    deg_corr : bool or "both"
+        With ``"both"``, each model is also fitted without degree correction.
+    time_limit : float, optional
+        Seconds for each fit.
+    nested, seed, eweight, clabel, pclabel, weights_only, B_min, B_max
+        As for :func:`fit`.
+    effort, restarts, threads, executor, progress
+        As for :func:`fit`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by model, best first. ``description_length`` is the state's entropy plus the
+        closing cost that makes models comparable; ``log_odds`` is against the best, so 0 or
+        negative; ``groups`` counts those of level 0; and ``state`` is the fit.
+
+    Examples
+    --------
+    >>> from gt_wsbm._graph_tool import gt
+    >>> table = compare(gt.collection.data["lesmis"], "value", ["normal", "geometric"], seed=1)
+    >>> list(table.index)
+    ['geometric', 'normal']
+    """
+    corrections = _corrections(deg_corr)
+    seed = draw_seed() >> 11 if seed is None else whole_number("seed", seed)
+    seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
+    limit = None if time_limit is None else number("time_limit", time_limit)
+    options = {"eweight": eweight, "clabel": clabel, "pclabel": pclabel}
+    g, problem, covariates = read_candidates(
+        g, rec, models, rec_params, weights_only=weights_only, **options
+    )
+    progress = progress if executor is None else False
+    settings = make_settings(problem, nested, effort, B_min, B_max, threads, None, progress)
+
+    variants = {
+        label + suffix: (covariate.model, corrected)
+        for label, covariate in covariates.items()
+        for corrected, suffix in corrections.items()
+    }
+    del covariates  # Each fit encodes its own, so that only the running ones take memory.
+    items = [(*variant, seeds) for variant in variants.values()]
+    runs = run_tasks(_fit, (problem, settings, limit), items, threads=threads, executor=executor)
+
+    rows = []
+    for found, info in runs:
+        state = make_state(g, found.problem, found.partitions, nested)
+        state.fit_info = {"seed": seed, "effort": effort, "restarts": len(seeds), **info}
+        length = found.entropy + found.problem.covariates[0].closing_cost
+        rows.append((length, 0.0, int(found.partitions[0].max()) + 1, state))
+    columns = ["description_length", "log_odds", "groups", "state"]
+    table = pd.DataFrame(rows, pd.Index(list(variants), name="model"), columns)
+    table["log_odds"] = table["description_length"].min() - table["description_length"]
+    if len(corrections) > 1:
+        table.insert(3, "deg_corr", [corrected for _, corrected in variants.values()])
+    return table.sort_values("description_length", kind="stable")
+
+
+def _corrections(deg_corr: Any) -> dict[bool, str]:
+    """The values of ``deg_corr`` to try, and what each adds to a model's label."""
+    both = isinstance(deg_corr, str) and deg_corr == "both"
+    if both or (isinstance(deg_corr, list | tuple) and set(deg_corr) == {True, False}):
+        return {True: "", False: " (no degree correction)"}
+    if isinstance(deg_corr, str):
+        raise ValueError(f"deg_corr must be True, False or 'both', not {deg_corr!r}")
+    return {flag("deg_corr", deg_corr): ""}
+
+
+def _fit(
+    shared: tuple[Problem, Settings, float | None], item: tuple[Model, bool, list[int]]
+) -> tuple[Found, dict[str, Any]]:
+    (problem, settings, limit), (model, deg_corr, seeds), started = shared, item, time.time()
+    problem = dataclasses.replace(with_models(problem, [model]), deg_corr=deg_corr)
+    if limit is not None:
+        settings = dataclasses.replace(settings, deadline=started + limit)
+    found = min((search(problem, settings, seed) for seed in seeds), key=lambda run: run.entropy)
+    seconds = time.time() - started
+    return found, {"seconds": seconds, "stopped_early": settings.out_of_time(), "choices": []}
