@@ -10,8 +10,9 @@ from gt_wsbm.io.formats import choose_format
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import ColumnKey, Options, as_keys
 from gt_wsbm.io.properties import to_graph
-from gt_wsbm.io.settle import Nodes, complete, flags_as_keywords
+from gt_wsbm.io.settle import complete, flags_as_keywords
 from gt_wsbm.io.source import PathLike, display_name, naming, open_source
+from gt_wsbm.io.tables.annotations import Nodes
 
 
 def read_network(

@@ -137,15 +137,19 @@ def _on_one_node_set(matrix: Matrix, first_number: int, notes: list[str]) -> Mat
     row_of_column = _match_labels(rows, columns)
     unmatched = np.flatnonzero(row_of_column < 0)
     mostly_shared = 2 * (len(columns) - len(unmatched)) >= min(matrix.shape)
-    in_place = np.all((row_of_column < 0) | (row_of_column == np.arange(len(columns))))
-    renamed = is_square and len(unmatched) > 0 and in_place
-    if renamed and (4 * len(unmatched) <= len(columns) or _first_asymmetry(matrix) is None):
-        notes.append(
-            f"The matrix has {counted(len(unmatched), 'column')} labelled unlike the row of "
-            f"the same number: {quoted(columns[unmatched[0]])} is taken to be "
-            f"{quoted(rows[unmatched[0]])}; --bipartite keeps rows and columns apart."
-        )
-        return matrix
+    if is_square and len(unmatched):
+        # The labels that are left over may be other spellings of each other.
+        paired = row_of_column.copy()
+        paired[unmatched] = np.setdiff1d(np.arange(len(rows)), row_of_column)
+        square = replace(matrix, columns=paired[matrix.columns])
+        in_place = np.array_equal(paired, np.arange(len(rows)))
+        if (in_place and 4 * len(unmatched) <= len(rows)) or not _differs(square).any():
+            notes.append(
+                f"The matrix has {counted(len(unmatched), 'column label')} that no row has: "
+                f"{quoted(columns[unmatched[0]])} is taken to be "
+                f"{quoted(rows[paired[unmatched[0]]])}; --bipartite keeps rows and columns apart."
+            )
+            return square
     # Rows 1 to n and columns 1 to m share labels by accident.
     merely_numbered = not is_square and all(label_key(label).isdecimal() for label in columns)
     if not mostly_shared or merely_numbered:
@@ -173,13 +177,15 @@ def _match_labels(rows: Column, columns: Column) -> Indices:
     return np.array([position.get(label, -1) for label in columns], dtype=np.int64)
 
 
-def _first_asymmetry(matrix: Matrix) -> tuple[int, int] | None:
+def _differs(matrix: Matrix) -> NDArray[np.bool_]:
+    """Which cells of a square matrix differ from their mirror image."""
+    if len(matrix.values) == 0:
+        return np.empty(0, dtype=bool)
     cells = sparse.csr_array((matrix.values, (matrix.rows, matrix.columns)), shape=matrix.shape)
-    # A correlation near zero carries the rounding error of the large terms that cancelled in it.
-    excess = (abs(cells - cells.T) - matrix.rounding * (abs(cells) + abs(cells.T))).tocoo()
-    largest = np.abs(matrix.values[np.isfinite(matrix.values)]).max(initial=0)
-    differs = np.flatnonzero(excess.data > 1e-15 * min(largest, 1))
-    return (int(excess.row[differs[0]]), int(excess.col[differs[0]])) if len(differs) else None
+    mirrored = cells[matrix.columns, matrix.rows]
+    # A correlation near zero carries the rounding error of the terms that cancelled in it.
+    noise = 1e-15 * min(np.abs(matrix.values).max(), 1)
+    return ~np.isclose(matrix.values, mirrored, rtol=matrix.rounding, atol=noise)
 
 
 def _unipartite(matrix: Matrix, options: Options) -> Network:
@@ -187,23 +193,32 @@ def _unipartite(matrix: Matrix, options: Options) -> Network:
     assert names is not None
     diagonal = matrix.rows == matrix.columns
     upper, lower = matrix.rows < matrix.columns, matrix.rows > matrix.columns
-    filled = matrix.values != 0
-    asymmetry = _first_asymmetry(matrix)
-    if asymmetry is None:
+    filled, differs = matrix.values != 0, _differs(matrix)
+    if not differs.any():
         half, note = upper, "The matrix is symmetric: undirected, with each pair once"
     elif not (filled & lower).any() or not (filled & upper).any():
         half = upper if (filled & upper).any() else lower
         note = "The matrix fills one triangle: undirected"
     else:
-        row, column = (quoted(names[node]) for node in asymmetry)
-        half, note = None, f"The matrix is not symmetric, as at {row} and {column}: directed"
+        first = int(np.argmax(differs))
+        ends = (quoted(names[axis[first]]) for axis in (matrix.rows, matrix.columns))
+        half = None
+        note = (
+            f"The matrix is not symmetric in {int(differs.sum()):,} of {len(differs):,} cells, "
+            f"such as {' to '.join(ends)}"
+        )
 
-    directed = half is None or bool(options.directed)
+    directed = half is None if options.directed is None else bool(options.directed)
     if directed:
-        notes = [f"{note}." if half is None else "Each cell is an edge from its row to its column."]
+        keep = ~diagonal
+        note = f"{note}: directed." if half is None else "Each cell is an edge, as asked."
+    elif half is None:
+        keep = upper | differs
+        note += "; where the two directions differ, each is an edge."
     else:
-        notes = [f"{note}; --directed overrides."]
-    keep = ~diagonal if directed or half is None else half
+        keep = half
+        note += "; --directed overrides."
+    notes = [note]
     correlations = half is not None and are_correlations(
         matrix.values[diagonal], matrix.values[~diagonal]
     )

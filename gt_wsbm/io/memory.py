@@ -17,8 +17,9 @@ from gt_wsbm.io.arrays import read_array
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import ColumnKey, Options, as_keys
 from gt_wsbm.io.properties import to_graph
-from gt_wsbm.io.settle import Nodes, complete, flags_as_keywords
+from gt_wsbm.io.settle import complete, flags_as_keywords
 from gt_wsbm.io.source import naming
+from gt_wsbm.io.tables.annotations import Nodes
 from gt_wsbm.io.tables.frames import read_frame
 
 

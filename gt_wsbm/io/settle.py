@@ -6,18 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-import pandas as pd
 
 from gt_wsbm.io.direction import count_parallel_edges, settle_direction
 from gt_wsbm.io.matrix import are_correlations
 from gt_wsbm.io.network import Network, is_numeric
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.source import PathLike, display_name, naming
-from gt_wsbm.io.tables.annotations import annotate_from_file, annotate_from_frame
+from gt_wsbm.io.source import naming
+from gt_wsbm.io.tables.annotations import Nodes, annotate
 from gt_wsbm.io.weights import choose_weights, describe_weights
 from gt_wsbm.io.wording import counted
-
-Nodes = PathLike | pd.DataFrame
 
 
 def complete(
@@ -29,12 +26,8 @@ def complete(
     """
     with naming(name):
         _settle(network, options)
-    if isinstance(nodes, pd.DataFrame):
-        with naming("nodes"):
-            annotate_from_frame(network, nodes)
-    elif nodes is not None:
-        with naming(display_name(nodes)):
-            annotate_from_file(network, nodes, options.encoding)
+    if nodes is not None:
+        annotate(network, nodes, options.encoding)
     _summarise(network, origin)
 
 

@@ -3,63 +3,80 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from gt_wsbm.io.network import Column, Network, is_numeric, is_vector, objects
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.source import PathLike, open_source
+from gt_wsbm.io.source import PathLike, display_name, naming, open_source
 from gt_wsbm.io.tables import headers
-from gt_wsbm.io.tables.cells import Notation, clean, is_missing, is_number, to_numbers
+from gt_wsbm.io.tables.cells import Notation, clean, is_missing, is_number, is_total, to_numbers
 from gt_wsbm.io.tables.delimited import DelimitedText
 from gt_wsbm.io.tables.edge_list import to_text
 from gt_wsbm.io.tables.grid import Grid, Table
 from gt_wsbm.io.tables.workbook import is_workbook, open_sheets
 from gt_wsbm.io.wording import counted, listed, quoted
 
+Nodes: TypeAlias = PathLike | pd.DataFrame
+
 _KEY_NAMES = {"name", "node", "id", "vertex", "label"}
+_MOST_TITLE_ROWS = 30
 _NODE_SHEET = re.compile(r"(?i)node|vert|attrib")
 
 
-def annotate_from_file(network: Network, path: PathLike, encoding: str | None) -> None:
+class _NodeTable(NamedTuple):
+    header: list[str]
+    table: Table
+    separator: str | None = None
+
+
+def annotate(
+    network: Network, nodes: Nodes, encoding: str | None = None, *, add_nodes: bool = True
+) -> None:
+    """Add the columns of a table of nodes, and with ``add_nodes`` the nodes that only it lists."""
+    if isinstance(nodes, pd.DataFrame):
+        with naming("nodes"):
+            _join(network, _frame_table(nodes), add_nodes)
+    else:
+        with naming(display_name(nodes)):
+            _join(network, _file_table(network, nodes, encoding), add_nodes)
+
+
+def _file_table(network: Network, path: PathLike, encoding: str | None) -> _NodeTable:
     source = open_source(path, encoding)
     if is_workbook(source):
         with open_sheets(source, Options()) as sheets:
             sheet = max(sheets, key=lambda sheet: bool(_NODE_SHEET.search(sheet.title)))
-            _annotate_from_grid(network, sheet)
-        return
+            return _grid_table(network, sheet)
     grid = DelimitedText(source.text, Options())
     if grid.separator == " ":
         # One name a line, with spaces in the names, is no table of several columns.
         lines = set(map(clean, source.text.split("\n", 1000)[:1000]))
         if any(" " in name for name in lines.intersection(network.names)):
             grid = DelimitedText(source.text, Options(separator="\t"))
-    _annotate_from_grid(network, grid)
-    network.notes += source.notes
+    network.notes += [f"In the annotations: {note}" for note in source.notes + grid.notes]
+    return _grid_table(network, grid)
 
 
-def annotate_from_frame(network: Network, frame: pd.DataFrame) -> None:
-    numbered = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
-    # A plain row number is the key only if no column fits as well.
+def _frame_table(frame: pd.DataFrame) -> _NodeTable:
     parts = [(to_text(name), frame.iloc[:, i]) for i, name in enumerate(frame.columns)]
-    parts.insert(len(parts) if numbered else 0, (to_text(frame.index.name), frame.index))
+    parts.insert(0, (to_text(frame.index.name), frame.index))
     columns = [objects(map(to_text, values)) for _, values in parts]
     table = Table(columns, np.arange(len(frame)), lambda row: f"row {frame.index[row]}")
-    _join(network, [name for name, _ in parts], table, None, unnamed_is_data=False)
+    return _NodeTable([name for name, _ in parts], table)
 
 
-def _annotate_from_grid(network: Network, grid: Grid) -> None:
+def _grid_table(network: Network, grid: Grid) -> _NodeTable:
     if not grid.sample:
         raise ValueError("it holds no table")
-    widest = max(row.filled for row in grid.sample)
     known = set(network.names)
-    # A title fills one cell; so does the header of a single annotation, above the first node.
-    top = next(
-        max(i - 1, 0) if widest <= 2 and known.intersection(row.cells) else i
-        for i, row in enumerate(grid.sample)
-        if row.filled >= min(widest, 2)
-    )
+    # The header is the fullest row above the first node; its corner may be empty.
+    leading = grid.sample[:_MOST_TITLE_ROWS]
+    nodes = (i for i, row in enumerate(leading) if known.intersection(row.cells[:2]))
+    above = leading[: next(nodes, None)] or leading[:1]
+    top = max(range(len(above)), key=lambda i: sum(map(bool, above[i].cells[1:])))
     first = grid.sample[top]
     table = grid.table(top)
     cells = table.texts()
@@ -73,21 +90,23 @@ def _annotate_from_grid(network: Network, grid: Grid) -> None:
         ):
             header = ["", *header[:-1]]  # R leaves out the name of its column of row names.
         table = table.only(np.arange(len(table.rows)) > 0)
-    _join(network, header, table, grid.separator, unnamed_is_data=True)
+    return _NodeTable(header, table, grid.separator)
 
 
-def _join(
-    network: Network, header: list[str], table: Table, separator: str | None, unnamed_is_data: bool
-) -> None:
+def _join(network: Network, nodes: _NodeTable, add_nodes: bool) -> None:
+    header, table, separator = nodes
     position, keys = _find_key(network, header, table)
-    table = table.only(table.columns[position] != "")
+    known = set(keys)
+    is_node = [
+        name in known or not (name == "" or is_total(name)) for name in table.columns[position]
+    ]
+    table = table.only(np.array(is_node))
     listed_names = table.columns[position]
     _check_repeats(listed_names, table)
 
-    known = set(keys)
     new = objects(dict.fromkeys(name for name in listed_names if name not in known))
     notes = []
-    if len(new) and (network.sides is not None or keys is not network.names):
+    if len(new) and (not add_nodes or network.sides is not None or keys is not network.names):
         notes.append(f"Left out {counted(len(new), 'annotated node')} not in the network.")
     elif len(new):
         _add_nodes(network, new)
@@ -99,14 +118,13 @@ def _join(
     if (lacking := np.flatnonzero(rows < 0)).size:
         example = quoted(network.names[lacking[0]])
         notes.append(f"No annotations for {counted(len(lacking), 'node')}, such as {example}.")
-    used = [unnamed_is_data and any(column) for column in table.columns]
-    added = [
-        network.add_node_column(name, _typed(np.append(column, "")[rows], separator))
-        for i, (name, column) in enumerate(
-            zip(headers.column_names(header, used), table.columns, strict=True)
-        )
-        if i != position and name
-    ]
+    # A first column without a name only numbers the rows.
+    used = [i > 0 and any(column) for i, column in enumerate(table.columns)]
+    added = []
+    for i, name in enumerate(headers.column_names(header, used)):
+        if i != position and name:
+            cells = np.append(table.columns[i], "")[rows]
+            added.append(network.add_node_column(name, _typed(cells, separator)))
     network.notes += [f"Annotations: {listed(added)}.", *notes]
 
 
@@ -119,7 +137,10 @@ def _find_key(network: Network, header: list[str], table: Table) -> tuple[int, C
     for keys in identities:
         known = set(keys)
         for position, column in enumerate(table.columns):
-            score = (len(known.intersection(column)), header[position].casefold() in _KEY_NAMES)
+            name = header[position].casefold()
+            shared = len(known.intersection(column))
+            # Row numbers and counts can coincide with numbered nodes, so a fitting name goes first.
+            score = (2 * shared if name in _KEY_NAMES else shared, name != "")
             if score > most:
                 best, most = (position, keys), score
     if most[0] == 0:

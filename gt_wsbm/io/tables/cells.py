@@ -34,9 +34,9 @@ _DIGITS_ONLY = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", 
 
 
 def clean(text: str) -> str:
-    """A cell without the differences that nobody can see: padding, and accents typed apart."""
+    """A cell without what nobody can see: padding, no-break spaces, and accents typed apart."""
     text = text.strip()
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def is_missing(text: str) -> bool:

@@ -39,6 +39,8 @@ def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
     header = None
     if _has_header(cells) if options.header is None else options.header:
         header, cells, table = cells[0], cells[1:], table.only(np.arange(len(cells)) > 0)
+    if header is not None and cells.shape[1] == len(cells) + 1 and not any(cells[:, 0]):
+        header, cells = header[1:], cells[:, 1:]  # A corner above no labels.
     labels = None
     if (position := _label_column(header, cells)) is not None:
         labels, cells = cells[:, position], np.delete(cells, position, axis=1)

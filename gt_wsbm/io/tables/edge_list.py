@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -119,9 +120,9 @@ def _rows_without_edge(
         skip[edges[-1]] = True
         notes.append(f"Skipped the totals on {table.place(edges[-1])}.")
     repeats = (nodes == names[ends[0]])[pairs[:, 0]] & (nodes == names[ends[1]])[pairs[:, 1]]
-    for name, column in zip(names, table.columns, strict=False):
+    for name, cells in zip(names, table.columns, strict=True):
         rows = np.flatnonzero(repeats)
-        repeats[rows] = [not name or to_text(cell) == name for cell in column[rows]]
+        repeats[rows] = [not name or to_text(cell) == name for cell in cells[rows]]
     # With only two columns, the row could also be an edge between nodes named like them.
     if repeats.any() and (len(names) > 2 or columns.named_ends(names)):
         notes.append(f"Skipped the repeated header on {table.place(int(np.argmax(repeats)))}.")
@@ -162,13 +163,17 @@ def _check_names(
         if "\n" in name and _spans_rows(name, separator):
             place = table.place(int(np.argmax((pairs == node).any(axis=1))))
             raise ValueError(f"{place} opens a quote that swallows the next lines; close it")
-        if (other := spellings.setdefault(name.casefold(), name)) is not name:
+        if (other := spellings.setdefault(_loosely(name), name)) is not name:
             alike = alike or (other, name)
     if alike:
         notes.append(
-            f"Names that differ only in case, such as {quoted(alike[0])} and {quoted(alike[1])}, "
+            f"Names that are nearly the same, such as {quoted(alike[0])} and {quoted(alike[1])}, "
             "are different nodes."
         )
+
+
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _spans_rows(name: str, separator: str | None) -> bool:

@@ -26,8 +26,7 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Network:
     if not _is_matrix(frame, header, options):
         return _read_edge_frame(frame, header, options)
     labels = objects(map(to_text, frame.index))
-    if not _has_labels(frame) and not shares_labels(header, labels):
-        labels = None
+    labelled = _has_labels(frame) or shares_labels(header, labels)
     for name, dtype in zip(header, frame.dtypes, strict=True):
         if not _is_real(dtype):
             raise ValueError(
@@ -37,7 +36,8 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Network:
     values = frame.to_numpy(dtype=float, na_value=np.nan)
     if all(dtype == np.float32 for dtype in frame.dtypes):
         values = values.astype(np.float32)
-    return matrix.to_network(matrix.from_array(values, options, labels, header), options)
+    cells = matrix.from_array(values, options, labels if labelled else None, header)
+    return matrix.to_network(cells, options)
 
 
 def _is_real(dtype: object) -> bool:
@@ -59,11 +59,13 @@ def _is_matrix(frame: pd.DataFrame, header: Column, options: Options) -> bool:
     if not all(numeric):
         # A matrix whose labels were read as a column must not pass for an edge list.
         labels = objects(map(to_text, frame.iloc[:SAMPLE_ROWS, 0]))
-        wide = width > 4 and len(set(labels)) == len(labels) and not columns.named_ends(header)
+        wide = (
+            width > 4 and len(set(labels)) == len(labels) and not columns.named_ends(list(header))
+        )
         return all(numeric[1:]) and (wide or shares_labels(header[1:], labels))
     if height == width and set(header) == set(map(to_text, frame.index)):
         return True
-    if columns.named_ends(header):
+    if columns.named_ends(list(header)):
         return False
     if _has_labels(frame) or height == width > 4 or width < 2:
         return True

@@ -20,8 +20,10 @@ def has_header(cells: Column, place: str) -> bool:
     """Whether the first row names the columns, when it has none of the usual names."""
     cells = cells[:, (cells != "").any(axis=0)]
     first, body = cells[0], cells[1:]
-    if len(body) == 0 or len(first) < 2 or any(map(is_number, first)):
+    if len(first) < 2 or any(map(is_number, first)):
         return False
+    if len(body) == 0:
+        return len(first) > 2
     uses = Counter(body[:, :2].ravel())
     recurs = first[0] in uses or first[1] in uses
     for position, name in enumerate(first):
@@ -100,13 +102,16 @@ def _likely_ends(names: Sequence[str], body: Column, options: Options) -> tuple[
         for position in used
         if position not in weights and _may_hold_nodes(names[position], body[:, position])
     ]
-    if len(possible) < 2:
-        if any(columns.is_weight_name(names[position]) for position in used[:2]):
+    # Columns that share nothing, with a weight between them, are hardly the two ends.
+    apart = len(possible) >= 2 and any(map(columns.is_weight_name, names[: possible[1]]))
+    if len(possible) < 2 or (apart and possible[0] == used[0] and options.target is None):
+        first, second = (possible if apart else used)[:2]
+        if set(body[:, first]).isdisjoint(body[:, second]):
             raise ValueError(
                 f"two columns of nodes were not found among {listed(names[i] for i in used)}; "
                 "name them with --source and --target"
             )
-        return used[0], used[1]
+        return first, second
 
     values = {position: set(body[:, position]) - {""} for position in possible[:20]}
     words = [position for position in values if any(map(is_text, values[position]))]

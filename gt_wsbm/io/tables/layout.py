@@ -112,7 +112,8 @@ def _is_short_header(header: Row, body: list[Row], names_ends: bool) -> bool:
     if names_ends:
         return longer == len(body) and all(label.isdecimal() for label in labels)
     if label_key(header.cells[0]) == label_key(labels[0]):
-        return longer > 0 or (header.length > 2 < len(body) == header.length and is_text(labels[0]))
+        # In a triangle without its diagonal, no row need be longer than the header.
+        return longer > 0 or (len(body) == header.length > 2 and is_text(labels[0]))
     widest = max(row.length for row in body)
     return len(header.cells) == widest - 1 and 2 * longer > len(body) and is_text(header.cells[-1])
 
@@ -171,14 +172,19 @@ def _judge(cells: Column, names_ends: bool) -> bool | None:
     distinct = len(set(labels)) == len(labels)
     if texts and few_texts and distinct and (first[label] == "" or width > 2 * _WIDEST_LIST):
         return True
+    if few_texts and label == 0 and len(texts) >= 2 and distinct:  # Remarks beside a matrix.
+        return _judge_labelled(np.delete(cells, texts[1:], axis=1), distinct)
     if len(texts) >= 2:
         return False
     if width <= 4 and any(map(is_text, body[:, 1])):
         return False
     if texts == [0]:
         return _judge_labelled(cells, distinct)
-    if texts or (width <= 4 and any(map(is_text, body[:, 0]))):
-        return width > _WIDEST_LIST
+    if texts:  # Labels in a later column: counts with many zeros, or numbered nodes.
+        sparse = np.mean(_values(body[:, : 2 * _WIDEST_LIST]) == 0) > 0.25
+        return width > _WIDEST_LIST or bool(distinct and sparse and width > 4)
+    if width <= 4 and any(map(is_text, body[:, 0])):
+        return False
     return _judge_numbers(cells)
 
 
@@ -222,10 +228,10 @@ def _judge_numbers(cells: Column) -> bool | None:
     if width <= 3:
         return False
     if resembles_edges(values) and (height > width or width < 6) and width <= _WIDEST_LIST:
-        # In a table of large counts, all columns are alike.
+        # A table of counts has many zeros, or else columns that are all alike.
         middles = np.median(values, axis=0)
         alike = _are_whole(values) and width > 4 and middles.max() <= 2 * middles.min()
-        return None if alike else False
+        return None if alike or np.mean(values == 0) > 0.3 else False
     return None if resembles_edges(values) and height >= SAMPLE_ROWS // 2 else True
 
 

@@ -45,7 +45,7 @@ def _read_edge_list(grid: Grid, layout: Layout, options: Options, place: str) ->
     width = _width(cells, headed)
     used = (body[:, :width] != "").any(axis=0)
     if headed:
-        names = headers.column_names(cells[0, :width], used)
+        names = headers.column_names(list(cells[0, :width]), list(used))
     else:
         names = [f"column{position + 1}" if used[position] else "" for position in range(width)]
     ends = headers.find_ends(names, body, options)

@@ -1,0 +1,40 @@
+"""The ``gt-wsbm`` command.
+
+``arguments`` defines the flags and imports nothing heavy, so that ``--help`` is instant. Each
+command is the function ``run`` in the module of its name.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from importlib import import_module
+
+from gt_wsbm.cli.arguments import make_parser
+from gt_wsbm.cli.console import Console
+from gt_wsbm.cli.signals import Interrupts
+
+__all__ = ["main"]
+
+_USER_ERROR = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with the given arguments, or those of the process; return its exit status."""
+    try:
+        arguments = make_parser().parse_args(argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    console = Console(quiet=arguments.quiet, json=arguments.json)
+    with Interrupts() as interrupts, console.showing_warnings():
+        try:
+            # An interrupt inside graph-tool's import would surface as an ImportError.
+            with interrupts.deferred():
+                command = import_module(f"gt_wsbm.cli.{arguments.command}")
+            command.run(arguments, console, interrupts)
+        except KeyboardInterrupt as interrupt:
+            console.problem(str(interrupt) or "interrupted")
+            return interrupts.exit_status
+        except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
+            console.error(error)
+            return _USER_ERROR
+    return 0

@@ -1,0 +1,242 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any, NoReturn
+
+from gt_wsbm import __version__
+from gt_wsbm.cli import values
+
+_EXAMPLES = {
+    "": """
+  gt-wsbm fit trade.csv --out result
+  gt-wsbm fit --collection lesmis --model geometric --out result
+  gt-wsbm compare trade.csv --weight tonnes
+  gt-wsbm draw result/fit.wsbm --out hierarchy.png
+
+gt-wsbm COMMAND --help lists the flags of a command.""",
+    "fit": """
+  gt-wsbm fit trade.csv --out result
+  gt-wsbm fit --collection celegansneural --model discrete-geometric --out result
+  gt-wsbm fit brain.xlsx --weight fibres --model lognormal --weight fa --model logit-normal
+  gt-wsbm fit votes.csv --nodes deputies.csv --label party --samples 200
+  gt-wsbm fit large.csv.gz --time-limit 2h --out result
+  gt-wsbm fit --resume result/fit.wsbm""",
+    "compare": """
+  gt-wsbm compare --collection lesmis
+  gt-wsbm compare trade.csv --weight tonnes --model lognormal --model gamma""",
+    "draw": """
+  gt-wsbm draw result/fit.wsbm --out hierarchy.png
+  gt-wsbm draw result --nodes countries.csv --label region --out regions.svg""",
+    "report": """
+  gt-wsbm report result/fit.wsbm --label region --out report.html""",
+    "models": """
+  gt-wsbm models""",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"gt-wsbm: error: {' '.join(message.split())} (see {self.prog} --help)\n")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="gt-wsbm",
+        description="Find the hierarchical groups of a weighted network.",
+        epilog="examples:" + _EXAMPLES[""],
+    )
+    parser.add_argument("--version", action="version", version=f"gt-wsbm {__version__}")
+    _add_printing(parser, default=False)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, purpose, usage, parts in (
+        (
+            "fit",
+            "find the groups of a network, and write them to a folder",
+            "FILE | --collection NAME | --resume FIT",
+            (_add_network, _add_fit_models, _add_fit_results, _add_search, _add_reading),
+        ),
+        (
+            "compare",
+            "rank the models of a network's weights",
+            "FILE | --collection NAME",
+            (_add_network, _add_rival_models, _add_computing, _add_reading),
+        ),
+        ("draw", "draw the hierarchy of a saved fit", "FIT", (_add_drawing,)),
+        ("report", "write the HTML report of a saved fit", "FIT", (_add_report,)),
+        ("models", "list the weight models", "", ()),
+    ):
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            usage=" ".join(filter(None, ["%(prog)s", usage, "[options]"])),
+            epilog="examples:" + _EXAMPLES[name],
+        )
+        for add in parts:
+            add(command)
+        # Suppressed, so that these two flags may also stand before the command.
+        _add_printing(command, default=argparse.SUPPRESS)
+    return parser
+
+
+def _add_printing(parser: argparse.ArgumentParser, default: Any) -> None:
+    flag: dict[str, Any] = {"action": "store_true", "default": default}
+    parser.add_argument("--json", **flag, help="print the result as JSON, and nothing else")
+    parser.add_argument("-q", "--quiet", **flag, help="print only errors and warnings")
+
+
+def _add_network(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the network")
+    origin = group.add_mutually_exclusive_group().add_argument
+    origin(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="an edge list or matrix (CSV, TSV, xlsx, NumPy), or a GraphML, GML, gt, DOT, Pajek, "
+        "Matrix Market or KONECT file; may be compressed; - is standard input",
+    )
+    origin("--collection", metavar="NAME", help="one of graph-tool's bundled networks")
+    direction = group.add_mutually_exclusive_group().add_argument
+    flag: dict[str, Any] = {"action": "store_const", "dest": "directed"}
+    direction("--directed", **flag, const=True, help="edges have a direction (default: inferred)")
+    direction("--undirected", **flag, const=False, help="they have none")
+    weights = group.add_mutually_exclusive_group().add_argument
+    weights(
+        "--weight",
+        action="append",
+        metavar="COLUMN",
+        help="a column of weights, by name or number; repeat for several (default: the column "
+        "called weight, or else all numbers that are no identifiers or dates)",
+    )
+    weights("--unweighted", action="store_const", dest="weight", const=[], help="use no weights")
+    add = group.add_argument
+    add("--missing", action="store_true", help="keep edges whose weight is missing")
+    add("--bipartite", action="store_true", help="sources and targets are separate sets of nodes")
+    add("--nodes", metavar="FILE", help="a table of annotations, one row per node")
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file (each is inferred by default)").add_argument
+    add("--source", metavar="COLUMN", help="the column in which edges start")
+    add("--target", metavar="COLUMN", help="the column in which they end")
+    add("--zeros", choices=("keep", "drop"), help="whether a weight of zero is an edge")
+    add(
+        "--format",
+        metavar="NAME",
+        help="edges or matrix, for what a table holds; or text, xlsx, graphml, gml, gt, dot, "
+        "pajek, mtx, konect, networkx or numpy",
+    )
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the columns have names")
+    add(
+        "--skip-lines",
+        type=values.whole_number(0),
+        default=0,
+        metavar="N",
+        help="pass over the first N lines",
+    )
+    add("--separator", metavar="CHAR", help="between the cells: a character, tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--comment", metavar="CHARS", help="what starts a comment line; '' for nothing")
+    add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the array of an .npz file")
+
+
+def _add_models(parser: argparse.ArgumentParser, purpose: str) -> Any:
+    add = parser.add_argument_group("the model").add_argument
+    add("--model", action="append", type=values.model, metavar="NAME", help=purpose)
+    add("--flat", action="store_true", help="one level of groups, not a hierarchy")
+    add("--no-degree-correction", action="store_true", help="nodes of a group have like degrees")
+    return add
+
+
+def _add_fit_models(parser: argparse.ArgumentParser) -> None:
+    add = _add_models(
+        parser,
+        "the weight model (default: auto; see gt-wsbm models); one for all weights, or one for "
+        "each; options follow colons, as in binomial:N=10:conjugate",
+    )
+    add("--groups", type=values.group_range, metavar="MIN:MAX", help="bounds on their number")
+
+
+def _add_rival_models(parser: argparse.ArgumentParser) -> None:
+    _add_models(parser, "a candidate; repeat for several (default: all that the weights allow)")
+
+
+def _add_fit_results(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the results").add_argument
+    add("-o", "--out", metavar="DIR", help="their folder (default: the network's name with -fit)")
+    _add_label(add)
+    add(
+        "--samples",
+        type=values.whole_number(4, 10**6),
+        metavar="N",
+        help="sample the posterior N times, and add each node's confidence to groups.csv",
+    )
+    add("--no-figures", action="store_true", help="leave out hierarchy.pdf and report.html")
+
+
+def _add_computing(parser: argparse.ArgumentParser) -> Any:
+    add = parser.add_argument_group("the search").add_argument
+    count: dict[str, Any] = {"type": values.whole_number(1, 10**6), "metavar": "N"}
+    add(
+        "--seed",
+        type=values.whole_number(0, 2**63 - 1),
+        metavar="N",
+        help="the same seed gives the same result (default: random, and reported)",
+    )
+    add(
+        "--effort",
+        choices=("quick", "default", "thorough"),
+        default="default",
+        help="how long to search",
+    )
+    add("--restarts", **count, default=1, help="keep the best of N independent searches")
+    add("--threads", **count, help="default: the cores available, or OMP_NUM_THREADS")
+    add("--scheduler", metavar="ADDRESS", help="run independent searches on this Dask cluster")
+    return add
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    add = _add_computing(parser)
+    add(
+        "--time-limit",
+        type=values.duration,
+        metavar="TIME",
+        help="stop searching after this long (90, 15m, 2h) and keep the best so far",
+    )
+    add(
+        "--resume",
+        nargs="?",
+        const="",
+        metavar="FIT",
+        help="continue from a saved fit (default: the one in --out)",
+    )
+
+
+def _add_label(add: Any) -> None:
+    add("--label", metavar="COLUMN", help="the annotation that labels the groups in figures")
+
+
+def _add_saved_fit(parser: argparse.ArgumentParser, output: str) -> None:
+    add = parser.add_argument
+    add("fit", metavar="FIT", help="a saved fit, or the folder that holds fit.wsbm")
+    add("-o", "--out", metavar="FILE", help=f"{output} beside the fit)")
+    add("--nodes", metavar="FILE", help="a table of further annotations, one row per node")
+    _add_label(add)
+
+
+def _add_drawing(parser: argparse.ArgumentParser) -> None:
+    _add_saved_fit(parser, "a PDF, SVG or PNG file (default: hierarchy.pdf")
+    parser.add_argument("--weight", metavar="COLUMN", help="the weight that colours the edges")
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    _add_saved_fit(parser, "the page (default: report.html")
+    parser.add_argument("--title", metavar="TEXT", help="the page's heading")

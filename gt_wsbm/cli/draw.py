@@ -1,0 +1,28 @@
+"""``gt-wsbm draw``."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from gt_wsbm.cli.console import Console
+from gt_wsbm.cli.results import DRAWING
+from gt_wsbm.cli.saved import open_fit
+from gt_wsbm.cli.signals import Interrupts
+from gt_wsbm.io.atomic import replacing
+from gt_wsbm.io.columns import require_column
+from gt_wsbm.states.access import problem_of
+
+_SUFFIXES = (".pdf", ".svg", ".png", ".eps", ".ps")
+
+
+def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
+    state, label, output = open_fit(arguments, DRAWING)
+    if output.suffix.lower() not in _SUFFIXES:
+        raise ValueError(f"--out {output} should end in one of {', '.join(_SUFFIXES)}")
+    weights = [covariate.name for covariate in problem_of(state).covariates]
+    rec = 0 if arguments.weight is None else require_column(weights, arguments.weight, "--weight")
+    console.stage("Drawing")
+    with replacing(output) as path:
+        state.draw(output=str(path), label=label, rec=rec)
+    console.say(f"Wrote {output}")
+    console.result({"output": str(output)})

@@ -1,0 +1,116 @@
+"""From the flags to a graph, its weights and their models."""
+
+from __future__ import annotations
+
+import dataclasses
+import secrets
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm._optional import require
+from gt_wsbm.cli.values import ModelChoice
+from gt_wsbm.io.columns import require_column
+from gt_wsbm.io.files import read_file
+from gt_wsbm.io.graphs import from_graph_tool
+from gt_wsbm.io.network import Network
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.settle import complete
+from gt_wsbm.io.wording import counted, listed, quoted
+from gt_wsbm.models.model import Model
+from gt_wsbm.models.registry import lookup
+
+SAVED_FIT = "fit.wsbm"
+
+_CONNECT_SECONDS = 10
+
+
+def reading_options(arguments: Namespace) -> Options:
+    return Options(**{f.name: getattr(arguments, f.name) for f in dataclasses.fields(Options)})
+
+
+def read_network(arguments: Namespace, options: Options) -> Network:
+    """The network that FILE or --collection names."""
+    if arguments.file is not None:
+        return read_file(arguments.file, options, arguments.nodes)
+    name = arguments.collection
+    if name is None:
+        raise ValueError("name the network: a FILE, or --collection NAME")
+    if name not in gt.collection.descriptions:
+        known = listed(sorted(gt.collection.descriptions), most=100)
+        raise ValueError(f"--collection {quoted(name)} is not among {known}")
+    options.refuse_except((), "--collection")
+    network = from_graph_tool(gt.collection.data[name])
+    complete(network, options, arguments.nodes, name, f"graph-tool's collection {quoted(name)}")
+    return network
+
+
+def make_model(choice: ModelChoice, missing: bool) -> Model:
+    model = lookup(choice.name)
+    options = choice.options | ({"missing": True} if missing else {})
+    return model.with_options(**options) if options else model
+
+
+def models_of(weights: list[str], arguments: Namespace) -> list[Model]:
+    """One model for each weight."""
+    choices = arguments.model or [ModelChoice("auto", {})]
+    if arguments.model and not weights:
+        raise ValueError("--model needs weights, but none were found; name a column with --weight")
+    if len(choices) not in (1, len(weights)):
+        raise ValueError(
+            f"{counted(len(choices), 'model')} for {counted(len(weights), 'weight')} "
+            f"({listed(weights)}): give --model once, or once for each --weight"
+        )
+    models = [make_model(choice, arguments.missing) for choice in choices]
+    return models * len(weights) if len(models) == 1 else models
+
+
+def check_complete(network: Network, weight: str, arguments: Namespace) -> None:
+    """Refuse missing weights here, where their line in the file is known."""
+    if weight in network.gaps:
+        raise ValueError(
+            f"{arguments.file or arguments.collection}: {network.gaps[weight]} has no value for "
+            f"{quoted(weight)}; fill it in, remove it, or keep such edges with --missing"
+        )
+
+
+def find_label(g: gt.Graph, label: str | None) -> str | None:
+    """The vertex property that --label names."""
+    if label is None:
+        return None
+    names = [name for name, prop in g.vp.items() if "vector" not in prop.value_type()]
+    try:
+        return names[require_column(names, label, "--label")]
+    except ValueError as error:
+        raise ValueError(f"{error}; --nodes FILE adds annotations") from None
+
+
+def saved_fit(path: str) -> Path:
+    """A saved fit, given by itself or by its folder."""
+    file = Path(path).expanduser()
+    return file / SAVED_FIT if file.is_dir() else file
+
+
+def seed_of(arguments: Namespace) -> int:
+    """The seed that was given, or a new one that is short enough to type again."""
+    return secrets.randbelow(10**6) if arguments.seed is None else int(arguments.seed)
+
+
+@contextmanager
+def executor_of(arguments: Namespace) -> Iterator[Any]:
+    """A client of the Dask scheduler that --scheduler names, or None."""
+    if arguments.scheduler is None:
+        yield None
+        return
+    distributed = require("distributed", "--scheduler")
+    try:
+        client = distributed.Client(
+            arguments.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+        )
+    except (OSError, ValueError) as error:
+        raise ValueError(f"--scheduler {arguments.scheduler} cannot be reached: {error}") from None
+    with client:
+        yield client

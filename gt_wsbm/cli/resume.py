@@ -1,0 +1,76 @@
+"""``gt-wsbm fit --resume``: the saved fit supplies whatever the flags do not."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.cli import inputs
+from gt_wsbm.cli.saved import add_annotations
+from gt_wsbm.cli.values import ModelChoice
+from gt_wsbm.io.fitted import fitted_network
+from gt_wsbm.io.network import Network, is_numeric
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.saved import load
+from gt_wsbm.io.wording import listed
+from gt_wsbm.states.access import arguments_of, is_nested, partitions
+
+
+def continuation(arguments: Namespace, folder: Path) -> tuple[gt.Graph, dict[str, Any]]:
+    """The graph of the saved fit, and the keywords of `fit` that continue from it."""
+    file_is_fit = not arguments.resume and str(arguments.file).endswith(".wsbm")
+    given = arguments.file if file_is_fit else arguments.resume
+    path = inputs.saved_fit(given) if given else folder / inputs.SAVED_FIT
+    if not path.exists():
+        raise ValueError(f"--resume found no saved fit at {path}")
+    state = load(path)
+    saved, _ = fitted_network(state)
+    weights = saved.weights or []
+
+    options = inputs.reading_options(arguments)
+    if not file_is_fit and (arguments.file is not None or arguments.collection is not None):
+        # The command of the first run may be repeated, as a batch script does.
+        if options.weight is None:
+            options.weight = list(weights)
+        _check_same(inputs.read_network(arguments, options), saved, path)
+    elif replace(options, weight=None) != Options() or options.weight not in (None, weights):
+        raise ValueError(f"{path} settles how the network is read; give FILE to check it against")
+    if arguments.nodes is not None:
+        add_annotations(state.g, saved.names, arguments.nodes)
+
+    model = arguments_of(state) | {"recs": weights}
+    if arguments.model:
+        model["rec_types"] = inputs.models_of(weights, arguments)
+    else:
+        undecided = state.fit_info.get("undecided", [])
+        model["rec_types"] = [
+            inputs.make_model(ModelChoice("auto", {}), kept.missing) if name in undecided else kept
+            for name, kept in zip(weights, model["rec_types"], strict=True)
+        ]
+    nested = is_nested(state) and not arguments.flat
+    bounds = {key: state.fit_info[key] for key in ("B_min", "B_max") if key in state.fit_info}
+    start = partitions(state) if nested else partitions(state)[:1]
+    return state.g, model | bounds | {"nested": nested, "bs": start}
+
+
+def note_undecided(state: Any, model: dict[str, Any]) -> None:
+    """Record the weights for which an interrupt kept "auto" from choosing, so that it still can."""
+    decided = {choice["covariate"] for choice in state.fit_info["choices"]}
+    pairs = zip(model["recs"], model["rec_types"], strict=True)
+    automatic = [name for name, requested in pairs if requested.name == "auto"]
+    state.fit_info["undecided"] = [name for name in automatic if name not in decided]
+
+
+def _check_same(network: Network, saved: Network, path: Path) -> None:
+    if network.weights != saved.weights:
+        raise ValueError(f"{path} has other weights: {listed(saved.weights or [])}")
+    arrays = [(getattr(network, k), getattr(saved, k)) for k in ("names", "sources", "targets")]
+    arrays += [(network.edge_columns[k], saved.edge_columns[k]) for k in saved.weights or []]
+    same = (np.array_equal(a, b, equal_nan=is_numeric(a) and is_numeric(b)) for a, b in arrays)
+    if network.directed != saved.directed or not all(same):
+        raise ValueError(f"{path} is a fit of another network; leave out --resume to start afresh")

@@ -1,0 +1,44 @@
+"""What the commands that work on a saved fit share."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.cli import inputs
+from gt_wsbm.io.atomic import check_writable
+from gt_wsbm.io.fitted import fitted_network
+from gt_wsbm.io.network import Column, Network
+from gt_wsbm.io.properties import to_property
+from gt_wsbm.io.saved import load
+from gt_wsbm.io.tables.annotations import annotate
+
+
+def open_fit(arguments: Namespace, default_name: str) -> tuple[Any, str | None, Path]:
+    """The state, the vertex property that labels its groups, and the file to write."""
+    path = inputs.saved_fit(arguments.fit)
+    state = load(path)
+    output = path.parent if arguments.out is None else Path(arguments.out).expanduser()
+    if output.is_dir():
+        output /= default_name
+    for given in filter(None, (path, arguments.nodes)):
+        if os.path.realpath(given) == os.path.realpath(output):
+            raise ValueError(f"that would overwrite {given}; choose another --out")
+    check_writable(output)
+    if arguments.nodes is not None:
+        add_annotations(state.g, fitted_network(state)[0].names, arguments.nodes)
+    return state, inputs.find_label(state.g, arguments.label), output
+
+
+def add_annotations(g: gt.Graph, names: Column, path: str) -> None:
+    """Give the nodes of a loaded fit the columns of a table, in place of any of the same name."""
+    no_edges = np.empty(0, dtype=np.int64)
+    nodes = Network(names, no_edges, no_edges)
+    annotate(nodes, path, add_nodes=False)
+    for name, column in nodes.node_columns.items():
+        g.vp[name] = to_property(g, "v", column)

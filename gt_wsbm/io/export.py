@@ -1,0 +1,108 @@
+"""A fit for other programs: CSV for spreadsheets, GraphML for Gephi and Cytoscape."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import numpy as np
+
+from gt_wsbm.io.network import Column, Network, is_vector
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+# A spreadsheet that expects another separator starts a new cell after each of these.
+_HIDDEN_FORMULA = re.compile(r'([;\t\r\n])(?=[ "]*[=+\-@])')
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_BLOCK = 2**16
+
+
+def inert(text: str) -> str:
+    """A text that no spreadsheet takes for a formula: an apostrophe comes before any such."""
+    if _NEGATIVE_NUMBER.fullmatch(text):
+        return text
+    return "'" * bool(_FORMULA.match(text)) + _HIDDEN_FORMULA.sub(r"\1'", text)
+
+
+def write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(map(inert, columns))
+        for row in zip(*columns.values(), strict=True):
+            writer.writerow(inert(cell) if isinstance(cell, str) else cell for cell in row)
+
+
+def write_graphml(path: Path, network: Network) -> None:
+    """Write a network with its columns, apart from vectors, which GraphML does not know.
+
+    graph-tool's writer is not used: its hexadecimal numbers and vector types stop other programs.
+    """
+    keys: list[str] = []
+    nodes = _declare(network.node_columns, "node", keys)
+    edges = _declare(network.edge_columns, "edge", keys)
+    direction = "directed" if network.directed else "undirected"
+    with path.open("w", encoding="utf-8") as stream:
+        stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        stream.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+        stream.writelines(keys)
+        stream.write(f'<graph edgedefault="{direction}">\n')
+        ids = _node_ids(network.names)
+        for node, data in zip(ids, _data(nodes, len(ids)), strict=True):
+            stream.write(f"<node id={node}>{data}</node>\n")
+        ends = ids[network.sources], ids[network.targets]
+        for source, target, data in zip(*ends, _data(edges, len(network.sources)), strict=True):
+            stream.write(f"<edge source={source} target={target}>{data}</edge>\n")
+        stream.write("</graph>\n</graphml>\n")
+
+
+def _xml_text(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", text)
+
+
+def _node_ids(names: Column) -> Column:
+    """The names, quoted for XML, if they are distinct; otherwise numbers."""
+    ids = [_xml_text(name) for name in names]
+    if len(set(ids)) < len(ids) or "" in ids:
+        ids = [f"n{node}" for node in range(len(ids))]
+    return np.array([quoteattr(text) for text in ids], dtype=object)
+
+
+def _declare(columns: Mapping[str, Column], scope: str, keys: list[str]) -> dict[str, Column]:
+    declared = {}
+    for name, column in columns.items():
+        if is_vector(column):
+            continue
+        kind = {"O": "string", "f": "double", "b": "boolean"}.get(column.dtype.kind, "long")
+        if kind == "long" and np.all((column > -(2**31)) & (column < 2**31)):
+            kind = "int"
+        key = f"d{len(keys)}"
+        name = quoteattr(_xml_text(name))
+        keys.append(f'<key id="{key}" for="{scope}" attr.name={name} attr.type="{kind}"/>\n')
+        declared[key] = column.astype(float) if kind == "double" else column
+    return declared
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, str):
+        return escape(_xml_text(value), {"\r": "&#13;"})
+    if isinstance(value, float) and not math.isfinite(value):
+        return "" if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+    return str(value).lower()
+
+
+def _data(columns: Mapping[str, Column], count: int) -> Iterator[str]:
+    """The <data> elements of each node or edge; a missing value has none."""
+    for start in range(0, count, _BLOCK):
+        rows = [""] * min(_BLOCK, count - start)
+        for key, column in columns.items():
+            texts = map(_value, column[start : start + _BLOCK].tolist())
+            rows = [
+                f'{row}<data key="{key}">{text}</data>' if text else row
+                for row, text in zip(rows, texts, strict=True)
+            ]
+        yield from rows
