@@ -34,7 +34,7 @@ class Bins:
 
 def choose_bins(values: Floats, logarithmic: bool | None) -> Bins:
     distinct = np.unique(values)
-    whole = bool((distinct == np.round(distinct)).all())
+    whole = bool((distinct == np.round(distinct)).all() and np.abs(distinct).max() < 2**50)
     step = 1.0 if whole else _rounding_step(distinct, len(values))
     few = bool(step) and np.ptp(distinct) <= _MOST_BINS * step
     if logarithmic is None:

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from gt_wsbm.analysis.view import FitView
+from gt_wsbm.io.atomic import check_writable, replacing
 from gt_wsbm.reporting import sections
 from gt_wsbm.reporting.markup import Markup, join, script_data
 from gt_wsbm.reporting.payload import payload
@@ -53,9 +54,7 @@ def report(
         The file written.
     """
     view = FitView(state)
-    target = Path(path).expanduser()
-    if target.is_dir() or not target.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {target}: name a file in a folder that exists")
+    check_writable(path)
     if comparison is not None and "description_length" not in getattr(comparison, "columns", ()):
         raise TypeError("comparison must be the table of models that wsbm.compare returns")
     if posterior is not None and len(getattr(posterior, "confidence", ())) != len(view.names):
@@ -74,8 +73,9 @@ def report(
         "script": Markup("\n".join(map(_asset, _SCRIPTS))),
     }
     page = Template(_asset("page.html")).substitute({k: join([v]) for k, v in parts.items()})
-    target.write_bytes(page.encode("utf-8", "replace"))
-    return target
+    with replacing(path) as file:
+        file.write_bytes(page.encode("utf-8", "replace"))
+    return Path(path).expanduser()
 
 
 def _asset(name: str) -> Markup:

@@ -21,6 +21,7 @@ from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
 from gt_wsbm._optional import require
+from gt_wsbm.io.atomic import check_writable, replacing
 from gt_wsbm.plot.circle.options import Options
 
 Painter = Callable[[cairo.Context], None]
@@ -53,13 +54,20 @@ def choose_destination(output: Any, mplfig: Any, options: Options) -> Destinatio
             raise TypeError(f"output must be a path or a binary file, not {output!r}")
         fmt = _check_format(options.fmt)
         return lambda paint: output.write(render(paint, options.page, fmt, density))
-    path = Path(output).expanduser()
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {path}: create the folder {path.parent} first")
+    return _file(Path(output), options, density)
+
+
+def _file(path: Path, options: Options, density: float) -> Destination:
     compress = _COMPRESSORS.get(path.suffix, bytes)
     suffix = (Path(path.stem) if path.suffix in _COMPRESSORS else path).suffix
     fmt = _check_format(suffix[1:].lower() if options.fmt == "auto" else options.fmt)
-    return lambda paint: path.write_bytes(compress(render(paint, options.page, fmt, density)))
+    check_writable(path)
+
+    def write(paint: Painter) -> None:
+        with replacing(path) as file:
+            file.write_bytes(compress(render(paint, options.page, fmt, density)))
+
+    return write
 
 
 def _check_format(fmt: str) -> str:

@@ -147,6 +147,8 @@ class Scene:
         if stand_in is not None:
             g.remove_edge(stand_in)
             artist.g.remove_edge(artist.g.edge(0, 0))
+            if not artist.g.num_edges():
+                artist.eprops.clear()
         return artist, tree, positions
 
     def _graph_tool_layout(self) -> np.ndarray:

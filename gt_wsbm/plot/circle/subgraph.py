@@ -106,6 +106,9 @@ def extract(
         prop = prop if prop.is_writable() else prop.copy("int64_t")
         part.properties[prop.key_type(), str(number)] = part.own_property(prop)
     copy = gt.Graph(part, prune=True)
+    if len(nodes) == 1:
+        # graph-tool finds no tree above one vertex, so the node stands there twice.
+        copy.add_vertex()
     for number, (values, key) in enumerate(carried):
         values[key] = copy.properties[values[key].key_type(), str(number)]
 

@@ -1,0 +1,172 @@
+import io
+from types import SimpleNamespace
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from plot.sample_states import AWKWARD_NAMES, GROUPS, SHAPES, SIZE, nested, network
+from scipy import stats
+
+import gt_wsbm as wsbm
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.plot import matrices
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture
+def ax():
+    return Figure(dpi=40).add_subplot()
+
+
+def line(ax, label):
+    (found,) = (each for each in ax.lines if label in each.get_label())
+    return found.get_xydata().T
+
+
+def image(ax):
+    return ax.images[0].get_array().filled(np.nan)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_shape_of_state_is_plotted_with_its_text_as_text(shape):
+    state, figure = SHAPES[shape](), Figure(dpi=40, figsize=(14, 8))
+    axes = iter(figure.subplots(2, 3).flat)
+    calls = [
+        (wsbm.plot.matrix, {}),
+        (wsbm.plot.matrix, {"by_group": True, "label": "side"}),
+        (wsbm.plot.assortativity, {"label": "side"}),
+        (wsbm.plot.assortativity, {"label": "side", "by_label": True}),
+    ]
+    if shape not in ("unweighted", "multiplicities", "no edges", "one node"):
+        calls.append((wsbm.plot.weight_fit, {"one_group": True}))
+    for (function, arguments), ax in zip(calls, axes, strict=False):
+        assert function(state, ax=ax, **arguments) is ax
+    # One of the names is a malformed formula, so this fails if it is read as one.
+    figure.savefig(io.BytesIO(), format="raw")
+    assert not any(text.get_text() == "$x_1$" for text in figure.findobj(Text))
+
+
+def test_a_new_figure_changes_no_setting():
+    before = dict(matplotlib.rcParams)
+    ax = wsbm.plot.assortativity(nested())
+    pyplot.close(ax.figure)
+    assert len(ax.figure.axes) == 3
+    assert dict(matplotlib.rcParams) == before
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_matrix_holds_each_weight_under_its_nodes_names(ax, directed):
+    g = network(directed)
+    wsbm.plot.matrix(nested(g=g), ax=ax)
+    names = [name[:23] for name in g.vp.name]
+    order = [names.index(t.get_text().replace(r"\$", "$")[:23]) for t in ax.get_yticklabels()]
+    expected = gt.adjacency(g, g.ep.flow).toarray().T[np.ix_(order, order)]
+    assert np.nan_to_num(image(ax)) == pytest.approx(expected)
+    assert list(np.flatnonzero(np.diff(GROUPS[order])) + 1) == [6, 12, 18]
+    assert [segment[0, 1] for segment in ax.collections[0].get_segments()] == [6, 12, 18]
+
+
+def test_the_matrix_by_group_holds_the_mean_weights(ax):
+    state = nested(g=network(directed=True))
+    wsbm.plot.matrix(state, by_group=True, ax=ax)
+    order = [int(text.get_text()) for text in ax.get_yticklabels()]
+    means = wsbm.pairs(state).pivot(index="source", columns="target", values="mean")
+    assert image(ax) == pytest.approx(means.loc[order, order].to_numpy(), nan_ok=True)
+
+
+def test_a_large_matrix_pools_its_nodes_and_says_so(ax, monkeypatch):
+    monkeypatch.setattr(matrices, "_MOST_CELLS", 8)
+    monkeypatch.setattr(matrices, "_MOST_SPARSE_CELLS", 8)
+    wsbm.plot.matrix(nested(), ax=ax)
+    assert image(ax).shape == (8, 8) and ax.get_xlim() == (0, SIZE)
+    assert "3 nodes per cell" in ax.get_xlabel()
+
+
+def test_missing_weights_differ_from_absent_edges(ax):
+    state = SHAPES["missing"]()
+    wsbm.plot.matrix(state, ax=ax)
+    assert ax.images[1].get_array()[..., 3].sum() == 2 * np.isnan(state.g.ep.gappy.a).sum()
+
+
+def test_assortativity_shows_the_tables_numbers(ax):
+    state = nested()
+    wsbm.plot.assortativity(state, ax=ax)
+    order = [int(text.get_text()) for text in ax.get_xticklabels()]
+    assert list(ax.collections[-1].get_offsets()[:, 1]) == list(wsbm.assortativity(state)[order])
+    assert list(ax.figure.axes[2].lines[0].get_ydata()) == list(wsbm.modularity(state))
+
+
+def test_the_fitted_mixture_follows_planted_weights_and_one_group_does_not(ax):
+    g, groups = gt.complete_graph(100), np.arange(100) % 2
+    inside = np.equal(*groups[g.get_edges().T])
+    g.ep["x"] = g.new_ep("double", vals=np.random.default_rng(0).normal(5 + 8 * inside))
+    state = wsbm.NestedWeightedState(g, bs=[groups], recs=["x"], rec_types=["normal"])
+    wsbm.plot.weight_fit(state, one_group=True, others={"again": state}, ax=ax)
+    x, fitted = line(ax, "fit (normal)")
+    truth = (stats.norm.pdf(x, 5) + stats.norm.pdf(x, 13)) / 2
+    assert fitted == pytest.approx(truth, abs=0.015)
+    assert np.abs(line(ax, "one group")[1] - truth).max() > 0.08
+    assert list(line(ax, "again")[1]) == list(fitted)
+    heights = [bar.get_height() for bar in ax.patches]
+    assert sum(heights) * (x[1] - x[0]) == pytest.approx(1)
+
+
+def test_broad_weights_get_logarithmic_axes_and_a_note_of_their_zeros(ax):
+    state = SHAPES["zeros"]()
+    wsbm.plot.weight_fit(state, ax=ax)
+    share = f"{(state.g.ep.zeros.a == 0).mean():.1%}"
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
+    assert f"{share} of the data, {share} of the fit" in ax.get_title("right")
+
+
+@pytest.mark.parametrize(
+    ("model", "limit"),
+    [
+        ("exponential", stats.expon(scale=5).pdf),
+        ("normal", stats.norm(5).pdf),
+        ("geometric", stats.geom(1 / 6, loc=-1).pmf),
+        ("poisson", stats.poisson(5).pmf),
+        ("binomial", stats.binom(10, 0.5).pmf),
+    ],
+)
+def test_the_marginals_approach_the_textbook_distribution(ax, model, limit):
+    wsbm.plot.marginal(model, sizes=[4, 10, 100], ax=ax)
+    errors = [np.abs(y - limit(x)).max() for x, y in (each.get_xydata().T for each in ax.lines)]
+    assert errors == sorted(errors, reverse=True) and errors[0] > 0.01 and errors[-1] < 1e-5
+
+
+def test_the_comparison_ranks_the_models(ax):
+    table = pd.DataFrame({"description_length": [130.0, 100, 5100]}, index=["b", "a", "c"])
+    wsbm.plot.comparison(table, ax=ax)
+    assert [text.get_text() for text in ax.get_yticklabels()] == ["a", "b", "c"]
+    assert [bar.get_width() for bar in ax.patches] == [0, 30, 5000]
+
+
+def test_the_posterior_shows_each_chain_and_the_shares_of_group_counts(ax):
+    entropy = np.array([[5.0, 6, 7, 8], [4, 3, 2, 1]])
+    groups = np.array([[3, 3, 3, 4], [4, 4, 4, 4]])[..., None]
+    wsbm.plot.posterior(SimpleNamespace(entropy=entropy, groups=groups, r_hat=2.0, ess=3.0), ax=ax)
+    assert [list(each.get_ydata()) for each in ax.lines] == entropy.tolist()
+    assert [bar.get_height() for bar in ax.figure.axes[1].patches] == [3 / 8, 1 / 8, 0, 4 / 8]
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "error", "message"),
+    [
+        ("matrix", {"level": 5}, ValueError, "from 0 to 1"),
+        ("matrix", {"ax": AWKWARD_NAMES}, TypeError, "must be a matplotlib Axes"),
+        ("assortativity", {"by_label": True}, ValueError, "give label="),
+        ("comparison", {}, TypeError, "wsbm.compare"),
+        ("posterior", {}, TypeError, "wsbm.sample"),
+    ],
+)
+def test_a_mistake_is_named_and_opens_no_figure(name, arguments, error, message):
+    before = pyplot.get_fignums()
+    with pytest.raises(error, match=message):
+        getattr(wsbm.plot, name)(nested(), **arguments)
+    assert pyplot.get_fignums() == before
