@@ -54,7 +54,7 @@ def check_model(model: Any, values: Any = None, *, seed: int = 0) -> None:
         raise ValueError("values is empty; give some weights, or leave it out")
     with warnings.catch_warnings():
         # They are about the values, such as a constant covariate, and not about the model.
-        warnings.filterwarnings("ignore", "covariate 'x'", UserWarning)
+        warnings.filterwarnings("ignore", "covariate ", UserWarning)
         for directed in (False, True):
             drawn = model.example(_EDGES, rng) if values is None else rng.choice(values, _EDGES)
             case = _Case(model, drawn, directed, rng)
@@ -152,11 +152,11 @@ def _distribution(case: _Case) -> None:
     fitted = weight_distribution(case.state)
     drawn = fitted.sample(20_000, seed=int(case.rng.integers(2**32)))
     if fitted.categories is not None:
-        total, points = fitted.pmf(fitted.categories).sum(), fitted.categories
+        total, points = float(fitted.pmf(fitted.categories).sum()), fitted.categories
         expected = fitted.pmf(points)
         observed = pd.Series(drawn).value_counts(normalize=True).reindex(points, fill_value=0)
     else:
-        total = fitted.cdf(np.inf) - fitted.cdf(-np.inf)
+        total = float(fitted.cdf(np.inf) - fitted.cdf(-np.inf))
         points = np.quantile(drawn, np.linspace(0.05, 0.95, 19), method="lower")
         points += 1e-9 * np.abs(points)
         expected, observed = fitted.cdf(points), (drawn[:, None] <= points).mean(axis=0)

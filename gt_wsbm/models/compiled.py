@@ -35,7 +35,8 @@ class CompiledMarginal:
         self._numba = numba = require("numba", f"The model {name!r}")
         double, pointer = numba.float64, numba.types.CPointer(numba.float64)
         # With NumPy's error model, dividing by zero gives infinity, which the core reports.
-        self._marginal = marginal = numba.njit(error_model="numpy")(
+        # Without the bounds check, a wrong index into the sums would crash the interpreter.
+        self._marginal = marginal = numba.njit(error_model="numpy", boundscheck=True)(
             getattr(function, "py_func", function)
         )
         carray = numba.carray

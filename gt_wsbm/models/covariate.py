@@ -79,6 +79,15 @@ class Covariate:
         model = self.model.with_family(encoding.family)
         return dataclasses.replace(self, model=model, encoding=encoding, unfitted=False)
 
+    def held(self) -> Covariate:
+        """With the fitted parameters fixed at their present values."""
+        if not self.has_fitted_parameters:
+            return self
+        options = self.model.options()
+        return self.with_model(
+            self.model.with_options(**{k: options[k] for k in _fitted(self.model)})
+        )
+
     def rec_params(self) -> dict[str, Any]:
         """The parameters in force. Given back as ``rec_params``, they give the same entropy."""
         return self.encoding.parameters() | ({"missing": True} if self.model.missing else {})

@@ -39,8 +39,10 @@ class FamilyModel(Model):
             if (value := getattr(self, name)) is not None:
                 allowed = REALS if name in self.locations else POSITIVE
                 self._set(name, checked_number(name, value, allowed))
-        if not set(self.fitted) <= set(self.estimable):
-            raise ValueError(f"fitted must be among {self.estimable}, not {self.fitted!r}")
+        if not set(self.fitted) <= {
+            key for key in self.estimable if getattr(self, key) is not None
+        }:
+            raise ValueError(f"fitted must name parameters that have a value, not {self.fitted!r}")
         self._set("fitted", tuple(name for name in self.estimable if name in self.fitted))
 
     def with_options(self, **options: Any) -> Self:

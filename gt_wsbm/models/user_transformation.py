@@ -129,23 +129,26 @@ class UserTransformation(Transformation):
     def _numerical_slope(self, x: Floats) -> Floats:
         """Central differences with Richardson's correction, one-sided on an end of the support."""
         x = np.asarray(x, dtype=np.float64)
-        room = np.minimum(x - self.support.low, self.support.high - x)
-        size = np.where(x == 0, 1e-3, np.abs(x))
+        left, right = x - self.support.low, self.support.high - x
+        room, size = np.minimum(left, right), np.where(x == 0, 1e-3, np.abs(x))
 
-        def difference(step: Floats) -> Floats:
-            low = np.maximum(x - step, self.support.low)
-            high = np.minimum(x + step, self.support.high)
-            return (self.forward(high) - self.forward(low)) / (high - low)
+        def slope(step: Floats) -> Floats:
+            down, up = step * (step <= left), step * (step <= right)
+            ends = [(x - down / k, x + up / k) for k in (1, 2)]
+            coarse, fine = ((self.forward(b) - self.forward(a)) / (b - a) for a, b in ends)
+            return fine + (fine - coarse) / np.where(down == up, 3, 1)
 
         with np.errstate(all="ignore"):
-            step = np.where(room > 0, 1e-3 * np.minimum(size, room), 1e-7 * size)
+            step = np.where(room > 0, 1e-3 * np.minimum(size, room), 1e-5 * size)
+            slopes, noise = slope(step), 1e-7 * np.abs(self.forward(x))
             # Near zero, a step in proportion to x can vanish in the rounding of f(x).
-            for _ in range(4):
-                lost = np.abs(difference(step)) * step < 1e-7 * np.abs(self.forward(x))
+            for _ in range(6):
+                lost = ~(np.abs(slopes) * step >= noise) & (100 * step < np.maximum(left, right))
                 if not lost.any():
                     break
-                step = np.where(lost, 1e3 * step, step)
-            return (4 * difference(step / 2) - difference(step)) / 3
+                step = np.where(lost, 100 * step, step)
+                slopes = np.where(lost, slope(step), slopes)
+        return slopes
 
     def _bisect(self, y: Floats, low: float, high: float) -> Floats:
         """Halves the range of doubles, in the order of their bit patterns, to the last bit."""

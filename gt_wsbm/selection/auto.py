@@ -11,6 +11,8 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from gt_wsbm.fitting.search import Found, Settings, search
 from gt_wsbm.fitting.tasks import TasksInterrupted
 from gt_wsbm.models.model import Model
@@ -41,25 +43,20 @@ def search_automatic(
         )
 
     quick = dataclasses.replace(settings, effort="quick")
-    trials: list[Scored] = []
     latest: Found | None = None
-
-    def attempt(models: Sequence[Model], how: Settings, origin: Sequence[Labels] | None) -> None:
-        nonlocal latest, candidates
-        latest = search(with_models(problem, models), how, seed, origin)
-        trials.append(score(problem, latest.partitions, settings.nested, candidates))
-        candidates = _contenders(trials[-1], problem)
-
     try:
-        provisional = [covariate.model for covariate in problem.covariates]
-        attempt(provisional, quick, start)
-        searched = _names(provisional) == _names(trials[0].best) and settings == quick
-        if not searched and not settings.out_of_time():
-            attempt(trials[0].best, settings, start)
+        latest = search(_held(problem, [c.model for c in problem.covariates]), quick, seed, start)
+        trials = [score(problem, latest.partitions, settings.nested, candidates)]
+        winners = trials[0].best
+        if not settings.out_of_time():
+            latest = search(with_models(problem, winners), settings, seed, start)
+            trials += _rescored(problem, latest, trials[0], settings.nested)
+        # If both searches ended at one hierarchy, it is too plain for a rival to find another.
         leader = min(trials, key=lambda trial: trial.length)
-        rivals = _rivals(leader, problem, _names(trials[0].best))
+        rivals = _rivals(leader, problem, winners) if len(trials) > 1 else None
         if rivals is not None and not settings.out_of_time():
-            attempt(rivals, quick, leader.partitions)
+            latest = search(_held(problem, rivals), quick, seed, leader.partitions)
+            trials += _rescored(problem, latest, leader, settings.nested)
         return _conclude(problem, trials)
     except KeyboardInterrupt as interrupt:
         raise TasksInterrupted([latest, interrupt]) from None
@@ -78,25 +75,39 @@ def choose_on_partition(
     return dataclasses.replace(problem, covariates=tuple(covariates)), choices
 
 
-def _names(models: Sequence[Model]) -> list[str]:
-    return [model.name for model in models]
+def _held(problem: Problem, models: Sequence[Model]) -> Problem:
+    """The problem under these models, for a search that does not stop to fit parameters."""
+    covariates = (covariate.held() for covariate in with_models(problem, models).covariates)
+    return dataclasses.replace(problem, covariates=tuple(covariates))
 
 
-def _contenders(trial: Scored, problem: Problem) -> list[list[Model]]:
-    reach = _CLOSE + _CLOSE_PER_EDGE * problem.num_edges
+def _close(trial: Scored, problem: Problem, slack: float = 0.0) -> list[list[Model]]:
+    reach = _CLOSE + _CLOSE_PER_EDGE * problem.num_edges + slack
     return [
         [each.model for each in ranking if each.length - ranking[0].length <= reach]
         for ranking in trial.scores
     ]
 
 
-def _rivals(leader: Scored, problem: Problem, searched: list[str]) -> list[Model] | None:
-    """For each covariate, the best close model that the full search did not use, if any."""
-    models = [
-        next((model for model in close if model.name != name), close[0])
-        for close, name in zip(_contenders(leader, problem), searched, strict=True)
+def _rescored(problem: Problem, found: Found, earlier: Scored, nested: bool) -> list[Scored]:
+    """The scores on a new hierarchy, of the candidates that may lead on it; none if not new."""
+    old, new = earlier.partitions, found.partitions
+    if len(old) == len(new) and all(map(np.array_equal, old, new)):
+        return []
+    # The more the new hierarchy gains, the less the earlier ranking says about it.
+    gain = max(earlier.length - found.entropy, 0.0)
+    return [score(problem, new, nested, _close(earlier, problem, gain))]
+
+
+def _rivals(leader: Scored, problem: Problem, searched: list[Model]) -> list[Model] | None:
+    """For each covariate, the best close model that the full search did not use, if any has one."""
+    others = [
+        [model for model in close if model.name != used.name]
+        for close, used in zip(_close(leader, problem), searched, strict=True)
     ]
-    return None if _names(models) == searched else models
+    if not any(others):
+        return None
+    return [(models or [best])[0] for models, best in zip(others, leader.best, strict=True)]
 
 
 def _conclude(problem: Problem, trials: list[Scored]) -> tuple[Found, Choices]:
