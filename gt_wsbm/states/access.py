@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gt_wsbm._graph_tool import gt
@@ -10,20 +10,30 @@ from gt_wsbm.states.arguments import keywords_of
 from gt_wsbm.states.engine import Engine
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.nested import NestedWeightedState
+from gt_wsbm.states.objective import Objective
 from gt_wsbm.states.partitions import closed, compact, project
 from gt_wsbm.states.problem import Labels, Problem
 
 State = WeightedState | NestedWeightedState
 
 
-def engine_of(state: Any) -> Engine:
+def base_of(state: Any) -> WeightedState:
     base = state.levels[0] if isinstance(state, gt.NestedBlockState) else state
     if not isinstance(base, WeightedState):
         raise TypeError(
             f"expected a WeightedState or a NestedWeightedState, not {type(state).__name__}; "
             "wsbm.fit returns one, and wsbm.from_graph_tool converts graph-tool's"
         )
-    return base._engine
+    return base
+
+
+def engine_of(state: Any) -> Engine:
+    return base_of(state)._engine
+
+
+def objective_of(state: Any, entropy_args: Mapping[str, Any] | None = None) -> Objective:
+    """What ``state.entropy(**entropy_args)`` adds up."""
+    return base_of(state)._whole_objective(entropy_args)
 
 
 def problem_of(state: Any) -> Problem:

@@ -13,7 +13,7 @@ from gt_wsbm.states import arguments
 from gt_wsbm.states.engine import Engine
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
 from gt_wsbm.states.level import Level
-from gt_wsbm.states.objective import DEFAULT_ARGS, checked
+from gt_wsbm.states.objective import DEFAULT_ARGS, Objective, checked, make_objective
 from gt_wsbm.states.partitions import read_base
 from gt_wsbm.states.problem import Labels, Problem
 from gt_wsbm.states.results import Results
@@ -143,6 +143,14 @@ class WeightedState(Level, Results):
         if np.any(absent := known[nodes] != indices):
             raise ValueError(f"the graph has no vertex {indices[absent][0]}")
         return nodes
+
+    def _whole_objective(self, entropy_args: Mapping[str, Any] | None) -> Objective:
+        """With ``entropy_args`` given for the whole hierarchy, and not for this level alone."""
+        engine = self._engine
+        args = self._entropy_args | checked({} if entropy_args is None else entropy_args)
+        if not args:
+            return engine.default_objective
+        return make_objective(engine.problem, engine.nested, args)
 
     def set_state(self, b: Any) -> None:
         """Replace the partition."""

@@ -12,7 +12,7 @@ from gt_wsbm.states import arguments
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
 from gt_wsbm.states.level import Level, UpperLevel
-from gt_wsbm.states.objective import Objective, checked, make_objective
+from gt_wsbm.states.objective import Objective
 from gt_wsbm.states.partitions import read_hierarchy
 from gt_wsbm.states.problem import Labels, Problem
 from gt_wsbm.states.results import Results
@@ -111,9 +111,7 @@ class NestedWeightedState(Results, gt.NestedBlockState):
         return arguments.keywords_of(self.g, self._engine.problem)
 
     def _objective(self, entropy_args: Mapping[str, Any] | None) -> Objective:
-        args = self._base._entropy_args | checked({} if entropy_args is None else entropy_args)
-        engine = self._engine
-        return make_objective(engine.problem, True, args) if args else engine.default_objective
+        return self._base._whole_objective(entropy_args)
 
     def entropy(self, **kwargs: Any) -> float:
         """The description length in nats.

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
+from gt_wsbm.states.objective import Objective
 
 if TYPE_CHECKING:
     from gt_wsbm._core import SweepKind
     from gt_wsbm.states.engine import Engine
-    from gt_wsbm.states.objective import Objective
     from gt_wsbm.states.problem import Labels
 
+EntropyArgs = Mapping[str, Any] | Objective | None
 SweepResult = tuple[float, int, int]
 Job = Callable[[], SweepResult]
 
@@ -67,7 +68,7 @@ class Sweeps:
         c: float = 0.5,
         d: float = 0.01,
         niter: int = 1,
-        entropy_args: Mapping[str, Any] | None = None,
+        entropy_args: EntropyArgs = None,
         allow_vacate: bool = True,
         sequential: bool = True,
         deterministic: bool = False,
@@ -87,7 +88,7 @@ class Sweeps:
         self,
         beta: float = 1.0,
         niter: int = 1,
-        entropy_args: Mapping[str, Any] | None = None,
+        entropy_args: EntropyArgs = None,
         allow_new_group: bool = True,
         sequential: bool = True,
         deterministic: bool = False,
@@ -112,7 +113,7 @@ class Sweeps:
         d: float = 0.01,
         gibbs_sweeps: int = 10,
         niter: float = 1,
-        entropy_args: Mapping[str, Any] | None = None,
+        entropy_args: EntropyArgs = None,
         accept_stats: dict[str, Any] | None = None,
         verbose: bool = False,
         **kwargs: Any,
@@ -152,7 +153,7 @@ class Sweeps:
         cache_states: bool = True,
         force_accept: bool = False,
         parallel: bool = False,
-        entropy_args: Mapping[str, Any] | None = None,
+        entropy_args: EntropyArgs = None,
         verbose: bool = False,
         **kwargs: Any,
     ) -> Any:

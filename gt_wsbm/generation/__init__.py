@@ -1,0 +1,1 @@
+"""Drawing networks: with planted groups, or from a fit."""

@@ -1,0 +1,1 @@
+"""The posterior over hierarchies: chains, the alignment of their labels, and diagnostics."""
