@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,11 @@ import numpy as np
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.states.partitions import compact
 from gt_wsbm.states.problem import Labels, Problem
+
+GRAPH_CHANGED = (
+    "the graph, or a filter on it, was changed after this state was made; undo the change, or "
+    "make the state on g.copy()"
+)
 
 
 def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) -> Problem:
@@ -26,8 +31,24 @@ def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) 
     return dataclasses.replace(problem, covariates=tuple(covariates))
 
 
+def check_unchanged(g: gt.Graph, problem: Problem) -> None:
+    """Refuse a graph that no longer has the nodes and edges that ``problem`` was read from."""
+    edges = g.get_edges([g.edge_index]).reshape(-1, 3).astype(np.int64)
+    size = max(g.edge_index_range, int(problem.edge_index.max(initial=0)) + 1)
+    ends = np.full((size, 2), -1)
+    ends[edges[:, 2]] = edges[:, :2]
+    found = ends[problem.edge_index]
+    known = problem.vertices[np.column_stack([problem.sources, problem.targets])]
+    if not problem.directed:
+        found, known = np.sort(found), np.sort(known)
+    same_nodes = np.array_equal(g.get_vertices(), problem.vertices)
+    if not (same_nodes and g.is_directed() == problem.directed and np.array_equal(found, known)):
+        raise ValueError(GRAPH_CHANGED)
+
+
 def edge_counts(g: gt.Graph, problem: Problem) -> gt.EdgePropertyMap:
     """How many edges of the problem each edge of the graph stands for."""
+    check_unchanged(g, problem)
     counts = g.new_ep("int64_t")
     counts.a = np.bincount(problem.edge_index, problem.multiplicity, minlength=len(counts.a))
     return counts
@@ -41,7 +62,7 @@ def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
 
     counts = edge_counts(g, problem)
     return {
-        "recs": [_edge_map(g, problem, covariate.values) for covariate in problem.covariates],
+        "recs": [edge_map(g, problem, covariate.values) for covariate in problem.covariates],
         "rec_types": [covariate.model for covariate in problem.covariates],
         "deg_corr": problem.deg_corr,
         "eweight": counts if np.any(counts.fa != 1) else None,
@@ -51,17 +72,45 @@ def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
     }
 
 
-def moved(keywords: Mapping[str, Any], source: gt.Graph, target: gt.Graph) -> dict[str, Any]:
-    """``keywords`` with their property maps of ``source`` carried to its copy ``target``."""
-    if (source.num_vertices(), source.num_edges()) != (target.num_vertices(), target.num_edges()):
+def moved(value: Any, target: gt.Graph) -> Any:
+    """``value``, with the property maps in it carried from their graph to its copy ``target``."""
+    if isinstance(value, dict):
+        return {name: moved(item, target) for name, item in value.items()}
+    if isinstance(value, list):
+        return [moved(item, target) for item in value]
+    source = value.get_graph() if isinstance(value, gt.PropertyMap) else None
+    if source is None or source is target:
+        return value
+    if value.key_type() == "v":
+        check_copy(source, target)
+        return target.new_vp(value.value_type(), vals=value.fa)
+    old, new = check_copy(source, target)
+    if value.a is None:
+        by_index = {
+            index: item for *_, index, item in source.iter_edges([source.edge_index, value])
+        }
+        return _object_map(target, new, [by_index[index] for index in old.tolist()])
+    copy = target.new_ep(value.value_type())
+    copy.a[new] = value.a[old]
+    return copy
+
+
+def check_copy(source: gt.Graph, target: gt.Graph) -> tuple[Labels, Labels]:
+    """The indices of the edges of two graphs, matched by their ends and then by their order."""
+    if not isinstance(target, gt.Graph):
+        raise TypeError(f"g must be a graph-tool Graph, not {type(target).__name__}")
+    matched = []
+    for g in (source, target):
+        edges = g.get_edges([g.edge_index]).reshape(-1, 3).astype(np.int64)
+        ends = np.searchsorted(g.get_vertices(), edges[:, :2])
+        if not (source.is_directed() and target.is_directed()):
+            ends.sort()
+        order = np.lexsort(ends.T)
+        matched.append((ends[order], edges[order, 2]))
+    (old_ends, old), (new_ends, new) = matched
+    if source.num_vertices() != target.num_vertices() or not np.array_equal(old_ends, new_ends):
         raise ValueError("g must be a copy of the state's graph; for another, make a new state")
-
-    def move(value: Any) -> Any:
-        if isinstance(value, list):
-            return [move(item) for item in value]
-        return target.copy_property(value, g=source) if isinstance(value, gt.PropertyMap) else value
-
-    return {name: move(value) for name, value in keywords.items()}
+    return old, new
 
 
 def renamed(problem: Problem, names: Sequence[str]) -> Problem:
@@ -72,15 +121,21 @@ def renamed(problem: Problem, names: Sequence[str]) -> Problem:
 
 def updated(keywords: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """``keywords`` with ``changes``. New covariates do not inherit the old ones' models."""
-    stale = ("rec_types",) if "recs" in changes else ()
+    stale = {"rec_params"} if "rec_types" in changes else set()
+    if "recs" in changes:
+        stale = {"rec_types", "rec_params"}
     return {name: value for name, value in keywords.items() if name not in stale} | dict(changes)
 
 
-def _edge_map(g: gt.Graph, problem: Problem, values: np.ndarray) -> gt.EdgePropertyMap:
+def edge_map(g: gt.Graph, problem: Problem, values: np.ndarray) -> gt.EdgePropertyMap:
     if values.dtype != object:
         numbers = g.new_ep("double")
         numbers.a[problem.edge_index] = values
         return numbers
-    by_index = dict(zip(problem.edge_index.tolist(), values, strict=True))
+    return _object_map(g, problem.edge_index, values)
+
+
+def _object_map(g: gt.Graph, edge_index: Labels, values: Iterable[Any]) -> gt.EdgePropertyMap:
+    by_index = dict(zip(edge_index.tolist(), values, strict=True))
     indices = g.get_edges([g.edge_index]).reshape(-1, 3)[:, 2].tolist()
     return g.new_ep("object", vals=[by_index.get(index, np.nan) for index in indices])

@@ -7,14 +7,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from gt_wsbm._checks import refuse_keywords
+from gt_wsbm._checks import refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.states import arguments
-from gt_wsbm.states.engine import Engine
-from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
+from gt_wsbm.states.engine import Engine, draw_seed
+from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, vertex_indices
 from gt_wsbm.states.level import Level
 from gt_wsbm.states.objective import DEFAULT_ARGS, Objective, checked, make_objective
-from gt_wsbm.states.partitions import read_base
+from gt_wsbm.states.partitions import random_partition, read_base
 from gt_wsbm.states.problem import Labels, Problem
 from gt_wsbm.states.results import Results
 
@@ -25,9 +25,11 @@ class WeightedState(Level, Results):
     Parameters
     ----------
     g : Graph
-        The network, or a filtered view of it. It is read once: later changes do not reach the state.
+        The network, or a filtered view of it. Later changes to it do not reach the state.
     b : VertexPropertyMap or sequence of int, optional
         The group of each node. By default there is one group, or one per constraint label.
+    B : int, optional
+        Without ``b`` or constraints, start from this many random groups.
     recs : list of EdgePropertyMap or str
         The edge covariates, or their names in ``g.ep``.
     rec_types : list of str or models, optional
@@ -59,6 +61,7 @@ class WeightedState(Level, Results):
         self,
         g: gt.Graph,
         b: Any = None,
+        B: int | None = None,
         *,
         recs: Any = (),
         rec_types: Any = None,
@@ -74,7 +77,10 @@ class WeightedState(Level, Results):
         # Only gt.NestedBlockState passes this, before it asks for the levels above.
         nested = kwargs.pop("Lrecdx", None) is not None
         stored = kwargs.pop("stored", {})
-        refuse_keywords("WeightedState", kwargs, ["b", *KEYWORDS, "entropy_args"], UNSUPPORTED)
+        refuse_keywords("WeightedState", kwargs, ["b", "B", *KEYWORDS, "entropy_args"], UNSUPPORTED)
+        if stored:
+            # A deep copy of a gt.NestedBlockState leaves the property maps on the old graph.
+            recs, eweight, clabel, pclabel = arguments.moved([recs, eweight, clabel, pclabel], g)
         problem = make_problem(
             g,
             recs,
@@ -86,7 +92,7 @@ class WeightedState(Level, Results):
             pclabel=pclabel,
             weights_only=weights_only,
         )
-        self._start(g, problem, [read_base(g, problem, b)], nested, entropy_args, stored)
+        self._start(g, problem, [_first_partition(g, problem, b, B)], nested, entropy_args, stored)
 
     def _start(
         self,
@@ -103,6 +109,7 @@ class WeightedState(Level, Results):
         problem = arguments.settle_models(problem, partitions, nested)
         super().__init__(Engine(problem, partitions, nested), 0)
         self._g, self._b = g, g.new_vp("int64_t")
+        self._vertex_range = g.num_vertices(ignore_filter=True)
         self._entropy_args = checked(entropy_args or {})
         self.fit_info = dict(stored.get("fit_info", {}))
         self._refresh()
@@ -134,11 +141,14 @@ class WeightedState(Level, Results):
         return self.g.new_vp("int64_t", val=1)
 
     def _refresh(self) -> None:
-        self._b.a[self._engine.problem.vertices] = self._engine.partition(0)
+        labels = self._b.a
+        if len(labels) < self._vertex_range:
+            raise ValueError(arguments.GRAPH_CHANGED)
+        labels[self._engine.problem.vertices] = self._engine.partition(0)
 
     def _nodes(self, vertices: Iterable[Any]) -> Labels:
         known = self._engine.problem.vertices
-        indices = np.array([int(vertex) for vertex in vertices], np.int64)
+        indices = vertex_indices(vertices)
         nodes = np.searchsorted(known, indices).clip(max=len(known) - 1)
         if np.any(absent := known[nodes] != indices):
             raise ValueError(f"the graph has no vertex {indices[absent][0]}")
@@ -192,8 +202,10 @@ class WeightedState(Level, Results):
         """The constructor's keywords, with ``changes``, for this graph or a copy ``g`` of it."""
         keywords = arguments.keywords_of(self.g, self._engine.problem)
         if g is not None:
-            keywords = arguments.moved(keywords, self.g, g)
-        keywords["entropy_args"] = self._entropy_args
+            arguments.check_copy(self.g, g)
+            keywords = arguments.moved(keywords, g)
+        # The models hold their parameters; None overrides what gt.NestedBlockState remembers.
+        keywords |= {"entropy_args": dict(self._entropy_args), "rec_params": None}
         if "recs" not in changes:
             keywords["stored"] = self._stored() | ({"fit_info": {}} if changes else {})
         return arguments.updated(keywords, changes)
@@ -209,3 +221,13 @@ class WeightedState(Level, Results):
         problem = self._engine.problem
         models = ", ".join(f"{c.name}: {c.model.name}" for c in problem.covariates) or "no weights"
         return f"<WeightedState: {self.get_N()} nodes in {self.get_nonempty_B()} groups; {models}>"
+
+
+def _first_partition(g: gt.Graph, problem: Problem, b: Any, B: int | None) -> Labels:
+    count = None if B is None else whole_number("B", B, least=1)
+    if count is not None and b is None and problem.clabel is None:
+        return random_partition(problem, count, draw_seed())
+    labels = read_base(g, problem, b)
+    if count is not None and labels.max() >= count:
+        raise ValueError(f"B is {count}, but the groups have labels up to {labels.max()}; raise it")
+    return labels

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from gt_wsbm._checks import flag
+from gt_wsbm._checks import flag, whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.models.inputs import read_covariates
 from gt_wsbm.states.problem import Labels, Problem
@@ -24,7 +25,7 @@ KEYWORDS = (
 )
 
 UNSUPPORTED = {
-    "B": "pass a partition as b, or B_min and B_max to wsbm.fit",
+    "B": "it starts a WeightedState only; give bs, or B_min and B_max to wsbm.fit",
     "vweight": "every node counts once",
     "bfield": "use clabel to keep nodes apart",
     "Bfield": "use B_min and B_max in wsbm.fit",
@@ -112,6 +113,17 @@ def vertex_values(g: gt.Graph, name: str, given: Any, vertices: Labels) -> np.nd
             f"not the shape {values.shape}"
         )
     return values
+
+
+def vertex_indices(vertices: Iterable[Any]) -> Labels:
+    """From vertex objects or whole numbers."""
+    if isinstance(vertices, np.ndarray) and vertices.ndim == 1 and vertices.dtype.kind in "iu":
+        return vertices.astype(np.int64)
+    indices = [
+        int(vertex) if isinstance(vertex, gt.Vertex) else whole_number("a vertex", vertex)
+        for vertex in vertices
+    ]
+    return np.array([min(index, 2**62) for index in indices], np.int64)
 
 
 def _read_edges(g: gt.Graph, vertices: Labels) -> tuple[Labels, Labels, Labels]:

@@ -5,24 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from gt_wsbm._checks import number, refuse_keywords, whole_number
+from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.prediction.edges import edge_ends, log_gain
 from gt_wsbm.states.block_graph import BlockGraph
 from gt_wsbm.states.engine import Engine
+from gt_wsbm.states.inputs import vertex_indices
 from gt_wsbm.states.objective import Objective, checked, make_objective
-from gt_wsbm.states.partitions import label_limit, project, read_upper
+from gt_wsbm.states.partitions import label_limit, open_depth, project, read_upper, rehung
 from gt_wsbm.states.problem import Labels
-from gt_wsbm.states.sweeps import Sweeps
+from gt_wsbm.states.sweeps import EntropyArgs, Sweeps
+from gt_wsbm.states.unsupported import Unsupported, refused
 
 # What gt.NestedBlockState passes when it asks for the next level.
 _NEXT_LEVEL = {"deg_corr": False, "vweight": "nonempty", "clabel": None, "pclabel": None}
 
 
-class Level(Sweeps):
+class Level(Sweeps, Unsupported):
     """What level 0 and the levels above it have in common."""
 
     overlap = False
@@ -129,10 +133,10 @@ class Level(Sweeps):
         """The sparse matrix of edge counts between groups, in graph-tool's convention."""
         return gt.adjacency(self.bg, weight=self.mrs)
 
-    def _move(self, v: Any, s: Any, objective: Objective, commit: bool) -> float:
+    def _virtual_move(self, v: Any, s: Any, objective: Objective) -> float:
         (node,), target = self._nodes([v]).tolist(), self._label(s)
         with self._engine.use(objective) as hierarchy:
-            return hierarchy.move(self._index, node, target, commit)
+            return hierarchy.move(self._index, node, target, False)
 
     def _label(self, s: Any) -> int:
         label = whole_number("a group label", s)
@@ -142,23 +146,24 @@ class Level(Sweeps):
 
     def virtual_vertex_move(self, v: Any, s: int, **kwargs: Any) -> float:
         """What moving ``v`` to group ``s`` would add to the description length of all levels."""
-        return self._move(v, s, self._objective(kwargs), commit=False)
+        return self._virtual_move(v, s, self._objective(kwargs))
 
     def move_vertex(self, v: Any, s: Any) -> None:
         """Move ``v`` to group ``s``, or several nodes to several groups.
 
         A new label becomes a sibling of the group that ``v`` leaves.
         """
-        vertices, labels = (list(v), list(s)) if isinstance(v, Iterable) else ([v], [s])
+        vertices, labels = (list(x) if isinstance(x, Iterable) else [x] for x in (v, s))
         if len(vertices) != len(labels):
             raise ValueError(f"{len(vertices)} vertices need as many groups, not {len(labels)}")
-        self._nodes(vertices)
+        nodes, labels = self._nodes(vertices).tolist(), [self._label(label) for label in labels]
         try:
-            for vertex, label in zip(vertices, map(self._label, labels), strict=True):
-                if math.isinf(self._move(vertex, label, self._objective(None), commit=True)):
-                    raise ValueError(
-                        f"clabel or pclabel keeps vertex {vertex} out of group {label}"
-                    )
+            with self._engine.use(self._objective(None)) as hierarchy:
+                for vertex, node, label in zip(vertices, nodes, labels, strict=True):
+                    if math.isinf(hierarchy.move(self._index, node, label, True)):
+                        raise ValueError(
+                            f"clabel or pclabel keeps vertex {vertex} out of group {label}"
+                        )
         finally:
             self._refresh()
 
@@ -170,7 +175,7 @@ class Level(Sweeps):
         With ``reverse``, that of proposing its present group had it moved to ``s``.
         """
         (node,), target = self._nodes([v]).tolist(), self._label(s)
-        if reverse:
+        if flag("reverse", reverse):
             # A proposal does not depend on where the node is.
             target = int(self.b[v])
         with self._engine.use() as hierarchy:
@@ -197,11 +202,37 @@ class Level(Sweeps):
     @property
     def clabel(self) -> gt.VertexPropertyMap:
         """The constraint label of each node, numbered from 0."""
-        problem, labels = self._engine.problem, self.g.new_vp("int64_t")
-        if problem.clabel is not None:
-            nodes = [problem.vertices, *project(self._engine.partitions())][self._index]
-            labels.a[nodes] = problem.clabel
+        return self._lifted(self._engine.problem.clabel)
+
+    @property
+    def pclabel(self) -> gt.VertexPropertyMap:
+        """The class of each node in the partition prior, numbered from 0."""
+        return self._lifted(self._engine.problem.pclabel)
+
+    def _lifted(self, values: Labels | None) -> gt.VertexPropertyMap:
+        engine, labels = self._engine, self.g.new_vp("int64_t")
+        if values is not None and self._index <= engine.depth:
+            nodes = [engine.problem.vertices, *project(engine.partitions())][self._index]
+            labels.a[nodes] = values
         return labels
+
+    def get_edges_prob(
+        self, missing: Iterable[Any], spurious: Iterable[Any] = (), entropy_args: EntropyArgs = None
+    ) -> float:
+        """The unnormalised log-probability of adding ``missing`` and removing ``spurious``.
+
+        Both list edges or pairs of vertices. The result is how much shorter the description of
+        the edges gets, with the groups fixed; the weights count only through the groups. In a
+        hierarchy it is this level's share.
+        """
+        return float(
+            self._edge_gains(missing, spurious, self._objective(entropy_args))[self._index]
+        )
+
+    def _edge_gains(self, missing: Any, spurious: Any, objective: Objective) -> np.ndarray:
+        added = self._nodes(edge_ends("missing", missing))
+        removed = self._nodes(edge_ends("spurious", spurious))
+        return log_gain(self._engine, objective, self._index, added, removed)
 
     def get_block_state(self, b: Any = None, **kwargs: Any) -> UpperLevel:
         """The next level, for ``gt.NestedBlockState`` while it builds itself."""
@@ -224,15 +255,15 @@ class Level(Sweeps):
         """The levels share one hierarchy, so they are always coupled."""
 
     def _set_partition(self, partition: Labels) -> None:
-        """Replace this level's partition; new labels join the first group of the level above."""
-        engine = self._engine
+        """Replace this level's partition, and keep as much of the levels above as fits it."""
+        engine, problem = self._engine, self._engine.problem
         levels = engine.partitions()
         levels[self._index] = partition
+        is_open = open_depth(problem, levels[: self._index + 1]) > self._index
         for index in range(self._index + 1, len(levels)):
-            padded = np.pad(
-                levels[index], (0, max(levels[index - 1].max() + 1 - len(levels[index]), 0))
+            levels[index] = rehung(
+                problem, levels[:index], levels[index], is_open and index < engine.depth
             )
-            levels[index] = read_upper(engine.problem, levels[:index], padded, last=False)
         engine.reset(engine.problem, levels)
         self._refresh()
 
@@ -241,6 +272,9 @@ class UpperLevel(Level):
     """A level above level 0. Its nodes are the labels of the level below."""
 
     deg_corr = False
+    copy = __reduce__ = refused("copy of an upper level", "copy the nested state, or project_level")
+    # gt.NestedBlockState.get_edges_prob refreshes caches that we do not have.
+    _state = SimpleNamespace(sync_emat=lambda: None, clear_egroups=lambda: None)
 
     def __init__(self, below: Level) -> None:
         super().__init__(below._engine, below._index + 1)
@@ -273,7 +307,10 @@ class UpperLevel(Level):
             _ = self.b
 
     def _nodes(self, vertices: Iterable[Any]) -> Labels:
-        return np.array([int(vertex) for vertex in vertices], np.int64)
+        nodes = vertex_indices(vertices)
+        if np.any(absent := (nodes < 0) | (nodes >= self._engine.capacity(self._index - 1))):
+            raise ValueError(f"level {self._index} has no node {nodes[absent][0]}")
+        return nodes
 
     def set_state(self, b: Any) -> None:
         """Replace the partition of this level."""

@@ -17,11 +17,12 @@ from gt_wsbm.states.partitions import read_hierarchy
 from gt_wsbm.states.problem import Labels, Problem
 from gt_wsbm.states.results import Results
 from gt_wsbm.states.sweeps import Job, SweepResult, run_jobs
+from gt_wsbm.states.unsupported import Unsupported
 
 _BASE_ONLY = ("B_min", "B_max", "b_min", "b_max", "vertices")
 
 
-class NestedWeightedState(Results, gt.NestedBlockState):
+class NestedWeightedState(Results, Unsupported, gt.NestedBlockState):
     """A hierarchy of partitions of a weighted network.
 
     Parameters
@@ -152,7 +153,20 @@ class NestedWeightedState(Results, gt.NestedBlockState):
 
     def virtual_vertex_move(self, v: Any, s: int, **kwargs: Any) -> float:
         """What moving node ``v`` to group ``s`` would add to :meth:`entropy`."""
-        return self._base._move(v, s, self._objective(kwargs), commit=False)
+        return self._base._virtual_move(v, s, self._objective(kwargs))
+
+    def get_move_prob(self, v: Any, s: int, *args: Any, **kwargs: Any) -> float:
+        """:meth:`WeightedState.get_move_prob` of level 0."""
+        return self._base.get_move_prob(v, s, *args, **kwargs)
+
+    def get_edges_prob(
+        self,
+        missing: Iterable[Any],
+        spurious: Iterable[Any] = (),
+        entropy_args: Mapping[str, Any] | None = None,
+    ) -> float:
+        """:meth:`WeightedState.get_edges_prob`, summed over the levels."""
+        return float(self._base._edge_gains(missing, spurious, self._objective(entropy_args)).sum())
 
     def mcmc_sweep(self, **kwargs: Any) -> Any:
         """:meth:`WeightedState.mcmc_sweep` on each level.
@@ -208,18 +222,6 @@ class NestedWeightedState(Results, gt.NestedBlockState):
             return sum(changes), sum(attempts), sum(moves)
 
         return job() if dispatch else job
-
-    def multicanonical_sweep(self, *args: Any, **kwargs: Any) -> None:
-        """Not supported."""
-        raise ValueError("graph-tool's multicanonical_sweep is not supported; use TemperingState")
-
-    def remove_vertex(self, *args: Any) -> None:
-        """Not supported: every node is always in a group."""
-        raise ValueError(
-            "graph-tool's remove_vertex and add_vertex are not supported; use move_vertex"
-        )
-
-    add_vertex = remove_vertex
 
     def copy(self, g: gt.Graph | None = None, bs: Any = None, **kwargs: Any) -> Self:
         """An independent state; any argument of the constructor replaces this state's."""

@@ -24,10 +24,13 @@ def read_base(g: gt.Graph, problem: Problem, b: Any, name: str = "b") -> Labels:
     """The partition of the nodes; by default, one group per constraint label."""
     if b is None:
         return np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel
-    if isinstance(b, gt.VertexPropertyMap) and b.get_graph() is not None:
-        # As in graph-tool, a partition may come from a copy of the graph.
-        if b.get_graph().num_vertices(ignore_filter=True) == g.num_vertices(ignore_filter=True):
+    # As in graph-tool, a partition may come from a copy of the graph.
+    owner = b.get_graph() if isinstance(b, gt.VertexPropertyMap) else None
+    if owner is not None and owner.base is not g.base:
+        if owner.num_vertices(ignore_filter=True) == g.num_vertices(ignore_filter=True):
             b = g.own_property(b)
+        elif owner.num_vertices() == g.num_vertices() and b.fa is not None:
+            b = b.fa
     labels = _as_labels(name, vertex_values(g, name, b, problem.vertices), problem)
     if _mixes_labels(problem, labels):
         raise ValueError(f"{name} puts nodes with different clabel or pclabel in one group")
@@ -76,6 +79,30 @@ def read_hierarchy(g: gt.Graph, problem: Problem, bs: Any) -> list[Labels]:
     for index, b in enumerate(bs[1:], start=1):
         levels.append(read_upper(problem, levels, b, last=index == len(bs) - 1))
     return levels
+
+
+def random_partition(problem: Problem, count: int, seed: int) -> Labels:
+    """As many groups as the nodes allow, up to ``count``, none of them empty."""
+    rng = np.random.default_rng(seed)
+    count = min(count, problem.num_nodes)
+    labels = rng.integers(count, size=problem.num_nodes)
+    labels[:count] = np.arange(count)
+    return rng.permutation(labels)
+
+
+def rehung(problem: Problem, lower: Sequence[Labels], old: Labels, is_open: bool) -> Labels:
+    """The level ``old`` above changed ``lower`` ones. New labels join its group 0, and an open
+    level splits the groups that would break a constraint."""
+    below = project(lower)[-1]
+    labels = np.append(old, np.zeros(max(int(lower[-1].max()) + 1 - len(old), 0), np.int64))
+    if problem.clabel is None:
+        return labels
+    if not is_open:
+        return np.zeros_like(labels)
+    if _mixes_labels(problem, labels[below]):
+        kinds = labels[below] * (problem.clabel.max() + 1) + problem.clabel
+        labels[below] = np.unique(kinds, return_inverse=True)[1]
+    return labels
 
 
 def project(partitions: Sequence[Labels]) -> list[Labels]:

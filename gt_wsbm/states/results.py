@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
+from gt_wsbm.states.arguments import check_unchanged
 from gt_wsbm.states.engine import Engine
 
 if TYPE_CHECKING:
@@ -41,10 +42,16 @@ class Results:
         """The parameters in force for each covariate, fitted ones included."""
         return [covariate.rec_params() for covariate in self._engine.problem.covariates]
 
+    def set_rec_params(self, params: Sequence[Any]) -> None:
+        """Change parameters of the weight models, given as the constructor's ``rec_params``."""
+        changed = self.copy(rec_params=params)
+        self._engine.reset(changed._engine.problem, self._engine.partitions())
+
     def draw(self, output: Any = None, **kwargs: Any) -> Any:
         """Draw the circular hierarchy, with edges coloured by weight; see :doc:`/figures`."""
         from gt_wsbm.plot.hierarchy import draw_state
 
+        check_unchanged(self.g, self._engine.problem)
         return draw_state(self, output, **kwargs)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -59,25 +66,49 @@ class Results:
 
         return predict_weights(self, pairs, **kwargs)
 
-    def get_edges_prob(
+    def sample_graph(
         self,
-        missing: Iterable[Any],
-        spurious: Iterable[Any] = (),
-        entropy_args: Mapping[str, Any] | None = None,
-    ) -> float:
-        """The unnormalised log-probability of adding and removing these edges."""
-        from gt_wsbm.prediction.edges import get_edges_prob
+        canonical: bool = False,
+        multigraph: bool = True,
+        self_loops: bool = True,
+        *,
+        keep_edges: bool = False,
+        seed: int | None = None,
+        **kwargs: Any,
+    ) -> gt.Graph:
+        """Draw a network and its weights from the fit, to check the fit against the data.
 
-        return get_edges_prob(self, missing, spurious, entropy_args)
+        Each pair of groups keeps its number of edges and, under a microcanonical weight model,
+        the sums that the model fixes. With degree correction each node keeps its degrees.
 
-    def sample_graph(self, **kwargs: Any) -> gt.Graph:
-        """Draw a network and its weights from the fit; see :doc:`/uncertainty`."""
+        Parameters
+        ----------
+        canonical : bool
+            Keep the numbers of edges and the degrees only on average.
+        multigraph, self_loops : bool
+            If false, parallel edges or self-loops are dropped before the weights are drawn.
+        keep_edges : bool
+            Draw only the weights, as suits a complete graph. ``weights_only`` implies it.
+        seed : int, optional
+            By default it is drawn from graph-tool's generator.
+
+        Returns
+        -------
+        Graph
+            With the state's nodes in order, their groups in ``vp.group``, and each covariate in
+            the edge property of its name.
+        """
         from gt_wsbm.generation.replicate import sample_graph
 
-        return sample_graph(self, **kwargs)
+        options = {"canonical": canonical, "multigraph": multigraph, "self_loops": self_loops}
+        return sample_graph(self, **options, keep_edges=keep_edges, seed=seed, **kwargs)
 
     def to_graph_tool(self) -> Any:
-        """graph-tool's own state with the same hierarchy; see :doc:`/from-graph-tool`."""
+        """graph-tool's own ``BlockState`` or ``NestedBlockState``, with the same hierarchy.
+
+        A covariate comes along, transformed, if graph-tool has its family; otherwise it is left
+        out with a warning.
+        """
         from gt_wsbm.states.convert import to_graph_tool
 
         return to_graph_tool(self)

@@ -1,0 +1,166 @@
+"""Carrying a hierarchy between graph-tool's states and ours."""
+
+from __future__ import annotations
+
+import inspect
+import math
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.models.cautions import warn
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.states import access, arguments
+from gt_wsbm.states.flat import WeightedState
+from gt_wsbm.states.nested import NestedWeightedState
+from gt_wsbm.states.objective import DEFAULT_ARGS
+from gt_wsbm.states.partitions import closed
+
+# The families that graph-tool has too: its name for each, and the keys of its parameters.
+_SHARED_FAMILIES = {
+    "simplex": ("real-exponential", ()),
+    "sphere": ("real-normal", ()),
+    "composition": ("discrete-geometric", ()),
+    "multinomial": ("discrete-poisson", ()),
+    "hypergeometric": ("discrete-binomial", ("N",)),
+    "conjugate-exponential": ("real-exponential", ("alpha", "beta")),
+    "conjugate-normal": ("real-normal", ("m0", "k0", "v0", "nu0")),
+    "conjugate-geometric": ("discrete-geometric", ("alpha", "beta")),
+    "conjugate-poisson": ("discrete-poisson", ("alpha", "beta")),
+    "conjugate-binomial": ("discrete-binomial", ("N", "alpha", "beta")),
+}
+_SHARED_NAMES = {name for name, _ in _SHARED_FAMILIES.values()}
+_OTHER_MODELS = (gt.OverlapBlockState, gt.LayeredBlockState)
+
+
+def from_graph_tool(state: Any, **kwargs: Any) -> Any:
+    """Our state with the graph, the hierarchy and the model of one of graph-tool's.
+
+    Parameters
+    ----------
+    state : BlockState or NestedBlockState
+        Its covariates, ``deg_corr``, ``eweight``, ``clabel`` and ``pclabel`` come along.
+    **kwargs
+        Keywords of :class:`WeightedState` that replace those, such as ``recs`` to add weights.
+
+    Returns
+    -------
+    WeightedState or NestedWeightedState
+
+    Examples
+    --------
+    >>> g = gt.collection.data["lesmis"]
+    >>> state = from_graph_tool(gt.BlockState(g), recs=[g.ep.value], rec_types=["lognormal"])
+    >>> state.rec_types[0].name
+    'lognormal'
+    """
+    nested = isinstance(state, gt.NestedBlockState)
+    base = state.levels[0] if nested else state
+    if isinstance(base, WeightedState):
+        keywords = base._keywords_on(None, kwargs)
+    elif isinstance(base, gt.BlockState) and not isinstance(base, _OTHER_MODELS):
+        keywords = arguments.updated(_read_keywords(base), kwargs)
+        if "recs" not in kwargs:
+            _warn_of_multiplicities(keywords)
+    else:
+        raise TypeError(
+            f"from_graph_tool takes a BlockState or a NestedBlockState of them; "
+            f"{type(base).__name__} is not supported"
+        )
+    if nested:
+        return NestedWeightedState(state.g, state.get_bs(), **keywords)
+    return WeightedState(state.g, state.b, **keywords)
+
+
+def to_graph_tool(state: Any) -> Any:
+    """See ``Results.to_graph_tool``."""
+    g, problem = state.g, access.problem_of(state)
+    ours = access.arguments_of(state)
+    keywords = {name: ours[name] for name in ("deg_corr", "eweight", "clabel", "pclabel")}
+    keywords |= {"recs": [], "rec_types": [], "rec_params": []}
+    for covariate in problem.covariates:
+        for values, name, parameters in _translated(covariate):
+            keywords["recs"].append(arguments.edge_map(g, problem, values))
+            keywords["rec_types"].append(name)
+            keywords["rec_params"].append(parameters or "microcanonical")
+    _warn_of_multiplicities(keywords)
+    if problem.weights_only:
+        warn("graph-tool has no weights_only, so its state models the edges as well")
+    keywords["entropy_args"] = dict(access.base_of(state)._entropy_args)
+
+    base, *upper = access.engine_of(state).partitions()
+    b = g.new_vp("int64_t", vals=base)
+    if not isinstance(state, gt.NestedBlockState):
+        return gt.BlockState(g, b=b, **keywords)
+    if problem.clabel is not None:
+        # graph-tool holds every level but the last to the constraints.
+        upper = closed([base, *upper][: access.engine_of(state).depth])[1:]
+    return gt.NestedBlockState(g, bs=[b, *_trimmed(base, upper)], state_args=keywords)
+
+
+def _read_keywords(base: gt.BlockState) -> dict[str, Any]:
+    if np.any(base.vweight.fa != 1):
+        raise ValueError("graph-tool's vweight is not supported; every node counts once")
+    if len(base.Bfield) or any(len(field) for field in base.bfield):
+        raise ValueError("graph-tool's bfield and Bfield are not supported; leave them out")
+    # graph-tool puts a covariate of its own first, which counts the edges.
+    names = _rec_type_names(base)[1:]
+    given = [
+        {key: float(value) for key, value in parameters.items() if not math.isnan(value)}
+        for parameters in base.get_rec_params()
+    ]
+    if unknown := set(names) - _SHARED_NAMES:
+        raise ValueError(f"graph-tool's weight model {unknown.pop()!r} is not supported")
+    entropy_args = base.get_entropy_args().items()
+    return {
+        "recs": base.rec[1:],
+        "rec_types": names,
+        "rec_params": given,
+        "deg_corr": base.deg_corr,
+        "eweight": base.eweight if np.any(base.eweight.fa != 1) else None,
+        "clabel": base.clabel,
+        "pclabel": base.pclabel,
+        "entropy_args": {
+            key: value for key, value in entropy_args if value != DEFAULT_ARGS.get(key)
+        },
+    }
+
+
+def _rec_type_names(base: gt.BlockState) -> list[str]:
+    kinds = inspect.getmodule(gt.BlockState).libinference.rec_type.values  # type: ignore[union-attr]
+    return [kinds[code].name.replace("_", "-") for code in base.rec_types]
+
+
+def _translated(covariate: Covariate) -> list[tuple[np.ndarray, str, dict[str, float]]]:
+    """The values, model and parameters that stand for a covariate in graph-tool."""
+    translated = []
+    for channel in covariate.channels:
+        values = channel.statistics[:, 0]
+        if channel.family not in _SHARED_FAMILIES or np.isnan(values).any():
+            cause = "missing values" if not covariate.present.all() else "such model"
+            warn(
+                f"covariate {covariate.name!r} ({covariate.model.name}) is left out, as graph-tool "
+                f"has no {cause}; the hierarchy is carried across whole"
+            )
+            return []
+        name, keys = _SHARED_FAMILIES[channel.family]
+        values = covariate.values if covariate.model.name == name else values
+        translated.append((values, name, dict(zip(keys, channel.parameters, strict=True))))
+    return translated
+
+
+def _trimmed(base: np.ndarray, upper: list[np.ndarray]) -> list[np.ndarray]:
+    """Without entries for labels above the largest one below, for which graph-tool has no room."""
+    levels = [base]
+    for partition in upper:
+        levels.append(partition[: levels[-1].max() + 1])
+    return levels[1:]
+
+
+def _warn_of_multiplicities(keywords: dict[str, Any]) -> None:
+    if keywords["recs"] and keywords["eweight"] is not None and keywords["eweight"].fa.max() > 1:
+        warn(
+            "with eweight, graph-tool reads a covariate as the total of the parallel edges, and "
+            "gt-wsbm as the value of each; the description lengths are not comparable"
+        )
