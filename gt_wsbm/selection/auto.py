@@ -12,11 +12,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gt_wsbm.fitting.search import Found, Settings, search
 from gt_wsbm.fitting.tasks import TasksInterrupted
 from gt_wsbm.models.model import Model
 from gt_wsbm.selection.scoring import Scored, candidates_of, score, with_models
+from gt_wsbm.states.partitions import project
 from gt_wsbm.states.problem import Labels, Problem
 
 Choices = list[dict[str, Any]]
@@ -91,12 +93,15 @@ def _close(trial: Scored, problem: Problem, slack: float = 0.0) -> list[list[Mod
 
 def _rescored(problem: Problem, found: Found, earlier: Scored, nested: bool) -> list[Scored]:
     """The scores on a new hierarchy, of the candidates that may lead on it; none if not new."""
-    old, new = earlier.partitions, found.partitions
-    if len(old) == len(new) and all(map(np.array_equal, old, new)):
+    old, new = (
+        [pd.factorize(groups)[0] for groups in project(each.partitions)]
+        for each in (earlier, found)
+    )
+    if np.array_equal(old, new):
         return []
     # The more the new hierarchy gains, the less the earlier ranking says about it.
     gain = max(earlier.length - found.entropy, 0.0)
-    return [score(problem, new, nested, _close(earlier, problem, gain))]
+    return [score(problem, found.partitions, nested, _close(earlier, problem, gain))]
 
 
 def _rivals(leader: Scored, problem: Problem, searched: list[Model]) -> list[Model] | None:
