@@ -60,13 +60,13 @@ def make_parser() -> argparse.ArgumentParser:
             "fit",
             "find the groups of a network, and write them to a folder",
             "FILE | --collection NAME | --resume FIT",
-            (_add_network, _add_fit_models, _add_fit_results, _add_search, _add_reading),
+            (_add_network, _add_fit_models, _add_fit_results, _add_resumable_search, _add_reading),
         ),
         (
             "compare",
             "rank the models of a network's weights",
             "FILE | --collection NAME",
-            (_add_network, _add_rival_models, _add_computing, _add_reading),
+            (_add_network, _add_rival_models, _add_search, _add_reading),
         ),
         ("draw", "draw the hierarchy of a saved fit", "FIT", (_add_drawing,)),
         ("report", "write the HTML report of a saved fit", "FIT", (_add_report,)),
@@ -149,24 +149,37 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_models(parser: argparse.ArgumentParser, purpose: str) -> Any:
-    add = parser.add_argument_group("the model").add_argument
+    group = parser.add_argument_group("the model")
+    add, correction = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add("--model", action="append", type=values.model, metavar="NAME", help=purpose)
     add("--flat", action="store_true", help="one level of groups, not a hierarchy")
-    add("--no-degree-correction", action="store_true", help="nodes of a group have like degrees")
-    return add
+    add(
+        "--groups",
+        type=values.group_range,
+        metavar="MIN:MAX",
+        help="bounds on the number of groups; either may be left out",
+    )
+    correction(
+        "--no-degree-correction",
+        action="store_true",
+        help="expect the nodes of a group to have similar degrees",
+    )
+    return correction
 
 
 def _add_fit_models(parser: argparse.ArgumentParser) -> None:
-    add = _add_models(
+    _add_models(
         parser,
         "the weight model (default: auto; see gt-wsbm models); one for all weights, or one for "
         "each; options follow colons, as in binomial:N=10:conjugate",
     )
-    add("--groups", type=values.group_range, metavar="MIN:MAX", help="bounds on their number")
 
 
 def _add_rival_models(parser: argparse.ArgumentParser) -> None:
-    _add_models(parser, "a candidate; repeat for several (default: all that the weights allow)")
+    add = _add_models(
+        parser, "a candidate; repeat for several (default: all that suit the weights)"
+    )
+    add("--both-corrections", action="store_true", help="try with and without degree correction")
 
 
 def _add_fit_results(parser: argparse.ArgumentParser) -> None:
@@ -182,7 +195,7 @@ def _add_fit_results(parser: argparse.ArgumentParser) -> None:
     add("--no-figures", action="store_true", help="leave out hierarchy.pdf and report.html")
 
 
-def _add_computing(parser: argparse.ArgumentParser) -> Any:
+def _add_search(parser: argparse.ArgumentParser) -> Any:
     add = parser.add_argument_group("the search").add_argument
     count: dict[str, Any] = {"type": values.whole_number(1, 10**6), "metavar": "N"}
     add(
@@ -199,18 +212,18 @@ def _add_computing(parser: argparse.ArgumentParser) -> Any:
     )
     add("--restarts", **count, default=1, help="keep the best of N independent searches")
     add("--threads", **count, help="default: the cores available, or OMP_NUM_THREADS")
-    add("--scheduler", metavar="ADDRESS", help="run independent searches on this Dask cluster")
-    return add
-
-
-def _add_search(parser: argparse.ArgumentParser) -> None:
-    add = _add_computing(parser)
     add(
         "--time-limit",
         type=values.duration,
         metavar="TIME",
-        help="stop searching after this long (90, 15m, 2h) and keep the best so far",
+        help="stop a fit after this long (90, 15m, 2h) and keep the best so far",
     )
+    add("--scheduler", metavar="ADDRESS", help="run independent searches on this Dask cluster")
+    return add
+
+
+def _add_resumable_search(parser: argparse.ArgumentParser) -> None:
+    add = _add_search(parser)
     add(
         "--resume",
         nargs="?",

@@ -19,6 +19,8 @@ from gt_wsbm.io.properties import to_graph
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
+    if arguments.resume == "" and str(arguments.file).endswith(".wsbm"):
+        arguments.resume, arguments.file = arguments.file, None  # gt-wsbm fit FIT --resume
     folder = _folder(arguments)
     results.check_folder(folder, (arguments.file, arguments.nodes))
     for choice in arguments.model or []:
@@ -59,8 +61,6 @@ def _folder(arguments: Namespace) -> Path:
     if arguments.resume:
         return inputs.saved_fit(arguments.resume).parent
     name = arguments.collection or Path(arguments.file or "-").name
-    if name.endswith(".wsbm"):
-        return Path(arguments.file).parent
     stem = re.sub(r"(\.\w{1,7})?(\.(gz|bz2|xz|zst|zip))?$", "", name, count=1)
     return Path(f"{'network' if stem in ('', '-') else stem}-fit")
 

@@ -45,9 +45,9 @@ def check_folder(folder: Path, inputs: Iterable[str | None]) -> None:
             with suppress(OSError):
                 path.rmdir()
     outputs = {os.path.realpath(folder / name) for name in DATA_FILES + FIGURE_FILES}
-    for path in filter(None, inputs):
-        if os.path.realpath(path) in outputs:
-            raise ValueError(f"the results would overwrite {path}; choose another --out")
+    for given in filter(None, inputs):
+        if os.path.realpath(given) in outputs:
+            raise ValueError(f"the results would overwrite {given}; choose another --out")
 
 
 def write_data(folder: Path, state: Any, summary: dict[str, Any], posterior: Any = None) -> None:

@@ -23,9 +23,7 @@ from gt_wsbm.states.access import arguments_of, is_nested, partitions
 
 def continuation(arguments: Namespace, folder: Path) -> tuple[gt.Graph, dict[str, Any]]:
     """The graph of the saved fit, and the keywords of `fit` that continue from it."""
-    file_is_fit = not arguments.resume and str(arguments.file).endswith(".wsbm")
-    given = arguments.file if file_is_fit else arguments.resume
-    path = inputs.saved_fit(given) if given else folder / inputs.SAVED_FIT
+    path = inputs.saved_fit(arguments.resume) if arguments.resume else folder / inputs.SAVED_FIT
     if not path.exists():
         raise ValueError(f"--resume found no saved fit at {path}")
     state = load(path)
@@ -33,7 +31,7 @@ def continuation(arguments: Namespace, folder: Path) -> tuple[gt.Graph, dict[str
     weights = saved.weights or []
 
     options = inputs.reading_options(arguments)
-    if not file_is_fit and (arguments.file is not None or arguments.collection is not None):
+    if arguments.file is not None or arguments.collection is not None:
         # The command of the first run may be repeated, as a batch script does.
         if options.weight is None:
             options.weight = list(weights)

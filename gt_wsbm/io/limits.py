@@ -7,7 +7,8 @@ import zipfile
 MAX_BYTES = 2**30
 MAX_NODES = 10**7
 MAX_EDGES = 10**8
-MAX_CELLS = 2 * 10**8
+MAX_CELLS = 10**8
+MAX_COLUMNS = 10**5
 MAX_NESTING = 100
 
 # A small sparse matrix can shrink a thousandfold, but no large network does.

@@ -140,10 +140,9 @@ def adopt_attributes(network: Network, nodes: dict[str, Column], *, rename: bool
     for name, column in nodes.items():
         network.add_node_column(name, column)
     for name in _SIDE_ATTRIBUTES:
-        if name in network.node_columns and _splits_every_edge(network, nodes[name]):
+        if network.sides is None and name in nodes and _splits_every_edge(network, nodes[name]):
             network.node_columns[name] = nodes[name].astype(np.int32)
             network.sides = name
-            break
     for name, column in network.edge_columns.items():
         if is_numeric(column) or is_vector(column):
             continue

@@ -20,7 +20,7 @@ from gt_wsbm.io.atomic import replacing
 from gt_wsbm.io.fitted import fitted_network
 from gt_wsbm.io.limits import check_archive
 from gt_wsbm.io.properties import bare_graph, to_property
-from gt_wsbm.io.source import ZIP_MAGIC, PathLike, archive_errors, display_name, naming
+from gt_wsbm.io.source import ZIP_MAGIC, PathLike, display_name, naming, open_archive
 from gt_wsbm.models.stored import model_from_json, model_to_json
 from gt_wsbm.states.access import is_nested, partitions, problem_of
 from gt_wsbm.states.flat import WeightedState
@@ -139,7 +139,7 @@ def load(path: PathLike) -> WeightedState | NestedWeightedState:
     with file.open("rb") as stream, naming(display_name(path)):
         if stream.read(4) != ZIP_MAGIC:
             raise ValueError("it is no saved fit; gt-wsbm fit writes one as fit.wsbm")
-        with archive_errors(), zipfile.ZipFile(stream) as archive:
+        with open_archive(stream) as archive:
             check_archive(archive, file.stat().st_size)
             state, entropy = _read(archive)
     if not math.isclose(state.entropy(), entropy, rel_tol=1e-7, abs_tol=1e-7):
@@ -156,7 +156,14 @@ def _damage() -> Iterator[None]:
     """Whatever goes wrong with the contents of a manifest, the file is at fault."""
     try:
         yield
-    except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"the saved fit is damaged: {reason}") from None
 

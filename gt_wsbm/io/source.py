@@ -10,7 +10,6 @@ import lzma
 import os
 import sys
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -105,30 +104,29 @@ class Source:
     @contextmanager
     def archive(self) -> Iterator[zipfile.ZipFile]:
         """The input as a zip archive, checked against the limits."""
-        with archive_errors(), zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+        with open_archive(io.BytesIO(self.data)) as archive:
             _check_size(check_archive(archive, len(self.data)))
             yield archive
 
 
 @contextmanager
-def archive_errors() -> Iterator[None]:
-    """Turn the many ways in which zipfile reports damage into one error."""
+def _archive_errors() -> Iterator[None]:
     try:
         yield
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-        OSError,
-        OverflowError,
-    ) as error:
+    except MemoryError:
+        raise
+    except Exception as error:  # zipfile reports damage with a dozen kinds of error.
         raise ValueError(f"the archive is damaged or incomplete ({error})") from None
+
+
+def open_archive(stream: IO[bytes]) -> zipfile.ZipFile:
+    with _archive_errors():
+        return zipfile.ZipFile(stream)
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
     """One file of an archive, never unpacked beyond the size that the archive declares."""
-    with archive.open(name) as stream:
+    with _archive_errors(), archive.open(name) as stream:
         return stream.read(archive.getinfo(name).file_size + 1)
 
 

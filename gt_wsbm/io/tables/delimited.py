@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.io.columns import named_ends
-from gt_wsbm.io.limits import MAX_CELLS, check_count
+from gt_wsbm.io.limits import MAX_CELLS, MAX_COLUMNS, check_count
 from gt_wsbm.io.network import Column, is_numeric
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables.cells import is_number
@@ -115,6 +115,7 @@ class DelimitedText:
             except pd.errors.ParserError:
                 # Later rows may be longer, as in a triangular matrix, or end in separators.
                 width = self._widest(text, first, self.sample[start:])
+                check_count(width, MAX_COLUMNS, "cells in a row")
                 check_count(width * (text.count("\n") + 1), MAX_CELLS, "cells")
                 columns = self._columns(text, width, numeric)
         except pd.errors.ParserError:
@@ -189,7 +190,7 @@ def _first_lines(text: str, marks: str) -> list[str]:
     lines = list(islice(filled, 20 * _LINES_TO_JUDGE))
     check_count(max(map(len, lines), default=0), _LONGEST_LINE, "characters in one line")
     data = [line for line in lines if line.lstrip()[0] not in marks]
-    if len(data) < 2:
+    if len(data) < 2 and marks == COMMENT_MARKS:  # The names may all be hashtags.
         data = [line for line in lines if line in data or line.lstrip()[1:2].strip()]
     return data[:_LINES_TO_JUDGE]
 

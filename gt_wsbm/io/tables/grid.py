@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from gt_wsbm.io.limits import MAX_COLUMNS, check_count
 from gt_wsbm.io.network import Column, Indices, objects
 from gt_wsbm.io.tables.cells import clean
 
@@ -72,17 +73,19 @@ class Grid(Protocol):
         """The rows from ``sample[start]`` on. Columns in ``numeric`` may come as numbers."""
 
 
-def take_sample(rows: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
+def take_sample(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
     """The first of the numbered rows that hold anything, cleaned."""
     sample: list[Row] = []
-    cells = 0
+    width = 0
     for number, texts in rows:
+        check_count(len(texts), MAX_COLUMNS, f"cells in row {number}")
         row = Row(number, [clean(text) for text in texts])
         if row.filled:
+            width = max(width, len(texts))
+            full = len(sample) >= _FEWEST_SAMPLE_ROWS and len(sample) * width > _SAMPLE_CELLS
+            if full or len(sample) == SAMPLE_ROWS:
+                break
             sample.append(row)
-            cells += len(row.cells)
-        if len(sample) >= (_FEWEST_SAMPLE_ROWS if cells > _SAMPLE_CELLS else SAMPLE_ROWS):
-            break
     return sample
 
 

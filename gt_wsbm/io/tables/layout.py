@@ -211,6 +211,8 @@ def _judge_numbers(cells: Column) -> bool | None:
     """Nothing but numbers, perhaps below a header."""
     if cells.shape[1] > 2 * _WIDEST_LIST:
         return True
+    if cells[0, 0] == "" and cells.shape[1] > 4 and is_counting(_values(cells[0, 1:])):
+        return True
     has_header = any(map(is_text, cells[0]))
     if has_header and cells[0, 0] == "":  # Row numbers, which both kinds may have.
         cells = cells[:, 1:]

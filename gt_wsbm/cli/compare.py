@@ -1,0 +1,60 @@
+"""``gt-wsbm compare``."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+import gt_wsbm
+from gt_wsbm.cli import inputs
+from gt_wsbm.cli.console import Console
+from gt_wsbm.cli.signals import Interrupts
+from gt_wsbm.cli.values import ModelChoice
+from gt_wsbm.io.properties import to_graph
+from gt_wsbm.io.wording import quoted
+
+_HEADER = ("model", "description_length", "log_odds", "groups")
+
+
+def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
+    choices = arguments.model or [ModelChoice("auto", {})]
+    models = [inputs.make_model(choice, arguments.missing) for choice in choices]
+    console.stage("Reading")
+    network = inputs.read_network(arguments, inputs.reading_options(arguments))
+    if not network.weights:
+        raise ValueError("there are no weights to compare models of; name a column with --weight")
+    if not all(model.missing for model in models):
+        for weight in network.weights:
+            inputs.check_complete(network, weight, arguments)
+    g = to_graph(network)
+    console.say(g.gp["reading"])
+
+    seed = inputs.seed_of(arguments)
+    least, most = arguments.groups or (1, None)
+    results = []
+    with inputs.executor_of(arguments) as executor:
+        for weight in network.weights:
+            table = gt_wsbm.compare(
+                g,
+                weight,
+                models,
+                deg_corr="both"
+                if arguments.both_corrections
+                else not arguments.no_degree_correction,
+                nested=not arguments.flat,
+                seed=seed,
+                B_min=least,
+                B_max=most,
+                effort=arguments.effort,
+                restarts=arguments.restarts,
+                threads=arguments.threads,
+                time_limit=arguments.time_limit,
+                executor=executor,
+                progress=console.progress,
+            )
+            rows = list(table[list(_HEADER[1:])].itertuples(name=None))
+            results += [{"weight": weight, **dict(zip(_HEADER, row, strict=True))} for row in rows]
+            console.say(f"\nModels of {quoted(weight)}, best first, in nats (seed {seed}):\n")
+            console.table(
+                _HEADER, [(m, f"{s:.2f}", f"{odds:.2f}", str(b)) for m, s, odds, b in rows]
+            )
+    console.result({"seed": seed, "reading": network.notes, "models": results})

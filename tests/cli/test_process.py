@@ -1,0 +1,67 @@
+"""What only a process of its own can show: signals, pipes and stray output."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import gt_wsbm as wsbm
+
+COMMAND = [sys.executable, "-m", "gt_wsbm"]
+
+# The signal is sent when the second restart begins, so that no test depends on timing.
+SIGNALLED = """
+import os, sys
+from gt_wsbm.cli import main
+from gt_wsbm.fitting import api
+
+search, calls = api.search, []
+
+def signalled(*arguments):
+    calls.append(None)
+    if len(calls) == 2:
+        os.kill(os.getpid(), int(sys.argv[1]))
+    return search(*arguments)
+
+api.search = signalled
+sys.exit(main(sys.argv[2:]))
+"""
+
+
+def test_the_main_job_prints_no_stray_warning(tmp_path):
+    pytest.importorskip("matplotlib")
+    line = ["fit", "--collection", "celegansneural", "--model", "discrete-geometric", "--out"]
+    done = subprocess.run([*COMMAND, *line, tmp_path], capture_output=True, text=True, check=True)
+    assert done.stderr == ""
+    assert "297 nodes and 2,359 directed edges" in done.stdout
+    assert len(os.listdir(tmp_path)) == 6
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_saves_the_best_fit_so_far(tmp_path, number):
+    line = "fit --collection lesmis --model geometric --restarts 1000 --threads 1 --json --out"
+    command = [sys.executable, "-c", SIGNALLED, str(int(number)), *line.split(), tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 128 + number
+    assert done.stderr.count("\n") == 1
+    assert "--resume" in done.stderr
+    summary = json.loads(done.stdout)
+    assert summary["stopped_early"]
+    assert wsbm.load(tmp_path / "fit.wsbm").entropy() == pytest.approx(summary["entropy"])
+
+
+def test_a_closed_pipe_and_a_plain_locale_do_not_cost_the_fit(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    subprocess.run(
+        [*COMMAND, "fit", "-", "--model", "poisson", "--no-figures", "--out", tmp_path],
+        input="from,to,größe\nJosé,b,1\nb,c,2\n".encode(),
+        stdout=writer,
+        env=os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
+        check=True,
+    )
+    os.close(writer)
+    assert "José" in (tmp_path / "groups.csv").read_text(encoding="utf-8")
