@@ -190,7 +190,7 @@ def _add_fit_results(parser: argparse.ArgumentParser) -> None:
         "--samples",
         type=values.whole_number(4, 10**6),
         metavar="N",
-        help="sample the posterior N times, and add each node's confidence to groups.csv",
+        help="draw N samples in each of four chains, and add each node's confidence to groups.csv",
     )
     add("--no-figures", action="store_true", help="leave out hierarchy.pdf and report.html")
 

@@ -8,7 +8,6 @@ from gt_wsbm.cli.console import Console
 from gt_wsbm.cli.results import DRAWING
 from gt_wsbm.cli.saved import open_fit
 from gt_wsbm.cli.signals import Interrupts
-from gt_wsbm.io.atomic import replacing
 from gt_wsbm.io.columns import require_column
 from gt_wsbm.states.access import problem_of
 
@@ -22,7 +21,6 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     weights = [covariate.name for covariate in problem_of(state).covariates]
     rec = 0 if arguments.weight is None else require_column(weights, arguments.weight, "--weight")
     console.stage("Drawing")
-    with replacing(output) as path:
-        state.draw(output=str(path), label=label, rec=rec)
+    state.draw(output=output, label=label, rec=rec)
     console.say(f"Wrote {output}")
     console.result({"output": str(output)})

@@ -16,6 +16,7 @@ from gt_wsbm.cli.signals import Interrupts
 from gt_wsbm.cli.summary import print_fit, print_posterior, summarise
 from gt_wsbm.fitting.api import FitInterrupted
 from gt_wsbm.io.properties import to_graph
+from gt_wsbm.io.source import display_name
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
@@ -60,9 +61,14 @@ def _folder(arguments: Namespace) -> Path:
         return Path(arguments.out).expanduser()
     if arguments.resume:
         return inputs.saved_fit(arguments.resume).parent
-    name = arguments.collection or Path(arguments.file or "-").name
-    stem = re.sub(r"(\.\w{1,7})?(\.(gz|bz2|xz|zst|zip))?$", "", name, count=1)
-    return Path(f"{'network' if stem in ('', '-') else stem}-fit")
+    stem = re.sub(r"(\.\w{1,7})?(\.(gz|bz2|xz|zst|zip))?$", "", _name(arguments) or "", count=1)
+    return Path(f"{stem or 'network'}-fit")
+
+
+def _name(arguments: Namespace) -> str | None:
+    if arguments.file in (None, "-"):
+        return arguments.collection
+    return Path(display_name(arguments.file)).name
 
 
 def _start(arguments: Namespace) -> tuple[gt.Graph, dict[str, Any]]:
@@ -119,7 +125,9 @@ def _keep(
             print_posterior(summary, console)
         written = list(results.DATA_FILES)
         if not arguments.no_figures:
-            written += results.write_figures(folder, state, label, posterior, console)
+            written += results.write_figures(
+                folder, state, console, title=_name(arguments), label=label, posterior=posterior
+            )
     except KeyboardInterrupt:
         console.result(summary)
         raise

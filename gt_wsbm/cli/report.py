@@ -9,13 +9,11 @@ from gt_wsbm.cli.console import Console
 from gt_wsbm.cli.results import REPORT
 from gt_wsbm.cli.saved import open_fit
 from gt_wsbm.cli.signals import Interrupts
-from gt_wsbm.io.atomic import replacing
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     state, label, output = open_fit(arguments, REPORT)
     console.stage("Writing the report")
-    with replacing(output) as path:
-        gt_wsbm.report(state, path, title=arguments.title, label=label)
+    gt_wsbm.report(state, output, title=arguments.title, label=label)
     console.say(f"Wrote {output}")
     console.result({"output": str(output)})

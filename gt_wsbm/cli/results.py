@@ -55,7 +55,7 @@ def write_data(folder: Path, state: Any, summary: dict[str, Any], posterior: Any
     network, _ = fitted_network(state)
     groups: dict[str, Column] = {f"level_{i}": b for i, b in enumerate(memberships(state))}
     if posterior is not None:
-        groups["confidence"] = np.round(posterior.confidence, 4)
+        groups["confidence"] = np.round(posterior.confidence_in(state), 4)
     # Gephi shows the attribute "label". The groups of an earlier fit make way for the new ones.
     network.node_columns = {
         f"earlier_{name}" if _GROUP_COLUMN.fullmatch(name) else name: column
@@ -78,19 +78,26 @@ def write_data(folder: Path, state: Any, summary: dict[str, Any], posterior: Any
 
 
 def write_figures(
-    folder: Path, state: Any, label: str | None, posterior: Any, console: Console
+    folder: Path,
+    state: Any,
+    console: Console,
+    *,
+    title: str | None,
+    label: str | None,
+    posterior: Any,
 ) -> list[str]:
     """Write the figures, and return the names of those that did not fail."""
     writers: dict[str, Callable[[Path], object]] = {
-        DRAWING: lambda path: state.draw(output=str(path), label=label),
-        REPORT: lambda path: gt_wsbm.report(state, path, label=label, posterior=posterior),
+        DRAWING: lambda path: state.draw(output=path, label=label),
+        REPORT: lambda path: gt_wsbm.report(
+            state, path, title=title, label=label, posterior=posterior
+        ),
     }
     written = []
     for name, write in writers.items():
         console.stage(f"Writing {name}")
         try:
-            with replacing(folder / name) as path:
-                write(path)
+            write(folder / name)
         except Exception as error:  # Whatever it is, the fit has been saved and is worth more.
             console.problem(f"warning: the fit is saved, but {name} failed: {describe(error)}")
         else:

@@ -48,7 +48,7 @@ def summarise(state: Any, posterior: Any = None) -> dict[str, Any]:
             "samples": samples,
             "r_hat": float(posterior.r_hat),
             "ess": float(posterior.ess),
-            "mean_confidence": float(np.mean(posterior.confidence)),
+            "mean_confidence": float(np.mean(posterior.confidence_in(state))),
         }
     return summary
 

@@ -89,7 +89,7 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 
 
 def is_numeric(column: Column) -> bool:
-    return column.dtype != object
+    return column.dtype.kind in "biuf"
 
 
 def is_vector(column: Column) -> bool:

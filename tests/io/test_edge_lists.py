@@ -106,6 +106,12 @@ def test_large_file_keeps_every_digit_and_name(read):
     assert names[rows[np.argsort(rows[:, 2]), :2]].tolist() == np.char.mod("%04d", ends).tolist()
 
 
+def test_names_longer_than_the_first_ones_are_read_whole(read):
+    long = "é" * 40
+    g = read("a,b,1\n" * 1500 + f"{long}x,{long}y,2\n")
+    assert list(g.vp.name) == ["a", "b", long + "x", long + "y"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

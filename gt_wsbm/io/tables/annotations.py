@@ -14,8 +14,8 @@ from gt_wsbm.io.source import PathLike, display_name, naming, open_source
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.cells import Notation, clean, is_missing, is_number, is_total, to_numbers
 from gt_wsbm.io.tables.delimited import DelimitedText
-from gt_wsbm.io.tables.edge_list import to_text
 from gt_wsbm.io.tables.grid import Grid, Table
+from gt_wsbm.io.tables.texts import to_text
 from gt_wsbm.io.tables.workbook import is_workbook, open_sheets
 from gt_wsbm.io.wording import counted, listed, quoted
 

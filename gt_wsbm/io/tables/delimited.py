@@ -27,6 +27,7 @@ _SEPARATORS = "\t;|,"
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t\n])|([^ \t\n]+)')
 _LINES_TO_JUDGE = 60
+_MOST_WORDS = 8
 _LONGEST_LINE = 2**22
 
 
@@ -104,64 +105,83 @@ class DelimitedText:
             self.notes.append(f"Skipped {counted(count, 'comment line')}.")
         return result
 
-    def table(self, start: int, numeric: Collection[int] = ()) -> Table:
-        first = self.sample[start].number
+    def table(
+        self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
+    ) -> Table:
+        sample = self.sample[start:]
+        first = sample[0].number
         text = self._text[_offset_of_line(self._text, first) :].rstrip("\n")
-        width = max(len(row.cells) for row in self.sample[start:])
-        check_count(width * (text.count("\n") + 1), MAX_CELLS, "cells")
-        try:
-            try:
-                columns = self._columns(text, width, numeric)
-            except pd.errors.ParserError:
-                # Later rows may be longer, as in a triangular matrix, or end in separators.
-                width = self._widest(text, first, self.sample[start:])
-                check_count(width, MAX_COLUMNS, "cells in a row")
-                check_count(width * (text.count("\n") + 1), MAX_CELLS, "cells")
-                columns = self._columns(text, width, numeric)
-        except pd.errors.ParserError:
+        data, lines = text.encode(errors="replace"), text.count("\n") + 1
+        types = dict.fromkeys(numeric, "float64") | _types_for_names(sample, names)
+        width = max(len(row.cells) for row in sample)
+        columns = self._columns(data, lines, width, types)
+        if columns is None:
+            # Later rows may be longer, as in a triangular matrix, or end in separators.
+            width = max(width, max(len(cells) for _, cells in self._rows(text, first)))
+            columns = self._columns(data, lines, width, types)
+        if columns is None:
             line = first + text.count("\n", 0, _unclosed_quote(text))
-            raise ValueError(f"line {line} opens a quote that is never closed") from None
-        quoted_breaks = len(columns[0]) != text.count("\n") + 1
+            raise ValueError(f"line {line} opens a quote that is never closed")
+        # Only where quoted cells hold line breaks do rows and lines differ.
+        broken = [] if len(columns[0]) == lines else [c for c in columns if not is_numeric(c)]
 
         def locate(row: int) -> str:
             breaks = sum(
-                "".join(column[:row]).count("\n")
-                for column in columns
-                if quoted_breaks and not is_numeric(column)
+                cell.count("\n" if isinstance(cell, str) else b"\n")
+                for column in broken
+                for cell in column[:row]
             )
             return f"line {first + row + breaks}"
 
         return Table(columns, np.arange(len(columns[0])), locate)
 
-    def _widest(self, text: str, first: int, sample: list[Row]) -> int:
-        widths = (len(cells) for _, cells in self._rows(text, first))
-        return max(*widths, *(len(row.cells) for row in sample))
-
-    def _columns(self, text: str, width: int, numeric: Collection[int]) -> list[Column]:
+    def _columns(
+        self, data: bytes, lines: int, width: int, types: dict[int, str]
+    ) -> list[Column] | None:
+        """The columns, of the given types where the cells allow; None if the rows do not split."""
+        check_count(width, MAX_COLUMNS, "cells in a row")
+        check_count(width * lines, MAX_CELLS, "cells")
         try:
             frame = pd.read_csv(
-                io.BytesIO(text.encode(errors="replace")),
+                io.BytesIO(data),
                 sep=r"\s+" if self.separator == WHITESPACE else self.separator,
                 engine="c",
                 header=None,
                 names=range(width),
-                dtype={i: float if i in numeric else object for i in range(width)},
+                dtype={i: types.get(i, object) for i in range(width)},
                 keep_default_na=False,
-                na_values={i: [""] for i in numeric},
-                na_filter=bool(numeric),
+                na_values={i: [""] for i in types if types[i] == "float64"},
+                na_filter=bool(types),
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 float_precision="round_trip",
             )
         except pd.errors.ParserError:
-            raise
+            return None
         except ValueError:
-            if not numeric:
+            names = {i: kind for i, kind in types.items() if kind != "float64"}
+            if names == types:
                 raise
-            return self._columns(text, width, ())
+            return self._columns(data, lines, width, names)
         if not isinstance(frame.index, pd.RangeIndex):  # pandas took surplus cells as an index.
-            raise pd.errors.ParserError
-        return [frame[i].to_numpy() for i in range(width)]
+            return None
+        columns = [np.asarray(frame[i], dtype=types.get(i, object)) for i in range(width)]
+        if any(column.dtype.kind == "S" and _may_be_cut(column) for column in columns):
+            numbers = {i: kind for i, kind in types.items() if kind == "float64"}
+            return self._columns(data, lines, width, numbers)
+        return columns
+
+
+def _types_for_names(sample: list[Row], names: Collection[int]) -> dict[int, str]:
+    """Bytes in whole words of eight, with room for names longer than those of the sample."""
+    cells = (row.cells[i] for row in sample for i in names if i < len(row.cells))
+    words = 1 + 3 * max((len(cell.encode()) for cell in cells), default=0) // 16
+    return dict.fromkeys(names, f"S{8 * max(words, 2)}") if words <= _MOST_WORDS else {}
+
+
+def _may_be_cut(column: Column) -> bool:
+    size = column.dtype.itemsize
+    return bool(np.ascontiguousarray(column).view(np.uint8)[size - 1 :: size].any())
 
 
 def _lines(text: str) -> Iterator[str]:

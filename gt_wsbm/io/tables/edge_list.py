@@ -14,41 +14,15 @@ from gt_wsbm.io.limits import MAX_EDGES, check_count
 from gt_wsbm.io.network import Column, Indices, Network, is_numeric, objects, two_sided_names
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import set_directed
-from gt_wsbm.io.tables.cells import Notation, clean, is_total, mostly_numbers, to_numbers
+from gt_wsbm.io.tables.cells import Notation, is_total, mostly_numbers, to_numbers
 from gt_wsbm.io.tables.delimited import COMMENT_MARKS
 from gt_wsbm.io.tables.grid import Table
+from gt_wsbm.io.tables.texts import encode, is_blank, to_text
 from gt_wsbm.io.wording import counted, quoted
 
 Mask = NDArray[np.bool_]
 
 _MOST_FOOTER_ROWS = 10
-
-
-def to_text(value: object) -> str:
-    """A cell or label of any type as text; empty where it is missing."""
-    if isinstance(value, str):
-        return clean(value)
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else str(int(value) if value.is_integer() else value)
-    return str(value)
-
-
-def encode(values: Column) -> tuple[Indices, Column]:
-    """Each cell's number among the distinct cleaned texts, and those texts."""
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    texts = objects(map(to_text, distinct))
-    if np.array_equal(texts, distinct):
-        return codes, texts
-    merged, texts = pd.factorize(texts)
-    return merged[codes], texts
-
-
-def is_blank(column: Column) -> Mask:
-    if is_numeric(column):
-        return np.isnan(column)
-    return np.fromiter((not cell.strip() for cell in column), bool, len(column))
 
 
 def read_edges(
@@ -139,7 +113,7 @@ def _commented_rows(
     table: Table, first: Indices, pairs: Indices, nodes: Column, notes: list[str]
 ) -> Mask:
     """Rows such as ``#a,b,3``: edges put out of use, unless names begin with such a mark."""
-    is_marked = np.array([name.startswith(tuple(COMMENT_MARKS)) for name in nodes], dtype=bool)
+    is_marked = np.isin(nodes.astype("U1"), list(COMMENT_MARKS))
     marked = is_marked[first]
     if not marked.any() or np.count_nonzero(is_marked[pairs]) > np.count_nonzero(marked):
         return np.zeros_like(marked)
@@ -173,7 +147,7 @@ def _check_names(
 
 
 def _loosely(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).lower().rstrip(".")
 
 
 def _spans_rows(name: str, separator: str | None) -> bool:

@@ -11,9 +11,10 @@ from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.cells import Notation
-from gt_wsbm.io.tables.edge_list import read_edges, to_text
+from gt_wsbm.io.tables.edge_list import read_edges
 from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Table
 from gt_wsbm.io.tables.layout import resembles_edges, shares_labels
+from gt_wsbm.io.tables.texts import to_text
 from gt_wsbm.io.wording import quoted
 
 

@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Whole columns of an input: text as it was typed, or numbers where they were read as such."""
+    """Whole columns of an input: text as it was typed, or what `Grid.table` allows instead."""
 
     columns: list[Column]
     rows: Indices
@@ -69,8 +69,14 @@ class Grid(Protocol):
     """The first rows that hold anything."""
     notes: list[str]
 
-    def table(self, start: int, numeric: Collection[int] = ()) -> Table:
-        """The rows from ``sample[start]`` on. Columns in ``numeric`` may come as numbers."""
+    def table(
+        self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
+    ) -> Table:
+        """The rows from ``sample[start]`` on, as text.
+
+        To spare a Python object for each cell, the columns in ``numeric`` may come as numbers,
+        and those in ``names`` as UTF-8 in an array of bytes.
+        """
 
 
 def take_sample(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:

@@ -11,9 +11,10 @@ from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.cells import Notation, shown_decimal
 from gt_wsbm.io.tables.cross_table import read_matrix
-from gt_wsbm.io.tables.edge_list import is_blank, read_edges
+from gt_wsbm.io.tables.edge_list import read_edges
 from gt_wsbm.io.tables.grid import Grid, Table
 from gt_wsbm.io.tables.layout import Layout, find_layout, is_matrix
+from gt_wsbm.io.tables.texts import is_blank
 from gt_wsbm.io.wording import quoted
 
 TABLE_OPTIONS = ("source", "target", "bipartite", "header", "skip_lines", "decimal")
@@ -55,7 +56,7 @@ def _read_edge_list(grid: Grid, layout: Layout, options: Options, place: str) ->
     others = [position for position in range(width) if position not in ends]
     notation = Notation(options.decimal, grid.separator, shown_decimal(body[:, others].ravel()))
     plain = [i for i in others if _is_plain(body[:, i])] if notation.presumed(".") == "." else []
-    table = _of_width(grid.table(layout.top + headed, plain), width)
+    table = _of_width(grid.table(layout.top + headed, plain, ends), width)
     network = read_edges(table, names, ends, notation, options)
     if headed:
         note = f"Each row is an edge from {quoted(names[ends[0]])} to {quoted(names[ends[1]])}."

@@ -50,7 +50,9 @@ class Sheet:
                 if number >= first and any(value is not None for value in values):
                     yield number, [_text(value) for value in values]
 
-    def table(self, start: int, numeric: Collection[int] = ()) -> Table:
+    def table(
+        self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
+    ) -> Table:
         numbers, rows = zip(*self._rows(self.sample[start].number), strict=True)
         width = max(map(len, rows))
         check_count(width * len(rows), MAX_CELLS, "cells")
