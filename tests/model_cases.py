@@ -55,6 +55,7 @@ CONJUGATE = {
     for name in ("exponential", "normal", "lognormal", "geometric", "poisson", "binomial")
 }
 COMPOSED = {
+    "rounded-lognormal": wsbm.LogNormal(resolution=1),
     "hurdle-poisson": wsbm.Hurdle("poisson"),
     "hurdle-signed-gamma": wsbm.Hurdle(wsbm.Signed("gamma")),
     "signed-hurdle-pareto": wsbm.Signed(wsbm.Hurdle("pareto")),

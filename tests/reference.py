@@ -357,7 +357,8 @@ def _real(directed, bs, items, name, params):
 
 def _counts(directed, bs, items, name, params):
     values = [int(x) for _, x in items]
-    shift = int(not name.startswith("discrete-") and min(values) > 0)
+    from_zero = params.get("from_zero", name.startswith("discrete-"))
+    shift = int(not from_zero and min(values) > 0)
     items = [(edge, int(x) - shift) for edge, x in items]
     family = name.removeprefix("discrete-")
     extra = {
@@ -401,7 +402,7 @@ def _log_probability(directed, bs, items, name, params):
         zeros = part([(edge, x == 0) for edge, x in items], "discrete-binomial", {"N": 1})
         return zeros + part([(edge, x) for edge, x in items if x != 0], inner, params)
     if kind == "signed":
-        inner = "discrete-geometric" if inner == "geometric" else inner
+        params = params | {"from_zero": True}
         signs = part([(edge, x > 0) for edge, x in items if x != 0], "discrete-binomial", {"N": 1})
         return signs + part([(edge, abs(x)) for edge, x in items], inner, params)
     if name.endswith(("geometric", "poisson", "binomial")):

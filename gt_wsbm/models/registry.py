@@ -96,7 +96,9 @@ def describe_models() -> list[tuple[str, str, str, str]]:
         except ValueError as error:
             rows.append((name, "", "", str(error)))
             continue
-        options = sorted(model.options(), key=lambda key: key in ("conjugate", "missing"))
+        options = sorted(
+            model.options(), key=lambda key: key in ("from_zero", "conjugate", "missing")
+        )
         accepts, use = _DESCRIPTIONS.get(name, (model.accepts, model.use))
         rows.append((name, accepts, ", ".join(options), use))
     return rows
@@ -125,7 +127,7 @@ CANDIDATES = _add(
     NegativeBinomial(),
     Hurdle(normal.LogNormal()),
     Signed(normal.LogNormal()),
-    Signed(geometric.DiscreteGeometric()),
+    Signed(geometric.Geometric()),
 )
 """The models that ``"auto"`` and ``compare`` try on numbers."""
 

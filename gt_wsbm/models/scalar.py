@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
+from gt_wsbm._checks import flag
 from gt_wsbm.models.encoding import Encoding
 from gt_wsbm.models.family import FamilyModel
 from gt_wsbm.models.pairs import Observations
@@ -58,15 +58,24 @@ class RealModel(FamilyModel):
         return ScalarEncoding.of(self, values, self.domain, transformation, resolution)
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
-        return example_in(self.domain, size, rng)
+        values, step = example_in(self.domain, size, rng), self.resolution
+        if not step:
+            return values
+        return np.clip(
+            np.rint(values / step) * step, self.domain.low + step, self.domain.high - step
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CountModel(FamilyModel):
     """A distribution on the integers from 0."""
 
-    shifted: ClassVar[bool] = True
-    """Whether counts start from 1 when none is 0."""
+    from_zero: bool = False
+    """Whether counts start from 0 even when none is 0."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("from_zero", flag("from_zero", self.from_zero))
 
     @property
     def is_discrete(self) -> bool:
@@ -85,7 +94,9 @@ class CountModel(FamilyModel):
         return Shift()
 
     def recentred(self, data: Observations) -> Observations:
-        return Observations(data.y - 1, origin=1.0) if self.shifted and data.y.min() > 0 else data
+        if self.from_zero or data.y.min() == 0:
+            return data
+        return Observations(data.y - 1, origin=1.0)
 
     def encode(self, values: Floats) -> Encoding:
         return ScalarEncoding.of(self, values, self.domain, Shift(), 0.0)

@@ -73,13 +73,11 @@ def cross_validate(
     """
     folds, interval = whole_number("folds", folds, least=2), checked_interval(interval)
     options = {"eweight": eweight, "clabel": clabel, "pclabel": pclabel, "deg_corr": deg_corr}
-    _, problem, covariates = read_candidates(
+    _, problem, chosen = read_candidates(
         g, rec, models, rec_params, weights_only=weights_only, **options
     )
     progress = progress if executor is None else False
     settings = make_settings(problem, nested, effort, B_min, B_max, threads, None, progress)
-    chosen = {label: covariate.model for label, covariate in covariates.items()}
-    del covariates  # Each fit encodes its own, so that only the running ones take memory.
 
     shuffle, *seeds = spawn_seeds(seed, folds + 1)
     shared = problem, settings, _deal(problem, folds, np.random.default_rng(shuffle)), interval

@@ -11,6 +11,7 @@ from gt_wsbm.io.memory import as_graph
 from gt_wsbm.models.columns import Column
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.inputs import configured, read_covariate, unique_names
+from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Unsupported
 from gt_wsbm.selection.scoring import candidates_of, remodelled
 from gt_wsbm.states.inputs import make_problem
@@ -21,8 +22,8 @@ _ONE_COVARIATE = "models are compared on one covariate at a time"
 
 def read_candidates(
     g: Any, rec: Any, models: Any, rec_params: Any, **options: Any
-) -> tuple[gt.Graph, Problem, dict[str, Covariate]]:
-    """The graph, its problem, and the covariate under each model, by a label that is unique.
+) -> tuple[gt.Graph, Problem, dict[str, Model]]:
+    """The graph, its problem, and the checked models, each by a label that is unique.
 
     ``options`` are the other keywords of ``make_problem``.
     """
@@ -39,13 +40,12 @@ def read_candidates(
         raise ValueError(f"{_ONE_COVARIATE}; split the vector with gt.ungroup_vector_property")
 
     column = Column(problem.covariates[0].name, problem.covariates[0].values)
-    asked = [*problem.covariates] + [
-        read_covariate(g, column, configured(column.name, model, rec_params), problem.edge_index)
-        for model in others
-    ]
-    covariates = [candidate for covariate in asked for candidate in _expanded(covariate)]
-    labels = unique_names([covariate.model.name for covariate in covariates])
-    return g, problem, dict(zip(labels, covariates, strict=True))
+    checked = list(_usable(problem.covariates[0]))
+    for model in others:
+        model = configured(column.name, model, rec_params)
+        checked += _usable(read_covariate(g, column, model, problem.edge_index))
+    labels = unique_names([model.name for model in checked])
+    return g, problem, dict(zip(labels, checked, strict=True))
 
 
 def _only_weight(g: gt.Graph) -> str:
@@ -73,8 +73,8 @@ def _listed(models: Any) -> list[Any]:
     return models
 
 
-def _expanded(covariate: Covariate) -> Iterator[Covariate]:
+def _usable(covariate: Covariate) -> Iterator[Model]:
     for model in candidates_of(covariate):
         # Values in its support may still be too large or too coarsely rounded for a candidate.
         with suppress(Unsupported):
-            yield remodelled(covariate, model)
+            yield remodelled(covariate, model).model

@@ -82,18 +82,17 @@ def compare(
     seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
     limit = None if time_limit is None else number("time_limit", time_limit)
     options = {"eweight": eweight, "clabel": clabel, "pclabel": pclabel}
-    g, problem, covariates = read_candidates(
+    g, problem, chosen = read_candidates(
         g, rec, models, rec_params, weights_only=weights_only, **options
     )
     progress = progress if executor is None else False
     settings = make_settings(problem, nested, effort, B_min, B_max, threads, None, progress)
 
     variants = {
-        label + suffix: (covariate.model, corrected)
-        for label, covariate in covariates.items()
+        label + suffix: (model, corrected)
+        for label, model in chosen.items()
         for corrected, suffix in corrections.items()
     }
-    del covariates  # Each fit encodes its own, so that only the running ones take memory.
     items = [(*variant, seeds) for variant in variants.values()]
     runs = run_tasks(_fit, (problem, settings, limit), items, threads=threads, executor=executor)
 

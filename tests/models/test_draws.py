@@ -1,6 +1,7 @@
 """Replicates of a covariate keep what the model conditions on."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from model_cases import BUILT_IN, MODELS, covariate_of, grouped_example
 
@@ -28,7 +29,9 @@ def test_a_replicate_of_other_sizes_stays_in_the_support(model):
     covariate, pairs = grouped_example(model, [1, 2, 3, 17, 60])
     rng = np.random.default_rng(2)
     drawn = covariate.sample(pairs, np.repeat([0, 2, 3, 4], [4, 1, 40, 9]), rng)
-    assert len(covariate_of(covariate.model, drawn).values) == 54
+    assert len(drawn) == 54
+    assert not pd.isna(drawn).any()
+    covariate.model.check(drawn)
 
 
 def test_a_replicate_keeps_each_pairs_zeros_signs_and_missing_values():

@@ -27,10 +27,7 @@ def with_sum(total):
 
 @pytest.mark.parametrize("shape", [0.3, 1.0, 7.5])
 def test_negative_binomial_adds_up_to_one_given_the_total(shape):
-    class FromZero(wsbm.NegativeBinomial):
-        shifted = False
-
-    model = FromZero(shape=shape)
+    model = wsbm.NegativeBinomial(shape=shape, from_zero=True)
     assert sum(probability(x, model) for x in with_sum(6)) == pytest.approx(1, abs=1e-12)
 
 
@@ -69,7 +66,9 @@ def test_hurdle_adds_up_given_the_number_of_zeros(zeros):
 
 @pytest.mark.parametrize("positives", range(4))
 def test_signed_adds_up_given_the_number_of_positive_values(positives):
-    model = wsbm.Signed(wsbm.Binomial(N=2, alpha=1.5, beta=2.0))
+    model = wsbm.Signed(
+        wsbm.Transformed(wsbm.Binomial(N=1, alpha=1.5, beta=2.0, from_zero=True), lambda x: x - 1)
+    )
     outcomes = itertools.product([-2, -1, 1, 2], repeat=3)
     total = sum(probability(x, model) for x in outcomes if sum(v > 0 for v in x) == positives)
     assert total == pytest.approx(share_that_fits(positives), abs=1e-12)

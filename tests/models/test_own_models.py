@@ -133,7 +133,7 @@ STORED = (
         "bounds": wsbm.ArctanhNormal(bounds=(0, 5), missing=True),
         "frequencies": wsbm.Categorical(frequencies={3: 0.5, 7: 0.5}),
         "wrapped": wsbm.Hurdle(wsbm.Signed("negative-binomial"), missing=True),
-        "shifted": wsbm.Signed("geometric"),
+        "from zero": wsbm.Poisson(from_zero=True),
     }
 )
 

@@ -44,7 +44,7 @@ def test_the_true_model_or_one_that_contains_it_is_chosen(truth, capsys):
 
 
 def test_the_margin_is_the_odds_against_the_next_best():
-    g, groups = network(TRUTHS["lognormal"])
+    g, _ = network(TRUTHS["lognormal"])
     state = wsbm.fit(g, ["x"], seed=1)
     (choice,) = state.fit_info["choices"]
     rival = wsbm.NestedWeightedState(
@@ -54,7 +54,7 @@ def test_the_margin_is_the_odds_against_the_next_best():
 
 
 def test_four_covariates_take_at_most_three_searches(monkeypatch):
-    g, groups = network(TRUTHS["lognormal"])
+    g, _ = network(TRUTHS["lognormal"])
     for name in ("normal", "binomial", "exponential gamma"):
         other, _ = network(TRUTHS[name])
         g.ep[name] = g.copy_property(other.ep.x, g=other)

@@ -75,5 +75,5 @@ def test_mistakes(arguments, error, message):
 def test_rec_may_be_left_out_only_if_there_is_one():
     g = path_of([1.0, 2.0])
     g.ep["y"] = g.ep.x.copy()
-    with pytest.raises(ValueError, match="give rec.*'x', 'y'"):
+    with pytest.raises(ValueError, match=r"give rec.*'x', 'y'"):
         wsbm.compare(g)

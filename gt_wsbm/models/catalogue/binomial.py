@@ -40,6 +40,8 @@ class Binomial(ConjugateModel, CountModel):
         model; one that is left out is fitted.
     conjugate : bool
         Use that prior, and fit the hyperparameters that are not given.
+    from_zero : bool
+        Count from 0 even if no value is 0.
     missing : bool
         Whether NaN marks an edge without a value.
     """
@@ -134,12 +136,14 @@ class Binomial(ConjugateModel, CountModel):
         return default if self.N is None else self.N - data.origin
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class DiscreteBinomial(Binomial):
     """graph-tool's binomial model: :class:`Binomial`, always from 0."""
 
+    from_zero: bool = True
+
     name = "discrete-binomial"
     use = "graph-tool's name: binomial, always from 0"
-    shifted = False
 
 
 def _after(alpha: Floats | float, beta: Floats | float, trials: float, sums: Sums) -> Law:

@@ -15,6 +15,7 @@ from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.resolution import spacing
+from gt_wsbm.models.scalar import CountModel
 from gt_wsbm.models.support import Floats, Mask, Unsupported, is_whole
 from gt_wsbm.models.wrapper import Wrapper
 
@@ -57,6 +58,7 @@ class Hurdle(Wrapper):
         return np.where(rng.random(size) < 0.25, 0.0, self.inner.example(size, rng))
 
 
+@dataclass(frozen=True, repr=False)
 class Signed(Wrapper):
     """Sign and magnitude: each pair of groups has its own share of positive weights.
 
@@ -64,7 +66,7 @@ class Signed(Wrapper):
     ----------
     model : str or model
         The model of the absolute values. It receives the ``rec_params``. A zero has no sign, and
-        needs a model that accepts it.
+        needs a model that accepts it. Counts always start from 0.
     missing : bool
         Whether NaN marks an edge without a value.
 
@@ -74,11 +76,20 @@ class Signed(Wrapper):
     'signed-lognormal'
     """
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.inner, CountModel):
+            self._set("model", self.inner.with_options(from_zero=True))
+
+    def options(self) -> dict[str, Any]:
+        options = super().options()
+        if isinstance(self.inner, CountModel):
+            del options["from_zero"]
+        return options
+
     @property
     def name(self) -> str:
-        # signed-geometric is the one with unshifted magnitudes, so the other needs its own name.
-        inner = {"discrete-geometric": "geometric", "geometric": "shifted-geometric"}
-        return f"signed-{inner.get(self.inner.name, self.inner.name)}"
+        return f"signed-{self.inner.name}"
 
     def check(self, values: Floats) -> None:
         self.inner.check(np.abs(values))

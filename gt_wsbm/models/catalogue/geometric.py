@@ -32,6 +32,8 @@ class Geometric(ConjugateModel, CountModel):
         model; one that is left out is fitted.
     conjugate : bool
         Use that prior, and fit the hyperparameters that are not given.
+    from_zero : bool
+        Count from 0 even if no value is 0.
     missing : bool
         Whether NaN marks an edge without a value.
     """
@@ -77,9 +79,11 @@ class Geometric(ConjugateModel, CountModel):
         return rng.geometric(stopping[new.index]).astype(np.float64) - 1
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class DiscreteGeometric(Geometric):
     """graph-tool's geometric model: :class:`Geometric`, always from 0."""
 
+    from_zero: bool = True
+
     name = "discrete-geometric"
     use = "graph-tool's name: geometric, always from 0"
-    shifted = False

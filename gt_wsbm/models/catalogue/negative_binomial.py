@@ -27,6 +27,8 @@ class NegativeBinomial(CountModel):
     shape : float, optional
         The variance is ``mean + mean**2 / shape``: 1 is the geometric model, and a large shape
         the Poisson model. Fitted by default.
+    from_zero : bool
+        Count from 0 even if no value is 0.
     missing : bool
         Whether NaN marks an edge without a value.
     """

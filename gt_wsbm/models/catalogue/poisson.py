@@ -29,6 +29,8 @@ class Poisson(ConjugateModel, CountModel):
         model; one that is left out is fitted.
     conjugate : bool
         Use that prior, and fit the hyperparameters that are not given.
+    from_zero : bool
+        Count from 0 even if no value is 0.
     missing : bool
         Whether NaN marks an edge without a value.
     """
@@ -92,9 +94,11 @@ def _gamma_poisson(shape: Floats, rate: Floats) -> Law:
     return Standard("nbinom", (shape, rate / (rate + 1)))
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class DiscretePoisson(Poisson):
     """graph-tool's Poisson model: :class:`Poisson`, always from 0."""
 
+    from_zero: bool = True
+
     name = "discrete-poisson"
     use = "graph-tool's name: Poisson, always from 0"
-    shifted = False
