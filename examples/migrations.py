@@ -28,5 +28,4 @@ weighted = fits["weighted"]
 for name, one_group in (("fit", False), ("one group", True)):
     distance = wsbm.weight_distribution(weighted, one_group=one_group).distance
     print(f"Kolmogorov-Smirnov distance of the weights, {name}: {distance:.3f}")
-weighted.draw(output=study.path("regions"), label="region")
 study.save(wsbm.plot.weight_fit(weighted, one_group=True), "weights")

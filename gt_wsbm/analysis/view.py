@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.states import access
+from gt_wsbm.states.access import memberships, partitions, problem_of
 from gt_wsbm.states.problem import Labels
 
 if TYPE_CHECKING:
@@ -24,9 +24,9 @@ class FitView:
     """The network and hierarchy of a flat or nested state, with nodes numbered from 0."""
 
     def __init__(self, state: Any) -> None:
-        self.problem = access.problem_of(state)
-        self.partitions = access.partitions(state)
-        self.memberships = access.memberships(state)
+        self.problem = problem_of(state)
+        self.partitions = partitions(state)
+        self.memberships = memberships(state)
         self.g = state.g
 
     @property

@@ -59,8 +59,6 @@ def weight_fit(
     gt_wsbm.weight_distribution : The numbers, with a distance to the data.
     """
     fitted = weight_distribution(state, rec)
-    if not len(fitted.values):
-        raise ValueError(f"the covariate {fitted.covariate!r} has no values to plot")
     curves: list[Curve] = [(fitted, f"fit ({fitted.model})", _look(0))]
     if not isinstance(others, Mapping | Sequence):
         others = [others]
@@ -96,7 +94,7 @@ def _look(number: int) -> dict[str, Any]:
 def _draw_numbers(ax: Axes, fitted: WeightDistribution, curves: list[Curve], bins: Bins) -> None:
     values = np.sort(fitted.values)
     observed = bins.density(np.searchsorted(values, bins.edges, side="right") / len(values))
-    single_values = fitted.discrete and np.allclose(np.diff(bins.edges), 1)
+    single_values = np.allclose(np.diff(bins.edges), 1)
     logarithmic = bins.scale != "linear"
     if logarithmic:
         seen = observed > 0

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+from matplotlib.colors import ListedColormap
+
 from gt_wsbm.analysis.members import group_labels
 from gt_wsbm.analysis.view import FitView
 from gt_wsbm.plot.circle.options import Options, read_options
@@ -53,7 +56,7 @@ def draw_state(
     Returns
     -------
     pos : VertexPropertyMap or matplotlib Artist
-        The nodes' positions on the page; with ``mplfig``, the artist.
+        The nodes' positions from the centre of the page; with ``mplfig``, the artist.
     t : Graph
         The hierarchy as a tree.
     tpos : VertexPropertyMap
@@ -74,10 +77,12 @@ def _edge_scale(view: FitView, rec: int | str | None, options: Options) -> Weigh
     """None where the edges' colours do not show the weights."""
     covariate = view.covariate(rec)
     given = options.attributes["eprops"]
-    if covariate is None or "color" in given or given.get("gradient", []) != []:
+    if covariate is None or not view.problem.num_edges:
+        return None
+    if "color" in given or given.get("gradient", []) != []:
         return None
     cmap = options.rest.pop("ecmap", None)
     if isinstance(cmap, tuple):
         cmap, alpha = cmap
-        cmap = cmap.with_alpha(alpha)
+        cmap = ListedColormap(cmap(np.linspace(0, 1, 256), alpha=alpha))
     return covariate_scale(covariate, cmap, options.rest.pop("ecnorm", None))

@@ -20,7 +20,7 @@ _POINTS = 600
 def marginal(
     model: Any = "exponential",
     *,
-    sizes: Sequence[int] = (3, 5, 10, 50),
+    sizes: Sequence[int] = (4, 6, 10, 50),
     mean: float = 5,
     deviation: float = 1,
     ax: Axes | None = None,

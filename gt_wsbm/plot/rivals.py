@@ -40,7 +40,7 @@ def comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     gaps = behind[behind > 0]
     if len(gaps) and gaps.max() > 30 * max(gaps.min(), 1):
         ax.set_xscale("symlog", linthresh=1, linscale=0.4)
-        ax.set_xlim(0, gaps.max() ** 1.22)
+        ax.set_xlim(0, gaps.max() ** 1.28)
     else:
         ax.set_xlim(0, 1.22 * gaps.max(initial=1))
     ax.set_xlabel("description length above the best (nats)")

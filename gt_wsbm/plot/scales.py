@@ -22,7 +22,7 @@ Floats = NDArray[np.float64]
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Neither map reaches white, which is the colour of no edge.
-_SEQUENTIAL = colors.ListedColormap(matplotlib.colormaps["magma_r"](np.linspace(0.12, 0.97, 256)))
+_SEQUENTIAL = colors.ListedColormap(matplotlib.colormaps["magma_r"](np.linspace(0.16, 0.97, 256)))
 _DIVERGING = colors.LinearSegmentedColormap.from_list(
     "diverging",
     [(0, "#082f63"), (0.2, "#2470b3"), (0.42, "#8fc1de"), (0.5, "#dedbd6"),
@@ -134,8 +134,8 @@ def is_broad(values: Floats) -> bool:
     magnitudes = np.abs(values[values != 0])
     if not len(magnitudes):
         return False
-    median, tail, largest = np.quantile(magnitudes, [0.5, 0.99, 1])
-    return bool(tail > 8 * median or largest > 25 * median)
+    smallest, median, tail, largest = np.quantile(magnitudes, [0, 0.5, 0.99, 1])
+    return bool(largest > 25 * median or (tail > 8 * median and largest > 25 * smallest))
 
 
 def linear_range(values: Floats) -> float:
@@ -170,10 +170,11 @@ def number(value: float, digits: int = 4) -> str:
 def _linear_ticks(low: float, high: float, whole: bool) -> list[tuple[float, str]]:
     # Values on a large offset need many digits, and so there is room for few.
     digits = max(4, int(np.ceil(np.log10(max(abs(low), abs(high)) / (high - low)))) + 2)
-    locator = ticker.MaxNLocator(5 if digits == 4 else 2, steps=[1, 2, 5, 10], integer=whole)
+    locator = ticker.MaxNLocator(7 if digits == 4 else 2, steps=[1, 2, 5, 10], integer=whole)
     slack = 1e-9 * (high - low)
     values = [v for v in locator.tick_values(low, high) if low - slack <= v <= high + slack]
-    return [(v, number(0 if abs(v) < slack else v, digits)) for v in values or [low, high]]
+    ticks = [(v, number(0 if abs(v) < slack else v, digits)) for v in values or [low, high]]
+    return ticks[:: 1 + sum(len(text) for _, text in ticks) // 26]
 
 
 def _log_ticks(low: float, high: float, most: int = 5) -> list[tuple[float, str]]:

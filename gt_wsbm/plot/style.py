@@ -16,7 +16,7 @@ INK = "#222222"
 FAINT_INK = "#6b6b6b"
 MISSING_COLOR = "#a9b4b0"
 DATA_COLOR = "#c9ced6"
-TREE_COLOR = "#4a7fb5"
+TREE_COLOR = "#5b9bd5"
 # Okabe and Ito's colours, which stay distinct with colour blindness, and three more.
 CATEGORY_COLORS = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",

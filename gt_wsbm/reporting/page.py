@@ -60,6 +60,7 @@ def report(
     if posterior is not None and len(getattr(posterior, "confidence", ())) != len(view.names):
         raise ValueError("posterior must be the result of wsbm.sample on this state's network")
     annotation = None if label is None else view.annotation(label)
+    confidence = None if posterior is None else posterior.confidence_in(state)
     parts = {
         "title": title or "Groups of the network",
         "subtitle": describe_model(state),
@@ -68,7 +69,7 @@ def report(
         "model": sections.model(state, view, comparison),
         "figures": gallery(state, view, label, posterior),
         "provenance": sections.provenance(state),
-        "data": script_data(payload(view, annotation, posterior)),
+        "data": script_data(payload(view, annotation, confidence)),
         "style": _asset("page.css"),
         "script": Markup("\n".join(map(_asset, _SCRIPTS))),
     }

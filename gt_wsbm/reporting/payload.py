@@ -23,7 +23,7 @@ _MOST_STORED_EDGES = 150_000
 _SHADES = 96
 
 
-def payload(view: FitView, annotation: pd.Series | None, posterior: Any) -> dict[str, Any]:
+def payload(view: FitView, annotation: pd.Series | None, confidence: Any) -> dict[str, Any]:
     """Nodes keep their numbers. Edges are shuffled, so that the first ones are a fair sample."""
     problem, ordering = view.problem, order_hierarchy(view)
     ring = ring_layout(ordering)
@@ -47,7 +47,7 @@ def payload(view: FitView, annotation: pd.Series | None, posterior: Any) -> dict
         "complete": view.is_nearly_complete,
         "degrees": view.degrees.astype(np.int64).tolist(),
         "label": None if annotation is None else _label(annotation),
-        "confidence": None if posterior is None else _rounded(posterior.confidence, 2),
+        "confidence": None if confidence is None else _rounded(confidence, 2),
         "levels": levels,
         "edges": {
             "sources": problem.sources[edges].tolist(),

@@ -47,9 +47,11 @@ def gallery(state: Any, view: FitView, label: Any, posterior: Any) -> Markup:
     problem = view.problem
     if not problem.num_edges:
         return tag("p", "The network has no edges to plot.")
-    names = [covariate.name for covariate in problem.covariates]
+    names = [covariate.name for covariate in problem.covariates if covariate.present.any()]
     figures = []
-    for name in names[:MOST_COVARIATES] or [None]:
+    if not names:
+        figures += _matrices(state, None, label)
+    for name in names[:MOST_COVARIATES]:
         figures += _matrices(state, name, label)
     for name in names[:MOST_COVARIATES]:
         figures.append(

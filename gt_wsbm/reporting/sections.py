@@ -54,7 +54,8 @@ def _weight_row(covariate: Covariate) -> list[str]:
     counts = (len(values), len(covariate.values) - len(values), values.nunique())
     spread = ["–"] * 3
     if len(values) and not is_categorical(covariate):
-        spread = [number(value, 7) for value in np.quantile(values, [0, 0.5, 1])]
+        quantiles = np.quantile(values, [0, 0.5, 1])
+        spread = [number(value, 4 if abs(value) < 1e4 else 12) for value in quantiles]
     return [covariate.name, *(f"{count:,}" for count in counts), *spread]
 
 
@@ -71,7 +72,8 @@ def model(state: Any, view: FitView, comparison: pd.DataFrame | None) -> Markup:
         parts += [tag("h3", "Models compared"), *_rivals(comparison)]
     parts += [tag("h3", "Sizes of the groups, in nodes"), _scrolling(levels_table(view))]
     if hasattr(state, "entropy_terms"):
-        parts += [tag("h3", "Description length, in nats"), _terms(state.entropy_terms())]
+        terms = _terms(state.entropy_terms(), len(view.partitions))
+        parts += [tag("h3", "Description length, in nats"), terms]
     return join(parts)
 
 
@@ -90,7 +92,11 @@ def _covariate_model(covariate: Covariate, choice: Any, compared: bool) -> list[
     ]
     if choice is not None and len(choice["candidates"]) > 1:
         lengths = pd.DataFrame({"description_length": pd.Series(choice["candidates"])})
-        return [tag("p", *said, " It was chosen automatically among these:"), *_rivals(lengths)]
+        said.append(
+            " It was chosen automatically among these. Distant rivals were scored on a shared "
+            "partition, and not fitted afresh:"
+        )
+        return [tag("p", *said), *_rivals(lengths)]
     if choice is not None:
         said.append(" It was chosen automatically, and had no rival.")
     elif not compared:
@@ -112,14 +118,16 @@ def _rivals(comparison: pd.DataFrame) -> list[Markup]:
         (5.8, 0.8 + 0.28 * len(rows)),
         "Rival models",
         "Each nat above the best divides a model's odds by e. These lengths include the cost that "
-        "makes different models comparable, and so exceed that of the fit by a few nats.",
+        "makes different models comparable, and so differ a little from that of the fit.",
     )
     numbers = _scrolling(table(["Model", "Description length", "Log odds"], rows))
     return [tag("div", numbers, bars, class_="gallery")]
 
 
-def _terms(terms: pd.DataFrame) -> Markup:
+def _terms(terms: pd.DataFrame, depth: int) -> Markup:
     rows = [[level, *map(nats, [*row, row.sum()])] for level, row in terms.iterrows()]
+    if len(rows) > depth:
+        rows[-1][0] = "Root"
     rows.append(["All", *map(nats, [*terms.sum(), terms.to_numpy().sum()])])
     return _scrolling(table(["Level", *map(str, terms.columns), "Total"], rows))
 

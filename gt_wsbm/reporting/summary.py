@@ -8,7 +8,7 @@ import numpy as np
 
 from gt_wsbm.analysis.view import FitView
 from gt_wsbm.reporting.markup import Markup, counted, nats, table, tag
-from gt_wsbm.states import access
+from gt_wsbm.states.access import is_nested, problem_of
 
 
 def summary_html(state: Any) -> str:
@@ -25,10 +25,10 @@ def summary_html(state: Any) -> str:
 
 
 def describe_model(state: Any) -> str:
-    problem = access.problem_of(state)
+    problem = problem_of(state)
     words = [
         "weighted" if problem.covariates else "unweighted",
-        "nested" if access.is_nested(state) else "flat",
+        "nested" if is_nested(state) else "flat",
         "stochastic block model",
     ]
     if problem.weights_only:

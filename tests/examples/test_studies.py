@@ -50,7 +50,7 @@ def test_migrations(run, tmp_path):
     write(tmp_path, "un_migrations_2015_net", weights, labels)
     printed, files = run("migrations.py", ".")
     assert "region purity 1.00" in printed.partition("\nweighted")[2]
-    assert len(files) == 4
+    assert len(files) == 3
 
 
 def test_votes(run, tmp_path):

@@ -1,6 +1,8 @@
 import gzip
 import inspect
 import io
+import sys
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import matplotlib
@@ -81,7 +83,7 @@ def test_names_stay_text_and_the_svg_is_vectors(tmp_path, painted):
 def test_nodes_stand_on_a_circle_group_by_group():
     state = nested()
     positions, tree, _ = state.draw(output=io.BytesIO(), fmt="pdf")
-    x, y = positions.get_2d_array([0, 1]) - 300
+    x, y = positions.get_2d_array([0, 1])
     assert np.ptp(np.hypot(x, y)) < 1e-9
     around = GROUPS[np.argsort(np.arctan2(y, x))]
     assert (around != np.roll(around, 1)).sum() == 4
@@ -109,6 +111,17 @@ def test_property_maps_follow_their_edges_out_of_a_filtered_view(painted):
     for edge in edges:
         original = g.edge(int(indices[edge.source()]), int(indices[edge.target()]))
         assert painted["eprops"]["pen_width"][edge] == g.ep.flow[original]
+
+
+def test_no_arrowhead_lands_behind_its_source():
+    state = nested(g=network(directed=True, seed=2))
+    positions, _, _ = state.draw(output=io.BytesIO(), fmt="pdf", vertex_text_color="white")
+    image = pixels(
+        state, output_size=(600, 600), edge_color="black", edge_marker_size=14,
+        vertex_text_color="white", vertex_fill_color="white",
+    )  # fmt: skip
+    outside = np.hypot(*np.indices((600, 600)) - 300) > np.hypot(*positions[0]) + 4
+    assert image[outside].min() > 200 and image[~outside].min() == 0
 
 
 def test_the_colour_bar_is_in_the_original_units(written):
@@ -157,6 +170,8 @@ def test_a_crowded_ring_names_only_the_hubs(painted):
         {"edge_color": "black"},
         {"hedge_pen_width": 4},
         {"hvertex_size": 15},
+        {"edge_mid_marker": "arrow", "edge_marker_size": 20},
+        {"vcmap": matplotlib.colormaps["viridis"]},
         {"ecmap": "viridis"},
         {"ecmap": (matplotlib.colormaps["viridis"], 0.3)},
         {"ecnorm": Normalize(0, 2)},
@@ -181,6 +196,15 @@ def test_a_returned_layout_draws_the_same_again():
     first, _tree, layout = state.draw(output=io.BytesIO(), fmt="pdf", names=False)
     second, _, _ = state.draw(output=io.BytesIO(), fmt="pdf", names=False, layout=layout)
     assert second.get_2d_array([0, 1]) == pytest.approx(first.get_2d_array([0, 1]), abs=1)
+
+
+def test_a_notebook_shows_the_drawing(monkeypatch):
+    shown = []
+    display = SimpleNamespace(display=shown.append, Image=lambda png, width: (png, width))
+    monkeypatch.setitem(sys.modules, "IPython.display", display)
+    nested().draw(inline=True)
+    ((png, width),) = shown
+    assert (Image.open(io.BytesIO(png)).size, width) == ((1200, 1200), 600)
 
 
 def test_the_output_has_the_size_asked_for():

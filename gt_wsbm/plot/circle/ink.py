@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.colors import to_rgba
 from numpy.typing import NDArray
 
@@ -14,12 +15,22 @@ from gt_wsbm.plot.circle.layout import Ring
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.subgraph import Subgraph
 from gt_wsbm.plot.scales import WeightScale
-from gt_wsbm.plot.style import TREE_COLOR
+from gt_wsbm.plot.style import TREE_COLOR, group_colors
+from gt_wsbm.states.problem import Labels
 
 Floats = NDArray[np.float64]
 
 # With more edges, arrowheads merge into a band.
 _MOST_ARROWS = 2500
+
+
+def node_colors(order: Labels, options: Options) -> Floats:
+    """An RGBA colour per group, from the user's ``vcmap`` if there is one."""
+    cmap = options.rest.get("vcmap")
+    if cmap is None:
+        return group_colors(order)
+    cmap, alpha = cmap if isinstance(cmap, tuple) else (cmap, None)
+    return colormaps.get_cmap(cmap)(np.linspace(0, 1, len(order))[np.argsort(order)], alpha=alpha)
 
 
 def node_ink(
@@ -54,8 +65,9 @@ def node_ink(
     if ring is not None and "text_position" not in given:
         angles = ring.angles[part.nodes]
         flipped = np.cos(angles) < 0
-        # Names start on one circle, whatever the size of their node.
-        offsets = ((rim.node_size * options.vsize_scale - sizes) / 2 + NAME_GAP / 2) * unit
+        # Names start on one circle, where graph-tool would start each at 1.2 times its node's size.
+        offsets = (rim.node_size * options.vsize_scale / 2 + NAME_GAP - 1.2 * sizes) * unit
+        offsets *= "size" not in given
         offsets = np.column_stack([np.where(flipped, -offsets, offsets), 0 * offsets])
         ink["text_rotation"] = part.vertex_map(angles + np.pi * flipped)
         ink["text_position"] = part.vertex_map(np.pi * flipped)
@@ -66,8 +78,8 @@ def node_ink(
 def stroke(count: int) -> tuple[float, float]:
     """The width and opacity at which ``count`` edges neither vanish nor blot out each other."""
     crowd = np.log10(max(count, 1))
-    width = np.interp(crowd, [1.5, 2.5, 3.3, 4.2, 5], [2.0, 1.3, 0.75, 0.42, 0.25])
-    return float(width), float(np.interp(crowd, [2, 3.3, 4.2, 5], [0.95, 0.8, 0.6, 0.35]))
+    width = np.interp(crowd, [1.5, 2.5, 3.3, 4.2, 5], [2.0, 1.3, 0.7, 0.27, 0.15])
+    return float(width), float(np.interp(crowd, [2, 3.3, 4.2, 5], [0.95, 0.8, 0.5, 0.3]))
 
 
 def edge_ink(
@@ -85,7 +97,8 @@ def edge_ink(
         places = scale.place(scale.values[part.edges])
         emphasis = scale.emphasis(places)
         rgba = scale.colors(places).reshape(count, 4)
-        rgba[:, 3] *= opacity * (0.75 + 0.25 * emphasis)
+        # The time that cairo takes for a PDF grows with the number of distinct opacities.
+        rgba[:, 3] *= opacity * (0.75 + 0.25 * emphasis.round(1))
         widths, order = width * (0.6 + 1.0 * emphasis), emphasis + 1e-9 * shuffled
     arrows = view.problem.directed and count <= _MOST_ARROWS
     ink = {
@@ -115,5 +128,5 @@ def tree_ink(groups: int, options: Options) -> tuple[dict[str, Any], dict[str, A
         "text_color": list(to_rgba(options.ink)),
         "text_position": 0.0,
     }
-    edges = {"color": list(to_rgba(TREE_COLOR, 0.75)), "pen_width": size / 7, "end_marker": "none"}
+    edges = {"color": list(to_rgba(TREE_COLOR, 0.9)), "pen_width": size / 6, "end_marker": "none"}
     return vertices, edges

@@ -81,19 +81,20 @@ def _all_names(
 ) -> Names | None:
     if not forced and outer * step < _SMALLEST_NAME:
         return None
+    room = PAGE / 4
     if size is None:
+        # In units of the font size. One very long name is cut, so as not to shrink the ring.
+        widths = [pen.width(one_line(text), 1) for text in texts]
+        limit = 40 if forced else np.clip(1.5 * np.quantile(widths, 0.9), 8, 16)
+        longest = min(max(widths), limit) or 1.0
         # The larger the font, the smaller the ring: solve size = (outer - width) * step.
-        longest = max(pen.width(pen.shorten(text, 1, 16), 1) for text in texts)
-        inner = outer - 6
-        size = max(inner * step / (1 + longest * step), (inner - _LONGEST_TEXT) * step)
+        inner = outer - 8
+        size = inner * step / (1 + longest * step)
         if size < _SMALLEST_NAME and not forced:
             return None
-        size = min(0.95 * size, _LARGEST_NAME)
-        texts = [
-            pen.shorten(text, size, min(16 * size, _LONGEST_TEXT + 4 * size)) for text in texts
-        ]
-    else:
-        texts = [pen.shorten(text, size, PAGE / 4) for text in texts]
+        size = min(0.95 * size, _LARGEST_NAME, max(_LONGEST_TEXT / longest, _HUB_NAME))
+        room = 1.001 * longest * size
+    texts = [pen.shorten(text, size, room) for text in texts]
     return Names(texts, size, max(pen.width(text, size) for text in texts) + NAME_GAP)
 
 
@@ -154,14 +155,14 @@ def _letter(pen: Pen, stretches: list[Arc], radius: float) -> list[Arc]:
 
 
 def paint_arcs(pen: Pen, rim: Rim) -> None:
-    with pen.at(PAGE / 2, PAGE / 2):
-        pen.context.set_line_width(0.9)
-        for arc in rim.arcs:
-            pen.color(pen.ink)
-            pen.context.arc(0, 0, rim.arc_radius, arc.start, arc.stop)
-            pen.context.stroke()
-            middle = (arc.start + arc.stop) / 2
-            if arc.around:
-                pen.write_around(arc.text, rim.arc_radius + 2 + 0.6 * arc.size, middle, arc.size)
-            else:
-                pen.write_outwards(arc.text, rim.arc_radius + 3, middle, arc.size)
+    """Paint about the origin."""
+    pen.context.set_line_width(0.9)
+    for arc in rim.arcs:
+        pen.color(pen.ink)
+        pen.context.arc(0, 0, rim.arc_radius, arc.start, arc.stop)
+        pen.context.stroke()
+        middle = (arc.start + arc.stop) / 2
+        if arc.around:
+            pen.write_around(arc.text, rim.arc_radius + 2 + 0.6 * arc.size, middle, arc.size)
+        else:
+            pen.write_outwards(arc.text, rim.arc_radius + 3, middle, arc.size)

@@ -78,4 +78,4 @@ def ring_through(tree: NDArray[np.complex128], groups: NDArray[np.int64]) -> Rin
     spans = np.zeros((len(middles), 2))
     np.minimum.at(spans[:, 0], groups, aside)
     np.maximum.at(spans[:, 1], groups, aside)
-    return Ring(angles, float(np.median(np.diff(np.sort(angles)))), [spans + middles[:, None]])
+    return Ring(angles, float(np.diff(np.sort(angles)).min()), [spans + middles[:, None]])

@@ -137,7 +137,7 @@ class HierarchyArtist(Artist):
     def fit_view(self, scale: float = 1, margin: float = 0, yflip: bool = True) -> None:
         """Set the limits of the axes around the drawing, like graph-tool's ``GraphArtist``."""
         half = np.array(self._page) / 2
-        (left, top), (right, bottom) = half + np.outer([-1, 1], half * scale * (1 + 2 * margin))
+        (left, top), (right, bottom) = np.outer([-1, 1], half * scale * (1 + 2 * margin))
         self._ax.set_xlim(left, right)
         self._ax.set_ylim((bottom, top) if yflip else (top, bottom))
 
@@ -148,7 +148,7 @@ class HierarchyArtist(Artist):
     def draw(self, renderer: Any) -> None:
         if not self.get_visible():
             return
-        box = Bbox(self._ax.transData.transform([(0, 0), self._page]))
+        box = Bbox(self._ax.transData.transform(np.outer([-0.5, 0.5], self._page)))
         width, height = abs(box.width), abs(box.height)
         gc = renderer.new_gc()
         gc.set_clip_rectangle(self._ax.bbox)

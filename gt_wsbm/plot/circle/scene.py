@@ -19,7 +19,7 @@ from gt_wsbm.plot.circle.layout import Ring, ring_layout, ring_through
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.pen import PAGE, Pen
 from gt_wsbm.plot.scales import WeightScale
-from gt_wsbm.plot.style import group_colors, one_line
+from gt_wsbm.plot.style import one_line
 
 # Vertex indices are worth showing as names only in a small network.
 _MOST_NUMBERED_NODES = 100
@@ -53,7 +53,7 @@ class Scene:
         )
 
         ordering = order_hierarchy(view)
-        self._colors = group_colors(ordering.groups[0])
+        self._colors = ink.node_colors(ordering.groups[0], options)
         self._ring: Ring | None
         if options.placing:
             tree = self._graph_tool_layout()
@@ -65,6 +65,8 @@ class Scene:
         self._rim = self._plan_rim(texts, level, all_names=bool(names))
         self._tree = self._on_page(tree)
         self._artist, self.tree, self.tree_positions = self._bundle()
+        if "control_points" not in options.attributes["eprops"]:
+            self._mend_curves()
 
     @property
     def positions(self) -> Any:
@@ -81,17 +83,18 @@ class Scene:
             context.set_antialias(options.antialias)
         pen = Pen(options.font_family, context, options.ink)
         pen.box(0, 0, *options.page, options.bg_color)
-        with pen.at(0, 0):
+        centre = np.array(options.page) / 2
+        with pen.at(*centre):
             self._zoom(context)
             gt.cairo_draw(
                 artist.g, artist.pos, context, artist.vprops, artist.eprops, **artist.kwargs
             )
-            self._use_standard_page(context)
+            context.scale(options.unit, options.unit)
             paint_arcs(pen, self._rim)
             if self._ring is None:
                 self._paint_labels_on_tree(pen)
-        with pen.at(0, 0):
-            self._use_standard_page(context)
+        with pen.at(*(centre - min(centre))):
+            context.scale(options.unit, options.unit)
             if self._scale is not None:
                 legend.paint_legend(pen, self._scale)
             legend.paint_notes(pen, [self._rim.names.note, self._part.note])
@@ -165,7 +168,7 @@ class Scene:
             tree = tree - complex(tree.real.min(), tree.imag.min()) - extent / 2
             side = 2 * self._rim.radius - _FOOT
             tree = tree * side / (max(extent.real, extent.imag) or 1) - 0.5j * _FOOT
-        return tree * options.unit + complex(*options.page) / 2
+        return tree * options.unit
 
     def _bundle(self) -> tuple[Any, Any, Any]:
         view, part, options = self._view, self._part, self._options
@@ -182,29 +185,43 @@ class Scene:
             "heprops": twigs,
         }
         attributes = {name: defaults[name] | options.attributes[name] for name in defaults}
+        # graph-tool garbles a marker that only the network, or only the tree, has.
+        for marker in {"start_marker", "mid_marker"} & {
+            *attributes["eprops"],
+            *attributes["heprops"],
+        }:
+            attributes["eprops"].setdefault(marker, "none")
+            attributes["heprops"].setdefault(marker, "none")
         return self._draw_hierarchy(layout=layout, **attributes, **{"eorder": order} | options.rest)
 
-    def _zoom(self, context: cairo.Context) -> None:
-        fit_view, (width, height) = self._options.fit_view, self._options.page
-        if isinstance(fit_view, bool):
-            return
-        if np.ndim(fit_view):
-            x, y, view_width, view_height = fit_view
-            zoom = min(width / view_width, height / view_height)
-        else:
-            zoom = fit_view
-            x, y = width * (1 - 1 / zoom) / 2, height * (1 - 1 / zoom) / 2
-        context.scale(zoom, zoom)
-        context.translate(-x, -y)
+    def _mend_curves(self) -> None:
+        curves = self._artist.eprops.get("control_points")
+        for edge in self._artist.g.edges():
+            points = curves[edge].a
+            if edge.source() == edge.target():
+                # graph-tool points self-loops outwards, where they would cross the names.
+                points *= 1 if self._ring is None else -1
+            elif len(points) > 20:
+                # Its splines start and end with a segment of no length, which swells the file
+                # and now and then sends an arrowhead to the wrong end.
+                curves[edge] = points[6:-6].copy()
 
-    def _use_standard_page(self, context: cairo.Context) -> None:
-        (width, height), unit = self._options.page, self._options.unit
-        context.translate((width - PAGE * unit) / 2, (height - PAGE * unit) / 2)
-        context.scale(unit, unit)
+    def _zoom(self, context: cairo.Context) -> None:
+        fit_view, page = self._options.fit_view, self._options.page
+        if np.ndim(fit_view):
+            x, y, width, height = fit_view
+            zoom = min(page[0] / width, page[1] / height)
+            context.scale(zoom, zoom)
+            context.translate(-x - width / 2, -y - height / 2)
+        elif fit_view:
+            context.scale(fit_view, fit_view)
 
     def _paint_labels_on_tree(self, pen: Pen) -> None:
         view, options = self._view, self._options
         first = view.problem.num_nodes + sum(view.group_counts[: self._level])
         for text, place in zip(self._labels or [], self._tree[first:], strict=False):
-            place = (place - complex(*options.page) / 2) / options.unit + (1 + 1j) * PAGE / 2
-            pen.write(one_line(text, 24), place.real, place.imag - 8, 7, align=0.5)
+            place = place / options.unit
+            text = one_line(text, 24)
+            width = pen.width(text, 8) + 4
+            pen.box(place.real - width / 2, place.imag - 15, width, 11, options.bg_color)
+            pen.write(text, place.real, place.imag - 9.5, 8, align=0.5)

@@ -5,7 +5,7 @@ const BUNDLING = 0.8;
 const ARC_GAP = 8;
 const ARC_WIDTH = 14;
 const LONGEST_NAME = 100;
-const TREE_COLOR = "#4a7fb5";
+const TREE_COLOR = "#5b9bd5";
 
 const polar = (radius, angle) => [radius * Math.cos(angle), radius * Math.sin(angle)];
 

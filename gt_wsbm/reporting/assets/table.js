@@ -1,5 +1,5 @@
 // The searchable table of the groups of one level.
-const ROWS_AT_A_TIME = 25;
+const ROWS_AT_A_TIME = 15;
 const NAMES_IN_A_ROW = 12;
 
 // Searches ignore case and accents.
