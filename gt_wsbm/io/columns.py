@@ -24,7 +24,10 @@ _SECOND_WORDS = _NEUTRAL_ENDS[1] | _DIRECTED_ENDS[1]
 # What may stand beside such a word in the name of a column of nodes, unlike "start_date".
 _NODE_WORDS = {"id", "node", "vertex", "name", "label", "code", "iso", "index", "idx", "key"}
 _NOT_NODE_WORDS = {"date", "time", "year", "day", "month", "lat", "lon", "lng", "type", "x", "y"}
-_COUNTERPARTS = {("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")}
+_COUNTERPARTS = {
+    *(("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")),
+    *(("head", "tail"), ("parent", "child"), ("predator", "prey"), ("user", "item")),
+}
 
 _WEIGHT_NAMES = (["weight"], ["weights"], ["edge", "weight"])
 _MEASURE_WORDS = {"weight", "value", "count", "score", "strength", "amount", "flow", "total", "w"}
@@ -96,6 +99,13 @@ def are_counterparts(first: str, second: str) -> bool:
     """Whether two names differ as ``node1`` and ``node2`` or ``gene_a`` and ``gene_b`` do."""
     one, other = words(first), words(second)
     return bool(one and other) and one[:-1] == other[:-1] and (one[-1], other[-1]) in _COUNTERPARTS
+
+
+def are_node_pair(first: str, second: str) -> bool:
+    """Whether two names are counterparts that speak of nodes, unlike ``score1`` and ``score2``."""
+    *stem, last = words(first) or [""]
+    about_nodes = _NODE_WORDS.issuperset(stem) if stem else last in ("i", "u")
+    return about_nodes and are_counterparts(first, second)
 
 
 def tell_direction(source: str, target: str) -> bool:

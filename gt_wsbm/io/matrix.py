@@ -79,12 +79,16 @@ def from_array(
 
 
 def _may_be_correlations(dense: Values) -> bool:
+    if dense.size and np.all(np.diagonal(dense) == np.inf):
+        return True
     values = dense[(dense != 0) & ~np.isnan(dense)]
     return bool(np.all(np.abs(values) <= 1 + _UNIT_TOLERANCE) and np.any(values != 1))
 
 
 def are_correlations(diagonal: Values, others: Values) -> bool:
     """Whether the cells of a symmetric matrix are correlations rather than counts or flows."""
+    if len(diagonal) and np.all(diagonal == np.inf):
+        return True  # After Fisher's transformation.
     if np.any(np.abs(others) > 1 + _UNIT_TOLERANCE) or np.all((others == 0) | (others == 1)):
         return False
     if np.any(diagonal != 0):
@@ -143,7 +147,10 @@ def _on_one_node_set(matrix: Matrix, first_number: int, notes: list[str]) -> Mat
         paired[unmatched] = np.setdiff1d(np.arange(len(rows)), row_of_column)
         square = replace(matrix, columns=paired[matrix.columns])
         in_place = np.array_equal(paired, np.arange(len(rows)))
-        if (in_place and 4 * len(unmatched) <= len(rows)) or not _differs(square).any():
+        symmetric = (
+            not _differs(square).any() and square.values[square.rows != square.columns].any()
+        )
+        if symmetric or (in_place and 4 * len(unmatched) <= len(rows)):
             notes.append(
                 f"The matrix has {counted(len(unmatched), 'column label')} that no row has: "
                 f"{quoted(columns[unmatched[0]])} is taken to be "

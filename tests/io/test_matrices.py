@@ -50,6 +50,7 @@ LABELLED = {
     "triangle without its empty column": FRAME.where(np.triu(ONES, 1)).iloc[:-1, 1:].to_csv(),
     "staircase": lines([n, *COUNTS[i, :i]] for i, n in enumerate(QUOTED)),
     "dashes on the diagonal": csv(only(~np.eye(5, dtype=bool)), na_rep="-"),
+    "crosses on the diagonal": csv(only(~np.eye(5, dtype=bool)), na_rep="X"),
     "columns in another order": FRAME.iloc[:, ::-1].to_csv(),
     "labels on the right": FRAME.assign(City=NAMES).to_csv(index=False),
     "one label spelled differently": csv(COUNTS).replace("New York", "NYC", 1),
@@ -116,6 +117,7 @@ class TestZeros:
         assert edges(read(csv(self.CORRELATIONS))) == expected
         assert edges(read(csv(np.tril(self.CORRELATIONS)))) == expected
         assert edges(read(csv(self.CORRELATIONS - np.eye(5)))) == expected
+        assert edges(read(csv(self.CORRELATIONS + np.diag([np.inf] * 5)))) == expected
         long = pd.DataFrame(self.CORRELATIONS, NAMES, NAMES).stack().rename_axis(["Var1", "Var2"])
         assert edges(read(long.rename("value").to_csv())) == expected
 
@@ -177,8 +179,9 @@ class TestBipartite:
         (csv(COUNTS).replace("Rome,3.0,", "Rome,3,0,"), "line 3 has '4.0' in a column without"),
         (csv(COUNTS).replace("\nRome", "\n"), "line 3 of the matrix has no label"),
         (csv(COUNTS, [*NAMES[:4], "Rome"]), "two rows of the matrix are labelled 'Rome'"),
+        (",9,4\n9,,1\n4,1,\n", "line 1 could hold the labels .* --header or --no-header"),
     ],
-    ids=["dirty cell", "short row", "long row", "no label", "same label"],
+    ids=["dirty cell", "short row", "long row", "no label", "same label", "labels or numbers"],
 )
 def test_faults_are_named(read, text, message):
     with pytest.raises(ValueError, match=message):

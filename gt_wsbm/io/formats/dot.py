@@ -17,7 +17,7 @@ from gt_wsbm.io.source import Source
 _OPENING = re.compile(
     r'(?i)(?:(?://|#)[^\n]*+\s*+|/\*(?s:.*?)\*/\s*+)*+(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{'
 )
-_INERT = re.compile(r'"(?:[^"\\]|\\.)*+"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+_INERT = re.compile(r'"(?:[^"\\]|\\.)*+"?|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _SET_TO_SET = re.compile(r"\}\s*+-[->]\s*+(?:subgraph\b|\{)")
 
 

@@ -18,7 +18,7 @@ from gt_wsbm.io.tables.cells import clean, parse
 from gt_wsbm.io.wording import quoted
 
 _OPENING = re.compile(r"(?i)(?:%[^\n]*+\s*+)*+\*(network|vertices|partition|vector)\s")
-_VERTEX = re.compile(r'\s*(\S+)\s*(?:"((?:[^"\\]|\\.?)*)"|(\S*))')
+_VERTEX = re.compile(r'\s*(\S+)\s*(?:"((?:\\"|[^"])*+)"|(\S*))')
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 # The other parts of a project. Each opens with a *Vertices line of its own.
 _OTHER_PARTS = ("*partition", "*vector", "*cluster", "*permutation", "*hierarchy")

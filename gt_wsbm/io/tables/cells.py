@@ -15,6 +15,8 @@ from gt_wsbm.io.network import Column
 from gt_wsbm.io.wording import quoted
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "#n/a", "<na>", "null", "none", "-", "–", "—", ".", "?"}
+USUAL_MISSING = ["", "NA", "N/A", "n/a", "NaN", "nan", "#N/A", "NULL", "null", "None", "-"]
+"""Spellings of a missing value that the quick ways of reading numbers know."""
 _TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009’．，－", "--   '.,-", "$€£¥")
 _TOTAL = re.compile(r"(grand |row |column )?(totals?|sum|summe|gesamt)\b.{0,12}", re.IGNORECASE)
 _CODE = re.compile(r"0\d+")
@@ -184,7 +186,9 @@ def _plain_numbers(cells: Column, notation: Notation) -> NDArray[np.float64] | N
     elif "." in joined and notation.presumed(".") != ".":
         return None
     try:
-        values = np.where(cells == "", "nan", cells).astype(float)
+        values = np.where(pd.Index(cells, dtype=object).isin(USUAL_MISSING), "nan", cells).astype(
+            float
+        )
     except ValueError:
         return None
     if comma:

@@ -37,7 +37,7 @@ def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
     notes: list[str] = []
 
     header = None
-    if _has_header(cells) if options.header is None else options.header:
+    if _has_header(cells, table) if options.header is None else options.header:
         header, cells, table = cells[0], cells[1:], table.only(np.arange(len(cells)) > 0)
     if header is not None and cells.shape[1] == len(cells) + 1 and not any(cells[:, 0]):
         header, cells = header[1:], cells[:, 1:]  # A corner above no labels.
@@ -54,16 +54,19 @@ def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
         raise ValueError("the matrix has labels but no numbers")
 
     width = cells.shape[1]
+    if len(cells) == width > 1 and len(set(np.diagonal(cells))) == 1 and is_text(cells[0, 0]):
+        notes.append(f"The diagonal is crossed out with {quoted(cells[0, 0])}.")
+        np.fill_diagonal(cells, "NA")
     notation = Notation(options.decimal, grid.separator, shown_decimal(cells[:40, :40].ravel()))
     values = to_numbers(cells.ravel(), notation, None, lambda cell: table.place(cell // width))
     values = _align_triangle(values.reshape(cells.shape), cells != "", header is None)
-    _check_rows_complete(cells, table)
+    _check_rows_complete(cells, table, grid)
     network = matrix.to_network(matrix.from_array(values, options, labels, header), options)
     network.notes[:0] = notes + notation.notes
     return network
 
 
-def _has_header(cells: Column) -> bool:
+def _has_header(cells: Column, table: Table) -> bool:
     corner, first = cells[0, 0], cells[0, 1:]
     words = sum(map(is_text, first))
     if words and 2 * words >= sum(not is_missing(cell) for cell in first):
@@ -74,7 +77,14 @@ def _has_header(cells: Column) -> bool:
     numbers = np.array([rough_value(cell) for cell in first])
     ascending = bool(np.all(np.diff(numbers) > 0) and np.all(numbers == np.floor(numbers)))
     if corner == "":
-        return ascending or any(np.diagonal(cells)[1:]) or any(map(is_text, cells[1:, 0]))
+        if ascending or any(np.diagonal(cells)[1:]) or any(map(is_text, cells[1:, 0])):
+            return True
+        if all(cell.isdecimal() for cell in first) and shares_labels(first, cells[1:, 0]):
+            raise ValueError(
+                f"{table.place(0)} could hold the labels of the matrix or its first row; "
+                "say which with --header or --no-header"
+            )
+        return False
     if is_text(corner):
         return shares_labels(first, cells[1:, 0]) or (ascending and len(cells) != len(first))
     one_more_row = len(cells) == cells.shape[1] + 1
@@ -145,12 +155,16 @@ def _align_triangle(values: Column, filled: Column, unlabelled_columns: bool) ->
     return values
 
 
-def _check_rows_complete(cells: Column, table: Table) -> None:
+def _check_rows_complete(cells: Column, table: Table, grid: Grid) -> None:
     """A single short row in a full matrix has lost a cell, and the rest of it has moved left."""
     blank = cells == ""
     rows = np.flatnonzero(blank.any(axis=1))
-    if len(rows) == 1 and len(cells) > 2 and blank[rows[0], -1]:
+    if grid.separator is None or len(rows) != 1 or len(cells) < 3 or not blank[rows[0], -1]:
+        return
+    place = table.place(int(rows[0]))
+    widths = {f"{grid.unit} {row.number}": len(row.cells) for row in grid.sample}
+    if widths.get(place, 0) < max(widths.values()):
         raise ValueError(
-            f"{table.place(int(rows[0]))} is shorter than the other rows of the matrix; "
+            f"{place} is shorter than the other rows of the matrix; "
             "complete it, with 0 or NA where there is no edge"
         )

@@ -16,7 +16,7 @@ from gt_wsbm.io.columns import named_ends
 from gt_wsbm.io.limits import MAX_CELLS, MAX_COLUMNS, check_count
 from gt_wsbm.io.network import Column, is_numeric
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.cells import is_number
+from gt_wsbm.io.tables.cells import USUAL_MISSING, is_number
 from gt_wsbm.io.tables.grid import Row, Table, take_sample
 from gt_wsbm.io.wording import counted
 
@@ -100,7 +100,7 @@ class DelimitedText:
 
         result = re.sub(rf"(?m)^[ \t]*[{re.escape(marks)}]([^\n]*)", blank, text)
         if self.separator == WHITESPACE and "#" in marks and " # " in result:
-            result = re.sub(r'(?m) # [^"\n]*$', "", result)
+            result = re.sub(r'(?m) # [^"\n]{0,1000}+$', "", result)
         if count:
             self.notes.append(f"Skipped {counted(count, 'comment line')}.")
         return result
@@ -150,7 +150,7 @@ class DelimitedText:
                 names=range(width),
                 dtype={i: types.get(i, object) for i in range(width)},
                 keep_default_na=False,
-                na_values={i: [""] for i in types if types[i] == "float64"},
+                na_values={i: USUAL_MISSING for i in types if types[i] == "float64"},
                 na_filter=bool(types),
                 skip_blank_lines=False,
                 skipinitialspace=True,

@@ -90,7 +90,8 @@ def _rows_without_edge(
             )
         notes.append(f"Skipped {table.place(row)}, which is no edge.")
 
-    if len(edges) > 2 and all(map(is_total, nodes[pairs[edges[-1]]])):
+    last = set(nodes[pairs[edges[-1:]]].ravel()) - {"-"}
+    if len(edges) > 2 and len(last) == 1 and is_total(*last) and _is_new(pairs, edges[-1]):
         skip[edges[-1]] = True
         notes.append(f"Skipped the totals on {table.place(edges[-1])}.")
     repeats = (nodes == names[ends[0]])[pairs[:, 0]] & (nodes == names[ends[1]])[pairs[:, 1]]
@@ -102,6 +103,11 @@ def _rows_without_edge(
         notes.append(f"Skipped the repeated header on {table.place(int(np.argmax(repeats)))}.")
         skip |= repeats
     return skip
+
+
+def _is_new(pairs: Indices, row: int) -> bool:
+    """Whether no earlier row has either node; they are numbered in order of appearance."""
+    return bool(pairs[row].min() > pairs[:row].max())
 
 
 def _has_number(table: Table, row: int) -> bool:
@@ -147,7 +153,8 @@ def _check_names(
 
 
 def _loosely(name: str) -> str:
-    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).lower().rstrip(".")
+    plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
+    return plain.lower().removesuffix(".0").rstrip(".")
 
 
 def _spans_rows(name: str, separator: str | None) -> bool:

@@ -20,8 +20,10 @@ def has_header(cells: Column, place: str) -> bool:
     """Whether the first row names the columns, when it has none of the usual names."""
     cells = cells[:, (cells != "").any(axis=0)]
     first, body = cells[0], cells[1:]
-    if len(first) < 2 or any(map(is_number, first)):
+    if len(first) < 2:
         return False
+    if any(map(is_number, first)):
+        return _has_numbered_header(first, body)
     if len(body) == 0:
         return len(first) > 2
     uses = Counter(body[:, :2].ravel())
@@ -44,6 +46,18 @@ def has_header(cells: Column, place: str) -> bool:
     return False
 
 
+def _has_numbered_header(first: Column, body: Column) -> bool:
+    """Whether a first row with numbers is pandas' ``0,1,2``, or like ``from,partner,2019,2020``."""
+    if len(body) < 5 or any(cell in body[:, :3] for cell in first[:2] if is_text(cell)):
+        return False
+    labels = [cell for cell in first if cell]
+    if labels == [str(number) for number in range(len(labels))]:
+        return all(map(is_text, body[:, len(first) - len(labels)]))
+    numbered = [position for position, cell in enumerate(first) if is_number(cell)]
+    years = kind_by_values(_values(first[numbered])) == "a year"
+    return years and numbered[0] >= 2 and not kind_by_values(_values(body[:, numbered[0]]))
+
+
 def column_names(header: Sequence[str], used: Sequence[bool]) -> list[str]:
     """Distinct names for the columns; empty for a column that has neither name nor contents."""
     names: dict[str, None] = {}
@@ -61,7 +75,9 @@ def name_unnamed(names: list[str], ends: tuple[int, int], body: Column) -> list[
     names = list(names)
     names[ends[0]], names[ends[1]] = "source", "target"
     for position in range(max(ends) + 1, len(names)):
-        if mostly_numbers(body[:, position]) and not kind_by_values(_values(body[:, position])):
+        values = _values(body[:, position])
+        # Row numbers stand first, so here even 1, 2, 3, ... are weights.
+        if mostly_numbers(body[:, position]) and (is_counter(values) or not kind_by_values(values)):
             names[position] = "weight"
             break
     return names
@@ -113,6 +129,9 @@ def _likely_ends(names: Sequence[str], body: Column, options: Options) -> tuple[
             )
         return first, second
 
+    for first, second in combinations(possible[:20], 2):
+        if columns.are_node_pair(names[first], names[second]):
+            return first, second
     values = {position: set(body[:, position]) - {""} for position in possible[:20]}
     words = [position for position in values if any(map(is_text, values[position]))]
     # Two columns of words that share many of them are the ends, wherever they stand.
@@ -138,4 +157,4 @@ def _may_hold_nodes(name: str, cells: Column) -> bool:
         return True
     values = _values(cells)
     values = values[np.isfinite(values)]
-    return bool(np.all(values == np.floor(values)))
+    return not columns.is_measure_name(name) and bool(np.all(values == np.floor(values)))

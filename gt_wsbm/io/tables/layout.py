@@ -113,7 +113,7 @@ def _is_short_header(header: Row, body: list[Row], names_ends: bool) -> bool:
         return longer == len(body) and all(label.isdecimal() for label in labels)
     if label_key(header.cells[0]) == label_key(labels[0]):
         # In a triangle without its diagonal, no row need be longer than the header.
-        return longer > 0 or (len(body) == header.length > 2 and is_text(labels[0]))
+        return longer > 0 or (len(labels) > 2 and header.cells[: header.length] == labels)
     widest = max(row.length for row in body)
     return len(header.cells) == widest - 1 and 2 * longer > len(body) and is_text(header.cells[-1])
 

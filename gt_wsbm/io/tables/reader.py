@@ -9,7 +9,7 @@ import numpy as np
 from gt_wsbm.io.network import Column, Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables import headers
-from gt_wsbm.io.tables.cells import Notation, shown_decimal
+from gt_wsbm.io.tables.cells import USUAL_MISSING, Notation, shown_decimal
 from gt_wsbm.io.tables.cross_table import read_matrix
 from gt_wsbm.io.tables.edge_list import read_edges
 from gt_wsbm.io.tables.grid import Grid, Table
@@ -19,7 +19,7 @@ from gt_wsbm.io.wording import quoted
 
 TABLE_OPTIONS = ("source", "target", "bipartite", "header", "skip_lines", "decimal")
 
-_PLAIN_NUMBER = re.compile(r"([+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?)?")
+_PLAIN_NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def read_grid(grid: Grid, options: Options) -> Network:
@@ -79,7 +79,8 @@ def _width(cells: Column, headed: bool) -> int:
 
 
 def _is_plain(cells: Column) -> bool:
-    return any(cells) and all(map(_PLAIN_NUMBER.fullmatch, cells))
+    present = [cell for cell in cells if cell not in USUAL_MISSING]
+    return bool(present) and all(map(_PLAIN_NUMBER.fullmatch, present))
 
 
 def _of_width(table: Table, width: int) -> Table:
