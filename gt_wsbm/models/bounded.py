@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,9 @@ class BoundedModel(RealModel):
 
     def check(self, values: Floats) -> None:
         self.domain.check(values, hint="set rec_params={'bounds': (low, high)}")
+
+    def in_force(self) -> dict[str, Any]:
+        return {"bounds": self.bounds} | super().in_force()
 
     def widened_bounds(self, cells: Cells) -> tuple[float, float]:
         """The bounds, moved outward if a value lies on one, where the logarithm is infinite."""

@@ -90,7 +90,8 @@ class Covariate:
 
     def rec_params(self) -> dict[str, Any]:
         """The parameters in force. Given back as ``rec_params``, they give the same entropy."""
-        return self.encoding.parameters() | ({"missing": True} if self.model.missing else {})
+        found = self.encoding.parameters() | ({"missing": True} if self.model.missing else {})
+        return {key: value for key, value in found.items() if key in self.model.options()}
 
     def with_model(self, model: Model) -> Covariate:
         """The same values under another model; raises ``Unsupported``."""

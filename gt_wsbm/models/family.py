@@ -98,6 +98,7 @@ class FamilyModel(Model):
         return tuple(getattr(self, name) for name in self.estimable)
 
     def in_force(self) -> dict[str, Any]:
+        """The parameters that have a value, as ``rec_params`` would give them."""
         values = {name: getattr(self, name) for name in self.estimable}
         return {name: value for name, value in values.items() if value is not None}
 

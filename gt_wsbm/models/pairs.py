@@ -107,6 +107,15 @@ class Sums:
     def mean(self) -> Floats:
         return self.total / np.maximum(self.count, 1)
 
+    def add_up(self, term: Callable[[Floats], Floats]) -> float:
+        """The sum over the pairs of a function of m, evaluated once for each distinct m."""
+        counts, repeats = self._histogram
+        return float(repeats @ term(counts))
+
+    @cached_property
+    def _histogram(self) -> tuple[Floats, Indices]:
+        return np.unique(self.count, return_counts=True)
+
     def occupied(self) -> Sums:
         keep = self.count > 0
         return Sums(self.count[keep], self.total[keep], self.spread[keep])

@@ -77,10 +77,6 @@ def register(name: str, model: Any) -> None:
         Any name but a built-in model's. Registering a name again replaces its model.
     model : model
         Such as a :class:`Transformed` or a :class:`Family`.
-
-    Examples
-    --------
-    >>> register("hurdle-gamma", Hurdle("gamma"))
     """
     if checked_name(name) == "auto" or name in BUILT_IN:
         raise ValueError(f"{name!r} is the name of a built-in model; choose another")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -100,6 +101,10 @@ class CountModel(FamilyModel):
 
     def encode(self, values: Floats) -> Encoding:
         return ScalarEncoding.of(self, values, self.domain, Shift(), 0.0)
+
+    def in_force(self) -> dict[str, Any]:
+        unusual = "from_zero" in self.arguments()
+        return super().in_force() | ({"from_zero": self.from_zero} if unusual else {})
 
     def unpaid_totals(self, data: Observations) -> float:
         return math.log1p(data.y.sum())

@@ -18,6 +18,7 @@ from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
 from gt_wsbm.models.scalar import CountModel, RealModel
 from gt_wsbm.models.support import POSITIVE, Floats, Indices, checked_number
 from gt_wsbm.prediction.mixture import Mixture
+from gt_wsbm.prediction.weights import valued_covariate
 
 # A pair of this size stands for an infinite one.
 _LIMIT_SIZE = 10**6
@@ -44,8 +45,6 @@ def weight_distribution(
         Has ``pdf`` or, if ``discrete``, ``pmf``; ``cdf``; ``atoms``; ``distance`` to the data; and
         ``sample``.
     """
-    from gt_wsbm.prediction.weights import valued_covariate
-
     view, covariate = valued_covariate(state, rec)
     if one_group:
         pair_of_edge = np.zeros(len(covariate.values), dtype=np.int64)

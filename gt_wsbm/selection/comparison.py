@@ -10,14 +10,14 @@ import pandas as pd
 
 from gt_wsbm._checks import flag, number, whole_number
 from gt_wsbm.fitting.api import make_settings
-from gt_wsbm.fitting.search import Found, Settings, search
+from gt_wsbm.fitting.search import Settings, search
 from gt_wsbm.fitting.tasks import run_tasks, spawn_seeds
 from gt_wsbm.models.model import Model
 from gt_wsbm.selection.candidates import read_candidates
 from gt_wsbm.selection.scoring import with_models
 from gt_wsbm.states.access import make_state
 from gt_wsbm.states.engine import draw_seed
-from gt_wsbm.states.problem import Problem
+from gt_wsbm.states.problem import Labels, Problem
 
 
 def compare(
@@ -97,11 +97,12 @@ def compare(
     runs = run_tasks(_fit, (problem, settings, limit), items, threads=threads, executor=executor)
 
     rows = []
-    for found, info in runs:
-        state = make_state(g, found.problem, found.partitions, nested)
+    for (model, partitions, entropy, info), (_, corrected, _) in zip(runs, items, strict=True):
+        fitted = _variant(problem, model, corrected)
+        state = make_state(g, fitted, partitions, nested)
         state.fit_info = {"seed": seed, "effort": effort, "restarts": len(seeds), **info}
-        length = found.entropy + found.problem.covariates[0].closing_cost
-        rows.append((length, 0.0, int(found.partitions[0].max()) + 1, state))
+        length = entropy + fitted.covariates[0].closing_cost
+        rows.append((length, 0.0, int(partitions[0].max()) + 1, state))
     columns = ["description_length", "log_odds", "groups", "state"]
     table = pd.DataFrame(rows, pd.Index(list(variants), name="model"), columns)
     table["log_odds"] = table["description_length"].min() - table["description_length"]
@@ -120,13 +121,22 @@ def _corrections(deg_corr: Any) -> dict[bool, str]:
     return {flag("deg_corr", deg_corr): ""}
 
 
+def _variant(problem: Problem, model: Model, deg_corr: bool) -> Problem:
+    return dataclasses.replace(with_models(problem, [model]), deg_corr=deg_corr)
+
+
 def _fit(
     shared: tuple[Problem, Settings, float | None], item: tuple[Model, bool, list[int]]
-) -> tuple[Found, dict[str, Any]]:
+) -> tuple[Model, list[Labels], float, dict[str, Any]]:
+    """The best of the restarts, without the network, which need not travel back."""
     (problem, settings, limit), (model, deg_corr, seeds), started = shared, item, time.time()
-    problem = dataclasses.replace(with_models(problem, [model]), deg_corr=deg_corr)
+    problem = _variant(problem, model, deg_corr)
     if limit is not None:
         settings = dataclasses.replace(settings, deadline=started + limit)
     found = min((search(problem, settings, seed) for seed in seeds), key=lambda run: run.entropy)
-    seconds = time.time() - started
-    return found, {"seconds": seconds, "stopped_early": settings.out_of_time(), "choices": []}
+    info = {
+        "seconds": time.time() - started,
+        "stopped_early": settings.out_of_time(),
+        "choices": [],
+    }
+    return found.problem.covariates[0].model, found.partitions, found.entropy, info

@@ -52,8 +52,8 @@ def candidates_of(covariate: Covariate) -> list[Model]:
 
 def remodelled(covariate: Covariate, model: Model) -> Covariate:
     """The covariate under ``model``, as a settled choice."""
-    if model == covariate.model:
-        return dataclasses.replace(covariate, request=None)
+    if model == covariate.model and model.name == covariate.model.name:
+        return dataclasses.replace(covariate, request=None, unfitted=False)
     return covariate.with_model(model)
 
 

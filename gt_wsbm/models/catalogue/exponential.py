@@ -76,8 +76,8 @@ class Exponential(ConjugateModel, RealModel):
     def log_likelihood(self, data: Observations, sums: Sums) -> float:
         alpha, beta = self.estimates
         m, total = sums.count, sums.total
-        terms = log_rising(alpha, m) - alpha * np.log1p(total / beta) - m * np.log(total + beta)
-        return float(terms.sum())
+        terms = alpha * np.log1p(total / beta) + m * np.log(total + beta)
+        return sums.add_up(lambda m: log_rising(alpha, m)) - float(terms.sum())
 
     def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
         sums = data.sums(pairs)

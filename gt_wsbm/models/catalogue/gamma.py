@@ -58,8 +58,9 @@ class Gamma(RealModel):
         return math.log(data.y.sum())
 
     def guess(self, data: Observations) -> dict[str, float]:
-        # The closed-form approximation to the estimate for a single group.
-        excess = max(math.log(data.y.mean()) - data.log_total / len(data.y), 1e-6)
+        # The closed-form approximation to the estimate for a single group. It stops at 100, as the
+        # terms of a far larger shape cancel each other to within their rounding.
+        excess = max(math.log(data.y.mean()) - data.log_total / len(data.y), 0.005)
         return {"shape": (3 - excess + math.sqrt((excess - 3) ** 2 + 24 * excess)) / (12 * excess)}
 
     def log_likelihood(self, data: Observations, sums: Sums) -> float:

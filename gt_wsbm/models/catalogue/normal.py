@@ -89,13 +89,9 @@ class Normal(ConjugateModel, RealModel):
         m0, k0, v0, nu0 = self.estimates
         m = sums.count
         scatter = sums.spread + m * k0 / (k0 + m) * (m0 - sums.mean) ** 2
-        terms = (
-            log_rising(nu0 / 2, m / 2)
-            - np.log1p(m / k0) / 2
-            - nu0 / 2 * np.log1p(scatter / (nu0 * v0))
-            - m / 2 * np.log(nu0 * v0 + scatter)
-        )
-        return float(terms.sum())
+        terms = nu0 * np.log1p(scatter / (nu0 * v0)) + m * np.log(nu0 * v0 + scatter)
+        by_size = sums.add_up(lambda m: log_rising(nu0 / 2, m / 2) - np.log1p(m / k0) / 2)
+        return by_size - float(terms.sum()) / 2
 
     def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
         sums = data.sums(pairs)
