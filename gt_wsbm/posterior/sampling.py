@@ -15,6 +15,7 @@ from gt_wsbm.posterior.chain import Plan, run_chain
 from gt_wsbm.posterior.diagnostics import FEWEST_SAMPLES
 from gt_wsbm.posterior.result import Posterior
 from gt_wsbm.states import access
+from gt_wsbm.states.arguments import check_unchanged
 
 # Chains whose R-hat is above this get a warning.
 _MOST_R_HAT = 1.1
@@ -86,6 +87,7 @@ def sample(
         whole_number("burn_in", burn_in),
         whole_number("sweeps", sweeps, least=1),
     )
+    check_unchanged(state.g, plan.problem)
     if progress is None:
         progress = sys.stderr is not None and sys.stderr.isatty()
     shown = flag("progress", progress) and executor is None

@@ -73,17 +73,14 @@ def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
 
 
 def moved(value: Any, target: gt.Graph) -> Any:
-    """``value``, with the property maps in it carried from their graph to its copy ``target``."""
+    """``value``, with the edge properties in it carried from their graph to its copy ``target``."""
     if isinstance(value, dict):
         return {name: moved(item, target) for name, item in value.items()}
     if isinstance(value, list):
         return [moved(item, target) for item in value]
     source = value.get_graph() if isinstance(value, gt.PropertyMap) else None
-    if source is None or source is target:
+    if source is None or source is target or value.key_type() != "e":
         return value
-    if value.key_type() == "v":
-        check_copy(source, target)
-        return target.new_vp(value.value_type(), vals=value.fa)
     old, new = check_copy(source, target)
     if value.a is None:
         by_index = {

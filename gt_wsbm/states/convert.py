@@ -76,11 +76,17 @@ def from_graph_tool(state: Any, **kwargs: Any) -> Any:
 def to_graph_tool(state: Any) -> Any:
     """See ``Results.to_graph_tool``."""
     g, problem = state.g, access.problem_of(state)
-    ours = access.arguments_of(state)
+    ours, nested = access.arguments_of(state), isinstance(state, gt.NestedBlockState)
     keywords = {name: ours[name] for name in ("deg_corr", "eweight", "clabel", "pclabel")}
     keywords |= {"recs": [], "rec_types": [], "rec_params": []}
     for covariate in problem.covariates:
         for values, name, parameters in _translated(covariate):
+            if nested and parameters.keys() - {"N"}:
+                warn(
+                    f"covariate {covariate.name!r} becomes microcanonical, as graph-tool's nested "
+                    "state fails on conjugate priors"
+                )
+                parameters = {key: value for key, value in parameters.items() if key == "N"}
             keywords["recs"].append(arguments.edge_map(g, problem, values))
             keywords["rec_types"].append(name)
             keywords["rec_params"].append(parameters or "microcanonical")
@@ -91,7 +97,7 @@ def to_graph_tool(state: Any) -> Any:
 
     base, *upper = access.engine_of(state).partitions()
     b = g.new_vp("int64_t", vals=base)
-    if not isinstance(state, gt.NestedBlockState):
+    if not nested:
         return gt.BlockState(g, b=b, **keywords)
     if problem.clabel is not None:
         # graph-tool holds every level but the last to the constraints.

@@ -80,7 +80,7 @@ class WeightedState(Level, Results):
         refuse_keywords("WeightedState", kwargs, ["b", "B", *KEYWORDS, "entropy_args"], UNSUPPORTED)
         if stored:
             # A deep copy of a gt.NestedBlockState leaves the property maps on the old graph.
-            recs, eweight, clabel, pclabel = arguments.moved([recs, eweight, clabel, pclabel], g)
+            recs, eweight = arguments.moved([recs, eweight], g)
         problem = make_problem(
             g,
             recs,
@@ -109,7 +109,6 @@ class WeightedState(Level, Results):
         problem = arguments.settle_models(problem, partitions, nested)
         super().__init__(Engine(problem, partitions, nested), 0)
         self._g, self._b = g, g.new_vp("int64_t")
-        self._vertex_range = g.num_vertices(ignore_filter=True)
         self._entropy_args = checked(entropy_args or {})
         self.fit_info = dict(stored.get("fit_info", {}))
         self._refresh()
@@ -141,10 +140,10 @@ class WeightedState(Level, Results):
         return self.g.new_vp("int64_t", val=1)
 
     def _refresh(self) -> None:
-        labels = self._b.a
-        if len(labels) < self._vertex_range:
+        labels, vertices = self._b.a, self._engine.problem.vertices
+        if len(labels) <= vertices[-1]:
             raise ValueError(arguments.GRAPH_CHANGED)
-        labels[self._engine.problem.vertices] = self._engine.partition(0)
+        labels[vertices] = self._engine.partition(0)
 
     def _nodes(self, vertices: Iterable[Any]) -> Labels:
         known = self._engine.problem.vertices
@@ -200,12 +199,15 @@ class WeightedState(Level, Results):
 
     def _keywords_on(self, g: gt.Graph | None, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The constructor's keywords, with ``changes``, for this graph or a copy ``g`` of it."""
-        keywords = arguments.keywords_of(self.g, self._engine.problem)
+        problem = self._engine.problem
+        keywords = arguments.keywords_of(self.g, problem)
         if g is not None:
             arguments.check_copy(self.g, g)
             keywords = arguments.moved(keywords, g)
         # The models hold their parameters; None overrides what gt.NestedBlockState remembers.
         keywords |= {"entropy_args": dict(self._entropy_args), "rec_params": None}
+        # As arrays, because graph-tool scrambles a filtered vertex property that it pickles.
+        keywords |= {"clabel": problem.clabel, "pclabel": problem.pclabel}
         if "recs" not in changes:
             keywords["stored"] = self._stored() | ({"fit_info": {}} if changes else {})
         return arguments.updated(keywords, changes)

@@ -189,10 +189,6 @@ class Level(Sweeps, Unsupported):
         """Add the present partition to each node's histogram of labels, ``p``."""
         return gt.BlockState.collect_vertex_marginals(self, p, b, unlabel, update)
 
-    def collect_edge_marginals(self, p: Any = None, update: int = 1) -> gt.EdgePropertyMap:
-        """Add the present partition to each edge's histogram of pairs of labels, ``p``."""
-        return gt.BlockState.collect_edge_marginals(self, p, update)
-
     def collect_partition_histogram(
         self, h: Any = None, update: float = 1, unlabel: bool = True
     ) -> Any:

@@ -17,7 +17,7 @@ from gt_wsbm.states.partitions import read_hierarchy
 from gt_wsbm.states.problem import Labels, Problem
 from gt_wsbm.states.results import Results
 from gt_wsbm.states.sweeps import Job, SweepResult, run_jobs
-from gt_wsbm.states.unsupported import Unsupported
+from gt_wsbm.states.unsupported import Unsupported, refused
 
 _BASE_ONLY = ("B_min", "B_max", "b_min", "b_max", "vertices")
 
@@ -47,6 +47,7 @@ class NestedWeightedState(Results, Unsupported, gt.NestedBlockState):
     """
 
     base_type = WeightedState
+    collect_partition_histogram = refused("nested collect_partition_histogram", "use wsbm.sample")
 
     _mcmc_sweep_parallel_dispatch = run_jobs
     _multiflip_mcmc_sweep_parallel_dispatch = run_jobs

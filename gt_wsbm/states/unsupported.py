@@ -20,5 +20,6 @@ class Unsupported:
     modify_edge = refused("modify_edge", "change the graph and make a new state")
     modify_edge_dS = refused("modify_edge_dS", "use get_edges_prob")
     sample_vertex_move = refused("sample_vertex_move", "draw a group by get_move_prob")
+    collect_edge_marginals = refused("collect_edge_marginals", "use wsbm.sample")
     multicanonical_sweep = refused("multicanonical_sweep", "use gt.TemperingState")
     exhaustive_sweep = refused("exhaustive_sweep", "call set_state and entropy for each partition")
