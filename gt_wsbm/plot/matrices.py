@@ -89,7 +89,7 @@ def matrix(
         title = f"mean {covariate.name}" if by_group or pooled > 1 else covariate.name
         scale = numeric_scale(title, image.ravel(), cmap, norm)
 
-    ax = style.axes(ax, (6.2, 5.4))
+    ax = style.axes(ax, (6.6, 5.4))
     _show(ax, image, (grid.edges > 0) & np.isnan(image), scale, pooled)
     ax.set(xlim=(0, rows), ylim=(rows, 0))
     _draw_boundaries(ax, bounds[1:] if by_group else bounds, rows)
@@ -174,13 +174,14 @@ def _label_groups(
     first, last = np.array(style.runs(texts), dtype=np.int64).reshape(-1, 2).T
     starts, stops = bounds[first], bounds[last + 1]
     middles = (starts + stops) / 2
-    kept = style.spread_out(middles, stops - starts, bounds[-1] / 45)
-    _set_ticks(ax, middles[kept], [texts[first[index]] for index in kept], 45)
+    kept = style.spread_out(middles, stops - starts, bounds[-1] / 40)
+    lines = bounds[-1] / np.diff(middles[kept]).min(initial=bounds[-1])
+    _set_ticks(ax, middles[kept], [texts[first[index]] for index in kept], lines)
 
 
-def _set_ticks(ax: Axes, places: NDArray[Any], texts: list[str], lines: int) -> None:
+def _set_ticks(ax: Axes, places: NDArray[Any], texts: list[str], lines: float) -> None:
     """``lines`` is how many lines of text must fit along a side."""
-    size = float(np.clip(0.72 * style.side_in_points(ax) / lines, 3.5, 8))
+    size = float(np.clip(0.76 * style.side_in_points(ax) / lines, 3.5, 8))
     texts = [style.literal(text, 24) for text in texts]
     upright = max(map(len, texts), default=0) * size * 0.6 < (
         np.diff(places).min(initial=np.inf) / ax.get_xlim()[1] * style.side_in_points(ax) * 0.8

@@ -72,6 +72,15 @@ def test_an_automatic_choice_shows_its_rivals(tmp_path):
     assert len(choice["candidates"]) > 2 and set(choice["candidates"]) <= set(texts)
 
 
+@pytest.mark.filterwarnings("ignore:the chains disagree")
+def test_a_posterior_adds_its_chains_and_each_nodes_confidence(tmp_path):
+    state = nested((), ())
+    posterior = wsbm.sample(state, samples=10, chains=2, seed=1)
+    page = read(state, tmp_path, posterior=posterior)
+    assert page.data["confidence"] == pytest.approx(posterior.confidence_in(state), abs=0.006)
+    assert "Posterior sample." in page.texts
+
+
 def test_a_figure_that_fails_costs_only_itself(tmp_path, monkeypatch):
     monkeypatch.setattr(wsbm.plot, "weight_fit", lambda *arguments, **options: 1 / 0)
     with pytest.warns(UserWarning, match="Distribution of flow.*division by zero"):

@@ -1,6 +1,6 @@
 // The circular hierarchy: edges and nodes on canvases, and the groups as SVG arcs above them.
 const HALF = 400;
-const PIXELS_PER_UNIT = 2.5;
+const PIXELS_PER_UNIT = Math.min(2.5, (devicePixelRatio * (byId("circle").clientWidth || 800)) / HALF);
 const BUNDLING = 0.8;
 const ARC_GAP = 8;
 const ARC_WIDTH = 14;
