@@ -52,6 +52,10 @@ def check_folder(folder: Path, inputs: Iterable[str | None]) -> None:
 
 def write_data(folder: Path, state: Any, summary: dict[str, Any], posterior: Any = None) -> None:
     """Write all the data files, or leave all the earlier ones."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if summary["stopped_early"]:
+        # After SIGTERM, a batch system waits only briefly before it kills the process.
+        save(state, folder / SAVED_FIT)
     network, _ = fitted_network(state)
     groups: dict[str, Column] = {f"level_{i}": b for i, b in enumerate(memberships(state))}
     if posterior is not None:
@@ -62,7 +66,6 @@ def write_data(folder: Path, state: Any, summary: dict[str, Any], posterior: Any
         for name, column in ({"label": network.names} | network.node_columns).items()
     } | groups
 
-    folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         paths = {name: stack.enter_context(replacing(folder / name)) for name in DATA_FILES}
         save(state, paths[SAVED_FIT])

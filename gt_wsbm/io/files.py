@@ -136,7 +136,7 @@ def _parse(path: PathLike, options: Options) -> tuple[Network, str]:
     if "fit.json" in source.members:
         raise ValueError("it is a saved fit, not a network; use gt_wsbm.load, or --resume")
     chosen = choose_format(source, options.format)
-    options.refuse_except(chosen.options, chosen.title)
+    options.refuse_except((*chosen.options, "format"), chosen.title)
     network = chosen.read(source, options)
     network.notes[:0] = source.notes
     return network, chosen.title

@@ -91,8 +91,6 @@ def _to_network(data: Any, options: Options) -> Network:
     ):
         if _is_graph_of(library, data):
             options.refuse_except((), "a graph")
-            if options.format is not None:
-                raise ValueError("--format does not apply to a graph")
             return convert(data)
     remedy = "; read a file with read_network" if isinstance(data, str | os.PathLike) else ""
     raise TypeError(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 
 ColumnKey = str | int
 
-_ALWAYS_USED = ("directed", "format", "weight", "zeros")
+_ALWAYS_USED = ("directed", "weight", "zeros")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " "}
 
 

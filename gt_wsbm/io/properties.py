@@ -66,7 +66,9 @@ def to_column(g: gt.Graph, prop: gt.PropertyMap, index: Indices) -> Column:
 
     def number(value: Any) -> int:
         if not isinstance(value, str):
-            value = np.array(list(value), dtype=_DTYPES[value_type[len("vector<") : -1]])
+            # Iterating would end in a C++ exception, which costs more than all the rest.
+            items = [value[i] for i in range(len(value))]
+            value = np.array(items, dtype=_DTYPES[value_type[len("vector<") : -1]])
         values.append(value)
         return len(values) - 1
 
