@@ -1,32 +1,40 @@
 cmake_minimum_required(VERSION 3.24)
-project(gt_wsbm LANGUAGES CXX)
+project(gt_wsbm LANGUAGES NONE)
 
 option(GT_WSBM_IN_PLACE "Put the extension in the source tree, as ./run does" OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
-include(cext/sources.cmake)
+# C++ is enabled only once graph-tool is found, so that one message names all that is missing.
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter)
+include(scripts/graph_tool.cmake)
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(GRAPH_TOOL REQUIRED graph-tool-py${Python_VERSION_MAJOR}.${Python_VERSION_MINOR})
+include(cext/sources.cmake)
 
 file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cext/graph_tool/*.cc)
 Python_add_library(_core MODULE WITH_SOABI ${WSBM_SOURCES} ${BINDING_SOURCES})
-target_include_directories(_core SYSTEM PRIVATE ${GRAPH_TOOL_INCLUDE_DIRS})
-target_link_libraries(_core PRIVATE ${GRAPH_TOOL_LINK_LIBRARIES})
-target_compile_definitions(_core PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
+target_link_libraries(_core PRIVATE graph_tool)
 # No OpenMP: graph-tool's loops then run serially, and an interrupt can be thrown through them.
 target_compile_options(_core PRIVATE -Wno-unknown-pragmas)
 # graph-tool loads with RTLD_GLOBAL; its copies of the templates must not replace ours.
 set_target_properties(_core PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
-if(GT_WSBM_IN_PLACE)
-  # Renaming leaves the old file whole for a process that has it loaded.
-  set(in_place ${PROJECT_SOURCE_DIR}/gt_wsbm/_core.${Python_SOABI}.so)
-  add_custom_command(OUTPUT ${in_place} DEPENDS _core
-    COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_FILE:_core> ${in_place}.new
-    COMMAND ${CMAKE_COMMAND} -E rename ${in_place}.new ${in_place})
-  add_custom_target(in_place ALL DEPENDS ${in_place})
-endif()
+# What gt_wsbm/_installation.py compares with the installed graph-tool.
+set(record ${PROJECT_BINARY_DIR}/_core.json)
+file(CONFIGURE OUTPUT ${record}
+     CONTENT [[{"graph-tool": "${GRAPH_TOOL_VERSION}", "Boost": "${GRAPH_TOOL_BOOST}"}]])
+
 install(TARGETS _core DESTINATION gt_wsbm)
+install(FILES ${record} DESTINATION gt_wsbm)
+
+if(GT_WSBM_IN_PLACE)
+  set(package ${PROJECT_SOURCE_DIR}/gt_wsbm)
+  set(extension ${package}/_core.${Python_SOABI}.so)
+  # Renaming leaves the old file whole for a process that has it loaded.
+  add_custom_command(OUTPUT ${extension} ${package}/_core.json DEPENDS _core ${record} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_FILE:_core> ${extension}.new
+    COMMAND ${CMAKE_COMMAND} -E rename ${extension}.new ${extension}
+    COMMAND ${CMAKE_COMMAND} -E copy ${record} ${package})
+  add_custom_target(in_place ALL DEPENDS ${extension})
+endif()

@@ -1,67 +1,38 @@
 """Hierarchical groups of weighted networks: the weighted nested SBM for graph-tool."""
 
-from __future__ import annotations
-
+import ast
+import sys
 from importlib import import_module
-from typing import Any
+from pathlib import Path
+
+from gt_wsbm import _installation
 
 __version__ = "0.1.0"
 
-# Each public name and its module. They load on first use: graph-tool takes a second to import,
-# which `gt-wsbm --help` should not wait for.
-_PUBLIC = {
-    "report": "reporting.page",
-    "as_graph": "io.memory",
-    "read_network": "io.files",
-    "pairs": "analysis.between",
-    "modularity": "analysis.mixing",
-    "groups": "analysis.members",
-    "composition": "analysis.members",
-    "assortativity": "analysis.mixing",
-    "NestedWeightedState": "states.nested",
-    "WeightedState": "states.flat",
-    "fit": "fitting.api",
-    "sample": "posterior.sampling",
-    "Posterior": "posterior.result",
-    "planted": "generation.planting",
-    "load": "io.saved",
-    "from_graph_tool": "states.convert",
-    "Normal": "models.catalogue.normal",
-    "LogNormal": "models.catalogue.normal",
-    "LogitNormal": "models.catalogue.normal",
-    "ArctanhNormal": "models.catalogue.normal",
-    "Exponential": "models.catalogue.exponential",
-    "Pareto": "models.catalogue.exponential",
-    "NegLogExponential": "models.catalogue.exponential",
-    "Gamma": "models.catalogue.gamma",
-    "Geometric": "models.catalogue.geometric",
-    "Poisson": "models.catalogue.poisson",
-    "Binomial": "models.catalogue.binomial",
-    "NegativeBinomial": "models.catalogue.negative_binomial",
-    "Categorical": "models.catalogue.categorical",
-    "Hurdle": "models.catalogue.decomposed",
-    "Signed": "models.catalogue.decomposed",
-    "register": "models.registry",
-    "compare": "selection.comparison",
-    "log_odds": "selection.odds",
-    "weight_evidence": "selection.odds",
-    "cross_validate": "prediction.validation",
-    "weight_distribution": "prediction.distribution",
-    "Transformed": "models.catalogue.transformed",
-    "Family": "models.catalogue.custom",
+# The command reports a broken installation itself, without a traceback.
+if Path(sys.argv[0] if sys.argv else "").name not in ("gt-wsbm", "-m"):
+    _installation.check()
+
+# Each public name's module, as __init__.pyi lists them. They load on first use: graph-tool takes a
+# second to import, which `gt-wsbm --help` should not wait for.
+_MODULES = {
+    alias.name: str(statement.module)
+    for statement in ast.parse(Path(__file__).with_suffix(".pyi").read_bytes()).body
+    if isinstance(statement, ast.ImportFrom)
+    for alias in statement.names
 }
-_SUBMODULES = ("plot", "testing")
 
-__all__ = sorted(_PUBLIC)
+# Without the submodules, since `from gt_wsbm import *` must not need matplotlib.
+__all__ = sorted(name for name, module in _MODULES.items() if module != __name__)
 
 
-def __getattr__(name: str) -> Any:
-    if name in _SUBMODULES:
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if _MODULES[name] == __name__:
         return import_module(f"{__name__}.{name}")
-    if name in _PUBLIC:
-        return getattr(import_module(f"{__name__}.{_PUBLIC[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *_SUBMODULES, "__version__"]
+    return [*_MODULES, "__version__"]

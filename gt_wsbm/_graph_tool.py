@@ -2,8 +2,13 @@
 
 import warnings
 
+from gt_wsbm import _installation
+
+_installation.check()
+
 with warnings.catch_warnings():
-    # Without GTK, graph-tool warns that it cannot open windows; writing files still works.
+    # graph-tool warns of each part of drawing that it lacks, such as GTK for windows. Fitting needs
+    # none of them, and gt_wsbm.plot names what it misses.
     warnings.filterwarnings("ignore", module=r"graph_tool\.draw")
     warnings.filterwarnings("ignore", message=r"(?s).*\b(gi|Gtk|GTK)\b")
     # graph_tool.inference fails with a circular import unless graph_tool.draw comes first.

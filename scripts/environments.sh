@@ -1,0 +1,50 @@
+# Makes conda-forge environments for ./run. Source it with $root set to the checkout.
+
+# Conda's compilers and scripts break on spaces and quotes in an environment's path, so a checkout
+# that has any keeps its environments in the user's cache.
+environments=$root
+if [[ $root == *[^[:alnum:]/._+-]* ]]; then
+    environments=${XDG_CACHE_HOME:-$HOME/.cache}/gt-wsbm/$(cksum <<<"$root" | cut -d ' ' -f 1)
+fi
+
+# Written last, so that only a complete environment has it.
+stamp_name=.made-from
+
+fail() {
+    echo "./run: $*" >&2
+    exit 1
+}
+
+find_manager() {
+    local name fetched=$environments/build/bootstrap
+    for name in micromamba mamba conda; do
+        type -P "$name" && return
+    done
+    if [ ! -x "$fetched/micromamba" ]; then
+        type -P python3 >/dev/null || fail "install one of micromamba, mamba, conda and python3"
+        python3 "$root/scripts/get_micromamba.py" "$fetched" >&2 || return
+    fi
+    echo "$fetched/micromamba"
+}
+
+# make_environment PREFIX FILE: makes it anew unless it was made from that file, in that place.
+make_environment() {
+    local prefix=$1 file=$2 manager
+    local stamp=$prefix/$stamp_name
+    { echo "$prefix" && cat "$file"; } | cmp -s - "$stamp" && return
+
+    [ "$(uname -sm)" = "Linux x86_64" ] || fail "this needs Linux on x86-64; see docs/install.md"
+    if [[ $prefix != "$environments"/.conda && $prefix != "$environments"/build/* ]]; then
+        [ -f "$stamp" ] || [ -z "$(ls -A "$prefix" 2>/dev/null)" ] ||
+            fail "$prefix is not an environment that ./run made; remove it or change GT_WSBM_ENV"
+    fi
+    manager=$(find_manager) || exit
+    echo "Making an environment in $prefix with ${manager##*/} (a few minutes) ..." >&2
+    rm -rf "$prefix"
+    mkdir -p "${prefix%/*}"
+    # Not every version of the three managers has --yes.
+    CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true \
+        "$manager" env create --quiet --prefix "$prefix" --file "$file" >&2 </dev/null ||
+        { rm -rf "$prefix" && fail "${manager##*/} could not make the environment"; }
+    { echo "$prefix" && cat "$file"; } >"$stamp"
+}
