@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+_GRACE_SECONDS = 2
 
 
 class Interrupts:
@@ -15,6 +18,7 @@ class Interrupts:
     def __init__(self) -> None:
         self._received: int | None = None
         self._deferring = False
+        self._deaf_until = 0.0
         self._earlier: dict[int, Any] = {}
 
     def __enter__(self) -> Interrupts:
@@ -28,7 +32,10 @@ class Interrupts:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
     def _handle(self, number: int, frame: object) -> None:
-        self._received = number
+        # timeout(1) and impatient users signal twice, which must not cost the fit.
+        if time.monotonic() < self._deaf_until:
+            return
+        self._received, self._deaf_until = number, time.monotonic() + _GRACE_SECONDS
         if not self._deferring:
             raise KeyboardInterrupt
 

@@ -23,7 +23,12 @@ search, calls = api.search, []
 def signalled(*arguments):
     calls.append(None)
     if len(calls) == 2:
-        os.kill(os.getpid(), int(sys.argv[1]))
+        try:
+            os.kill(os.getpid(), int(sys.argv[1]))
+        except KeyboardInterrupt:
+            os.kill(os.getpid(), int(sys.argv[1]))
+            os.mkdir(sys.argv[-1] + "/survived-a-second-signal")
+            raise
     return search(*arguments)
 
 api.search = signalled
@@ -48,6 +53,7 @@ def test_a_signal_saves_the_best_fit_so_far(tmp_path, number):
     assert done.returncode == 128 + number
     assert done.stderr.count("\n") == 1
     assert "--resume" in done.stderr
+    assert (tmp_path / "survived-a-second-signal").exists()
     summary = json.loads(done.stdout)
     assert summary["stopped_early"]
     assert wsbm.load(tmp_path / "fit.wsbm").entropy() == pytest.approx(summary["entropy"])
