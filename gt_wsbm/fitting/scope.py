@@ -1,0 +1,52 @@
+"""What a running task inherits from its caller: a share of the threads, and when to stop."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from gt_wsbm._checks import whole_number
+
+_thread_share: ContextVar[int | None] = ContextVar("thread_share", default=None)
+_stop_test: ContextVar[Callable[[], bool] | None] = ContextVar("stop_test", default=None)
+
+
+class TasksInterrupted(KeyboardInterrupt):
+    """Ctrl-C, with what the tasks had by then: their results, or their own interrupts."""
+
+    def __init__(self, outcomes: list[Any]) -> None:
+        super().__init__()
+        self.outcomes = outcomes
+
+
+@contextmanager
+def task_scope(threads: int, is_stopped: Callable[[], bool]) -> Iterator[None]:
+    """Surrounds a task on the thread that runs it."""
+    share, stop = _thread_share.set(threads), _stop_test.set(is_stopped)
+    try:
+        check_stop()
+        yield
+    finally:
+        _stop_test.reset(stop)
+        _thread_share.reset(share)
+
+
+def count_threads(threads: int | None = None) -> int:
+    """As asked, or else the usable cores within ``OMP_NUM_THREADS``; in a task, its share."""
+    if threads is not None:
+        count = whole_number("threads", threads, least=1)
+    else:
+        count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
+        limit = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+        count = min(count, int(limit)) if limit.isdecimal() and int(limit) else count
+    return min(count, _thread_share.get() or count)
+
+
+def check_stop() -> None:
+    """Signals reach only the main thread, so long tasks call this to learn of them."""
+    is_stopped = _stop_test.get()
+    if is_stopped is not None and is_stopped():
+        raise KeyboardInterrupt
