@@ -1,0 +1,7 @@
+# The environment that ./run package creates.
+name: gt-wsbm-packaging
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - rattler-build
