@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
@@ -42,3 +45,62 @@ class BlockGraph:
         graph.add_edge_list(np.column_stack([pairs, counts]), eprops=[self.edges])
         self._version = engine.version
         return self
+
+
+class GroupCounts:
+    """A level's getters for its numbers of nodes, groups and edges."""
+
+    _engine: Engine
+    _index: int
+
+    @cached_property
+    def _blocks(self) -> BlockGraph:
+        return BlockGraph(self._engine, self._index)
+
+    def get_E(self) -> int:
+        """The number of edges."""
+        return self._engine.problem.num_edges
+
+    def get_N(self) -> int:
+        """The number of nodes."""
+        engine = self._engine
+        return engine.num_groups(self._index - 1) if self._index else engine.problem.num_nodes
+
+    def get_B(self) -> int:
+        """The number of labels, empty groups included."""
+        return self._engine.capacity(self._index)
+
+    def get_nonempty_B(self) -> int:
+        """The number of groups."""
+        return self._engine.num_groups(self._index)
+
+    def get_Be(self) -> float:
+        """The effective number of groups: the exponential of the entropy of their sizes."""
+        sizes = np.asarray(self.wr.a)
+        shares = sizes[sizes > 0] / sizes.sum()
+        return float(np.exp(-(shares * np.log(shares)).sum()))
+
+    def get_bg(self) -> gt.Graph:
+        """The graph of the groups."""
+        return self._blocks.current().graph
+
+    def get_ers(self) -> gt.EdgePropertyMap:
+        """The number of edges of each pair of groups, on ``get_bg()``."""
+        return self._blocks.current().edges
+
+    def get_nr(self) -> gt.VertexPropertyMap:
+        """The size of each group, on ``get_bg()``."""
+        return self._blocks.current().sizes
+
+    bg, mrs, wr = property(get_bg), property(get_ers), property(get_nr)
+
+    def get_er(self) -> Any:
+        """The degree of each group; if directed, the out-degrees and the in-degrees."""
+        out = self.bg.degree_property_map("out", weight=self.mrs)
+        if not self.bg.is_directed():
+            return out
+        return out, self.bg.degree_property_map("in", weight=self.mrs)
+
+    def get_matrix(self) -> Any:
+        """The sparse matrix of edge counts between groups, in graph-tool's convention."""
+        return gt.adjacency(self.bg, weight=self.mrs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -17,6 +18,8 @@ from gt_wsbm.states.objective import DEFAULT_ARGS, Objective, checked, make_obje
 from gt_wsbm.states.partitions import random_partition, read_base
 from gt_wsbm.states.problem import Labels, Problem
 from gt_wsbm.states.results import Results
+
+_CIRCLE_ONLY = {"rec", "label", "label_level", "names", "subsample_edges"}
 
 
 class WeightedState(Level, Results):
@@ -180,6 +183,20 @@ class WeightedState(Level, Results):
     def print_summary(self) -> None:
         """Print the numbers of nodes and groups, as a nested state does."""
         print(f"l: 0, N: {self.get_N()}, B: {self.get_nonempty_B()}")
+
+    def draw(self, output: Any = None, **kwargs: Any) -> Any:
+        """Draw the groups on a circle, with edges coloured by weight; see :doc:`/figures`.
+
+        With ``pos`` and no ``layout``, draw as ``BlockState`` does: ``gt.graph_draw`` gets every
+        keyword, and colours the nodes by group.
+        """
+        if kwargs.get("pos") is None or "layout" in kwargs:
+            return super().draw(output, **kwargs)
+        arguments.check_unchanged(self.g, self._engine.problem)
+        if unusable := sorted(_CIRCLE_ONLY & kwargs.keys()):
+            raise TypeError(f"draw: {unusable[0]!r} is for the circular figure; leave out pos")
+        path = os.fspath(output) if isinstance(output, os.PathLike) else output
+        return gt.BlockState.draw(self, output=path, **kwargs)
 
     def copy(self, g: gt.Graph | None = None, b: Any = None, **kwargs: Any) -> WeightedState:
         """An independent flat state; any argument of the constructor replaces this state's."""

@@ -13,7 +13,7 @@ import numpy as np
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.prediction.edges import edge_ends, log_gain
-from gt_wsbm.states.block_graph import BlockGraph
+from gt_wsbm.states.block_graph import GroupCounts
 from gt_wsbm.states.engine import Engine
 from gt_wsbm.states.inputs import vertex_indices
 from gt_wsbm.states.objective import Objective, checked, make_objective
@@ -26,7 +26,7 @@ from gt_wsbm.states.unsupported import Unsupported, refused
 _NEXT_LEVEL = {"deg_corr": False, "vweight": "nonempty", "clabel": None, "pclabel": None}
 
 
-class Level(Sweeps, Unsupported):
+class Level(Sweeps, GroupCounts, Unsupported):
     """What level 0 and the levels above it have in common."""
 
     overlap = False
@@ -45,10 +45,6 @@ class Level(Sweeps, Unsupported):
     def b(self) -> gt.VertexPropertyMap:
         """The group of each node. Read it; to change it, use ``set_state`` or a move."""
         raise NotImplementedError
-
-    @cached_property
-    def _blocks(self) -> BlockGraph:
-        return BlockGraph(self._engine, self._index)
 
     def _objective(self, entropy_args: Any) -> Objective:
         if isinstance(entropy_args, Objective):
@@ -84,54 +80,6 @@ class Level(Sweeps, Unsupported):
     def get_state(self) -> gt.VertexPropertyMap:
         """A copy of the partition, for ``set_state``."""
         return self.b.copy()
-
-    def get_E(self) -> int:
-        """The number of edges."""
-        return self._engine.problem.num_edges
-
-    def get_N(self) -> int:
-        """The number of nodes."""
-        engine = self._engine
-        return engine.num_groups(self._index - 1) if self._index else engine.problem.num_nodes
-
-    def get_B(self) -> int:
-        """The number of labels, empty groups included."""
-        return self._engine.capacity(self._index)
-
-    def get_nonempty_B(self) -> int:
-        """The number of groups."""
-        return self._engine.num_groups(self._index)
-
-    def get_Be(self) -> float:
-        """The effective number of groups: the exponential of the entropy of their sizes."""
-        sizes = np.asarray(self.wr.a)
-        shares = sizes[sizes > 0] / sizes.sum()
-        return float(np.exp(-(shares * np.log(shares)).sum()))
-
-    def get_bg(self) -> gt.Graph:
-        """The graph of the groups."""
-        return self._blocks.current().graph
-
-    def get_ers(self) -> gt.EdgePropertyMap:
-        """The number of edges of each pair of groups, on ``get_bg()``."""
-        return self._blocks.current().edges
-
-    def get_nr(self) -> gt.VertexPropertyMap:
-        """The size of each group, on ``get_bg()``."""
-        return self._blocks.current().sizes
-
-    bg, mrs, wr = property(get_bg), property(get_ers), property(get_nr)
-
-    def get_er(self) -> Any:
-        """The degree of each group; if directed, the out-degrees and the in-degrees."""
-        out = self.bg.degree_property_map("out", weight=self.mrs)
-        if not self.bg.is_directed():
-            return out
-        return out, self.bg.degree_property_map("in", weight=self.mrs)
-
-    def get_matrix(self) -> Any:
-        """The sparse matrix of edge counts between groups, in graph-tool's convention."""
-        return gt.adjacency(self.bg, weight=self.mrs)
 
     def _virtual_move(self, v: Any, s: Any, objective: Objective) -> float:
         (node,), target = self._nodes([v]).tolist(), self._label(s)

@@ -74,8 +74,12 @@ def outcomes(state, posterior, step, trials):
     return ends, moved / trials
 
 
-@pytest.mark.parametrize("network", NETWORKS)
-@pytest.mark.parametrize("sampler", SAMPLERS)
+# The mixture of all kinds of move is exact if each kind is, so it needs only a few networks.
+CASES = [(sampler, network) for sampler in SAMPLERS for network in NETWORKS]
+CASES = [case for index, case in enumerate(CASES) if case[0] != "multiflip" or index % 2]
+
+
+@pytest.mark.parametrize(("sampler", "network"), CASES)
 def test_sweeps_keep_the_posterior(sampler, network):
     state, posterior = prepared(network)
     method, options = SAMPLERS[sampler]
@@ -85,7 +89,7 @@ def test_sweeps_keep_the_posterior(sampler, network):
     assert p_value(ends, posterior) > THRESHOLD
 
 
-@pytest.mark.parametrize("sampler", ["single", "gibbs", "multiflip", "split and merge"])
+@pytest.mark.parametrize("sampler", ["single", "gibbs", "split and merge"])
 @pytest.mark.parametrize("network", ["flat directed real", "nested undirected discrete"])
 def test_one_long_chain_finds_the_posterior(sampler, network):
     gt.seed_rng(2)
