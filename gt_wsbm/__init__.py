@@ -22,7 +22,6 @@ _MODULES = {
     for alias in statement.names
 }
 
-# Without the submodules, since `from gt_wsbm import *` must not need matplotlib.
 __all__ = sorted(name for name, module in _MODULES.items() if module != __name__)
 
 

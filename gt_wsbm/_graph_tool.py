@@ -9,7 +9,7 @@ _installation.check()
 with warnings.catch_warnings():
     # graph-tool warns of each part of drawing that it lacks, such as GTK for windows. Fitting needs
     # none of them, and gt_wsbm.plot names what it misses.
-    warnings.filterwarnings("ignore", module=r"graph_tool\.draw")
+    warnings.filterwarnings("ignore", module=r"graph_tool\.(draw|all)")
     warnings.filterwarnings("ignore", message=r"(?s).*\b(gi|Gtk|GTK)\b")
     # graph_tool.inference fails with a circular import unless graph_tool.draw comes first.
     import graph_tool.draw  # noqa: I001

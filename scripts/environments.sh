@@ -7,6 +7,15 @@ if [[ $root == *[^[:alnum:]/._+-]* ]]; then
     environments=${XDG_CACHE_HOME:-$HOME/.cache}/gt-wsbm/$(cksum <<<"$root" | cut -d ' ' -f 1)
 fi
 
+# graph-tool is built for generic levels of x86-64. conda and rattler-build report the processor's
+# own name instead, and a mirror may lack the package that maps it to a level.
+for_this_processor() (
+    if grep -qw avx2 /proc/cpuinfo && grep -qw bmi2 /proc/cpuinfo && grep -qw fma /proc/cpuinfo; then
+        export CONDA_OVERRIDE_ARCHSPEC=${CONDA_OVERRIDE_ARCHSPEC:-x86_64_v3}
+    fi
+    "$@"
+)
+
 # Written last, so that only a complete environment has it.
 stamp_name=.made-from
 
@@ -43,7 +52,7 @@ make_environment() {
     rm -rf "$prefix"
     mkdir -p "${prefix%/*}"
     # Not every version of the three managers has --yes.
-    CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true \
+    CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true for_this_processor \
         "$manager" env create --quiet --prefix "$prefix" --file "$file" >&2 </dev/null ||
         { rm -rf "$prefix" && fail "${manager##*/} could not make the environment"; }
     { echo "$prefix" && cat "$file"; } >"$stamp"

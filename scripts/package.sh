@@ -30,7 +30,8 @@ if [ $# -gt 0 ]; then
     (IFS=, && echo "python: [${variants[*]}]") >"$work/python.yaml"
     options+=(--variant-config "$work/python.yaml")
 fi
-"$tools/bin/rattler-build" build "${options[@]}" --channel conda-forge --output-dir "$work/output"
+for_this_processor "$tools/bin/rattler-build" build "${options[@]}" \
+    --channel conda-forge --output-dir "$work/output"
 
 cp -R "$work/output/linux-64" "$work/output/noarch" "$channel"
 echo "To install: conda install -c $(printf %q "$channel") -c conda-forge gt-wsbm"

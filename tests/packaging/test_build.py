@@ -1,0 +1,87 @@
+"""The distributions and the build's checks. Nothing here compiles the extension."""
+
+import os
+import re
+import subprocess
+import sys
+import tarfile
+import tomllib
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+
+import gt_wsbm as wsbm
+from gt_wsbm._installation import SUPPORTED
+
+ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+RECIPE = yaml.safe_load((ROOT / "recipe/recipe.yaml").read_text())
+
+
+def build(kind, output):
+    call = f"build.build_{kind}({str(output)!r}, {{'wheel.cmake': 'false'}})"
+    command = [sys.executable, "-P", "-c", f"from scikit_build_core import build; {call}"]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    return next(output.glob("*.whl" if kind == "wheel" else "*.tar.gz"))
+
+
+def sources(folder):
+    """The files in it, but for those that building and running leave behind."""
+    files = (path.relative_to(ROOT) for path in (ROOT / folder).rglob("*") if path.is_file())
+    return {str(path) for path in files if not re.search(r"\.pyc$|\.so$|_core.json", path.name)}
+
+
+def test_the_wheel_has_the_whole_package_and_not_the_checkouts_extension(tmp_path):
+    wheel = build("wheel", tmp_path)
+    assert wheel.name.startswith(f"gt_wsbm-{wsbm.__version__}-")
+    shipped = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    assert shipped == sources("gt_wsbm")
+    for name in ("py.typed", "__init__.pyi", "_core.pyi", "reporting/assets/page.html"):
+        assert f"gt_wsbm/{name}" in shipped
+
+
+def test_the_sdist_has_what_a_build_needs_and_nothing_built(tmp_path):
+    with tarfile.open(build("sdist", tmp_path)) as archive:
+        shipped = {name.partition("/")[2] for name in archive.getnames()}
+    assert shipped >= sources("gt_wsbm") | sources("cext") | sources("scripts") | {"CMakeLists.txt"}
+    assert not [name for name in shipped if re.match(r"\.conda|build/|.*\.so$|.*_core.json", name)]
+
+
+def configure(folder, python=sys.executable, **variables):
+    command = ["cmake", "-S", ROOT, "-B", folder, "-GNinja", f"-DPython_EXECUTABLE={python}"]
+    environment = os.environ | variables
+    result = subprocess.run(command, env=environment, capture_output=True, text=True)
+    return result.returncode, " ".join(result.stderr.split())
+
+
+def test_an_isolated_build_finds_the_environments_graph_tool(tmp_path):
+    venv.create(tmp_path / "isolated", symlinks=True)
+    python = tmp_path / "isolated/bin/python"
+    assert configure(tmp_path / "build", python, CMAKE_PREFIX_PATH="", CONDA_PREFIX="") == (0, "")
+    assert f'"graph-tool": "{SUPPORTED}"' in (tmp_path / "build/_core.json").read_text()
+
+
+@pytest.mark.parametrize(
+    ("version", "boost", "problem"),
+    [("3.0", "1.90", "not the installed 3.0"), (SUPPORTED, "1.12", "libboost-devel=1.12")],
+)
+def test_a_build_beside_the_wrong_versions_stops_with_one_command(
+    tmp_path, version, boost, problem
+):
+    (tmp_path / "graph_tool/include").mkdir(parents=True)
+    (tmp_path / "graph_tool/include/config.h").write_text(f'#define PACKAGE_VERSION "{version}"')
+    (tmp_path / "graph_tool/libgraph_tool_core.so").write_text(f"libboost_python3.so.{boost}.0")
+    status, errors = configure(tmp_path / "build", PYTHONPATH=str(tmp_path))
+    assert status != 0 and problem in errors
+    assert errors.count(f"conda install -c conda-forge graph-tool-base={SUPPORTED}") == 1
+
+
+def test_the_recipe_agrees_with_the_package():
+    assert RECIPE["context"] == {"version": wsbm.__version__, "graph_tool_version": SUPPORTED}
+    needed = {requirement.replace(" ", "") for requirement in RECIPE["requirements"]["run"]}
+    assert needed >= set(PROJECT["dependencies"])
+    scripts = [f"{name} = {target}" for name, target in PROJECT["scripts"].items()]
+    assert RECIPE["build"]["python"]["entry_points"] == scripts

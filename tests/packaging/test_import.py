@@ -1,0 +1,112 @@
+"""What `import gt_wsbm` does in installations that cannot work."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import gt_wsbm as wsbm
+from gt_wsbm._optional import require
+
+PACKAGE = Path(wsbm.__file__).parent
+
+
+def python(*arguments, path=(PACKAGE.parent,)):
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))}
+    command = [sys.executable, "-P", *arguments]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+
+
+def refusal(result):
+    assert result.returncode == 1
+    assert "During handling" not in result.stderr
+    return result.stderr.splitlines()[-1]
+
+
+def fake_graph_tool(folder, version, boost=None, headers=True):
+    package = folder / "graph_tool"
+    (package / "include").mkdir(parents=True)
+    (package / "__init__.py").write_text(f"__version__ = '{version} (commit 0, today)'")
+    if headers:
+        (package / "include/config.h").write_text(f'#define PACKAGE_VERSION "{version}"')
+    if boost:
+        (package / "libgraph_tool_core.so").write_text(f"\0libboost_python312.so.{boost}.0\0")
+    return folder, PACKAGE.parent
+
+
+def test_the_import_loads_nothing_heavy():
+    result = python("-c", "import sys, gt_wsbm, gt_wsbm.cli; print(*sys.modules)")
+    assert {"gt_wsbm", "gt_wsbm.cli"} <= set(loaded := result.stdout.split())
+    assert not {"graph_tool", "gt_wsbm._core", "numpy", "pandas", "matplotlib"} & set(loaded)
+
+
+def test_without_graph_tool():
+    # -S leaves out site-packages.
+    message = refusal(python("-S", "-c", "import gt_wsbm"))
+    assert "needs graph-tool" in message and "conda install" in message
+
+
+def test_without_graph_tool_the_command_has_help_and_says_what_to_install():
+    assert "usage: gt-wsbm" in python("-S", "-m", "gt_wsbm", "--help").stdout
+    (line,) = python("-S", "-m", "gt_wsbm", "fit", "--collection", "karate").stderr.splitlines()
+    assert "needs graph-tool" in line
+
+
+@pytest.mark.parametrize("headers", [True, False])
+@pytest.mark.parametrize("version", ["2.97", "3.0"])
+def test_beside_another_graph_tool(tmp_path, version, headers):
+    path = fake_graph_tool(tmp_path, version, headers=headers)
+    message = refusal(python("-c", "import gt_wsbm", path=path))
+    assert f"installed graph-tool {version}. Run: conda install" in message
+    assert "graph-tool-base=2.98" in message
+
+
+def test_beside_another_boost(tmp_path):
+    built = json.loads((PACKAGE / "_core.json").read_text())["Boost"]
+    path = fake_graph_tool(tmp_path, "2.98", boost="1.12")
+    message = refusal(python("-c", "import gt_wsbm", path=path))
+    assert f"against Boost {built}, but the installed graph-tool uses Boost 1.12" in message
+
+
+def test_the_command_reports_a_mismatch_in_one_line(tmp_path):
+    path = fake_graph_tool(tmp_path, "3.0")
+    result = python("-m", "gt_wsbm", "fit", "--collection", "karate", path=path)
+    assert result.returncode == 2
+    (line,) = result.stderr.splitlines()
+    assert "graph-tool 3.0" in line
+
+
+def test_sources_without_the_extension(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "gt_wsbm", ignore=shutil.ignore_patterns("*.so", "*.pyc"))
+    message = refusal(python("-c", "import gt_wsbm", path=[tmp_path]))
+    assert "has no extension built" in message and "./run python" in message
+
+
+def test_fitting_needs_no_optional_package_and_plotting_names_its_own():
+    script = """
+import sys
+sys.modules.update(dict.fromkeys("matplotlib cairo numba distributed dask openpyxl".split()))
+import gt_wsbm as wsbm
+g = wsbm.planted([12, 12], 1.0, "poisson", mean=(9, 2), seed=1)
+state = wsbm.fit(g, ["weight"], ["poisson"], seed=1, restarts=2)
+print(state.levels[0].get_nonempty_B())
+for draw in (lambda: state.draw(output="unused.png"), lambda: wsbm.report(state, "unused.html")):
+    try:
+        draw()
+    except ImportError as error:
+        print(error)
+"""
+    result = python("-c", script)
+    assert result.stderr == ""
+    groups, *errors = result.stdout.splitlines()
+    assert groups == "2"
+    assert ["conda install -c conda-forge" in error for error in errors] == [True, True]
+
+
+def test_a_missing_optional_package_is_named():
+    with pytest.raises(ImportError, match="Flying needs wings: conda install -c conda-forge wings"):
+        require("no_such_module.part", "Flying", "wings")
