@@ -7,12 +7,18 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap
 
+from gt_wsbm._optional import require
 from gt_wsbm.analysis.members import group_labels
 from gt_wsbm.analysis.view import FitView
-from gt_wsbm.plot.circle.options import Options, read_options
-from gt_wsbm.plot.circle.output import choose_destination
-from gt_wsbm.plot.circle.scene import Scene
 from gt_wsbm.plot.scales import WeightScale, covariate_scale
+
+# The other figures do without cairo.
+require("cairo", "Drawing the hierarchy", "pycairo")
+require("graph_tool.draw.libgraph_tool_draw", "Drawing the hierarchy", "cairomm-1.16")
+
+from gt_wsbm.plot.circle.options import Options, read_options  # noqa: E402
+from gt_wsbm.plot.circle.output import choose_destination  # noqa: E402
+from gt_wsbm.plot.circle.scene import Scene  # noqa: E402
 
 
 def draw_state(

@@ -38,6 +38,13 @@ def group_colors(order: Labels) -> NDArray[np.float64]:
     return colors.to_rgba_array(_GROUP_COLORS)[turn[np.argsort(order)]]
 
 
+def stroke(count: int) -> tuple[float, float]:
+    """The width and opacity at which ``count`` edges neither vanish nor blot out each other."""
+    crowd = np.log10(max(count, 1))
+    width = np.interp(crowd, [1.5, 2.5, 3.3, 4.2, 5], [2.0, 1.3, 0.7, 0.27, 0.15])
+    return float(width), float(np.interp(crowd, [2, 3.3, 4.2, 5], [0.95, 0.8, 0.5, 0.3]))
+
+
 def one_line(text: str, limit: int = 60) -> str:
     """A user's text without control characters, cut to ``limit`` characters."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)

@@ -15,7 +15,7 @@ from gt_wsbm.plot.circle.layout import Ring
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.subgraph import Subgraph
 from gt_wsbm.plot.scales import WeightScale
-from gt_wsbm.plot.style import TREE_COLOR, group_colors
+from gt_wsbm.plot.style import TREE_COLOR, group_colors, stroke
 from gt_wsbm.states.problem import Labels
 
 Floats = NDArray[np.float64]
@@ -73,13 +73,6 @@ def node_ink(
         ink["text_position"] = part.vertex_map(np.pi * flipped)
         ink["text_offset"] = part.vertex_map(offsets)
     return ink
-
-
-def stroke(count: int) -> tuple[float, float]:
-    """The width and opacity at which ``count`` edges neither vanish nor blot out each other."""
-    crowd = np.log10(max(count, 1))
-    width = np.interp(crowd, [1.5, 2.5, 3.3, 4.2, 5], [2.0, 1.3, 0.7, 0.27, 0.15])
-    return float(width), float(np.interp(crowd, [2, 3.3, 4.2, 5], [0.95, 0.8, 0.5, 0.3]))
 
 
 def edge_ink(
