@@ -78,6 +78,7 @@ void Layouts::add_edge(const NetworkInput& input, size_t edge, double* row) cons
         if (columns.squares) {
             // Square the value as the grid rounded it, or a spread could come out negative.
             double value[Grid::kMostLimbs];
+            value[0] = 0;
             std::fill_n(value, columns.grids->sums[0].limbs(), 0.0);
             columns.grids->sums[0].add(*channel.row(edge), value);
             add_square(columns, value, 1, row);

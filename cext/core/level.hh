@@ -57,6 +57,8 @@ class Level {
 
     const Partition& partition() const { return partition_; }
     Group group_of(Node node) const { return partition_[node]; }
+    // Of a node among its group's members.
+    uint32_t position(Node node) const { return positions_[node]; }
     size_t capacity() const { return groups_.size(); }
     const GroupState& group(Group group) const { return groups_[group]; }
     const std::vector<Node>& members(Group group) const { return groups_[group].members; }
@@ -133,7 +135,7 @@ class Level {
     std::vector<Prices> prices_;
 
     Partition partition_;
-    std::vector<uint32_t> positions_;  // of each node among its group's members
+    std::vector<uint32_t> positions_;
     std::vector<GroupState> groups_;
     IndexSet occupied_, vacant_;
     std::vector<Census> censuses_;

@@ -61,17 +61,54 @@ void Mover::lift_changes(const Level& below, const Step& lower, const Level& lev
     }
 }
 
+// The pairs of the two groups that no edge enters or leaves, if their group changes size.
+void Mover::list_resized(const Level& level, Step& step) const {
+    const bool directed = level.network().directed();
+    for (const Group group : {step.from, step.to}) {
+        if (step.size_after(level, group) != level.size(group)) {
+            const SmallMap& pairs = level.group(group).pairs;
+            Resized* resized = at_least(step.resized, step.num_resized + pairs.size() + 1);
+            for (const auto [arc, pair] : pairs.slots()) {
+                // A pair between the two groups belongs to `from`, as in touch().
+                const bool is_shared = group != step.from && end_of(arc) == step.from;
+                const uint32_t slot = is_shared ? 2 * make_arc(group, directed && !is_incoming(arc))
+                                                : 2 * arc + (group != step.from);
+                resized[step.num_resized] = {pair, group, end_of(arc), 0};
+                step.num_resized += (pair != 0) & (slots_[slot] == 0) & !(is_shared && step.lost);
+            }
+        }
+        if (step.from == step.to) break;
+    }
+}
+
+// Above level 0 a pair's cost depends on the sizes of its groups, even if its edges stay.
+double Mover::score_resized(const Level& level, Step& step) {
+    list_resized(level, step);
+    const size_t count = step.num_resized;
+    double total = 0;
+    for (size_t start = 0; start < count; start += kBatch / 2) {
+        const size_t size = std::min(kBatch / 2, count - start);
+        Resized* const batch = &step.resized[start];
+        double edges[kBatch], bars[kBatch], costs[kBatch];
+        for (size_t i = 0; i < size; ++i) {
+            const auto [pair, near, far, change] = batch[i];
+            edges[2 * i] = edges[2 * i + 1] = level.record(pair)[0];
+            bars[2 * i] = level.cells(level.size(near), level.size(far), near == far) - 1;
+            bars[2 * i + 1] = level.cells(step.size_after(level, near), step.size_after(level, far),
+                                          near == far) -
+                              1;
+        }
+        log_interleavings_batch(edges, bars, costs, 2 * size);
+        for (size_t i = 0; i < size; ++i)
+            total += batch[i].change = level.weights().edges * (costs[2 * i + 1] - costs[2 * i]);
+    }
+    return total;
+}
+
 double Mover::score_pairs(const Level& level, Step& step) {
     const Layout& layout = level.layout();
     const bool is_upper = level.index() > 0;
-    // Above level 0, a pair's cost depends on the sizes of its groups.
-    for (const Group group : {step.from, step.to}) {
-        if (!is_upper || step.size_after(level, group) == level.size(group)) continue;
-        level.group(group).pairs.for_each([&](Arc arc, Pair) {
-            is_incoming(arc) ? touch(level, step, end_of(arc), group)
-                             : touch(level, step, group, end_of(arc));
-        });
-    }
+    double change = is_upper ? score_resized(level, step) : 0;
     const size_t count = step.touched.size();
     double* cells = is_upper ? at_least(cells_, count) : nullptr;
     for (size_t i = 0; i < count; ++i) {
@@ -84,7 +121,7 @@ double Mover::score_pairs(const Level& level, Step& step) {
     scorer_.complete(layout, level.weights(), level.prices(), cells, step.records.data(), count);
 
     step.spread_totals = level.spread_totals();
-    double change = 0, internal_edges = 0;
+    double internal_edges = 0;
     for (size_t i = 0; i < count; ++i) {
         const Touched& pair = step.touched[i];
         const double *before = level.record(pair.pair), *after = &step.records[i * layout.stride];
@@ -129,6 +166,7 @@ double Mover::plan(const Hierarchy& hierarchy, const Parcel& parcel, Group targe
         const Level& level = hierarchy[l];
         Step& step = steps_[l];
         step.touched.clear();
+        step.num_resized = 0;
         at_least(slots_, 4 * level.capacity());
         if (l == first_) {
             step.from = parcel.origin();
@@ -184,6 +222,8 @@ void Mover::commit(Hierarchy& hierarchy, const Parcel& parcel) {
             copy_row(level.edit(pair), record, stride);
             if (record[0] == 0) level.remove_pair(pair);
         }
+        for (size_t i = 0; i < step.num_resized; ++i)
+            level.edit(step.resized[i].pair)[level.layout().cost()] += step.resized[i].change;
         level.spread_totals_.swap(step.spread_totals);
     }
     hierarchy.spread_cost_ = spread_cost_;

@@ -32,12 +32,20 @@ class Mover {
         uint32_t slot;
     };
 
+    struct Resized {
+        Pair pair;
+        Group near, far;
+        double change;
+    };
+
     // What the move does to one level: `from` loses nodes and `to` gains some. Above the common
     // ancestor the two are one group.
     struct Step {
         Group from, to;
         double lost, gained;
         std::vector<Touched> touched;
+        std::vector<Resized> resized;
+        size_t num_resized;
         std::vector<double> records, spread_totals;
 
         double size_after(const Level& level, Group group) const {
@@ -50,6 +58,8 @@ class Mover {
     double* touch(const Level& level, Step& step, Group source, Group target);
     void move_edges(const Level& level, Step& step, const Parcel& parcel);
     void lift_changes(const Level& below, const Step& lower, const Level& level, Step& step);
+    void list_resized(const Level& level, Step& step) const;
+    double score_resized(const Level& level, Step& step);
     double score_pairs(const Level& level, Step& step);
     double score_groups(const Level& level, const Step& step, const Parcel& parcel) const;
 

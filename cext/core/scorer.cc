@@ -65,12 +65,7 @@ void Scorer::score_channel(const Columns& columns, const Rows& rows) {
 void Scorer::add_prices(const Columns& columns, const Prices& given, size_t size,
                         double* __restrict out) const {
     const Prices prices = given;
-    const double* sums = sums_.data();
-    for (size_t i = 0; i < size; ++i) {
-        const double offset = sums[i] - prices.centre;
-        const double price = prices.occupied + prices.squared_sum * offset * offset;
-        out[i] += count_[i] > 0 ? price : 0;
-    }
+    for (size_t i = 0; i < size; ++i) out[i] += count_[i] > 0 ? prices.occupied : 0;
     if (!columns.spread) return;
     for (size_t i = 0; i < size; ++i) {
         const double price = prices.has_spread + prices.spread * spread_[i];

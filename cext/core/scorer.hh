@@ -20,9 +20,8 @@ struct TermWeights {
 // A linear estimate of what one channel's pair of level 0 costs outside its own term. A pair's cost
 // plus its prices is its guide, by which the search ranks moves before it scores the best exactly.
 struct Prices {
-    double occupied = 0;                 // for having any value
-    double squared_sum = 0, centre = 0;  // per (μ − centre)²
-    double has_spread = 0, spread = 0;   // for having two values or more, and per z
+    double occupied = 0;                // for having any value
+    double has_spread = 0, spread = 0;  // for having two values or more, and per z
 };
 
 // Scratch space: one per thread.

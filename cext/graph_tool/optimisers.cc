@@ -144,7 +144,7 @@ struct MultilevelAdapter : LevelAdapter, graph_tool::MultivelStateBase {
     size_t get_Bmin(const Nodes& nodes) const {
         std::set<std::pair<Group, uint32_t>> kinds;
         for (const size_t node : nodes) kinds.insert(kind_of(get_group(node)));
-        return kinds.size();
+        return std::max(kinds.size(), settings.B_min);
     }
 
     template <class Generator>
@@ -173,12 +173,17 @@ struct MultilevelAdapter : LevelAdapter, graph_tool::MultivelStateBase {
     size_t get_b_min(size_t) const { return 0; }
     size_t get_b_max(size_t) const { return 0; }
 
-    static constexpr bool _parallel = false, _gibbs = false, _has_b_min = false, _has_b_max = false;
+    static constexpr bool _parallel = false, _gibbs = false, _has_b_max = false;
+    // The template's bisection can stop early and miss a plain split. A b_min that never applies
+    // makes it reach the fewest groups by merges, and it then chooses among all the rungs it
+    // passed.
+    static constexpr bool _has_b_min = true;
+    static constexpr size_t _B_min = 0;
     Hierarchy& _state = hierarchy;
     double _r = settings.r, _init_r = settings.init_r, _init_beta = settings.init_beta;
     size_t _niter = settings.niter, _merge_sweeps = settings.merge_sweeps;
     size_t _mh_sweeps = settings.mh_sweeps, _init_min_iter = settings.init_min_iter;
-    size_t _B_min = settings.B_min, _B_max = settings.B_max, _M = settings.M;
+    size_t _B_max = settings.B_max, _M = settings.M;
     bool _global_moves = settings.M == 0, _random_bisect = settings.random_bisect;
     bool _cache_states = settings.cache_states, _force_accept = settings.force_accept;
 };

@@ -1,5 +1,4 @@
 #include "search/context.hh"
-#include "search/tune.hh"
 
 #include <numeric>
 
@@ -8,10 +7,11 @@ namespace wsbm {
 Context::Context(const Network& network, const GroupLimits& limits, uint64_t seed, size_t threads)
     : limits(limits),
       is_large(network.num_arcs() >= 100000),
+      is_huge(network.num_nodes() >= 30000),
       random(seed),
       workers(is_large ? threads : 1),
-      slack(network.num_nodes(), 0),
       scratch_(workers.count()),
+      slack_(network.num_nodes(), 0),
       hints_(network.num_nodes()),
       ranks_(network.num_nodes()) {
     std::iota(hints_.begin(), hints_.end(), 0);
@@ -24,6 +24,14 @@ Context::Context(const Network& network, const GroupLimits& limits, uint64_t see
     std::stable_sort(by_degree_.begin(), by_degree_.end(),
                      [&](Node a, Node b) { return key(a) < key(b); });
     for (uint32_t rank = 0; rank < by_degree_.size(); ++rank) ranks_[by_degree_[rank]] = rank;
+}
+
+std::vector<Node> Context::restless_nodes(double temperature) {
+    std::vector<Node> nodes;
+    for (Node node = 0; node < slack_.size(); ++node)
+        if ((slack_[node] = 0.7f * slack_[node] - 0.5f) < 6 * (1 + temperature))
+            nodes.push_back(node);
+    return nodes;
 }
 
 void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
@@ -92,10 +100,6 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
         if (group != parcel.origin() && hierarchy.allows(level.index(), parcel.origin(), group))
             scratch.targets.insert(group);
     };
-    if (level.num_groups() <= effort + 1) {
-        for (const Group group : level.occupied()) offer(group);
-        return;
-    }
     const auto heavy_neighbour = [&] {
         size_t best = random.below(parcel.num_arcs());
         for (size_t i = random.below(4); i > 0; --i)
@@ -122,14 +126,21 @@ Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, size_t effo
                        Random& random) const {
     const Parcel& parcel = scratch.parcel;
     scratch.targets.clear();
-    parcel.level() == 0 ? list_base_targets(hierarchy, scratch, effort, random)
-                        : list_upper_targets(hierarchy, scratch, effort, random);
+    const Level& level = hierarchy[parcel.level()];
+    if (level.num_groups() <= effort + effort / 3 + 1) {
+        for (const Group group : level.occupied())
+            if (group != parcel.origin() && hierarchy.allows(level.index(), parcel.origin(), group))
+                scratch.targets.insert(group);
+    } else if (level.index() == 0) {
+        list_base_targets(hierarchy, scratch, effort, random);
+    } else {
+        list_upper_targets(hierarchy, scratch, effort, random);
+    }
     const std::vector<Group>& targets = scratch.targets.items();
     Choice best;
     if (targets.empty()) return best;
-    const bool exact = parcel.level() > 0 || T(exact, 0);
     const double* scores =
-        !exact ? scratch.screen.scores(hierarchy[0], parcel, targets).data() : nullptr;
+        level.index() == 0 ? scratch.screen.scores(hierarchy[0], parcel, targets).data() : nullptr;
     for (size_t i = 0; i < targets.size(); ++i) {
         const double score = scores ? scores[i] : scratch.mover.plan(hierarchy, parcel, targets[i]);
         if (score < best.score) best = {targets[i], score};

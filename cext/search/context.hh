@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/mover.hh"
+#include "search/bisector.hh"
 #include "search/screen.hh"
 #include "support/random.hh"
 #include "support/workers.hh"
@@ -20,12 +21,15 @@ struct alignas(128) Scratch {
     Parcel parcel;
     Mover mover;
     Screen screen;
+    Bisector bisector;
     IndexSet targets;
 };
 
 // Bounds on the number of groups of level 0.
 struct GroupLimits {
     size_t fewest = 1, most = SIZE_MAX;
+
+    bool admit(size_t groups) const { return groups >= fewest && groups <= most; }
 };
 
 class Context {
@@ -46,9 +50,15 @@ class Context {
     bool may_empty_group(const Level& level) const {
         return level.index() > 0 || level.num_groups() > limits.fewest;
     }
-    bool may_add_group(const Level& level) const {
-        return level.index() > 0 || level.num_groups() < limits.most;
+
+    // A node of level 0 that was far from moving sits out a few sweeps, fewer if neighbours move.
+    std::vector<Node> restless_nodes(double temperature);
+    void rest(Node node, double slack) { slack_[node] = std::min(slack, 1e3); }
+    void stir(const Network& network, Node moved) {
+        for (size_t i = 0; i < network.num_arcs(moved); ++i)
+            slack_[end_of(network.arcs(moved)[i])] -= 4;
     }
+    void wake_all() { std::fill(slack_.begin(), slack_.end(), 0); }
 
     // Calls `judge(item, scratch, random)` on a block of items, in parallel, then `act(item,
     // verdict)` on each in turn, and so on. The blocks depend on the network alone, and so does the
@@ -76,16 +86,18 @@ class Context {
     const GroupLimits limits;
     // Whether the network is worth sharing among threads.
     const bool is_large;
+    // Whether it has so many nodes that each gets less attention.
+    const bool is_huge;
     Random random;
     Workers workers;
-    // How far each node was from moving when last looked at, in nats.
-    std::vector<float> slack;
 
   private:
     void list_base_targets(const Hierarchy&, Scratch&, size_t effort, Random&) const;
     void list_upper_targets(const Hierarchy&, Scratch&, size_t effort, Random&) const;
 
     std::vector<Scratch> scratch_;
+    // How far each node was from moving when last looked at, in nats, less what has worn off.
+    std::vector<float> slack_;
     // For each node, a node of the best other group found. Unlike a label, that outlives merges.
     std::vector<Node> hints_;
     // The nodes by label and degree, and each one's rank.

@@ -1,5 +1,4 @@
 #include "search/steps.hh"
-#include "search/tune.hh"
 
 namespace wsbm {
 namespace {
@@ -15,11 +14,11 @@ std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, siz
     const Level& level = hierarchy[index];
     const std::vector<Group>& groups = level.occupied().items();
     std::vector<Merge> merges;
+    // At level 0, as many candidates as cost about one sweep of the nodes.
+    const size_t affordable = 2 * hierarchy.network().num_arcs() / (level.num_pairs() + 1);
+    const size_t effort = index ? 4 : std::clamp<size_t>(affordable, 8, 256);
     const auto judge = [&](size_t i, Scratch& scratch, Random& random) {
         scratch.parcel.gather_group(hierarchy, index, groups[i]);
-        const size_t effort = index                                                      ? T(umc, 5)
-                              : level.num_groups() * 8 > hierarchy.network().num_nodes() ? T(mc0, 4)
-                                                                                         : T(mc, 8);
         return context.choose(hierarchy, scratch, effort, random);
     };
     context.in_blocks(groups.size(), 1024, judge, [&](size_t i, const Choice& choice) {
@@ -43,7 +42,8 @@ double merge_down_to(Context& context, Hierarchy& hierarchy, size_t index, size_
     const std::vector<Merge> merges = rank_merges(context, hierarchy, index);
     const size_t wanted = level.num_groups() - count;
     if (merges.empty()) return 0;
-    const double bar = merges[std::min<size_t>(wanted * T(bar, 1.5), merges.size() - 1)].score;
+    // A merge into a group that has grown since it was ranked must still score this well.
+    const double bar = merges[std::min(wanted * 3 / 2, merges.size() - 1)].score;
     Scratch& scratch = context.scratch();
     IndexSet grown;
     double total = 0;

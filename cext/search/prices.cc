@@ -1,5 +1,4 @@
 #include "search/screen.hh"
-#include "search/tune.hh"
 
 namespace wsbm {
 namespace {
@@ -39,10 +38,7 @@ std::vector<Prices> estimate_prices(const Hierarchy& hierarchy) {
             pairs = 4;
         }
         price.occupied = cost_of_one_more(*upper.family, pairs, total, spread_of_sums);
-        if (!upper.squares || spread_of_sums == 0) continue;
-        price.centre = mean;
-        price.squared_sum = T(sq, 1) * (pairs - 3) / (2 * spread_of_sums);
-        if (!base.spread) continue;
+        if (!base.spread || spreads + spread_of_sums == 0) continue;
         const double typical = (spreads + spread_of_sums / pairs) / (with_spread + 1);
         price.has_spread = std::log(typical);
         price.spread = 1 / typical;

@@ -1,8 +1,7 @@
-// Finds the hierarchy with the shortest description.
+// Finds the hierarchy with the shortest description. docs/architecture.md explains the plan.
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "search/context.hh"
 
@@ -19,26 +18,27 @@ struct SearchSettings {
 
 class Search {
   public:
-    // `start`, if not empty, is refined instead of starting afresh.
+    // `start` is compact, or empty to start from one group.
     Search(std::shared_ptr<const Network> network, const SearchSettings& settings,
            Partitions start);
 
     // A Heartbeat may stop it by throwing; best() is valid all the same.
     void run();
 
-    // Compact, and without the closing level.
+    // Compact, within the limits, and without the closing level.
     const Partitions& best() const { return best_; }
     double best_entropy() const { return best_entropy_; }
     // From 0 to 1.
     double progress() const { return progress_; }
 
   private:
-    bool within_limits(size_t groups) const;
     Hierarchy make_hierarchy(const Partitions& partitions) const;
-    std::vector<Partition> climb_down(const Partition& start);
-    Hierarchy choose_rung(const std::vector<Partition>& rungs);
-    void refine(Hierarchy& hierarchy);
     void offer(const Hierarchy& hierarchy);
+    void grow(Hierarchy& hierarchy);
+    void refine(Hierarchy& hierarchy);
+    void breathe(Hierarchy& hierarchy, int halvings);
+    void cool(Hierarchy& hierarchy, double temperature, int sweeps);
+    void merge(Hierarchy& hierarchy);
 
     std::shared_ptr<const Network> network_;
     SearchSettings settings_;

@@ -1,5 +1,5 @@
-// The steps that a search is made of. Each works on one level of a hierarchy, is judged by the
-// description length of all levels, and returns its change.
+// The steps that a search is made of. Each works on one level of a hierarchy and is judged by the
+// description length of all levels; those that return a number return its change.
 #pragma once
 
 #include "search/context.hh"
@@ -13,16 +13,16 @@ double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double 
 // node, since each node alone is better off staying.
 double sweep_pieces(Context& context, Hierarchy& hierarchy, double temperature);
 
+// Cuts every group of level 0 in two, whether or not that pays.
+void halve_groups(Context& context, Hierarchy& hierarchy);
+
+// Tries a random cut of each group, and keeps those that pay once their nodes have settled.
+void split_groups(Context& context, Hierarchy& hierarchy, size_t level);
+
 // Makes the cheapest merges until `count` groups are left or the candidates run out.
 double merge_down_to(Context& context, Hierarchy& hierarchy, size_t level, size_t count);
 
 // Makes the merges that pay.
 double merge_groups(Context& context, Hierarchy& hierarchy, size_t level);
-
-// Tries to split each group in two.
-double split_groups(Context& context, Hierarchy& hierarchy, size_t level);
-
-// Tries to divide each group and its nearest rival afresh.
-double resplit_groups(Context& context, Hierarchy& hierarchy, size_t level);
 
 }  // namespace wsbm

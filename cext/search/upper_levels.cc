@@ -1,5 +1,4 @@
 #include "search/upper_levels.hh"
-#include "search/tune.hh"
 
 #include <numeric>
 
@@ -9,6 +8,7 @@ namespace wsbm {
 namespace {
 
 // The best partition of the top level's groups under the closing level alone, if any beats none.
+// Merges singletons rung by rung, and leaves the last rung on the hierarchy.
 Partition find_next_level(Context& context, Hierarchy& hierarchy) {
     const size_t index = hierarchy.depth(), nodes = hierarchy[index - 1].num_groups();
     double least = hierarchy.entropy() - kNegligible;
@@ -17,47 +17,22 @@ Partition find_next_level(Context& context, Hierarchy& hierarchy) {
     hierarchy.rebuild(index, {singletons});
     const Level& level = hierarchy[index];
     double entropy = hierarchy.entropy();
-    const double bias = T(ubias, 0) * context.random.uniform();
     for (int stalls = 0, rises = 0; level.num_groups() > 2 && stalls < 3 && rises < 3;) {
         const size_t before = level.num_groups();
         const double previous = entropy;
-        entropy +=
-            merge_down_to(context, hierarchy, index, std::max<size_t>(2, before / T(ur, 1.5)));
-        if (level.num_groups() * T(usw0, 2) <= nodes)
-            for (int i = 0; i < T(usw, 1); ++i)
-                entropy += sweep_nodes(context, hierarchy, index, 0);
+        entropy += merge_down_to(context, hierarchy, index, std::max<size_t>(2, before * 2 / 3));
+        if (2 * level.num_groups() <= nodes) entropy += sweep_nodes(context, hierarchy, index, 0);
         stalls = level.num_groups() == before ? stalls + 1 : 0;
         rises = entropy > previous && !best.empty() ? rises + 1 : 0;
-        const double biased = entropy - bias * level.num_groups() * std::log(level.num_groups());
-        if (biased < least && level.num_groups() > 1 && level.num_groups() < nodes) {
-            least = biased;
+        if (entropy < least && level.num_groups() > 1 && level.num_groups() < nodes) {
+            least = entropy;
             best = level.partition();
         }
     }
     return best;
 }
 
-// The same hierarchy without one upper level: its nodes hang directly under its parents.
-Partitions without_level(const Hierarchy& hierarchy, size_t index) {
-    Partitions partitions = hierarchy.partitions(index + 1);
-    if (partitions.empty()) return partitions;
-    partitions[0] = hierarchy[index].partition();
-    for (Group& group : partitions[0]) group = hierarchy.parent(index, group);
-    return partitions;
-}
-
-void drop_useless_levels(Hierarchy& hierarchy) {
-    for (size_t index = hierarchy.depth() - 1; index >= 1; --index) {
-        const double entropy = hierarchy.entropy();
-        const Partitions kept = hierarchy.partitions(index);
-        hierarchy.rebuild(index, without_level(hierarchy, index));
-        if (hierarchy.entropy() > entropy + kNegligible) hierarchy.rebuild(index, kept);
-    }
-}
-
-}  // namespace
-
-void build_upper_levels(Context& context, Hierarchy& hierarchy, size_t first) {
+void build_from(Context& context, Hierarchy& hierarchy, size_t first) {
     hierarchy.rebuild(first, {});
     for (size_t index = first; hierarchy[index - 1].num_groups() > 2; ++index) {
         const Partition next = find_next_level(context, hierarchy);
@@ -66,22 +41,47 @@ void build_upper_levels(Context& context, Hierarchy& hierarchy, size_t first) {
     }
 }
 
-void refine_upper_levels(Context& context, Hierarchy& hierarchy) {
-    for (size_t index = 1; index < hierarchy.depth(); ++index) {
+// The levels above `index`, with the nodes of that level hanging directly under their parents.
+Partitions without_level(const Hierarchy& hierarchy, size_t index) {
+    Partitions partitions = hierarchy.partitions(index + 1);
+    if (partitions.empty()) return partitions;
+    partitions[0] = hierarchy[index].partition();
+    for (Group& group : partitions[0]) group = hierarchy.parent(index, group);
+    return partitions;
+}
+
+void refine_from(Context& context, Hierarchy& hierarchy, size_t first) {
+    for (size_t index = first; index < hierarchy.depth(); ++index) {
         split_groups(context, hierarchy, index);
         sweep_nodes(context, hierarchy, index, 0);
         merge_groups(context, hierarchy, index);
-        if (T(ure, 0)) resplit_groups(context, hierarchy, index);
     }
-    drop_useless_levels(hierarchy);
+    for (size_t index = hierarchy.depth() - 1; index >= first; --index) {
+        const double entropy = hierarchy.entropy();
+        const Partitions kept = hierarchy.partitions(index);
+        const bool is_redundant =
+            hierarchy[index].num_groups() == hierarchy[index - 1].num_groups();
+        hierarchy.rebuild(index, without_level(hierarchy, index));
+        if (!is_redundant && hierarchy.entropy() > entropy + kNegligible)
+            hierarchy.rebuild(index, kept);
+    }
 }
 
-void retry_upper_levels(Context& context, Hierarchy& hierarchy, size_t first) {
+}  // namespace
+
+void refine_upper_levels(Context& context, Hierarchy& hierarchy) {
+    refine_from(context, hierarchy, 1);
+}
+
+void retry_upper_levels(Context& context, Hierarchy& hierarchy) {
+    const size_t affordable = 500 + hierarchy.network().num_arcs() / 16;
+    size_t first = 1;
+    while (first < hierarchy.depth() && hierarchy[first - 1].num_pairs() > affordable) ++first;
     const double entropy = hierarchy.entropy();
-    const Partitions kept = hierarchy.partitions(1);
-    build_upper_levels(context, hierarchy, first);
-    refine_upper_levels(context, hierarchy);
-    if (hierarchy.entropy() > entropy) hierarchy.rebuild(1, kept);
+    const Partitions kept = hierarchy.partitions(first);
+    build_from(context, hierarchy, first);
+    refine_from(context, hierarchy, first);
+    if (hierarchy.entropy() > entropy) hierarchy.rebuild(first, kept);
 }
 
 }  // namespace wsbm

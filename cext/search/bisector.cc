@@ -1,0 +1,156 @@
+#include "search/bisector.hh"
+
+#include "support/heartbeat.hh"
+
+namespace wsbm {
+namespace {
+
+// The mean of one random statistic on an arc, squashed into (−1, 1) around its median.
+class Feature {
+  public:
+    Feature(const Network& network, const std::vector<Node>& nodes, Random& random) {
+        const Layout& layout = network.layouts().of_level(0);
+        if (layout.channels.empty()) return;
+        const Columns& columns = random.pick(layout.channels);
+        const size_t statistic = random.below(columns.sums.size());
+        grid_ = &columns.grids->sums[statistic];
+        sum_ = columns.sums[statistic];
+        count_ = columns.count;
+
+        double sample[kSample], deviation = 0;
+        size_t size = 0;
+        for (size_t i = 0; i < kSample; ++i) {
+            const Node node = random.pick(nodes);
+            if (network.num_arcs(node) == 0) continue;
+            const double* row =
+                network.rows(node) + random.below(network.num_arcs(node)) * layout.width;
+            if (row[count_] > 0) sample[size++] = mean(row);
+        }
+        if (size == 0) return;
+        std::sort(sample, sample + size);
+        median_ = sample[size / 2];
+        for (size_t i = 0; i < size; ++i) deviation += std::abs(sample[i] - median_) / size;
+        const double quartiles = sample[3 * size / 4] - sample[size / 4];
+        scale_ = quartiles > 0 ? quartiles : deviation > 0 ? deviation : 1;
+    }
+
+    float operator()(const double* row) const {
+        if (!grid_ || row[count_] == 0) return 0;
+        const double offset = mean(row) - median_;
+        return offset / (std::abs(offset) + scale_);
+    }
+
+  private:
+    static constexpr size_t kSample = 32;
+
+    double mean(const double* row) const { return grid_->read(row + sum_) / row[count_]; }
+
+    const Grid* grid_ = nullptr;
+    size_t sum_ = 0, count_ = 0;
+    double median_ = 0, scale_ = 1;
+};
+
+}  // namespace
+
+void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& nodes,
+                          Random& random) {
+    const Network& network = hierarchy.network();
+    const size_t width = hierarchy[0].layout().width;
+    const Feature first(network, nodes, random), second(network, nodes, random);
+    size_t size = 0;
+    row_ends_.clear();
+    for (const Node node : nodes) row_ends_.push_back(size += network.num_arcs(node));
+    columns_.resize(size);
+    values_.resize(size);
+    far_ends_.clear();
+    size_t at = 0;
+    for (const Node node : nodes) {
+        Heartbeat::work(network.num_arcs(node) + 1);
+        for (size_t i = 0; i < network.num_arcs(node); ++i, ++at) {
+            const double* row = network.rows(node) + i * width;
+            const float value = first(row);
+            columns_[at] = far_ends_.insert(network.arcs(node)[i]);
+            values_[at] = Views{std::sqrt(float(row[0])), value, std::abs(value), second(row)};
+        }
+    }
+
+    // What is usual toward a whole group is known already, so only departures from it count.
+    far_groups_.clear();
+    std::vector<uint32_t> group_of_column;
+    for (const Arc arc : far_ends_)
+        group_of_column.push_back(
+            far_groups_.insert(make_arc(hierarchy[0].group_of(end_of(arc)), is_incoming(arc))));
+    using Totals = double __attribute__((vector_size(8 * kViews)));
+    std::vector<Totals> totals(far_groups_.size(), Totals{});
+    column_weights_.assign(far_ends_.size(), 1);
+    for (size_t i = 0; i < size; ++i) {
+        Totals counted = __builtin_convertvector(values_[i], Totals);
+        counted[0] = 1;
+        totals[group_of_column[columns_[i]]] += counted;
+        column_weights_[columns_[i]] += 1;
+    }
+    for (Totals& total : totals) total = Totals{0, total[1], total[2], total[3]} / total[0];
+    // Scaling each column keeps hubs from drowning the others.
+    for (float& weight : column_weights_) weight = 1 / std::sqrt(weight);
+    for (size_t i = 0; i < size; ++i) {
+        const Views usual = __builtin_convertvector(totals[group_of_column[columns_[i]]], Views);
+        values_[i] = (values_[i] - usual) * column_weights_[columns_[i]];
+    }
+}
+
+Bisector::Views Bisector::step() {
+    echoes_.assign(far_ends_.size(), Views{});
+    for (size_t row = 0, at = 0; row < leanings_.size(); ++row) {
+        const Views leaning = leanings_[row];
+        Heartbeat::work((row_ends_[row] - at) / 8 + 1);
+        for (; at < row_ends_[row]; ++at) echoes_[columns_[at]] += values_[at] * leaning;
+    }
+    Views mean{}, squares{}, before{};
+    for (size_t row = 0, at = 0; row < leanings_.size(); ++row) {
+        const Views own = leanings_[row];
+        const float arcs = row_ends_[row] - at;
+        Views sum{};
+        // A node does not listen to its own echo, which would only confirm the start.
+        for (; at < row_ends_[row]; ++at)
+            sum += values_[at] * (echoes_[columns_[at]] - values_[at] * own);
+        leanings_[row] = sum / (arcs + 1);
+        mean += leanings_[row] * arcs;
+        before += own * own;
+    }
+    mean /= float(values_.size() + 1);
+    for (const Views& leaning : leanings_) squares += (leaning - mean) * (leaning - mean);
+    Views scale;
+    for (size_t view = 0; view < kViews; ++view)
+        scale[view] = std::sqrt(squares[view] / leanings_.size()) + 1e-20f;
+    // Saturating spreads the contrast over many nodes, instead of a few extreme ones.
+    for (Views& leaning : leanings_) {
+        const Views offset = leaning - mean;
+        leaning = offset / ((offset < 0 ? -offset : offset) + scale);
+    }
+    return squares / (before + 1e-20f);
+}
+
+const std::array<Bisector::Cut, Bisector::kViews>& Bisector::cut(const Hierarchy& hierarchy,
+                                                                 const std::vector<Node>& nodes,
+                                                                 Random& random) {
+    read_edges(hierarchy, nodes, random);
+    leanings_.resize(nodes.size());
+    for (Views& leaning : leanings_)
+        for (size_t view = 0; view < kViews; ++view) leaning[view] = random.uniform() - 0.5;
+    // A random start overlaps the contrast by 1 / √n.
+    const Views noise = step();
+    Views gain = noise;
+    for (int steps = 1 + 1.2 * std::log(nodes.size()); steps > 0; --steps) gain = step();
+    for (size_t view = 0; view < kViews; ++view) {
+        size_t positive = 0;
+        for (const Views& leaning : leanings_) positive += leaning[view] > 0;
+        const bool takes_positive = 2 * positive <= nodes.size();
+        cuts_[view].strength = gain[view] / (noise[view] + 1e-20f);
+        cuts_[view].side.clear();
+        for (size_t i = 0; i < nodes.size(); ++i)
+            if ((leanings_[i][view] > 0) == takes_positive) cuts_[view].side.push_back(nodes[i]);
+    }
+    return cuts_;
+}
+
+}  // namespace wsbm

@@ -1,0 +1,98 @@
+// Random networks and hierarchies for the tests.
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "core/hierarchy.hh"
+#include "families/registry.hh"
+#include "support/random.hh"
+
+namespace wsbm {
+
+struct Sample {
+    size_t num_nodes;
+    bool directed, degree_corrected = true;
+    std::vector<int64_t> sources, targets;
+    std::deque<std::vector<double>> columns;
+    std::vector<Channel> channels;
+
+    // Has parallel edges and self-loops, and the last node is isolated.
+    Sample(size_t nodes, size_t edges, bool directed, Random& random)
+        : num_nodes(nodes), directed(directed) {
+        for (size_t edge = 0; edge < edges; ++edge) {
+            sources.push_back(random.below(nodes - 1));
+            targets.push_back(random.below(nodes - 1));
+        }
+    }
+
+    void add_channel(const std::string& family, const std::string& upper_family,
+                     std::vector<double> parameters, const std::function<double(size_t)>& value) {
+        std::vector<double>& column = columns.emplace_back();
+        for (size_t edge = 0; edge < sources.size(); ++edge) column.push_back(value(edge));
+        Channel& channel = channels.emplace_back();
+        channel.statistics = column.data();
+        channel.family = make_family(family, {std::move(parameters), 1, nullptr, family});
+        if (!upper_family.empty()) channel.upper_family = make_family(upper_family);
+    }
+
+    std::shared_ptr<const Network> network(Precision precision = Precision::exact) const {
+        NetworkInput input;
+        input.num_nodes = num_nodes;
+        input.num_edges = sources.size();
+        input.directed = directed;
+        input.degree_corrected = degree_corrected;
+        input.sources = sources.data();
+        input.targets = targets.data();
+        input.channels = channels;
+        return std::make_shared<Network>(input, precision);
+    }
+};
+
+// Each of the built-in families in turn, on values that suit it; every other one misses some.
+inline void add_family(Sample& sample, size_t which, Random& random) {
+    struct Case {
+        const char *family, *upper_family;
+        std::vector<double> parameters;
+        bool is_discrete;
+    };
+    const std::vector<Case> cases = {{"simplex", "simplex", {}, false},
+                                     {"sphere", "sphere", {}, false},
+                                     {"composition", "composition", {}, true},
+                                     {"multinomial", "composition", {}, true},
+                                     {"hypergeometric", "composition", {9}, true},
+                                     {"dirichlet", "simplex", {2.5}, false},
+                                     {"dirichlet-multinomial", "composition", {0.7}, true},
+                                     {"conjugate-exponential", "", {1.7, 0.6}, false},
+                                     {"conjugate-normal", "", {0.4, 0.8, 1.9, 3}, false},
+                                     {"conjugate-geometric", "", {1.7, 0.6}, true},
+                                     {"conjugate-poisson", "", {1.7, 0.6}, true},
+                                     {"conjugate-binomial", "", {9, 1.7, 0.6}, true},
+                                     {"sphere", "sphere", {}, false}};
+    const Case& chosen = cases[which % cases.size()];
+    const double missing = random.chance(0.5) ? 0.2 : 0;
+    sample.add_channel(chosen.family, chosen.upper_family, chosen.parameters, [&](size_t) {
+        if (random.chance(missing)) return double{NAN};
+        return chosen.is_discrete ? random.below(10) : random.exponential();
+    });
+}
+
+inline Partitions random_partitions(size_t nodes, const std::vector<size_t>& groups,
+                                    Random& random) {
+    Partitions partitions;
+    for (const size_t count : groups) {
+        Partition& partition = partitions.emplace_back(nodes);
+        for (Group& group : partition) group = random.below(count);
+        nodes = count;
+    }
+    return partitions;
+}
+
+// The description length computed from nothing but the labels.
+inline double fresh_entropy(const Hierarchy& hierarchy) {
+    return Hierarchy(hierarchy.shared_network(), hierarchy.compact_partitions(),
+                     hierarchy.objective())
+        .entropy();
+}
+
+}  // namespace wsbm

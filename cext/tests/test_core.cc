@@ -1,0 +1,95 @@
+#include <doctest/doctest.h>
+
+#include "core/mover.hh"
+#include "tests/samples.hh"
+
+namespace wsbm {
+namespace {
+
+// Moves a node, part of a group or a whole group, on any level, to any group or to a new branch.
+double move_at_random(Hierarchy& hierarchy, Parcel& parcel, Mover& mover, Random& random) {
+    const size_t index = random.chance(0.5) ? 0 : random.below(hierarchy.depth());
+    const Level& level = hierarchy[index];
+    const Group origin = random.pick(level.occupied().items());
+    std::vector<Node> nodes = level.members(origin);
+    random.shuffle(nodes);
+    const size_t above =
+        index + (random.chance(0.6) ? 0 : 1 + random.below(hierarchy.depth() - index));
+    const Group target =
+        hierarchy.open_group(index, above, random.pick(hierarchy[above].occupied().items()));
+    if (random.chance(0.15))
+        parcel.gather_group(hierarchy, index, origin);
+    else
+        parcel.gather(hierarchy, index, nodes.data(),
+                      random.chance(0.6) ? 1 : 1 + random.below(nodes.size()));
+    return mover.move(hierarchy, parcel, target);
+}
+
+}  // namespace
+
+TEST_SUITE("core") {
+    TEST_CASE("a move's predicted change is the change of a fresh computation") {
+        for (size_t trial = 0; trial < 52; ++trial) {
+            CAPTURE(trial);
+            Random random(trial);
+            Sample sample(14, 40, trial % 2, random);
+            sample.degree_corrected = trial % 4 < 2;
+            for (size_t i = 0; i <= trial % 3; ++i) add_family(sample, trial + 5 * i, random);
+            Hierarchy hierarchy(sample.network(), random_partitions(14, {6, 3, 2}, random),
+                                Objective::full(true));
+            Parcel parcel;
+            Mover mover;
+            size_t changes_on_top = 0;
+            for (int step = 0; step < 120; ++step) {
+                const double before = fresh_entropy(hierarchy);
+                const size_t top = hierarchy[2].num_groups();
+                const double change = move_at_random(hierarchy, parcel, mover, random);
+                REQUIRE(std::abs(before + change - fresh_entropy(hierarchy)) < 1e-9);
+                changes_on_top += hierarchy[2].num_groups() != top;
+            }
+            CHECK(changes_on_top > 0);
+        }
+    }
+
+    TEST_CASE("nothing drifts on extreme weights") {
+        Random random(1);
+        Sample sample(12, 40, false, random);
+        const auto broad = [&](size_t) { return std::pow(10, 12 * random.uniform() - 6); };
+        sample.add_channel("simplex", "simplex", {}, broad);
+        sample.add_channel("sphere", "sphere", {}, broad);
+        sample.add_channel("sphere", "sphere", {}, [&](size_t) { return 1e9 + random.uniform(); });
+        sample.add_channel("composition", "composition", {},
+                           [&](size_t) { return double(random() >> (17 + random.below(45))); });
+        Hierarchy hierarchy(sample.network(), random_partitions(12, {5, 2}, random),
+                            Objective::full(true));
+        Parcel parcel;
+        Mover mover;
+        double entropy = hierarchy.entropy();
+        for (int step = 0; step < 20000; ++step)
+            entropy += move_at_random(hierarchy, parcel, mover, random);
+        CHECK(std::abs(entropy - fresh_entropy(hierarchy)) < 1e-8);
+    }
+
+    TEST_CASE("the terms add up to the description length") {
+        Random random(2);
+        Sample sample(20, 70, true, random);
+        for (size_t family = 0; family < 12; ++family) add_family(sample, family, random);
+        const Hierarchy hierarchy(sample.network(), random_partitions(20, {6, 2}, random),
+                                  Objective::full(true));
+        double total = 0;
+        for (const auto& [structure, channels] : hierarchy.terms()) {
+            total += structure.weighted({});
+            for (const double cost : channels) total += cost;
+        }
+        CHECK(total == doctest::Approx(hierarchy.entropy()).epsilon(1e-13));
+    }
+
+    TEST_CASE("an edge to a node that does not exist is refused") {
+        Random random(3);
+        Sample sample(5, 4, false, random);
+        sample.targets[2] = 5;
+        CHECK_THROWS_AS(sample.network(), std::invalid_argument);
+    }
+}
+
+}  // namespace wsbm

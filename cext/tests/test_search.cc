@@ -1,0 +1,118 @@
+#include <doctest/doctest.h>
+
+#include <thread>
+
+#include "search/search.hh"
+#include "tests/samples.hh"
+
+namespace wsbm {
+namespace {
+
+// Node v is in group v % groups; edges inside a group are more common, and heavier.
+Sample planted_sample(size_t nodes, size_t edges, size_t groups, Random& random) {
+    Sample sample(nodes + 1, edges, false, random);
+    sample.num_nodes = nodes;
+    for (size_t edge = 0; edge < edges; ++edge)
+        if (random.chance(0.7))
+            sample.targets[edge] =
+                sample.targets[edge] / groups * groups + sample.sources[edge] % groups;
+    sample.add_channel("simplex", "simplex", {}, [&](size_t edge) {
+        return random.exponential() *
+               ((sample.sources[edge] - sample.targets[edge]) % groups ? 1 : 5);
+    });
+    return sample;
+}
+
+Partitions run_search(const std::shared_ptr<const Network>& network, SearchSettings settings) {
+    settings.objective = Objective::full(settings.nested);
+    Search search(network, settings, {});
+    search.run();
+    return search.best();
+}
+
+}  // namespace
+
+TEST_SUITE("search") {
+    TEST_CASE("the screen is exact when only level 0 counts") {
+        for (size_t trial = 0; trial < 24; ++trial) {
+            CAPTURE(trial);
+            Random random(trial);
+            Sample sample(20, 90, trial % 2, random);
+            add_family(sample, 2 + trial / 2 % 10, random);
+            const Objective base_only{{}, {0, 0, 0, 0}, {0, 0, 0, 0}};
+            const Hierarchy hierarchy(sample.network(), random_partitions(20, {4}, random),
+                                      base_only);
+            const Level& level = hierarchy[0];
+            Parcel parcel;
+            for (const Group origin : level.occupied()) {
+                if (level.size(origin) == 1) continue;
+                parcel.gather(hierarchy, 0, level.members(origin).data(),
+                              1 + random.below(level.size(origin) - 1));
+                std::vector<Group> targets = level.occupied().items();
+                targets.erase(std::find(targets.begin(), targets.end(), origin));
+                const std::vector<double> scores = Screen().scores(level, parcel, targets);
+                for (size_t i = 0; i < targets.size(); ++i)
+                    REQUIRE(std::abs(scores[i] - Mover().plan(hierarchy, parcel, targets[i])) <
+                            1e-9);
+            }
+        }
+    }
+
+    TEST_CASE("the search finds planted groups, and keeps to its limits") {
+        Random random(1);
+        const auto network = planted_sample(120, 1500, 6, random).network(Precision::search);
+        const Partition found = run_search(network, {})[0];
+        for (Node node = 0; node < found.size(); ++node) REQUIRE(found[node] == node % 6);
+        for (const size_t groups : {1, 3, 11}) {
+            SearchSettings settings;
+            settings.limits = {groups, groups};
+            const Partition limited = run_search(network, settings)[0];
+            CHECK(*std::max_element(limited.begin(), limited.end()) + 1 == groups);
+        }
+    }
+
+    TEST_CASE("the search copes with tiny networks of every family") {
+        for (size_t trial = 0; trial < 40; ++trial) {
+            Random random(trial);
+            Sample sample(2 + trial % 7, trial % 13, trial % 2, random);
+            add_family(sample, trial, random);
+            const Hierarchy found(sample.network(),
+                                  run_search(sample.network(Precision::search), {}),
+                                  Objective::full(true));
+            const Hierarchy one_group(sample.network(), {Partition(sample.num_nodes, 0)},
+                                      Objective::full(true));
+            REQUIRE(found.entropy() <= one_group.entropy() + 1e-3);
+        }
+    }
+}
+
+TEST_SUITE("threads") {
+    TEST_CASE("searches side by side agree, whatever their number of threads") {
+        Random random(1);
+        const auto network = planted_sample(3000, 55000, 4, random).network(Precision::search);
+        REQUIRE(Context(*network, {}, 0, 3).workers.count() == 3);
+        SearchSettings alone;
+        alone.effort = 0.25;
+        SearchSettings shared = alone;
+        shared.threads = 3;
+        Partitions expected;
+        std::thread beside([&] { expected = run_search(network, alone); });
+        const Partitions found = run_search(network, shared);
+        beside.join();
+        CHECK(found == expected);
+        CHECK(*std::max_element(found[0].begin(), found[0].end()) == 3);
+    }
+
+    TEST_CASE("an error on any worker reaches the caller, and the workers go on") {
+        Workers workers(3);
+        const auto fails_once = [](size_t item, size_t) {
+            if (item == 77) throw std::runtime_error("77");
+        };
+        CHECK_THROWS_WITH(workers.for_each(1000, fails_once), "77");
+        std::vector<int> visits(1000, 0);
+        workers.for_each(visits.size(), [&](size_t item, size_t) { ++visits[item]; });
+        CHECK(visits == std::vector<int>(1000, 1));
+    }
+}
+
+}  // namespace wsbm
