@@ -33,10 +33,9 @@ requirements:
   host:
     - python
     - pip
-    - scikit-build-core >=0.11
+    - scikit-build-core >=1.0
     - graph-tool-base ==${{ graph_tool_version }}
-    # Their run exports pin Boost, and so select the graph-tool that was built with it.
-    - libboost-devel
+    # Its run export pins Boost, and so selects the graph-tool that was built with it.
     - libboost-python-devel
   run:
     - python

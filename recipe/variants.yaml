@@ -1,6 +1,5 @@
 # What ./run package builds against. On conda-forge, the global pinning takes this file's place.
 python: ["3.12", "3.13"]
-libboost_devel: ["1.86"]
 libboost_python_devel: ["1.86"]
 cxx_compiler: [gxx]
 cxx_compiler_version: ["14"]
