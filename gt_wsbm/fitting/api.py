@@ -10,6 +10,7 @@ from typing import Any
 
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.fitting.executors import check_executor
 from gt_wsbm.fitting.search import EFFORTS, Found, SearchInterrupted, Settings, search
 from gt_wsbm.fitting.tasks import TasksInterrupted, count_threads, run_tasks, spawn_seeds
 from gt_wsbm.io.memory import as_graph
@@ -109,6 +110,7 @@ def fit(
     """
     started = time.time()
     refuse_keywords("fit", kwargs, [*KEYWORDS, *_OPTIONS], UNSUPPORTED)
+    check_executor(executor)
     seed = draw_seed() >> 11 if seed is None else whole_number("seed", seed)
     seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
     if not isinstance(g, gt.Graph):
