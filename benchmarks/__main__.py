@@ -1,0 +1,28 @@
+"""``./run bench [NAME] [OPTIONS]``: each benchmark is a module here with a ``main(argv)``."""
+
+import sys
+from importlib import import_module
+
+BENCHMARKS = {
+    "peer": "wsbm.fit beside graph-tool on real networks (the default)",
+    "scaling": "time, memory and threads on large planted networks",
+    "recovery": "planted groups near the detection threshold, and none in noise",
+    "sampling": "moves and effective samples per second beside graph-tool",
+    "models": "how often auto picks the true weight model",
+    "prediction": "held-out weights",
+    "reading": "the file readers",
+}
+
+
+def main(argv: list[str]) -> None:
+    if argv[:1] in (["-h"], ["--help"]):
+        print("usage: ./run bench [NAME] [OPTIONS]; each NAME has its own --help\n")
+        for name, purpose in BENCHMARKS.items():
+            print(f"  {name:<12}{purpose}")
+        return
+    name = argv.pop(0) if argv and argv[0] in BENCHMARKS else "peer"
+    import_module(f"benchmarks.{name}").main(argv)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

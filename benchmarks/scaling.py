@@ -1,0 +1,116 @@
+"""Time, memory and threads of wsbm.fit on large networks, each in a process of its own."""
+
+from __future__ import annotations
+
+import argparse
+import multiprocessing
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import gt_wsbm as wsbm
+from gt_wsbm._graph_tool import gt
+
+DEGREE = 20
+
+
+def sparse(edges, groups=20, inside=0.6):
+    """Mean degree 20; weights are three times heavier inside a group."""
+    size = 2 * edges // DEGREE // groups
+    densities = (inside * DEGREE / (size - 1), (1 - inside) * DEGREE / (size * (groups - 1)))
+    g = wsbm.planted([size] * groups, densities, "exponential", mean=(3, 1), shuffle=True, seed=1)
+    return g, "exponential"
+
+
+def complete():
+    g = wsbm.planted([200] * 10, 1.0, "normal", mean=(0.5, 0), sigma=1, shuffle=True, seed=1)
+    return g, "normal"
+
+
+def with_noise(sources, targets, groups):
+    g = gt.Graph(len(groups), directed=False)
+    g.add_edge_list(np.column_stack([sources, targets]))
+    g.ep.weight = g.new_ep("double", vals=np.random.default_rng(1).exponential(size=len(sources)))
+    g.vp.group = g.new_vp("int", vals=groups)
+    return g, "exponential"
+
+
+def star(leaves=10**6):
+    nodes = np.arange(leaves + 1)
+    return with_noise(np.zeros(leaves, int), nodes[1:], nodes > 0)
+
+
+def triangles(count=10**5):
+    nodes = np.arange(3 * count)
+    return with_noise(nodes, nodes // 3 * 3 + (nodes + 1) % 3, nodes // 3)
+
+
+SERIES = {f"1e{power}": partial(sparse, 10**power) for power in range(4, 8)}
+CASES = SERIES | {
+    "complete": complete,
+    "star": star,
+    "triangles": triangles,
+    "200-groups": partial(sparse, 10**5, groups=200),
+    "2000-groups": partial(sparse, 10**6, groups=2000),
+}
+
+
+def measure(name, threads):
+    g, model = CASES[name]()
+    started = time.perf_counter()
+    state = wsbm.fit(g, ["weight"], [model], seed=1, threads=threads)
+    return {
+        "seconds": time.perf_counter() - started,
+        "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9,
+        "edges": g.num_edges(),
+        "groups": state.levels[0].get_nonempty_B(),
+        "overlap": gt.partition_overlap(state.levels[0].b.a, g.vp.group.a),
+    }
+
+
+def isolated(name, threads):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, name, threads).result()
+
+
+def plot(runs, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(4.6, 3.4), layout="constrained")
+    ax = figure.subplots()
+    edges, seconds = np.array([(run["edges"], run["seconds"]) for run in runs]).T
+    ax.loglog(edges, seconds, "o-", label="wsbm.fit, one thread")
+    ax.loglog(edges, seconds[0] * edges / edges[0], ":", color="0.5", label="linear")
+    ax.set(xlabel="edges", ylabel="seconds")
+    ax.legend(frameon=False)
+    figure.savefig(path, dpi=130)
+
+
+def main(argv: list[str]) -> None:
+    parser = argparse.ArgumentParser("./run bench scaling", description=__doc__)
+    parser.add_argument("names", nargs="*", default=list(CASES), help=f"of {', '.join(CASES)}")
+    parser.add_argument("--threads", type=int, help="also fit with this many threads")
+    parser.add_argument("--plot", type=Path, help="draw the time against the number of edges")
+    options = parser.parse_args(argv)
+    if unknown := set(options.names) - set(CASES):
+        parser.error(f"no such case: {', '.join(sorted(unknown))}")
+
+    print("| network | edges | seconds | peak GB | groups | overlap | speed-up with threads |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    runs = {}
+    for name in options.names:
+        run = runs[name] = isolated(name, 1)
+        speed_up = ""
+        if options.threads:
+            speed_up = f"{run['seconds'] / isolated(name, options.threads)['seconds']:.2f}×"
+        print(
+            f"| `{name}` | {run['edges']:,} | {run['seconds']:.2f} | {run['gigabytes']:.2f} "
+            f"| {run['groups']:,} | {run['overlap']:.3f} | {speed_up} |",
+            flush=True,
+        )
+    if options.plot:
+        plot([run for name, run in runs.items() if name in SERIES], options.plot)
