@@ -121,7 +121,7 @@ class Binomial(ConjugateModel, CountModel):
         totals, trials = pairs.sum(data.y), self._trials(data)
         if self.conjugate:
             alpha, beta = self.estimates
-            rates = rng.beta(alpha + totals, beta + trials * pairs.counts - totals)
+            rates = rng.beta(alpha + totals, beta + (trials * pairs.counts - totals))
             return rng.binomial(int(trials), rates[new.index]).astype(np.float64)
         return new.split(
             np.minimum(pairs.rescale(totals, new, rng), trials * new.counts),

@@ -107,6 +107,7 @@ def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> Predictive:
     alpha, beta = from_other_pairs(tree, log_rates, known / polygamma(1, weight)).as_gamma()
     alpha, beta = alpha + sums.count * shape, beta + sums.total
     scale = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
-    return Predictive(
-        Standard("betaprime", (shape, alpha, 0.0, beta)), Standard("gamma", (shape, 0.0, scale))
-    )
+    law = Standard("betaprime", (shape, alpha, 0.0, beta))
+    if shape == 1:  # The same law, but SciPy gives this one its density at 0.
+        law = Standard("lomax", (alpha, 0.0, beta))
+    return Predictive(law, Standard("gamma", (shape, 0.0, scale)))

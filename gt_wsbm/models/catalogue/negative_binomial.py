@@ -90,9 +90,9 @@ def predict_negative_binomial(shape: float, sums: Sums, tree: PairTree) -> Predi
     """The negative binomial distribution with an uncertain probability of success."""
     successes, failures = np.maximum(sums.count, 1) * shape, sums.total + 0.5
     precisions = (sums.count > 0) / (polygamma(1, successes) + 1 / failures)
-    alpha, beta = from_other_pairs(
-        tree, digamma(successes) - np.log(failures), precisions
-    ).as_beta()
+    # The digamma function corrects the bias of a small pair, but runs away for a tiny shape.
+    log_odds = np.maximum(digamma(successes), np.log(successes) - 3) - np.log(failures)
+    alpha, beta = from_other_pairs(tree, log_odds, precisions).as_beta()
     alpha, beta = alpha + sums.count * shape, beta + sums.total
     odds = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
     return Predictive(

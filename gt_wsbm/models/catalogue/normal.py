@@ -107,7 +107,8 @@ class Normal(ConjugateModel, RealModel):
         return Pinned(free, pinned, sums.mean - radius, sums.mean + radius)
 
     def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        sums, deviation = data.sums(tree.pairs), float(data.y.std()) or 1.0
+        sums = data.sums(tree.pairs)
+        deviation = math.sqrt(max(data.y.var(), sums.spread.sum() / len(data.y))) or 1.0
         known = (sums.count > 1) & (sums.spread > 0)
         half, scatter = np.where(known, (sums.count - 1) / 2, 1.0), sums.spread / deviation**2 / 2
         log_precisions = digamma(half) - np.log(np.where(known, scatter, 1.0))
