@@ -38,7 +38,7 @@ find_manager() {
 
 # make_environment PREFIX FILE: makes it anew unless it was made from that file, in that place.
 make_environment() {
-    local prefix=$1 file=$2 manager
+    local prefix=$1 file=$2 manager packages
     local stamp=$prefix/$stamp_name
     { echo "$prefix" && cat "$file"; } | cmp -s - "$stamp" && return
 
@@ -51,9 +51,10 @@ make_environment() {
     echo "Making an environment in $prefix with ${manager##*/} (a few minutes) ..." >&2
     rm -rf "$prefix"
     mkdir -p "${prefix%/*}"
-    # Not every version of the three managers has --yes.
-    CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true for_this_processor \
-        "$manager" env create --quiet --prefix "$prefix" --file "$file" >&2 </dev/null ||
+    # Not `env create`: it would add the user's channels, and its options differ between managers.
+    mapfile -t packages < <(sed -n 's/ *#.*//; /^dependencies:/,$ s/^ *- *//p' "$file")
+    for_this_processor "$manager" create --yes --quiet --prefix "$prefix" \
+        --override-channels --channel conda-forge "${packages[@]}" >&2 </dev/null ||
         { rm -rf "$prefix" && fail "${manager##*/} could not make the environment"; }
     { echo "$prefix" && cat "$file"; } >"$stamp"
 }

@@ -2,6 +2,5 @@
 name: gt-wsbm-packaging
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - rattler-build

@@ -6,9 +6,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 
 ROOT = Path(__file__).parents[2]
-UTILITIES = "bash cat chmod cksum cmp cut dirname env grep ls mkdir readlink realpath rm uname"
+UTILITIES = "bash cat chmod cksum cmp cut dirname env grep ls mkdir readlink realpath rm sed uname"
 
 MANAGER = r"""#!/usr/bin/env bash
 echo "${0##*/} $*" >>"$HOME/calls"
@@ -17,7 +18,7 @@ mkdir -p "$2/bin"
 if [ -n "$KILLED" ]; then echo >"$2/leftover"; kill -KILL 0; fi
 [ -z "$BROKEN" ] || exit 1
 printf '#!/bin/sh\nprintf "%%s\\n" "$PWD" "$@"\n' >"$2/bin/python"
-printf '#!/bin/sh\n[ "$1" = -S ] && mkdir "$4" || echo "$COMPILER_SAYS"\n' >"$2/bin/cmake"
+printf '#!/bin/sh\n[ "$1" = -S ] || echo "$COMPILER_SAYS"\n' >"$2/bin/cmake"
 echo '[ "$1" = -S ] || [ "$COMPILER_SAYS" != error ]' >>"$2/bin/cmake"
 chmod +x "$2"/bin/*
 """
@@ -64,7 +65,10 @@ def test_only_the_first_run_sets_up_and_says_so(tmp_path, manager):
     second = machine.run("fit", "my file.csv")
     assert "Making an environment" in first.stderr and "Compiling the extension" in first.stderr
     assert second.stderr == ""
-    assert [call.split()[:3] for call in machine.calls] == [[manager, "env", "create"]]
+    (call,) = machine.calls
+    packages = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert call.startswith(f"{manager} create ")
+    assert call.endswith(" ".join(["--override-channels --channel conda-forge", *packages]))
     command = [str(tmp_path), "-P", "-m", "gt_wsbm", "fit", "my file.csv"]
     assert first.stdout.splitlines() == second.stdout.splitlines() == command
 
