@@ -39,11 +39,15 @@ class FamilyModel(Model):
             if (value := getattr(self, name)) is not None:
                 allowed = REALS if name in self.locations else POSITIVE
                 self._set(name, checked_number(name, value, allowed))
-        if not set(self.fitted) <= {
-            key for key in self.estimable if getattr(self, key) is not None
-        }:
+        valued = [name for name in self.fittable if getattr(self, name) is not None]
+        if not set(self.fitted) <= set(valued):
             raise ValueError(f"fitted must name parameters that have a value, not {self.fitted!r}")
-        self._set("fitted", tuple(name for name in self.estimable if name in self.fitted))
+        self._set("fitted", tuple(name for name in valued if name in self.fitted))
+
+    @property
+    def fittable(self) -> tuple[str, ...]:
+        """The fields that ``fitted`` may name."""
+        return self.estimable
 
     def with_options(self, **options: Any) -> Self:
         fitted = tuple(name for name in self.fitted if name not in options)

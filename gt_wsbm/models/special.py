@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaln, gammaln
+from scipy.special import betaln, digamma, gammaln
 
 from gt_wsbm.models.support import Floats
 
@@ -26,3 +26,8 @@ def log_rising(start: ArrayLike, steps: ArrayLike) -> Floats:
     positive = np.asarray(steps) > 0
     steps = np.where(positive, steps, 1.0)
     return np.where(positive, gammaln(steps) - betaln(start, steps), 0.0)
+
+
+def unbiased_log(shape: Floats) -> Floats:
+    """The mean logarithm of a gamma variate, kept from running away for a tiny ``shape``."""
+    return np.maximum(digamma(shape), np.log(shape) - 3)

@@ -16,6 +16,8 @@ import pandas as pd
 
 from gt_wsbm.fitting.search import Found, Settings, search
 from gt_wsbm.fitting.tasks import TasksInterrupted
+from gt_wsbm.models.catalogue.binomial import Binomial
+from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.model import Model
 from gt_wsbm.selection.scoring import Scored, candidates_of, score, with_models
 from gt_wsbm.states.partitions import project
@@ -37,7 +39,7 @@ def search_automatic(
     executor: Any = None,
 ) -> tuple[Found, Choices]:
     """Search for a hierarchy, and for the model of each automatic covariate."""
-    candidates = [candidates_of(covariate) for covariate in problem.covariates]
+    candidates = [_candidates(covariate) for covariate in problem.covariates]
     if all(len(models) == 1 for models in candidates):
         found = search(problem, settings, seed, start)
         return _conclude(
@@ -68,13 +70,23 @@ def choose_on_partition(
     problem: Problem, partitions: Sequence[Labels], nested: bool
 ) -> tuple[Problem, Choices]:
     """Give each automatic covariate the model that is best on this very hierarchy."""
-    candidates = [candidates_of(covariate) for covariate in problem.covariates]
+    candidates = [_candidates(covariate) for covariate in problem.covariates]
     found, choices = _conclude(problem, [score(problem, list(partitions), nested, candidates)])
     covariates = (
         chosen if given.automatic else given
         for given, chosen in zip(problem.covariates, found.problem.covariates, strict=True)
     )
     return dataclasses.replace(problem, covariates=tuple(covariates)), choices
+
+
+def _candidates(covariate: Covariate) -> list[Model]:
+    """Nobody told ``"auto"`` a binomial's number of trials, so it is fitted too."""
+    return [
+        dataclasses.replace(model, N=int(np.nanmax(covariate.values)), fitted=("N",))
+        if covariate.automatic and isinstance(model, Binomial) and not model.conjugate
+        else model
+        for model in candidates_of(covariate)
+    ]
 
 
 def _held(problem: Problem, models: Sequence[Model]) -> Problem:

@@ -5,6 +5,7 @@ import pytest
 from model_networks import path_of, planted, same_groups
 
 import gt_wsbm as wsbm
+from gt_wsbm.models.stored import model_from_json, model_to_json
 from gt_wsbm.selection import auto
 
 TRUTHS = {
@@ -77,6 +78,15 @@ def test_four_covariates_take_at_most_three_searches(monkeypatch):
     assert [choice["covariate"] for choice in state.fit_info["choices"]] == recs[:3]
     assert len(efforts) <= 3
     assert efforts.count("default") == 1
+
+
+def test_a_binomial_is_found_though_no_value_comes_near_its_limit():
+    g, _ = network(lambda level, rng: rng.binomial(50, 0.15 + level / 25))
+    state = wsbm.fit(g, ["x"], seed=1)
+    assert g.ep.x.a.max() < 40
+    assert state.rec_types[0].name == "binomial"
+    assert state.get_rec_params()[0]["N"] == pytest.approx(50, abs=8)
+    assert model_from_json(model_to_json(state.rec_types[0])) == state.rec_types[0]
 
 
 def test_a_state_chooses_on_its_own_partition():

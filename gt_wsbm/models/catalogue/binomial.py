@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -74,6 +75,33 @@ class Binomial(ConjugateModel, CountModel):
         if self.N is not None or len(data.y) == 0:
             return model
         return dataclasses.replace(model, N=int(data.y.max() + data.origin))
+
+    @property
+    def fittable(self) -> tuple[str, ...]:
+        conjugate = self.conjugate or self.alpha is not None or self.beta is not None
+        return self.estimable if conjugate else ("N",)
+
+    def fit(self, data: Observations, pairs: Pairs) -> Self:
+        if "N" not in self.fitted:
+            return super().fit(data, pairs)
+        sums, largest = data.sums(pairs).occupied(), data.y.max()
+        values, repeats = data.histogram
+
+        def log_likelihood(trials: float) -> float:
+            ways = repeats @ log_choose(trials, values)
+            return float(ways - log_choose(trials * sums.count, sums.total).sum())
+
+        # Far above the largest value, the model is Poisson's.
+        best = largest
+        if log_likelihood(largest + 1) > log_likelihood(largest):
+            extra = np.unique(np.rint(np.geomspace(1, 16 * max(largest, 1), 40)))
+            limit = LARGEST_EXACT_INTEGER - data.origin
+            best = max(np.minimum(largest + extra, limit), key=log_likelihood)
+        return dataclasses.replace(self, N=int(best + data.origin))
+
+    def closing_cost(self, data: Observations) -> float:
+        estimated = "N" in self.fitted and self._trials(data) > data.y.max()
+        return super().closing_cost(data) + estimated * math.log(len(data.y)) / 2
 
     def in_force(self) -> dict[str, Any]:
         return ({} if self.N is None else {"N": self.N}) | super().in_force()

@@ -14,6 +14,7 @@ from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import RealModel
 from gt_wsbm.models.shrinkage import from_other_pairs
+from gt_wsbm.models.special import unbiased_log
 from gt_wsbm.models.support import POSITIVE, Floats, Interval, check_real_total, refuse
 
 
@@ -103,7 +104,7 @@ def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> Predictive:
     """A beta prime law: the gamma distribution with an uncertain rate."""
     known = sums.total > 0
     weight = np.where(known, sums.count * shape, 1.0)
-    log_rates = digamma(weight) - np.log(np.where(known, sums.total, 1.0))
+    log_rates = unbiased_log(weight) - np.log(np.where(known, sums.total, 1.0))
     alpha, beta = from_other_pairs(tree, log_rates, known / polygamma(1, weight)).as_gamma()
     alpha, beta = alpha + sums.count * shape, beta + sums.total
     scale = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))

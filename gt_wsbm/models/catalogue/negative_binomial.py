@@ -14,7 +14,7 @@ from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
 from gt_wsbm.models.shrinkage import from_other_pairs
-from gt_wsbm.models.special import log_multiset
+from gt_wsbm.models.special import log_multiset, unbiased_log
 from gt_wsbm.models.support import Floats, Indices
 
 
@@ -90,8 +90,7 @@ def predict_negative_binomial(shape: float, sums: Sums, tree: PairTree) -> Predi
     """The negative binomial distribution with an uncertain probability of success."""
     successes, failures = np.maximum(sums.count, 1) * shape, sums.total + 0.5
     precisions = (sums.count > 0) / (polygamma(1, successes) + 1 / failures)
-    # The digamma function corrects the bias of a small pair, but runs away for a tiny shape.
-    log_odds = np.maximum(digamma(successes), np.log(successes) - 3) - np.log(failures)
+    log_odds = unbiased_log(successes) - np.log(failures)
     alpha, beta = from_other_pairs(tree, log_odds, precisions).as_beta()
     alpha, beta = alpha + sums.count * shape, beta + sums.total
     odds = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
