@@ -43,7 +43,7 @@ def separated(state):
 
 
 def test_minimize(kind):
-    assert recovered(minimized(kind, *two_groups(), niter=8, force_accept=False))
+    assert recovered(minimized(kind, *two_groups()))
 
 
 @pytest.mark.parametrize(("B_min", "B_max"), [(1, 1), (3, 3), (5, 8), (24, 24)])
@@ -57,7 +57,7 @@ def test_constraints_hold_through_every_sweep(kind, name):
     g, args = two_groups()
     sides = np.arange(24) % 2
     args[name] = g.new_vp("int", vals=sides)
-    state = minimized(kind, g, args, niter=8, force_accept=False)
+    state = minimized(kind, g, args)
     assert same_partition(hierarchy_of(state)[0], 2 * g.vp.group.a + sides)
     for method in ("mcmc", "gibbs", "multiflip_mcmc", "multilevel_mcmc"):
         assert getattr(state, f"{method}_sweep")(beta=0.02, niter=3)[1] > 0
