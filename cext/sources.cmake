@@ -11,4 +11,6 @@ link_libraries(Threads::Threads)
 include_directories(${CMAKE_CURRENT_LIST_DIR})
 # The exact sums rely on each operation being rounded as written: no fused multiply-add, and never
 # -ffast-math. No -march either, since vector code is chosen at run time.
-add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno -fno-trapping-math)
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+# GCC cannot tell that a batch is only read as far as it was filled.
+add_compile_options(-Wall -Wextra -Wno-psabi $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

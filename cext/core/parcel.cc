@@ -21,56 +21,78 @@ void Parcel::reset(const Level& level, Group origin, size_t most_arcs) {
     at_least(rows_, (most_arcs + 1) * width_);
 }
 
-// Free of branches: whether an arc is new is unpredictable.
-template <class Width>
-inline double* Parcel::row_for(Arc arc, Width width) {
-    const bool is_new = slots_[arc] == 0;
-    arcs_[num_arcs_] = arc;
-    num_arcs_ += is_new;
-    slots_[arc] += is_new * num_arcs_;
-    return &rows_[slots_[arc] * width];
+double* Parcel::row_for(Arc arc) {
+    if (!slots_[arc]) {
+        arcs_[num_arcs_] = arc;
+        slots_[arc] = ++num_arcs_;
+    }
+    return &rows_[slots_[arc] * width_];
+}
+
+// The hottest loop of all. It does what row_for does, but without the unpredictable branch, and
+// with everything in locals that no store can alias.
+template <class Width, class IsInside>
+void Parcel::add_edges(const Level& level, Node node, Width width, IsInside is_inside) {
+    const Network& network = level.network();
+    const Arc *arc = network.arcs(node), *const last = arc + network.num_arcs(node);
+    const Group* const group_of = level.partition().data();
+    uint32_t *const slots = slots_.data(), *const arcs = arcs_.data(), count = num_arcs_;
+    double* const rows = rows_.data();
+    for (const double* row = network.rows(node); arc != last; ++arc, row += width) {
+        const Node end = end_of(*arc);
+        if (is_inside(end)) {
+            // An internal edge is seen from both of its ends.
+            if (end >= node) add_row(rows, row, width);
+            continue;
+        }
+        const Arc to_group = make_arc(group_of[end], is_incoming(*arc));
+        const uint32_t known = slots[to_group];
+        arcs[count] = to_group;
+        count += known == 0;
+        const uint32_t slot = known | (count & -uint32_t{known == 0});
+        slots[to_group] = slot;
+        add_row(rows + slot * width, row, width);
+    }
+    num_arcs_ = count;
+    degrees_.add(network.degrees(node), 1);
+    for (int incoming = 0; level.has_histograms() && incoming <= network.directed(); ++incoming)
+        count_bin(network.degree_bin(node, incoming), 1);
+}
+
+void Parcel::add_pairs(const Level& level, const Level& below, Node node) {
+    degrees_.add(below.group(node).degrees, 1);
+    below.group(node).pairs.for_each([&](Arc arc, Pair pair) {
+        const Node end = end_of(arc);
+        const bool is_inside = end == node || inside_.contains(end);
+        if (is_inside && end < node) return;
+        double* row =
+            is_inside ? rows_.data() : row_for(make_arc(level.group_of(end), is_incoming(arc)));
+        level.network().layouts().lift(below.index(), below.record(pair), row);
+    });
 }
 
 void Parcel::gather(const Hierarchy& hierarchy, size_t index, const Node* nodes, size_t count) {
-    const Network& network = hierarchy.network();
     const Level& level = hierarchy[index];
     const Level* below = index ? &hierarchy[index - 1] : nullptr;
     size_t most_arcs = 0;
     for (size_t i = 0; i < count; ++i)
-        most_arcs += below ? below->group(nodes[i]).pairs.size() : network.num_arcs(nodes[i]);
+        most_arcs +=
+            below ? below->group(nodes[i]).pairs.size() : level.network().num_arcs(nodes[i]);
     reset(level, level.group_of(nodes[0]), most_arcs);
     nodes_.assign(nodes, nodes + count);
     inside_.clear();
     if (count > 1)
         for (const Node node : nodes_) inside_.insert(node);
-
-    // Null for the second sight of an internal edge.
-    const auto destination = [&](Node node, Arc arc, auto width) -> double* {
-        const Node end = end_of(arc);
-        if (end != node && (count == 1 || !inside_.contains(end)))
-            return row_for(make_arc(level.group_of(end), is_incoming(arc)), width);
-        return end >= node ? rows_.data() : nullptr;
-    };
     for (const Node node : nodes_) {
         if (below) {
-            degrees_.add(below->group(node).degrees, 1);
-            below->group(node).pairs.for_each([&](Arc arc, Pair pair) {
-                if (double* row = destination(node, arc, width_))
-                    network.layouts().lift(index - 1, below->record(pair), row);
-            });
+            add_pairs(level, *below, node);
             continue;
         }
-        degrees_.add(network.degrees(node), 1);
         with_width(width_, [&](auto width) {
-            const Arc* arcs = network.arcs(node);
-            const double* rows = network.rows(node);
-            for (size_t i = 0, size = network.num_arcs(node); i < size; ++i)
-                if (double* row = destination(node, arcs[i], width))
-                    add_row(row, rows + i * width, width);
+            if (count == 1)
+                return add_edges(level, node, width, [=](Node end) { return end == node; });
+            add_edges(level, node, width, [&](Node end) { return inside_.contains(end); });
         });
-        if (!level.has_histograms()) continue;
-        for (int incoming = 0; incoming <= network.directed(); ++incoming)
-            count_bin(network.degree_bin(node, incoming), 1);
     }
 }
 
@@ -82,7 +104,7 @@ void Parcel::gather_group(const Hierarchy& hierarchy, size_t index, Group origin
     degrees_ = group.degrees;
     with_width(width_, [&](auto width) {
         group.pairs.for_each([&](Arc arc, Pair pair) {
-            double* row = end_of(arc) == origin ? rows_.data() : row_for(arc, width);
+            double* row = end_of(arc) == origin ? rows_.data() : row_for(arc);
             copy_row(row, level.record(pair), width);
         });
     });

@@ -38,8 +38,10 @@ class Parcel {
   private:
     void reset(const Level& level, Group origin, size_t most_arcs);
     void count_bin(uint32_t bin, uint32_t nodes);
-    template <class Width>
-    double* row_for(Arc arc, Width width);
+    double* row_for(Arc arc);
+    template <class Width, class IsInside>
+    void add_edges(const Level& level, Node node, Width width, IsInside is_inside);
+    void add_pairs(const Level& level, const Level& below, Node node);
 
     size_t level_ = 0, width_ = 0, num_arcs_ = 0;
     Group origin_ = 0;

@@ -120,10 +120,11 @@ std::optional<Proposed> MergeSplitMoves::merge(Node anchor, Random& random) {
     const Cavity cavity(hierarchy_, parcel_);
     double reverse = std::log(cavity.branch_probability(cavity.home())) +
                      log_split_choice_probability(nodes_.size());
-    // The scan can only lower the ratio, so a hopeless merge needs none.
+    // The scan, which is costly, can only lower the ratio.
     const double change = mover_.plan(hierarchy_, parcel_, groups_[0]);
-    if (settings_.proposal.beta * change - (reverse - forward) > kHopeless)
-        return Proposed{change, -INFINITY, level().size(groups_[1])};
+    const auto kept = thin(settings_.proposal.beta, change, reverse - forward, random);
+    if (!kept) return Proposed{0, -INFINITY, level().size(groups_[1])};
+    reverse -= *kept;
     launch(random);
     reverse += scan(random, &original_sides_);
     arrange(std::vector<char>(nodes_.size(), 0));

@@ -123,4 +123,10 @@ double Cavity::probability(const Place& place, double c, double d) const {
                                          : (1 - d) * group_probability(place.group, c);
 }
 
+double Cavity::least_probability(const Place& place, double c, double d) const {
+    if (place.level > parcel_.level()) return probability(place, c, d);
+    const Degrees& all = hierarchy_[hierarchy_.depth()].group(0).degrees;
+    return c > 0 ? (1 - d) / ((all.out + all.in) / c + num_groups(place.level)) : 0;
+}
+
 }  // namespace wsbm

@@ -35,6 +35,8 @@ class Cavity {
     // random neighbour, with c added to every link count.
     Place propose(double c, double d, Random& random) const;
     double probability(const Place& place, double c, double d) const;
+    // A lower bound on it that takes no pass over the neighbours.
+    double least_probability(const Place& place, double c, double d) const;
 
     // Level by level, each group or one more new one is equally likely.
     Place propose_branch(Random& random) const;

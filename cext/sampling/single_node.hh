@@ -14,8 +14,14 @@ struct Proposed {
     size_t nodes_moved = 1;
 };
 
-// Past this many nats against it, a move is less likely than a double can express.
-constexpr double kHopeless = 45;
+// Spares computing a Hastings ratio that is known to be at most e^bound. The acceptance is then at
+// most some p. If p < 1, the move goes on with probability p and its ratio is divided by p, which
+// leaves the chain as it was. Returns ln p, or nothing for a rejection.
+inline std::optional<double> thin(double beta, double change, double bound, Random& random) {
+    const double log_chance = bound - beta * change;
+    if (!(log_chance < 0)) return 0;
+    return random.exponential() > -log_chance ? std::optional(log_chance) : std::nullopt;
+}
 
 struct ProposalSettings {
     double beta = 1, c = 0.5, d = 0.01;
@@ -33,11 +39,14 @@ class SingleNodeMoves {
         const auto [beta, c, d] = settings_;
         const Place place = cavity.propose(c, d, random);
         if (place == cavity.home() || !cavity.allows(place)) return {};
-        Proposed proposed{mover_.plan(hierarchy_, parcel_, resolve(hierarchy_, level_, place))};
-        if (!std::isinf(beta) && beta * proposed.change < 2 * kHopeless)
-            proposed.log_ratio =
-                std::log(cavity.probability(cavity.home(), c, d) / cavity.probability(place, c, d));
-        return proposed;
+        const double change = mover_.plan(hierarchy_, parcel_, resolve(hierarchy_, level_, place));
+        if (std::isinf(beta)) return Proposed{change};
+        const auto kept =
+            thin(beta, change, -std::log(cavity.least_probability(place, c, d)), random);
+        if (!kept) return Proposed{change, -INFINITY};
+        const double ratio =
+            cavity.probability(cavity.home(), c, d) / cavity.probability(place, c, d);
+        return Proposed{change, std::log(ratio) - *kept};
     }
 
     void accept() { mover_.commit(hierarchy_, parcel_); }

@@ -103,10 +103,11 @@ void Search::refine(Hierarchy& hierarchy) {
     const double arcs = network_->num_arcs(), effort = settings_.effort;
     const int rounds = std::ceil(effort * (arcs < 6000 ? 8 : 4));
     // A large network is not worth another round for less than this.
-    const double least_gain = context_.is_large ? 5e-4 * arcs / std::pow(effort, 3) : 0;
-    for (int round = 0; round < rounds; ++round) {
-        const double before = best_entropy_;
-        if (hierarchy.entropy() > before + kNegligible) hierarchy = make_hierarchy(best_);
+    const double least_gain = 5e-4 * arcs / effort;
+    // This start's own best, which need not be the search's.
+    Partitions kept = hierarchy.compact_partitions();
+    double least = hierarchy.entropy();
+    for (int round = 0, misses = 0; round < rounds && misses < effort; ++round) {
         if (round > 0)
             breathe(hierarchy, round % 2 == 0 && hierarchy[0].num_groups() < kFewGroups ? 2 : 1);
         cool(hierarchy, 1.2, 8);
@@ -114,20 +115,33 @@ void Search::refine(Hierarchy& hierarchy) {
         if (settings_.nested) refine_upper_levels(context_, hierarchy);
         offer(hierarchy);
         progress_ += (1 - progress_) / (rounds - round);
-        if (before - best_entropy_ < least_gain && (round > 0 || context_.is_huge)) break;
+        const double gain = least - hierarchy.entropy();
+        if (gain > -kNegligible) {
+            kept = hierarchy.compact_partitions();
+            least -= gain;
+        } else {
+            hierarchy = make_hierarchy(kept);
+        }
+        misses += context_.is_large && gain < least_gain && (round > 0 || context_.is_huge);
     }
-    if (hierarchy.entropy() > best_entropy_ + kNegligible) hierarchy = make_hierarchy(best_);
     cool(hierarchy, 0, 2);
     offer(hierarchy);
 }
 
 void Search::run() {
     if (best_ != start_) offer(make_hierarchy(best_));
-    Hierarchy hierarchy = make_hierarchy(start_);
-    offer(hierarchy);
-    if (network_->num_arcs() == 0 && start_[0] == coarsest_partition(*network_, 1)) return;
-    grow(hierarchy);
-    refine(hierarchy);
+    const size_t arcs = network_->num_arcs();
+    if (arcs == 0 && start_[0] == coarsest_partition(*network_, 1))
+        return offer(make_hierarchy(start_));
+    // A tiny network has few nodes to wander with, so it gets stuck more, but costs next to
+    // nothing.
+    const int starts = std::clamp(settings_.effort * 4000 / (arcs + 1), 1.0, 6.0);
+    for (int i = 0; i < starts; ++i) {
+        Hierarchy hierarchy = make_hierarchy(start_);
+        offer(hierarchy);
+        grow(hierarchy);
+        refine(hierarchy);
+    }
 }
 
 }  // namespace wsbm
