@@ -128,6 +128,8 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--data", type=Path, help="a folder of NAME.edges.csv.gz files")
     parser.add_argument("--seeds", type=int, default=10, help="planted networks per model")
     options = parser.parse_args(argv)
+    # The first fit imports modules, which is no part of any one model's time.
+    timed_fit(planted(PLANTED["gamma"][0], seed=0), ["weight"], seed=0)
     if options.seeds:
         report_planted(options.seeds)
     report_custom()

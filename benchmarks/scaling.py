@@ -39,21 +39,25 @@ def with_noise(sources, targets, groups):
     return g, "exponential"
 
 
-def star(leaves=10**6):
+def star(leaves):
     nodes = np.arange(leaves + 1)
     return with_noise(np.zeros(leaves, int), nodes[1:], nodes > 0)
 
 
-def triangles(count=10**5):
-    nodes = np.arange(3 * count)
-    return with_noise(nodes, nodes // 3 * 3 + (nodes + 1) % 3, nodes // 3)
+def cliques(count, size=5):
+    first, second = np.triu_indices(size, 1)
+    starts = size * np.arange(count)[:, None]
+    groups = np.arange(size * count) // size
+    return with_noise((starts + first).ravel(), (starts + second).ravel(), groups)
 
 
 SERIES = {f"1e{power}": partial(sparse, 10**power) for power in range(4, 8)}
 CASES = SERIES | {
     "complete": complete,
-    "star": star,
-    "triangles": triangles,
+    "small-star": partial(star, 10**5),
+    "star": partial(star, 10**6),
+    "2000-cliques": partial(cliques, 2000),
+    "20000-cliques": partial(cliques, 20000),
     "200-groups": partial(sparse, 10**5, groups=200),
     "2000-groups": partial(sparse, 10**6, groups=2000),
 }

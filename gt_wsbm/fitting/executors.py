@@ -35,11 +35,7 @@ def check_executor(executor: Any) -> None:
 
 
 def run_on_executor(
-    executor: Any,
-    function: Callable[[Any, Any], Any],
-    shared: Any,
-    items: list[Any],
-    threads: int = 1,
+    executor: Any, function: Callable[[Any, Any], Any], shared: Any, items: list[Any], threads: int
 ) -> list[Any]:
     """``[function(shared, item) for item in items]``, where each task may use ``threads``.
 
