@@ -139,6 +139,11 @@ void Search::run() {
     for (int i = 0; i < starts; ++i) {
         Hierarchy hierarchy = make_hierarchy(start_);
         offer(hierarchy);
+        // Without levels above them, many given groups seem dear, and would be merged away.
+        if (settings_.nested && hierarchy.depth() == 1 && hierarchy[0].num_groups() > 2) {
+            retry_upper_levels(context_, hierarchy);
+            offer(hierarchy);
+        }
         grow(hierarchy);
         refine(hierarchy);
     }
