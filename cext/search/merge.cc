@@ -34,7 +34,48 @@ std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, siz
     return merges;
 }
 
+// Makes all of `merges`, then undoes those that came after the lowest point.
+double merge_tentatively(Context& context, Hierarchy& hierarchy, const std::vector<Merge>& merges) {
+    const Level& level = hierarchy[0];
+    Scratch& scratch = context.scratch();
+    IndexSet used;
+    std::vector<std::pair<Group, std::vector<Node>>> doubtful;
+    double total = 0, least = 0;
+    for (const Merge& merge : merges) {
+        const Group target = level.group_of(merge.partner);
+        if (!context.may_empty_group(level)) break;
+        if (used.contains(merge.group) || used.contains(target)) continue;
+        used.insert(merge.group);
+        used.insert(target);
+        doubtful.emplace_back(target, level.members(merge.group));
+        scratch.parcel.gather_group(hierarchy, 0, merge.group);
+        total += scratch.mover.move(hierarchy, scratch.parcel, target);
+        if (total >= least - kNegligible) continue;
+        least = total;
+        doubtful.clear();
+    }
+    for (const auto& [target, nodes] : doubtful) {
+        const Group sibling = hierarchy.open_sibling(0, target);
+        scratch.parcel.gather(hierarchy, 0, nodes.data(), nodes.size());
+        scratch.mover.move(hierarchy, scratch.parcel, sibling);
+    }
+    return least;
+}
+
 }  // namespace
+
+double merge_siblings(Context& context, Hierarchy& hierarchy) {
+    std::vector<std::vector<Merge>> by_parent(hierarchy[1].capacity());
+    for (const Merge& merge : rank_merges(context, hierarchy, 0)) {
+        const Group parent = hierarchy.parent(0, merge.group);
+        if (parent == hierarchy.parent(0, hierarchy[0].group_of(merge.partner)))
+            by_parent[parent].push_back(merge);
+    }
+    double total = 0;
+    for (const std::vector<Merge>& merges : by_parent)
+        if (merges.size() > 2) total += merge_tentatively(context, hierarchy, merges);
+    return total;
+}
 
 double merge_down_to(Context& context, Hierarchy& hierarchy, size_t index, size_t count) {
     const Level& level = hierarchy[index];

@@ -112,7 +112,10 @@ void Search::refine(Hierarchy& hierarchy) {
             breathe(hierarchy, round % 2 == 0 && hierarchy[0].num_groups() < kFewGroups ? 2 : 1);
         cool(hierarchy, 1.2, 8);
         merge(hierarchy);
-        if (settings_.nested) refine_upper_levels(context_, hierarchy);
+        if (settings_.nested) {
+            if (round % 2 == 0) merge_siblings(context_, hierarchy);
+            refine_upper_levels(context_, hierarchy);
+        }
         offer(hierarchy);
         progress_ += (1 - progress_) / (rounds - round);
         const double gain = least - hierarchy.entropy();

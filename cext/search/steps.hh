@@ -25,4 +25,8 @@ double merge_down_to(Context& context, Hierarchy& hierarchy, size_t level, size_
 // Makes the merges that pay.
 double merge_groups(Context& context, Hierarchy& hierarchy, size_t level);
 
+// Merges several pairs of groups of level 0 under one parent, where only all together pay: a parent
+// whose children are all halves describes them better than it would a mix of halves and wholes.
+double merge_siblings(Context& context, Hierarchy& hierarchy);
+
 }  // namespace wsbm
