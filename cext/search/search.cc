@@ -70,10 +70,10 @@ void Search::merge(Hierarchy& hierarchy) {
 
 // Too many groups let nodes pass barriers that they could not pass otherwise, and the merges that
 // follow need not undo the cuts.
-void Search::breathe(Hierarchy& hierarchy, int halvings) {
+void Search::breathe(Hierarchy& hierarchy, int halvings, double heat) {
     for (int i = 0; i < halvings; ++i) {
         halve_groups(context_, hierarchy);
-        context_.is_huge ? cool(hierarchy, 0, 3) : cool(hierarchy, 1.5, 4);
+        context_.is_huge ? cool(hierarchy, 0, 3) : cool(hierarchy, 1.5 * heat, 4);
     }
     merge(hierarchy);
     if (settings_.nested) {
@@ -88,7 +88,7 @@ void Search::grow(Hierarchy& hierarchy) {
     for (int halvings = 1; halvings <= 2;) {
         const size_t before = hierarchy[0].num_groups();
         const double entropy = hierarchy.entropy();
-        breathe(hierarchy, halvings);
+        breathe(hierarchy, halvings, 1);
         progress_ += (0.5 - progress_) / 5;
         const size_t groups = hierarchy[0].num_groups();
         if (groups < settings_.limits.fewest ||
@@ -101,15 +101,22 @@ void Search::grow(Hierarchy& hierarchy) {
 
 void Search::refine(Hierarchy& hierarchy) {
     const double arcs = network_->num_arcs(), effort = settings_.effort;
-    const int rounds = std::ceil(effort * (arcs < 6000 ? 8 : 4));
+    // The more edges a node has, the more its move costs, and the more heat it takes to loosen it.
+    const double heat = std::max(1.0, arcs / network_->num_nodes() / 20);
+    const bool is_dense = heat > 2;
+    const int rounds = std::ceil(effort * (arcs < 6000 ? 8 : is_dense ? 6 : 4));
+    const double patience = effort * (is_dense ? 3 : 1);
     // A large network is not worth another round for less than this.
     const double least_gain = 5e-4 * arcs / effort;
     // This start's own best, which need not be the search's.
     Partitions kept = hierarchy.compact_partitions();
     double least = hierarchy.entropy();
-    for (int round = 0, misses = 0; round < rounds && misses < effort; ++round) {
-        if (round > 0)
-            breathe(hierarchy, round % 2 == 0 && hierarchy[0].num_groups() < kFewGroups ? 2 : 1);
+    for (int round = 0, misses = 0; round < rounds && misses < patience; ++round) {
+        if (round > 0) {
+            const bool twice = round % 2 == 0 && hierarchy[0].num_groups() < kFewGroups;
+            breathe(hierarchy, twice ? 2 : 1, heat);
+            if (is_dense) cool(hierarchy, 1.2 * heat, 8);
+        }
         cool(hierarchy, 1.2, 8);
         merge(hierarchy);
         if (settings_.nested) {
@@ -125,6 +132,8 @@ void Search::refine(Hierarchy& hierarchy) {
         } else {
             hierarchy = make_hierarchy(kept);
         }
+        // Back at the same hierarchy after being heated: there is little else to find.
+        if (is_dense && round > 0 && std::abs(gain) < kNegligible) misses += 2;
         misses += context_.is_large && gain < least_gain && (round > 0 || context_.is_huge);
     }
     cool(hierarchy, 0, 2);

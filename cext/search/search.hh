@@ -36,7 +36,7 @@ class Search {
     void offer(const Hierarchy& hierarchy);
     void grow(Hierarchy& hierarchy);
     void refine(Hierarchy& hierarchy);
-    void breathe(Hierarchy& hierarchy, int halvings);
+    void breathe(Hierarchy& hierarchy, int halvings, double heat);
     void cool(Hierarchy& hierarchy, double temperature, int sweeps);
     void merge(Hierarchy& hierarchy);
 
