@@ -31,7 +31,10 @@ def draw_front_picture_and_report(data, folder):
     edges, nodes = (data / f"un_migrations_2015_net.{part}.csv.gz" for part in ("edges", "nodes"))
     g = wsbm.read_network(edges, directed=True, nodes=nodes)
     state = wsbm.fit(g, ["net_migrant_stock"], ["lognormal"], seed=1)
-    state.draw(output=folder / "hierarchy.png", label="major_area")
+    areas = [
+        area.replace("Latin America and the Caribbean", "Lat. Am.") for area in g.vp.major_area
+    ]
+    state.draw(output=folder / "hierarchy.png", label=areas)
     page = wsbm.report(state, folder / "report.html", title="Migrations, 2015", label="region")
     chromium = shutil.which("chromium")
     if chromium is None:

@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 
 def pairs(
-    state: Any, level: int = 0, *, rec: int | str | None = 0, interval: float = 0.95
+    state: Any, level: int = 0, *, rec: int | str | None = 0, interval: float = 0.9
 ) -> pd.DataFrame:
     """The edges between each pair of groups, and their mean weight with a credible interval.
 
@@ -49,7 +49,7 @@ def pairs(
     of the mean, with relative variances. A share has the beta posterior of Jeffreys' prior.
     """
     if not 0 < interval < 1:
-        raise ValueError(f"interval must lie between 0 and 1, such as 0.95, not {interval!r}")
+        raise ValueError(f"interval must lie between 0 and 1, such as 0.9, not {interval!r}")
     view = FitView(state)
     membership = view.memberships[view.level(level)]
     covariate = view.covariate(rec)

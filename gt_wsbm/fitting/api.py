@@ -87,7 +87,7 @@ def fit(
     time_limit : float, optional
         Return the best hierarchy found after this many seconds.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Where to run restarts and candidate models.
+        Where to run the restarts.
     progress : bool, optional
         Show progress on standard error. By default, only if that is a terminal.
 
@@ -156,9 +156,7 @@ def fit(
         if any(covariate.automatic for covariate in problem.covariates):
             from gt_wsbm.selection.auto import search_automatic
 
-            first, choices = search_automatic(
-                problem, settings, seeds[0], start=start, executor=executor
-            )
+            first, choices = search_automatic(problem, settings, seeds[0], start)
             _announce(choices)
             runs, problem = [first], first.problem
         runs += run_tasks(

@@ -22,7 +22,7 @@ def marginal(
     *,
     sizes: Sequence[int] = (4, 6, 10, 50),
     mean: float = 5,
-    deviation: float = 1,
+    sigma: float = 1,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the distribution of one of a pair's m weights, given their mean, as m grows.
@@ -39,7 +39,7 @@ def marginal(
         The numbers m of weights in the pair.
     mean : float
         Their mean.
-    deviation : float
+    sigma : float
         Their standard deviation, for the normal model.
     ax : matplotlib.axes.Axes, optional
 
@@ -47,8 +47,8 @@ def marginal(
     -------
     matplotlib.axes.Axes
     """
-    limit = one_value(model, None, mean, deviation=deviation)
-    finite = [one_value(model, size, mean, deviation=deviation) for size in sizes]
+    limit = one_value(model, None, mean, deviation=sigma)
+    finite = [one_value(model, size, mean, deviation=sigma) for size in sizes]
     x = _grid(limit, mean)
     ax = style.tidy(style.axes(ax, (4.8, 3.4)))
     colors = matplotlib.colormaps["viridis"](np.linspace(0.8, 0.15, len(finite)))

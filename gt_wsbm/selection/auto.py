@@ -31,12 +31,7 @@ _CLOSE, _CLOSE_PER_EDGE = 10.0, 0.05
 
 
 def search_automatic(
-    problem: Problem,
-    settings: Settings,
-    seed: int,
-    *,
-    start: Sequence[Labels] | None = None,
-    executor: Any = None,
+    problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
 ) -> tuple[Found, Choices]:
     """Search for a hierarchy, and for the model of each automatic covariate."""
     candidates = [_candidates(covariate) for covariate in problem.covariates]
