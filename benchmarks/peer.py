@@ -105,13 +105,11 @@ def print_tables(results):
     for name, result in results.items():
         typical = median(result["peer"], "entropy")
         best = min(run["entropy"] for run in result["peer"])
+        bases = {"quick": typical, "thorough": best, "graph-tool default": typical}
         cells = [
-            f"{median(result[label], 'entropy') - base:+,.0f} | {median(result[label], 'seconds'):.2f}"
-            for label, base in [
-                ("quick", typical),
-                ("thorough", best),
-                ("graph-tool default", typical),
-            ]
+            f"{median(result[label], 'entropy') - base:+,.0f} "
+            f"| {median(result[label], 'seconds'):.2f}"
+            for label, base in bases.items()
         ]
         print(f"| `{name}` | {' | '.join(cells)} | {median(result['leiden'], 'seconds'):.2f} |")
 

@@ -5,9 +5,9 @@ import sys
 
 import numpy as np
 import pytest
+import reference
 
 import gt_wsbm as wsbm
-import reference
 from gt_wsbm._graph_tool import gt
 
 MODELS = [

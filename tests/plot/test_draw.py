@@ -184,7 +184,7 @@ def test_a_crowded_ring_names_only_the_hubs(painted):
         {"nodesfirst": True},
         {"names": False},
     ],
-    ids=str,
+    ids=" ".join,
 )
 def test_graph_tools_arguments_take_effect(arguments):
     state = nested()
