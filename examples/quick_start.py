@@ -11,7 +11,7 @@ out = Path(sys.argv[1] if len(sys.argv) > 1 else "result")
 out.mkdir(parents=True, exist_ok=True)
 
 # Characters of Les Misérables, and the number of scenes that each two of them share.
-g = graph_tool.collection.data["lesmis"]
+g = graph_tool.collection.data["lesmis"].copy()
 g.ep["scenes"] = g.ep["value"]
 del g.ep["value"]
 

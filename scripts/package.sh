@@ -34,4 +34,5 @@ for_this_processor "$tools/bin/rattler-build" build "${options[@]}" \
     --channel conda-forge --output-dir "$work/output"
 
 cp -R "$work/output/linux-64" "$work/output/noarch" "$channel"
+chmod -R a+rX "$channel"
 echo "To install: conda install -c $(printf %q "$channel") -c conda-forge gt-wsbm"
