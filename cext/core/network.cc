@@ -6,6 +6,7 @@
 
 #include "support/heartbeat.hh"
 #include "support/index_set.hh"
+#include "support/large_arrays.hh"
 
 namespace wsbm {
 namespace {
@@ -50,11 +51,12 @@ void Network::read_edges(const NetworkInput& input) {
     std::vector<size_t> ends(num_nodes() + 1, 0);
     for_each_arc([&](Node node, Arc, size_t) { ++ends[node + 1]; });
     std::partial_sum(ends.begin(), ends.end(), ends.begin());
-    std::vector<std::pair<Arc, uint32_t>> incident(ends.back());
+    std::vector<std::pair<Arc, uint32_t>> incident;
+    reset_large(incident, ends.back());
     for_each_arc([&](Node node, Arc arc, size_t edge) { incident[ends[node]++] = {arc, edge}; });
 
-    arcs_.reserve(incident.size());
-    rows_.resize(incident.size() * width_);
+    reserve_large(arcs_, incident.size());
+    reset_large(rows_, incident.size() * width_);
     offsets_.assign(1, 0);
     IndexSet distinct;
     for (size_t node = 0, at = 0; node < num_nodes(); ++node) {

@@ -43,6 +43,13 @@ class Network {
     size_t num_arcs(Node node) const { return offsets_[node + 1] - offsets_[node]; }
     const Arc* arcs(Node node) const { return arcs_.data() + offsets_[node]; }
     const double* rows(Node node) const { return rows_.data() + offsets_[node] * width_; }
+    // Starts loading a node's first arcs into the cache.
+    void prefetch(Node node) const {
+        for (size_t line = 0; line < 2; ++line) __builtin_prefetch(arcs(node) + 16 * line);
+        for (size_t line = 0; line < 6; ++line) __builtin_prefetch(rows(node) + 8 * line);
+        __builtin_prefetch(&degrees_[node]);
+        __builtin_prefetch(&bins_[2 * node]);
+    }
 
     const Degrees& degrees(Node node) const { return degrees_[node]; }
     // The node's bin in a group's histogram of out- or in-degrees.

@@ -1,9 +1,13 @@
 #include "search/bisector.hh"
 
 #include "support/heartbeat.hh"
+#include "support/large_arrays.hh"
 
 namespace wsbm {
 namespace {
+
+// How many entries ahead a column's echo is fetched.
+constexpr size_t kAhead = 24;
 
 // The mean of one random statistic on an arc, squashed into (−1, 1) around its median.
 class Feature {
@@ -60,11 +64,13 @@ void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& n
     size_t size = 0;
     row_ends_.clear();
     for (const Node node : nodes) row_ends_.push_back(size += network.num_arcs(node));
-    columns_.resize(size);
-    values_.resize(size);
+    reset_large(columns_, size + kAhead);
+    reset_large(values_, size);
     far_ends_.clear();
     size_t at = 0;
-    for (const Node node : nodes) {
+    for (size_t next = 1; next <= nodes.size(); ++next) {
+        const Node node = nodes[next - 1];
+        network.prefetch(nodes[std::min(next + 1, nodes.size() - 1)]);
         Heartbeat::work(network.num_arcs(node) + 1);
         for (size_t i = 0; i < network.num_arcs(node); ++i, ++at) {
             const double* row = network.rows(node) + i * width;
@@ -99,11 +105,14 @@ void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& n
 }
 
 Bisector::Views Bisector::step() {
-    echoes_.assign(far_ends_.size(), Views{});
+    reset_large(echoes_, far_ends_.size() + 1);
     for (size_t row = 0, at = 0; row < leanings_.size(); ++row) {
         const Views leaning = leanings_[row];
         Heartbeat::work((row_ends_[row] - at) / 8 + 1);
-        for (; at < row_ends_[row]; ++at) echoes_[columns_[at]] += values_[at] * leaning;
+        for (; at < row_ends_[row]; ++at) {
+            __builtin_prefetch(&echoes_[columns_[at + kAhead]]);
+            echoes_[columns_[at]] += values_[at] * leaning;
+        }
     }
     Views mean{}, squares{}, before{};
     for (size_t row = 0, at = 0; row < leanings_.size(); ++row) {
@@ -111,8 +120,10 @@ Bisector::Views Bisector::step() {
         const float arcs = row_ends_[row] - at;
         Views sum{};
         // A node does not listen to its own echo, which would only confirm the start.
-        for (; at < row_ends_[row]; ++at)
+        for (; at < row_ends_[row]; ++at) {
+            __builtin_prefetch(&echoes_[columns_[at + kAhead]]);
             sum += values_[at] * (echoes_[columns_[at]] - values_[at] * own);
+        }
         leanings_[row] = sum / (arcs + 1);
         mean += leanings_[row] * arcs;
         before += own * own;

@@ -42,7 +42,7 @@ void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, si
     const Group origin = parcel.origin();
     const auto offer = [&](Node node) {
         const Group group = level.group_of(node);
-        if (group != origin && network.label(node) == level.group(origin).label)
+        if (group != origin && level.group(group).label == level.group(origin).label)
             scratch.targets.insert(group);
     };
     const auto neighbour = [&](Node node) {

@@ -101,8 +101,9 @@ void Search::grow(Hierarchy& hierarchy) {
 
 void Search::refine(Hierarchy& hierarchy) {
     const double arcs = network_->num_arcs(), effort = settings_.effort;
-    // The more edges a node has, the more its move costs, and the more heat it takes to loosen it.
-    const double heat = std::max(1.0, arcs / network_->num_nodes() / 20);
+    // The more edges a node has, the more heat it takes to loosen it. A few groups would only melt.
+    const double degree = arcs / network_->num_nodes();
+    const double heat = std::max(1.0, std::min(degree / 20, hierarchy[0].num_groups() / 2.0));
     const bool is_dense = heat > 2;
     const int rounds = std::ceil(effort * (arcs < 6000 ? 8 : is_dense ? 6 : 4));
     const double patience = effort * (is_dense ? 3 : 1);

@@ -36,11 +36,23 @@ class Sweep {
     void gather(size_t i, Parcel& parcel) const {
         parcel.gather(hierarchy_, level_.index(), pieces_.first(i), pieces_.count(i));
     }
+    // The arcs of the piece after next, and the groups at the ends of the next one's.
+    void prefetch_after(size_t i) const {
+        if (i + 2 >= pieces_.size()) return;
+        const Network& network = hierarchy_.network();
+        for (size_t k = 0; k < pieces_.count(i + 2); ++k) network.prefetch(pieces_.first(i + 2)[k]);
+        for (size_t k = 0; k < pieces_.count(i + 1); ++k) {
+            const Node node = pieces_.first(i + 1)[k];
+            for (size_t a = 0; a < std::min<size_t>(network.num_arcs(node), 32); ++a)
+                __builtin_prefetch(&level_.partition()[end_of(network.arcs(node)[a])]);
+        }
+    }
     bool empties(const Parcel& parcel) const {
         return parcel.nodes().size() == level_.size(parcel.origin());
     }
 
     Verdict judge(size_t i, Scratch& scratch, Random& random) const {
+        if (is_base_ && context_.is_huge) prefetch_after(i);
         gather(i, scratch.parcel);
         const size_t candidates = !is_base_ ? 3 : context_.is_huge ? 4 : 7;
         Verdict verdict{context_.choose(hierarchy_, scratch, candidates, random)};
