@@ -87,6 +87,14 @@ def test_many_small_groups_are_found_with_levels_above_them():
     assert len(state.levels) > 2
 
 
+@pytest.mark.parametrize("from_truth", [False, True])
+def test_hundreds_of_groups_are_neither_halved_nor_merged(from_truth):
+    g = wsbm.planted([50] * 200, (0.245, 0.0008), "exponential", mean=(3, 1), shuffle=True, seed=1)
+    start = [g.vp.group.a] if from_truth else None
+    state = wsbm.fit(g, ["weight"], ["exponential"], bs=start, seed=1)
+    assert overlap(state, g.vp.group.a) > 0.97
+
+
 def test_a_random_graph_with_random_weights_is_one_group():
     for seed in range(5):
         g = wsbm.planted([500], 0.02, "exponential", mean=1, seed=seed)
