@@ -99,6 +99,29 @@ void Search::grow(Hierarchy& hierarchy) {
     }
 }
 
+// Near the threshold of detection, dozens of groups may pay where a few do not. So anneal that
+// many without asking whether they pay, and only then merge.
+void Search::leap(Hierarchy& hierarchy) {
+    constexpr double kTemperature = 1.35;
+    const size_t enough = std::min(2 * kFewGroups, network_->num_nodes() / 12);
+    if (hierarchy[0].num_groups() >= std::min(enough, settings_.limits.most)) return;
+    const Partitions kept = hierarchy.compact_partitions();
+    const double entropy = hierarchy.entropy();
+    for (int i = 0; i < 6 && hierarchy[0].num_groups() < enough; ++i) {
+        halve_groups(context_, hierarchy);
+        cool(hierarchy, kTemperature, 12);
+    }
+    cool(hierarchy, kTemperature, 30);
+    if (settings_.nested) retry_upper_levels(context_, hierarchy);
+    for (int i = 0; i < 2; ++i) {
+        merge(hierarchy);
+        cool(hierarchy, kTemperature, 12);
+    }
+    breathe(hierarchy, 0, 1);
+    if (hierarchy.entropy() < entropy - kNegligible) return grow(hierarchy);
+    hierarchy = make_hierarchy(kept);
+}
+
 void Search::refine(Hierarchy& hierarchy) {
     const double arcs = network_->num_arcs(), effort = settings_.effort;
     // The more edges a node has, the more heat it takes to loosen it. A few groups would only melt.
@@ -158,6 +181,10 @@ void Search::run() {
             offer(hierarchy);
         }
         grow(hierarchy);
+        // A leap costs several searches. By default it only checks a verdict of no groups at all.
+        const size_t doubted = settings_.effort > 1 ? kFewGroups - 1 : settings_.effort == 1;
+        if (i == 0 && hierarchy[0].num_groups() <= doubted && arcs < 5e5 * settings_.effort)
+            leap(hierarchy);
         refine(hierarchy);
     }
 }

@@ -35,6 +35,7 @@ class Search {
     Hierarchy make_hierarchy(const Partitions& partitions) const;
     void offer(const Hierarchy& hierarchy);
     void grow(Hierarchy& hierarchy);
+    void leap(Hierarchy& hierarchy);
     void refine(Hierarchy& hierarchy);
     void breathe(Hierarchy& hierarchy, int halvings, double heat);
     void cool(Hierarchy& hierarchy, double temperature, int sweeps);
