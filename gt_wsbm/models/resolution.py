@@ -70,7 +70,10 @@ def looks_like_log_counts(x: Floats) -> bool:
     for log_base in np.log([np.e, 2, 10]):
         # Above a hundred, any rounded number is close to the logarithm of some integer.
         logs = distinct[distinct < np.log(100) / log_base] * log_base
-        if len(logs) >= 3 and np.allclose(logs, np.log(np.rint(np.exp(logs))), rtol=0, atol=2e-3):
+        counts = np.rint(np.exp(logs))
+        # Counts that repeat are also each other's neighbours; chance matches are not.
+        has_neighbours = np.count_nonzero(np.diff(counts) == 1) >= 2
+        if has_neighbours and np.allclose(logs, np.log(counts), rtol=0, atol=2e-3):
             return True
     return False
 

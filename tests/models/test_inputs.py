@@ -167,6 +167,13 @@ def test_ordinary_rounded_values_get_no_warning():
             assert read(path_of(values.round(digits)), ["x"], ["exponential"])
 
 
+@pytest.mark.parametrize("function", [np.sqrt, lambda counts: counts * 1e-6])
+def test_other_functions_of_counts_get_no_warning(function):
+    counts = np.random.default_rng(0).geometric(0.3, 200)
+    with warnings.catch_warnings(action="error"):
+        assert read(path_of(function(counts)), ["x"], ["exponential"])
+
+
 def test_auto_reads_numbers_that_are_stored_as_strings():
     with pytest.warns(UserWarning, match="numbers as strings"):
         (covariate,) = read(path_of(["1.5", "2", "1e3"], value_type="string"))
