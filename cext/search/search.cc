@@ -128,7 +128,9 @@ void Search::refine(Hierarchy& hierarchy) {
     const double degree = arcs / network_->num_nodes();
     const double heat = std::max(1.0, std::min(degree / 20, hierarchy[0].num_groups() / 2.0));
     const bool is_dense = heat > 2;
-    const int rounds = std::ceil(effort * (arcs < 6000 ? 8 : is_dense ? 6 : 4));
+    const int rounds = std::ceil(effort * (arcs < 6000                     ? 8
+                                           : is_dense && context_.is_large ? 6
+                                                                           : 4));
     const double patience = effort * (is_dense ? 3 : 1);
     // A large network is not worth another round for less than this.
     const double least_gain = 5e-4 * arcs / effort;
@@ -171,7 +173,7 @@ void Search::run() {
         return offer(make_hierarchy(start_));
     // A tiny network has few nodes to wander with, so it gets stuck more, but costs next to
     // nothing.
-    const int starts = std::clamp(settings_.effort * 4000 / (arcs + 1), 1.0, 6.0);
+    const int starts = std::clamp(std::min(settings_.effort, 3.0) * 4000 / (arcs + 1), 1.0, 6.0);
     for (int i = 0; i < starts; ++i) {
         Hierarchy hierarchy = make_hierarchy(start_);
         offer(hierarchy);
