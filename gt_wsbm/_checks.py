@@ -28,6 +28,12 @@ def number(name: str, value: Any, least: float = 0, most: float = math.inf) -> f
     return float(value)
 
 
+def checked_interval(interval: Any) -> float:
+    if not isinstance(interval, numbers.Real) or not 0 < float(interval) < 1:
+        raise ValueError(f"interval must lie between 0 and 1, such as 0.9, not {interval!r}")
+    return float(interval)
+
+
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {value!r}")

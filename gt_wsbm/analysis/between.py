@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
+from gt_wsbm._checks import checked_interval
 from gt_wsbm.analysis.members import most_frequent
 from gt_wsbm.analysis.view import FitView, is_categorical
 from gt_wsbm.states.problem import Labels
@@ -48,8 +49,7 @@ def pairs(
     and counts as one observation. For weights that are never negative it is taken on the logarithm
     of the mean, with relative variances. A share has the beta posterior of Jeffreys' prior.
     """
-    if not 0 < interval < 1:
-        raise ValueError(f"interval must lie between 0 and 1, such as 0.9, not {interval!r}")
+    interval = checked_interval(interval)
     view = FitView(state)
     membership = view.memberships[view.level(level)]
     covariate = view.covariate(rec)

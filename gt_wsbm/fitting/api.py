@@ -12,11 +12,16 @@ from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.fitting.executors import check_executor
 from gt_wsbm.fitting.search import EFFORTS, Found, SearchInterrupted, Settings, search
-from gt_wsbm.fitting.tasks import TasksInterrupted, count_threads, run_tasks, spawn_seeds
+from gt_wsbm.fitting.tasks import (
+    TasksInterrupted,
+    count_threads,
+    reported_seed,
+    run_tasks,
+    spawn_seeds,
+)
 from gt_wsbm.io.memory import as_graph
 from gt_wsbm.states.access import State, make_state
-from gt_wsbm.states.engine import draw_seed
-from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
+from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, default_pclabel, make_problem
 from gt_wsbm.states.partitions import read_hierarchy
 from gt_wsbm.states.problem import Labels, Problem
 from gt_wsbm.states.sweeps import group_limits
@@ -111,14 +116,12 @@ def fit(
     started = time.time()
     refuse_keywords("fit", kwargs, [*KEYWORDS, *_OPTIONS], UNSUPPORTED)
     check_executor(executor)
-    seed = draw_seed() >> 11 if seed is None else whole_number("seed", seed)
+    seed = reported_seed(seed)
     seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
     if not isinstance(g, gt.Graph):
         g = as_graph(g)
         if recs is None and "weights" in g.gp:
             recs = list(g.gp["weights"])
-    if clabel is None and pclabel is None and "sides" in g.gp:
-        pclabel = g.gp["sides"]
     problem = make_problem(
         g,
         recs,
@@ -127,7 +130,7 @@ def fit(
         deg_corr=deg_corr,
         eweight=eweight,
         clabel=clabel,
-        pclabel=pclabel,
+        pclabel=default_pclabel(g, clabel, pclabel),
         weights_only=weights_only,
     )
     deadline = None if time_limit is None else started + number("time_limit", time_limit)

@@ -13,11 +13,23 @@ from gt_wsbm.fitting.executors import run_on_executor
 from gt_wsbm.fitting.scope import TasksInterrupted, check_stop, count_threads
 from gt_wsbm.states.engine import draw_seed
 
-__all__ = ["TasksInterrupted", "check_stop", "count_threads", "run_tasks", "spawn_seeds"]
+__all__ = [
+    "TasksInterrupted",
+    "check_stop",
+    "count_threads",
+    "reported_seed",
+    "run_tasks",
+    "spawn_seeds",
+]
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+def reported_seed(seed: int | None) -> int:
+    """The given seed, or a new one short enough to survive as a JSON number."""
+    return draw_seed() >> 11 if seed is None else whole_number("seed", seed)
 
 
 def spawn_seeds(seed: int | None, count: int) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm._checks import whole_number
+from gt_wsbm._checks import checked_interval, whole_number
 from gt_wsbm.fitting.api import make_settings
 from gt_wsbm.fitting.search import Settings, search
 from gt_wsbm.fitting.tasks import run_tasks, spawn_seeds
@@ -17,7 +17,6 @@ from gt_wsbm.models.model import Model
 from gt_wsbm.models.resolution import spacing
 from gt_wsbm.models.support import Indices, Mask, is_whole
 from gt_wsbm.prediction.forecast import PairForecast
-from gt_wsbm.prediction.weights import checked_interval
 from gt_wsbm.selection.candidates import read_candidates
 from gt_wsbm.selection.scoring import remodelled
 from gt_wsbm.states.problem import Labels, Problem

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gt_wsbm._checks import checked_interval
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.analysis.view import FitView
 from gt_wsbm.models.covariate import Covariate
@@ -58,12 +58,6 @@ def predict_weights(
     table.insert(0, "source", problem.vertices[sources])
     table.insert(1, "target", problem.vertices[targets])
     return table
-
-
-def checked_interval(interval: Any) -> float:
-    if not isinstance(interval, Real) or not 0 < float(interval) < 1:
-        raise ValueError(f"interval must lie between 0 and 1, such as 0.9, not {interval!r}")
-    return float(interval)
 
 
 def valued_covariate(state: Any, rec: int | str) -> tuple[FitView, Covariate]:

@@ -14,7 +14,7 @@ from gt_wsbm.models.inputs import configured, read_covariate, unique_names
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Unsupported
 from gt_wsbm.selection.scoring import candidates_of, remodelled
-from gt_wsbm.states.inputs import make_problem
+from gt_wsbm.states.inputs import default_pclabel, make_problem
 from gt_wsbm.states.problem import Problem
 
 _ONE_COVARIATE = "models are compared on one covariate at a time"
@@ -33,8 +33,7 @@ def read_candidates(
         _one("rec_params", rec_params),
     )
     first, *others = _listed(models)
-    if options["clabel"] is None and options["pclabel"] is None and "sides" in g.gp:
-        options["pclabel"] = g.gp["sides"]
+    options["pclabel"] = default_pclabel(g, options["clabel"], options["pclabel"])
     problem = make_problem(g, [rec], [first], [rec_params], **options)
     if len(problem.covariates) != 1:
         raise ValueError(f"{_ONE_COVARIATE}; split the vector with gt.ungroup_vector_property")

@@ -11,12 +11,11 @@ import pandas as pd
 from gt_wsbm._checks import flag, number, whole_number
 from gt_wsbm.fitting.api import make_settings
 from gt_wsbm.fitting.search import Settings, search
-from gt_wsbm.fitting.tasks import run_tasks, spawn_seeds
+from gt_wsbm.fitting.tasks import reported_seed, run_tasks, spawn_seeds
 from gt_wsbm.models.model import Model
 from gt_wsbm.selection.candidates import read_candidates
 from gt_wsbm.selection.scoring import with_models
 from gt_wsbm.states.access import make_state
-from gt_wsbm.states.engine import draw_seed
 from gt_wsbm.states.problem import Labels, Problem
 
 
@@ -78,7 +77,7 @@ def compare(
     ['geometric', 'normal']
     """
     corrections = _corrections(deg_corr)
-    seed = draw_seed() >> 11 if seed is None else whole_number("seed", seed)
+    seed = reported_seed(seed)
     seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
     limit = None if time_limit is None else number("time_limit", time_limit)
     options = {"eweight": eweight, "clabel": clabel, "pclabel": pclabel}

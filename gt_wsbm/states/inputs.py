@@ -80,6 +80,11 @@ def make_problem(
     return dataclasses.replace(problem, covariates=covariates)
 
 
+def default_pclabel(g: gt.Graph, clabel: Any, pclabel: Any) -> Any:
+    """Without other constraints, the sides of a bipartite matrix are kept apart."""
+    return g.gp["sides"] if clabel is None and pclabel is None and "sides" in g.gp else pclabel
+
+
 def property_values(g: gt.Graph, name: str, given: Any, kind: str, index: Labels) -> np.ndarray:
     """The values at ``index`` of a vertex (``kind`` "v") or edge ("e") property, or its name."""
     noun, properties = ("vertex", g.vp) if kind == "v" else ("edge", g.ep)
