@@ -68,9 +68,9 @@ void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& n
     reset_large(values_, size);
     far_ends_.clear();
     size_t at = 0;
-    for (size_t next = 1; next <= nodes.size(); ++next) {
-        const Node node = nodes[next - 1];
-        network.prefetch(nodes[std::min(next + 1, nodes.size() - 1)]);
+    for (size_t k = 0; k < nodes.size(); ++k) {
+        const Node node = nodes[k];
+        network.prefetch(nodes[std::min(k + 2, nodes.size() - 1)]);
         Heartbeat::work(network.num_arcs(node) + 1);
         for (size_t i = 0; i < network.num_arcs(node); ++i, ++at) {
             const double* row = network.rows(node) + i * width;

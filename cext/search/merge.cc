@@ -35,7 +35,7 @@ std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, siz
 }
 
 // Makes all of `merges`, then undoes those that came after the lowest point.
-double merge_tentatively(Context& context, Hierarchy& hierarchy, const std::vector<Merge>& merges) {
+void merge_tentatively(Context& context, Hierarchy& hierarchy, const std::vector<Merge>& merges) {
     const Level& level = hierarchy[0];
     Scratch& scratch = context.scratch();
     IndexSet used;
@@ -59,22 +59,19 @@ double merge_tentatively(Context& context, Hierarchy& hierarchy, const std::vect
         scratch.parcel.gather(hierarchy, 0, nodes.data(), nodes.size());
         scratch.mover.move(hierarchy, scratch.parcel, sibling);
     }
-    return least;
 }
 
 }  // namespace
 
-double merge_siblings(Context& context, Hierarchy& hierarchy) {
+void merge_siblings(Context& context, Hierarchy& hierarchy) {
     std::vector<std::vector<Merge>> by_parent(hierarchy[1].capacity());
     for (const Merge& merge : rank_merges(context, hierarchy, 0)) {
         const Group parent = hierarchy.parent(0, merge.group);
         if (parent == hierarchy.parent(0, hierarchy[0].group_of(merge.partner)))
             by_parent[parent].push_back(merge);
     }
-    double total = 0;
     for (const std::vector<Merge>& merges : by_parent)
-        if (merges.size() > 2) total += merge_tentatively(context, hierarchy, merges);
-    return total;
+        if (merges.size() > 2) merge_tentatively(context, hierarchy, merges);
 }
 
 double merge_down_to(Context& context, Hierarchy& hierarchy, size_t index, size_t count) {

@@ -68,6 +68,16 @@ void Search::merge(Hierarchy& hierarchy) {
     }
 }
 
+// Merges what does not pay, and fits the upper levels to what is left.
+void Search::settle(Hierarchy& hierarchy) {
+    merge(hierarchy);
+    if (settings_.nested) {
+        refine_upper_levels(context_, hierarchy);
+        retry_upper_levels(context_, hierarchy);
+    }
+    offer(hierarchy);
+}
+
 // Too many groups let nodes pass barriers that they could not pass otherwise, and the merges that
 // follow need not undo the cuts.
 void Search::breathe(Hierarchy& hierarchy, int halvings, double heat) {
@@ -75,12 +85,7 @@ void Search::breathe(Hierarchy& hierarchy, int halvings, double heat) {
         halve_groups(context_, hierarchy);
         context_.is_huge ? cool(hierarchy, 0, 3) : cool(hierarchy, 1.5 * heat, 4);
     }
-    merge(hierarchy);
-    if (settings_.nested) {
-        refine_upper_levels(context_, hierarchy);
-        retry_upper_levels(context_, hierarchy);
-    }
-    offer(hierarchy);
+    settle(hierarchy);
 }
 
 // Doubles the number of groups for as long as most of the new ones pay.
@@ -117,7 +122,7 @@ void Search::leap(Hierarchy& hierarchy) {
         merge(hierarchy);
         cool(hierarchy, kTemperature, 12);
     }
-    breathe(hierarchy, 0, 1);
+    settle(hierarchy);
     if (hierarchy.entropy() < entropy - kNegligible) return grow(hierarchy);
     hierarchy = make_hierarchy(kept);
 }
@@ -128,9 +133,8 @@ void Search::refine(Hierarchy& hierarchy) {
     const double degree = arcs / network_->num_nodes();
     const double heat = std::max(1.0, std::min(degree / 20, hierarchy[0].num_groups() / 2.0));
     const bool is_dense = heat > 2;
-    const int rounds = std::ceil(effort * (arcs < 6000                     ? 8
-                                           : is_dense && context_.is_large ? 6
-                                                                           : 4));
+    const int usual_rounds = is_dense && context_.is_large ? 6 : 4;
+    const int rounds = std::ceil(effort * (arcs < 6000 ? 8 : usual_rounds));
     const double patience = effort * (is_dense ? 3 : 1);
     // A large network is not worth another round for less than this.
     const double least_gain = 5e-4 * arcs / effort;

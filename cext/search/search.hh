@@ -38,6 +38,7 @@ class Search {
     void leap(Hierarchy& hierarchy);
     void refine(Hierarchy& hierarchy);
     void breathe(Hierarchy& hierarchy, int halvings, double heat);
+    void settle(Hierarchy& hierarchy);
     void cool(Hierarchy& hierarchy, double temperature, int sweeps);
     void merge(Hierarchy& hierarchy);
 

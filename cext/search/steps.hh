@@ -27,6 +27,6 @@ double merge_groups(Context& context, Hierarchy& hierarchy, size_t level);
 
 // Merges several pairs of groups of level 0 under one parent, where only all together pay: a parent
 // whose children are all halves describes them better than it would a mix of halves and wholes.
-double merge_siblings(Context& context, Hierarchy& hierarchy);
+void merge_siblings(Context& context, Hierarchy& hierarchy);
 
 }  // namespace wsbm
