@@ -5,6 +5,7 @@ After a deliberate change, run ``./run python tests/test_public_api.py`` and rev
 
 import argparse
 import inspect
+from functools import cache
 from pathlib import Path
 
 import gt_wsbm as wsbm
@@ -55,6 +56,7 @@ def command_lines(command, parser):
         yield " ".join(filter(None, [command, ", ".join(action.option_strings), value, default]))
 
 
+@cache
 def lines():
     return [*python_lines(), *command_lines("gt-wsbm", make_parser())]
 
