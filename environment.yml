@@ -42,3 +42,5 @@ dependencies:
   - sphinx
   - myst-parser
   - furo
+  - pip:
+      - import-linter

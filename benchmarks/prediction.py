@@ -11,8 +11,8 @@ import pandas as pd
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.fitting.search import Settings, search
 from gt_wsbm.prediction.validation import held_out_scores, summarise
+from gt_wsbm.search.run import Settings, search
 from gt_wsbm.states.inputs import make_problem
 
 # Whether each is directed, its covariate, and the models to try.

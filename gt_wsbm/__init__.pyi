@@ -12,7 +12,6 @@ from gt_wsbm.fitting.api import fit as fit
 from gt_wsbm.generation.planting import planted as planted
 from gt_wsbm.io.files import read_network as read_network
 from gt_wsbm.io.memory import as_graph as as_graph
-from gt_wsbm.io.saved import load as load
 from gt_wsbm.models.catalogue.binomial import Binomial as Binomial
 from gt_wsbm.models.catalogue.categorical import Categorical as Categorical
 from gt_wsbm.models.catalogue.custom import Family as Family
@@ -36,6 +35,7 @@ from gt_wsbm.posterior.sampling import sample as sample
 from gt_wsbm.prediction.distribution import weight_distribution as weight_distribution
 from gt_wsbm.prediction.validation import cross_validate as cross_validate
 from gt_wsbm.reporting.page import report as report
+from gt_wsbm.saved.fits import load as load
 from gt_wsbm.selection.comparison import compare as compare
 from gt_wsbm.selection.odds import log_odds as log_odds
 from gt_wsbm.selection.odds import weight_evidence as weight_evidence

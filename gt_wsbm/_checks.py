@@ -1,4 +1,4 @@
-"""Checks of plain arguments."""
+"""Checks of plain arguments. The command's --help loads this, so it does without NumPy."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ import math
 import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
-
-import numpy as np
 
 
 def whole_number(name: str, value: Any, least: int = 0) -> int:
@@ -35,7 +33,8 @@ def checked_interval(interval: Any) -> float:
 
 
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+    is_numpy_bool = type(value).__module__ == "numpy" and type(value).__name__.startswith("bool")
+    if not (is_numpy_bool or isinstance(value, numbers.Integral)) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
 

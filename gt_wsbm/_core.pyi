@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.states.problem import Labels, Problem
 
 SweepKind = Literal["single", "gibbs", "merge-split", "greedy-merge-split", "multilevel"]
 

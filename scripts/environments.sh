@@ -52,9 +52,13 @@ make_environment() {
     rm -rf "$prefix"
     mkdir -p "${prefix%/*}"
     # Not `env create`: it would add the user's channels, and its options differ between managers.
-    mapfile -t packages < <(sed -n 's/ *#.*//; /^dependencies:/,$ s/^ *- *//p' "$file")
+    mapfile -t packages < <(sed -n 's/ *#.*//; /^dependencies:/,$ s/^  - *\([^:]*\)$/\1/p' "$file")
     for_this_processor "$manager" create --yes --quiet --prefix "$prefix" \
         --override-channels --channel conda-forge "${packages[@]}" >&2 </dev/null ||
         { rm -rf "$prefix" && fail "${manager##*/} could not make the environment"; }
+    mapfile -t packages < <(sed -n 's/ *#.*//; /^  - pip:/,$ s/^      - *//p' "$file")
+    [ ${#packages[@]} = 0 ] ||
+        "$prefix/bin/python" -m pip install --quiet --root-user-action ignore "${packages[@]}" >&2 ||
+        fail "pip could not install ${packages[*]}"
     { echo "$prefix" && cat "$file"; } >"$stamp"
 }

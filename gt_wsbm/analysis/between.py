@@ -11,8 +11,8 @@ from scipy import special
 
 from gt_wsbm._checks import checked_interval
 from gt_wsbm.analysis.members import most_frequent
-from gt_wsbm.analysis.view import FitView, is_categorical
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.engine.problem import Labels
+from gt_wsbm.states.view import FitView, is_categorical
 
 Floats = NDArray[np.float64]
 

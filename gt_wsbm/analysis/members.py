@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.analysis.view import FitView, as_text
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.engine.problem import Labels
+from gt_wsbm.states.view import FitView, as_text
 
 
 def groups(state: Any) -> pd.DataFrame:

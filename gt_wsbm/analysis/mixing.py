@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.view import FitView
+from gt_wsbm.states.view import FitView
 
 
 def modularity(state: Any) -> pd.Series:

@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from gt_wsbm.analysis.view import FitView, is_categorical
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.engine.problem import Labels
+from gt_wsbm.states.view import FitView, is_categorical
 
 # Optimal leaf ordering is cubic, so larger sets of sibling groups are sorted by size.
 _MOST_SIBLINGS = 300

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from gt_wsbm import __version__
 from gt_wsbm.cli import values
+from gt_wsbm.engine.specification import OPTIONS, switch
 
 _EXAMPLES = {
     "": """
@@ -150,7 +151,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
 def _add_models(parser: argparse.ArgumentParser, purpose: str) -> Any:
     group = parser.add_argument_group("the model")
-    add, correction = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add = group.add_argument
     add("--model", action="append", type=values.model, metavar="NAME", help=purpose)
     add("--flat", action="store_true", help="one level of groups, not a hierarchy")
     add(
@@ -159,12 +160,13 @@ def _add_models(parser: argparse.ArgumentParser, purpose: str) -> Any:
         metavar="MIN:MAX",
         help="bounds on the number of groups; either may be left out",
     )
-    correction(
-        "--no-degree-correction",
-        action="store_true",
-        help="expect the nodes of a group to have similar degrees",
-    )
-    return correction
+    rivals = {}
+    for name, option in OPTIONS.items():
+        if option.flags:
+            rivals[name] = group.add_mutually_exclusive_group().add_argument
+        for flag, keywords in option.flags.items():
+            rivals[name](flag, dest=name, **keywords)
+    return rivals
 
 
 def _add_fit_models(parser: argparse.ArgumentParser) -> None:
@@ -176,10 +178,11 @@ def _add_fit_models(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_rival_models(parser: argparse.ArgumentParser) -> None:
-    add = _add_models(
+    rivals = _add_models(
         parser, "a candidate; repeat for several (default: all that suit the weights)"
     )
-    add("--both-corrections", action="store_true", help="try with and without degree correction")
+    both = switch("both", "try with and without degree correction")
+    rivals["deg_corr"]("--both-corrections", dest="deg_corr", **both)
 
 
 def _add_fit_results(parser: argparse.ArgumentParser) -> None:

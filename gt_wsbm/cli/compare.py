@@ -29,7 +29,6 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     console.say(g.gp["reading"])
 
     seed = inputs.seed_of(arguments)
-    least, most = arguments.groups or (1, None)
     results = []
     with inputs.executor_of(arguments) as executor:
         for weight in network.weights:
@@ -37,13 +36,8 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
                 g,
                 weight,
                 models,
-                deg_corr="both"
-                if arguments.both_corrections
-                else not arguments.no_degree_correction,
-                nested=not arguments.flat,
+                **inputs.model_options(arguments),
                 seed=seed,
-                B_min=least,
-                B_max=most,
                 effort=arguments.effort,
                 restarts=arguments.restarts,
                 threads=arguments.threads,

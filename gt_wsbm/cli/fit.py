@@ -83,16 +83,9 @@ def _start(arguments: Namespace) -> tuple[gt.Graph, dict[str, Any]]:
 
 
 def _search(g: gt.Graph, model: dict[str, Any], arguments: Namespace, computing: Any) -> Any:
-    model = dict(model)
-    if arguments.flat:
-        model["nested"] = False
-    if arguments.no_degree_correction:
-        model["deg_corr"] = False
-    if arguments.groups:
-        model["B_min"], model["B_max"] = arguments.groups
     return gt_wsbm.fit(
         g,
-        **model,
+        **model | inputs.model_options(arguments),
         effort=arguments.effort,
         restarts=arguments.restarts,
         time_limit=arguments.time_limit,

@@ -13,6 +13,7 @@ from typing import Any
 from gt_wsbm._graph_tool import gt
 from gt_wsbm._optional import require
 from gt_wsbm.cli.values import ModelChoice
+from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.io.columns import require_column
 from gt_wsbm.io.files import read_file
 from gt_wsbm.io.graphs import from_graph_tool
@@ -66,6 +67,14 @@ def models_of(weights: list[str], arguments: Namespace) -> list[Model]:
         )
     models = [make_model(choice, arguments.missing) for choice in choices]
     return models * len(weights) if len(models) == 1 else models
+
+
+def model_options(arguments: Namespace) -> dict[str, Any]:
+    """The keywords of `fit` and `compare` that flags have set."""
+    options = {name: getattr(arguments, name, None) for name in OPTIONS}
+    options["nested"] = False if arguments.flat else None
+    given = {name: value for name, value in options.items() if value is not None}
+    return given | dict(zip(("B_min", "B_max"), arguments.groups or (), strict=False))
 
 
 def check_complete(network: Network, weight: str, arguments: Namespace) -> None:

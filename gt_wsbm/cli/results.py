@@ -16,9 +16,9 @@ from gt_wsbm.cli.console import Console, describe, to_json
 from gt_wsbm.cli.inputs import SAVED_FIT
 from gt_wsbm.io.atomic import check_writable, replacing
 from gt_wsbm.io.export import write_csv, write_graphml
-from gt_wsbm.io.fitted import fitted_network
 from gt_wsbm.io.network import Column
-from gt_wsbm.io.saved import save
+from gt_wsbm.saved.fits import save
+from gt_wsbm.saved.network import fitted_network
 from gt_wsbm.states.access import memberships
 
 GROUPS, SUMMARY, GRAPH = "groups.csv", "summary.json", "network.graphml"

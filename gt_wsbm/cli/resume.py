@@ -13,11 +13,11 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import inputs
 from gt_wsbm.cli.saved import add_annotations
 from gt_wsbm.cli.values import ModelChoice
-from gt_wsbm.io.fitted import fitted_network
 from gt_wsbm.io.network import Network, is_numeric
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.saved import load
 from gt_wsbm.io.wording import listed
+from gt_wsbm.saved.fits import load
+from gt_wsbm.saved.network import fitted_network
 from gt_wsbm.states.access import arguments_of, is_nested, partitions
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import inputs
 from gt_wsbm.io.atomic import check_writable
-from gt_wsbm.io.fitted import fitted_network
 from gt_wsbm.io.network import Column, Network
 from gt_wsbm.io.properties import to_property
-from gt_wsbm.io.saved import load
 from gt_wsbm.io.tables.annotations import annotate
+from gt_wsbm.saved.fits import load
+from gt_wsbm.saved.network import fitted_network
 
 
 def open_fit(arguments: Namespace, default_name: str) -> tuple[Any, str | None, Path]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm.cli.console import Console
-from gt_wsbm.io.saved import versions
 from gt_wsbm.io.wording import quoted
+from gt_wsbm.saved.fits import versions
 from gt_wsbm.states.access import is_nested, memberships, problem_of
 
 

@@ -8,23 +8,24 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
+from gt_wsbm._checks import number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.fitting.executors import check_executor
-from gt_wsbm.fitting.search import EFFORTS, Found, SearchInterrupted, Settings, search
-from gt_wsbm.fitting.tasks import (
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.specification import model_keywords
+from gt_wsbm.io.memory import as_graph
+from gt_wsbm.parallel.executors import check_executor
+from gt_wsbm.parallel.tasks import (
     TasksInterrupted,
-    count_threads,
     reported_seed,
     run_tasks,
     spawn_seeds,
 )
-from gt_wsbm.io.memory import as_graph
+from gt_wsbm.search.auto import search_automatic
+from gt_wsbm.search.run import Found, SearchInterrupted, search
+from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states.access import State, make_state
-from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, default_pclabel, make_problem
+from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, with_sides
 from gt_wsbm.states.partitions import read_hierarchy
-from gt_wsbm.states.problem import Labels, Problem
-from gt_wsbm.states.sweeps import group_limits
 
 _OPTIONS = (
     *("nested", "seed", "B_min", "B_max", "bs", "effort", "restarts"),
@@ -113,7 +114,7 @@ def fit(
     >>> state.levels[0].get_nonempty_B() > 1
     True
     """
-    started = time.time()
+    model, started = model_keywords(locals()), time.time()
     refuse_keywords("fit", kwargs, [*KEYWORDS, *_OPTIONS], UNSUPPORTED)
     check_executor(executor)
     seed = reported_seed(seed)
@@ -122,19 +123,11 @@ def fit(
         g = as_graph(g)
         if recs is None and "weights" in g.gp:
             recs = list(g.gp["weights"])
-    problem = make_problem(
-        g,
-        recs,
-        rec_types,
-        rec_params,
-        deg_corr=deg_corr,
-        eweight=eweight,
-        clabel=clabel,
-        pclabel=default_pclabel(g, clabel, pclabel),
-        weights_only=weights_only,
-    )
+    problem = make_problem(g, recs, rec_types, rec_params, **with_sides(g, model))
     deadline = None if time_limit is None else started + number("time_limit", time_limit)
-    settings = make_settings(problem, nested, effort, B_min, B_max, threads, deadline, progress)
+    settings = make_settings(
+        problem, nested, effort, B_min, B_max, threads, deadline, progress, executor
+    )
     start = None if bs is None else read_hierarchy(g, problem, bs)
     if start is not None and not nested and len(start) > 1:
         raise ValueError("a flat fit starts from one partition; pass bs=[b]")
@@ -157,50 +150,15 @@ def fit(
     runs: list[Found] = []
     try:
         if any(covariate.automatic for covariate in problem.covariates):
-            from gt_wsbm.selection.auto import search_automatic
-
             first, choices = search_automatic(problem, settings, seeds[0], start)
             _announce(choices)
             runs, problem = [first], first.problem
-        runs += run_tasks(
-            _restart,
-            (problem, settings if executor is None else _quiet(settings), start),
-            seeds[len(runs) :],
-            threads=threads,
-            executor=executor,
-        )
+        shared, left = (problem, settings, start), seeds[len(runs) :]
+        runs += run_tasks(_restart, shared, left, threads=threads, executor=executor)
     except KeyboardInterrupt as interrupt:
         runs += _rescued(interrupt)
         raise FitInterrupted(finish(_best(runs), True) if runs else None) from None
     return finish(_best(runs), settings.out_of_time())
-
-
-def make_settings(
-    problem: Problem,
-    nested: bool = True,
-    effort: str = "default",
-    B_min: int = 1,
-    B_max: int | None = None,
-    threads: int | None = None,
-    deadline: float | None = None,
-    progress: bool | None = None,
-) -> Settings:
-    """Check the arguments that steer a search."""
-    if not isinstance(effort, str) or effort not in EFFORTS:
-        raise ValueError(f"effort must be one of {', '.join(map(repr, EFFORTS))}, not {effort!r}")
-    fewest, most = group_limits(B_min, B_max, problem.num_nodes)
-    if problem.clabel is not None and most < (labels := int(problem.clabel.max()) + 1):
-        raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
-    count_threads(threads)
-    if progress is None:
-        progress = sys.stderr is not None and sys.stderr.isatty()
-    return Settings(
-        flag("nested", nested), effort, fewest, most, threads, deadline, flag("progress", progress)
-    )
-
-
-def _quiet(settings: Settings) -> Settings:
-    return dataclasses.replace(settings, progress=False)
 
 
 def _restart(shared: tuple[Problem, Settings, list[Labels] | None], seed: int) -> Found:

@@ -10,10 +10,10 @@ import scipy.sparse
 
 from gt_wsbm._checks import flag
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.fitting.tasks import spawn_seeds
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.generation.random_edges import Floats, Rectangles, edges_between, edges_within
 from gt_wsbm.generation.weights import draw_weights, find_distribution
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.parallel.tasks import spawn_seeds
 
 MOST_NODES = 2**28
 MOST_EDGES = 500_000_000

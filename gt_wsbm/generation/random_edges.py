@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.engine.problem import Labels
 
 Floats = NDArray[np.float64]
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from gt_wsbm._checks import flag, refuse_keywords
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.fitting.tasks import spawn_seeds
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.parallel.tasks import spawn_seeds
 from gt_wsbm.states import access
 from gt_wsbm.states.inputs import MOST_EXPANDED_EDGES
-from gt_wsbm.states.problem import Labels, Problem
 
 _OPTIONS = ("canonical", "multigraph", "self_loops", "keep_edges", "seed")
 _UNSUPPORTED = {

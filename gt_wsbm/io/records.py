@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from gt_wsbm.io.cells import Notation, mostly_numbers, to_numbers
 from gt_wsbm.io.columns import is_weight_name
 from gt_wsbm.io.network import Column, Indices, Network, is_numeric, is_vector, objects
-from gt_wsbm.io.tables.cells import Notation, mostly_numbers, to_numbers
 from gt_wsbm.io.wording import counted, quoted
 
 _NAME_ATTRIBUTES = ("name", "label", "Name", "Label", "vertex_name")

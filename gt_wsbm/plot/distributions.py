@@ -10,10 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from gt_wsbm.analysis.view import as_text
 from gt_wsbm.plot import style
 from gt_wsbm.plot.binning import Bins, choose_bins
 from gt_wsbm.prediction.distribution import weight_distribution
+from gt_wsbm.states.view import as_text
 
 if TYPE_CHECKING:
     from gt_wsbm.prediction.distribution import WeightDistribution

@@ -9,8 +9,8 @@ from matplotlib.colors import ListedColormap
 
 from gt_wsbm._optional import require
 from gt_wsbm.analysis.members import group_labels
-from gt_wsbm.analysis.view import FitView
 from gt_wsbm.plot.scales import WeightScale, covariate_scale
+from gt_wsbm.states.view import FitView
 
 # The other figures do without cairo.
 require("cairo", "Drawing the hierarchy", "pycairo")

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from gt_wsbm.analysis.between import node_pairs
 from gt_wsbm.analysis.members import group_labels
 from gt_wsbm.analysis.ordering import Ordering, order_hierarchy
-from gt_wsbm.analysis.view import FitView, is_categorical
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
 from gt_wsbm.plot.scales import WeightScale, covariate_scale, numeric_scale
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.states.view import FitView, is_categorical
 
 Floats = NDArray[np.float64]
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from gt_wsbm.analysis.members import group_labels
 from gt_wsbm.analysis.mixing import local_assortativity
 from gt_wsbm.analysis.ordering import order_hierarchy
-from gt_wsbm.analysis.view import FitView
 from gt_wsbm.plot import style
+from gt_wsbm.states.view import FitView
 
 Floats = NDArray[np.float64]
 

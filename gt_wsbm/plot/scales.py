@@ -12,8 +12,8 @@ import pandas as pd
 from matplotlib import colors, ticker
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.view import as_text, is_categorical
 from gt_wsbm.plot.style import CATEGORY_COLORS, MISSING_COLOR
+from gt_wsbm.states.view import as_text, is_categorical
 
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate

@@ -10,7 +10,7 @@ from matplotlib import colors
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.engine.problem import Labels
 
 INK = "#222222"
 FAINT_INK = "#6b6b6b"

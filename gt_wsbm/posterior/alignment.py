@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.engine.problem import Labels
 
 _MOST_ROUNDS = 10
 # Votes are added up in batches of about this many.

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gt_wsbm.fitting.tasks import check_stop
-from gt_wsbm.states.engine import Engine
+from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.objective import Objective
+from gt_wsbm.engine.partitions import compact, project
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.parallel.tasks import check_stop
 from gt_wsbm.states.level import Level
-from gt_wsbm.states.objective import Objective
-from gt_wsbm.states.partitions import compact, project
-from gt_wsbm.states.problem import Labels, Problem
 
 # How many levels a hierarchy may gain over the one it starts from.
 SPARE_LEVELS = 4

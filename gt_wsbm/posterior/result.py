@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.partitions import closed, project
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.posterior.alignment import Consensus, align, find_consensus
 from gt_wsbm.posterior.chain import Draw
 from gt_wsbm.posterior.diagnostics import effective_size, split_r_hat
 from gt_wsbm.states import access
-from gt_wsbm.states.partitions import closed, project
-from gt_wsbm.states.problem import Labels
 
 
 class Posterior:

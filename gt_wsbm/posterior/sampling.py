@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import sys
 from typing import Any
 
 from tqdm import tqdm
 
-from gt_wsbm._checks import flag, whole_number
-from gt_wsbm.fitting.tasks import run_tasks, spawn_seeds
+from gt_wsbm._checks import whole_number
 from gt_wsbm.models.cautions import warn
+from gt_wsbm.parallel.tasks import run_tasks, shows_progress, spawn_seeds
 from gt_wsbm.posterior.chain import Plan, run_chain
 from gt_wsbm.posterior.diagnostics import FEWEST_SAMPLES
 from gt_wsbm.posterior.result import Posterior
@@ -88,9 +87,7 @@ def sample(
         whole_number("sweeps", sweeps, least=1),
     )
     check_unchanged(state.g, plan.problem)
-    if progress is None:
-        progress = sys.stderr is not None and sys.stderr.isatty()
-    shown = flag("progress", progress) and executor is None
+    shown = shows_progress(progress, executor)
     seeds = spawn_seeds(seed, chains)
     steps = chains * (plan.burn_in + samples)
     with tqdm(desc="sampling", total=steps, leave=False, disable=not shown) as bar:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from gt_wsbm.engine.problem import Problem
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.support import Floats, Indices
-from gt_wsbm.states.problem import Problem
 
 # The quantiles of counts take a table per pair, so pairs are taken in blocks.
 _BLOCK = 1024

@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._checks import checked_interval, whole_number
-from gt_wsbm.fitting.api import make_settings
-from gt_wsbm.fitting.search import Settings, search
-from gt_wsbm.fitting.tasks import run_tasks, spawn_seeds
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.resolution import spacing
 from gt_wsbm.models.support import Indices, Mask, is_whole
+from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
 from gt_wsbm.prediction.forecast import PairForecast
+from gt_wsbm.search.run import search
+from gt_wsbm.search.scoring import remodelled
+from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.selection.candidates import read_candidates
-from gt_wsbm.selection.scoring import remodelled
-from gt_wsbm.states.problem import Labels, Problem
 
 
 def cross_validate(
@@ -71,12 +72,10 @@ def cross_validate(
         values inside the interval. A categorical model has an ``error_rate`` instead of these.
     """
     folds, interval = whole_number("folds", folds, least=2), checked_interval(interval)
-    options = {"eweight": eweight, "clabel": clabel, "pclabel": pclabel, "deg_corr": deg_corr}
-    _, problem, chosen = read_candidates(
-        g, rec, models, rec_params, weights_only=weights_only, **options
+    _, problem, chosen = read_candidates(g, rec, models, rec_params, model_keywords(locals()))
+    settings = make_settings(
+        problem, nested, effort, B_min, B_max, threads, None, progress, executor
     )
-    progress = progress if executor is None else False
-    settings = make_settings(problem, nested, effort, B_min, B_max, threads, None, progress)
 
     shuffle, *seeds = spawn_seeds(seed, folds + 1)
     shared = problem, settings, _deal(problem, folds, np.random.default_rng(shuffle)), interval

@@ -10,10 +10,10 @@ import pandas as pd
 
 from gt_wsbm._checks import checked_interval
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.analysis.view import FitView
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.support import Indices
 from gt_wsbm.prediction.forecast import PairForecast
+from gt_wsbm.states.view import FitView
 
 
 def predict_weights(

@@ -10,13 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from gt_wsbm.analysis.view import FitView
 from gt_wsbm.io.atomic import check_writable, replacing
 from gt_wsbm.reporting import sections
 from gt_wsbm.reporting.markup import Markup, join, script_data
 from gt_wsbm.reporting.payload import payload
 from gt_wsbm.reporting.pictures import gallery
 from gt_wsbm.reporting.summary import describe_model
+from gt_wsbm.states.view import FitView
 
 _SCRIPTS = ("fit.js", "circle.js", "table.js", "explorer.js")
 

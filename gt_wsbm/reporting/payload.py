@@ -10,11 +10,11 @@ from matplotlib.colors import to_hex
 
 from gt_wsbm.analysis.mixing import local_assortativity
 from gt_wsbm.analysis.ordering import order_hierarchy
-from gt_wsbm.analysis.view import FitView, as_text
 from gt_wsbm.plot.circle.layout import ring_layout
 from gt_wsbm.plot.circle.subgraph import MOST_EDGES, choose_edges
 from gt_wsbm.plot.scales import WeightScale, covariate_scale
 from gt_wsbm.plot.style import MISSING_COLOR, group_colors, stroke
+from gt_wsbm.states.view import FitView, as_text
 
 MOST_COVARIATES = 6
 """How many covariates the report draws."""

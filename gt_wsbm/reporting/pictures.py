@@ -12,9 +12,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from gt_wsbm import plot
-from gt_wsbm.analysis.view import FitView
 from gt_wsbm.reporting.markup import Markup, join, tag
 from gt_wsbm.reporting.payload import MOST_COVARIATES
+from gt_wsbm.states.view import FitView
 
 _DPI = 170
 

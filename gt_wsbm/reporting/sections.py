@@ -10,11 +10,11 @@ import pandas as pd
 
 from gt_wsbm import __version__, plot
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.analysis.view import FitView, is_categorical
 from gt_wsbm.plot.scales import number
 from gt_wsbm.reporting.markup import Markup, counted, join, nats, table, tag
 from gt_wsbm.reporting.pictures import picture
 from gt_wsbm.reporting.summary import levels_table
+from gt_wsbm.states.view import FitView, is_categorical
 
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate

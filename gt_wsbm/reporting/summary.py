@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm.analysis.view import FitView
 from gt_wsbm.reporting.markup import Markup, counted, nats, table, tag
 from gt_wsbm.states.access import is_nested, problem_of
+from gt_wsbm.states.view import FitView
 
 
 def summary_html(state: Any) -> str:

@@ -7,21 +7,21 @@ from contextlib import suppress
 from typing import Any
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.problem import Problem
 from gt_wsbm.io.memory import as_graph
 from gt_wsbm.models.columns import Column
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.inputs import configured, read_covariate, unique_names
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Unsupported
-from gt_wsbm.selection.scoring import candidates_of, remodelled
-from gt_wsbm.states.inputs import default_pclabel, make_problem
-from gt_wsbm.states.problem import Problem
+from gt_wsbm.search.scoring import candidates_of, remodelled
+from gt_wsbm.states.inputs import make_problem, with_sides
 
 _ONE_COVARIATE = "models are compared on one covariate at a time"
 
 
 def read_candidates(
-    g: Any, rec: Any, models: Any, rec_params: Any, **options: Any
+    g: Any, rec: Any, models: Any, rec_params: Any, options: dict[str, Any]
 ) -> tuple[gt.Graph, Problem, dict[str, Model]]:
     """The graph, its problem, and the checked models, each by a label that is unique.
 
@@ -33,8 +33,7 @@ def read_candidates(
         _one("rec_params", rec_params),
     )
     first, *others = _listed(models)
-    options["pclabel"] = default_pclabel(g, options["clabel"], options["pclabel"])
-    problem = make_problem(g, [rec], [first], [rec_params], **options)
+    problem = make_problem(g, [rec], [first], [rec_params], **with_sides(g, options))
     if len(problem.covariates) != 1:
         raise ValueError(f"{_ONE_COVARIATE}; split the vector with gt.ungroup_vector_property")
 

@@ -9,14 +9,15 @@ from typing import Any
 import pandas as pd
 
 from gt_wsbm._checks import flag, number, whole_number
-from gt_wsbm.fitting.api import make_settings
-from gt_wsbm.fitting.search import Settings, search
-from gt_wsbm.fitting.tasks import reported_seed, run_tasks, spawn_seeds
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.models.model import Model
+from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
+from gt_wsbm.search.run import search
+from gt_wsbm.search.scoring import with_models
+from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.selection.candidates import read_candidates
-from gt_wsbm.selection.scoring import with_models
 from gt_wsbm.states.access import make_state
-from gt_wsbm.states.problem import Labels, Problem
 
 
 def compare(
@@ -76,16 +77,14 @@ def compare(
     >>> list(table.index)
     ['geometric', 'normal']
     """
-    corrections = _corrections(deg_corr)
+    options, corrections = model_keywords(locals()), _corrections(deg_corr)
     seed = reported_seed(seed)
     seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
     limit = None if time_limit is None else number("time_limit", time_limit)
-    options = {"eweight": eweight, "clabel": clabel, "pclabel": pclabel}
-    g, problem, chosen = read_candidates(
-        g, rec, models, rec_params, weights_only=weights_only, **options
+    g, problem, chosen = read_candidates(g, rec, models, rec_params, options | {"deg_corr": True})
+    settings = make_settings(
+        problem, nested, effort, B_min, B_max, threads, None, progress, executor
     )
-    progress = progress if executor is None else False
-    settings = make_settings(problem, nested, effort, B_min, B_max, threads, None, progress)
 
     variants = {
         label + suffix: (model, corrected)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.fitting.api import make_settings
-from gt_wsbm.fitting.search import search
-from gt_wsbm.fitting.tasks import spawn_seeds
-from gt_wsbm.selection.scoring import score
+from gt_wsbm.engine.engine import description_length
+from gt_wsbm.engine.problem import Problem
+from gt_wsbm.parallel.tasks import spawn_seeds
+from gt_wsbm.search.run import search
+from gt_wsbm.search.scoring import score
+from gt_wsbm.search.settings import make_settings
 from gt_wsbm.states import access
-from gt_wsbm.states.problem import Problem
 
 
 def log_odds(a: Any, b: Any) -> float:
@@ -60,7 +61,7 @@ def weight_evidence(state: Any, *, seed: int = 0, threads: int | None = None) ->
     settings = make_settings(bare, nested, threads=threads, progress=False)
     own, (first, second) = access.partitions(state), spawn_seeds(seed, 2)
     adjacency = min(
-        access.description_length(bare, own, nested),
+        description_length(bare, own, nested),
         search(bare, settings, first, own).entropy,
         search(bare, settings, second).entropy,
     )

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.objective import Objective
+from gt_wsbm.engine.partitions import closed, compact, project
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states.arguments import keywords_of
-from gt_wsbm.states.engine import Engine
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.nested import NestedWeightedState
-from gt_wsbm.states.objective import Objective
-from gt_wsbm.states.partitions import closed, compact, project
-from gt_wsbm.states.problem import Labels, Problem
 
 State = WeightedState | NestedWeightedState
 
@@ -66,8 +66,3 @@ def make_state(
     if nested:
         return NestedWeightedState.__new__(NestedWeightedState)._start(g, problem, closed(levels))
     return WeightedState.__new__(WeightedState)._start(g, problem, [levels[0]], False)
-
-
-def description_length(problem: Problem, levels: Sequence[Labels], nested: bool = True) -> float:
-    engine = Engine(problem, levels if nested else levels[:1], nested)
-    return float(engine.terms(engine.default_objective).sum())

@@ -9,26 +9,13 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.states.partitions import compact
-from gt_wsbm.states.problem import Labels, Problem
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.specification import OPTIONS, options_of
 
 GRAPH_CHANGED = (
     "the graph, or a filter on it, was changed after this state was made; undo the change, or "
     "make the state on g.copy()"
 )
-
-
-def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) -> Problem:
-    """Choose the ``"auto"`` models and fit the open parameters, on a given hierarchy."""
-    if any(covariate.automatic for covariate in problem.covariates):
-        from gt_wsbm.selection.auto import choose_on_partition
-
-        problem, _ = choose_on_partition(problem, compact(partitions), nested)
-    if not any(covariate.unfitted for covariate in problem.covariates):
-        return problem
-    _, pair_of_edge = problem.pairs(partitions[0])
-    covariates = (c.refit(pair_of_edge) if c.unfitted else c for c in problem.covariates)
-    return dataclasses.replace(problem, covariates=tuple(covariates))
 
 
 def check_unchanged(g: gt.Graph, problem: Problem) -> None:
@@ -56,19 +43,14 @@ def edge_counts(g: gt.Graph, problem: Problem) -> gt.EdgePropertyMap:
 
 def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
     """The keywords that rebuild ``problem`` on ``g``, in new property maps of the values used."""
-
-    def vertex_map(labels: Labels | None) -> gt.VertexPropertyMap | None:
-        return None if labels is None else g.new_vp("int64_t", vals=labels)
-
-    counts = edge_counts(g, problem)
-    return {
+    counts, options = edge_counts(g, problem), options_of(problem)
+    for name, value in options.items():
+        if OPTIONS[name].scope == "node" and value is not None:
+            options[name] = g.new_vp("int64_t", vals=value)
+    return options | {
         "recs": [edge_map(g, problem, covariate.values) for covariate in problem.covariates],
         "rec_types": [covariate.model for covariate in problem.covariates],
-        "deg_corr": problem.deg_corr,
         "eweight": counts if np.any(counts.fa != 1) else None,
-        "clabel": vertex_map(problem.clabel),
-        "pclabel": vertex_map(problem.pclabel),
-        "weights_only": problem.weights_only,
     }
 
 

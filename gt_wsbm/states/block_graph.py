@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.states.engine import Engine
-from gt_wsbm.states.partitions import project
+from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.partitions import project
 
 
 class BlockGraph:

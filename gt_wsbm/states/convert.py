@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.objective import DEFAULT_ARGS
+from gt_wsbm.engine.partitions import closed
 from gt_wsbm.models.cautions import warn
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.states import access, arguments
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.nested import NestedWeightedState
-from gt_wsbm.states.objective import DEFAULT_ARGS
-from gt_wsbm.states.partitions import closed
 
 # The families that graph-tool has too: its name for each, and the keys of its parameters.
 _SHARED_FAMILIES = {
@@ -74,7 +74,7 @@ def from_graph_tool(state: Any, **kwargs: Any) -> Any:
 
 
 def to_graph_tool(state: Any) -> Any:
-    """See ``Results.to_graph_tool``."""
+    """See ``Facade.to_graph_tool``."""
     g, problem = state.g, access.problem_of(state)
     ours, nested = access.arguments_of(state), isinstance(state, gt.NestedBlockState)
     keywords = {name: ours[name] for name in ("deg_corr", "eweight", "clabel", "pclabel")}

@@ -9,20 +9,24 @@ from typing import Any, Self
 import numpy as np
 
 from gt_wsbm._checks import refuse_keywords, whole_number
+from gt_wsbm._extension import draw_seed
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.objective import DEFAULT_ARGS, Objective, checked, make_objective
+from gt_wsbm.engine.partitions import random_partition
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.specification import model_keywords, options_of
+from gt_wsbm.search.auto import settle_models
 from gt_wsbm.states import arguments
-from gt_wsbm.states.engine import Engine, draw_seed
+from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, vertex_indices
 from gt_wsbm.states.level import Level
-from gt_wsbm.states.objective import DEFAULT_ARGS, Objective, checked, make_objective
-from gt_wsbm.states.partitions import random_partition, read_base
-from gt_wsbm.states.problem import Labels, Problem
-from gt_wsbm.states.results import Results
+from gt_wsbm.states.partitions import read_base
 
 _CIRCLE_ONLY = {"rec", "label", "label_level", "names", "subsample_edges"}
 
 
-class WeightedState(Level, Results):
+class WeightedState(Level, Facade):
     """One partition of a weighted network, in place of :class:`graph_tool.inference.BlockState`.
 
     Parameters
@@ -77,24 +81,15 @@ class WeightedState(Level, Results):
         entropy_args: Mapping[str, Any] | None = None,
         **kwargs: Any,
     ) -> None:
+        model = model_keywords(locals())
         # Only gt.NestedBlockState passes this, before it asks for the levels above.
         nested = kwargs.pop("Lrecdx", None) is not None
         stored = kwargs.pop("stored", {})
         refuse_keywords("WeightedState", kwargs, ["b", "B", *KEYWORDS, "entropy_args"], UNSUPPORTED)
         if stored:
             # A deep copy of a gt.NestedBlockState leaves the property maps on the old graph.
-            recs, eweight = arguments.moved([recs, eweight], g)
-        problem = make_problem(
-            g,
-            recs,
-            rec_types,
-            rec_params,
-            deg_corr=deg_corr,
-            eweight=eweight,
-            clabel=clabel,
-            pclabel=pclabel,
-            weights_only=weights_only,
-        )
+            recs, model = arguments.moved([recs, model], g)
+        problem = make_problem(g, recs, rec_types, rec_params, **model)
         self._start(g, problem, [_first_partition(g, problem, b, B)], nested, entropy_args, stored)
 
     def _start(
@@ -109,7 +104,7 @@ class WeightedState(Level, Results):
         stored = stored or {}
         if len(stored.get("names", ())) == len(problem.covariates) > 0:
             problem = arguments.renamed(problem, stored["names"])
-        problem = arguments.settle_models(problem, partitions, nested)
+        problem = settle_models(problem, partitions, nested)
         super().__init__(Engine(problem, partitions, nested), 0)
         self._g, self._b = g, g.new_vp("int64_t")
         self._entropy_args = checked(entropy_args or {})
@@ -224,7 +219,7 @@ class WeightedState(Level, Results):
         # The models hold their parameters; None overrides what gt.NestedBlockState remembers.
         keywords |= {"entropy_args": dict(self._entropy_args), "rec_params": None}
         # As arrays, because graph-tool scrambles a filtered vertex property that it pickles.
-        keywords |= {"clabel": problem.clabel, "pclabel": problem.pclabel}
+        keywords |= options_of(problem, "node")
         if "recs" not in changes:
             keywords["stored"] = self._stored() | ({"fit_info": {}} if changes else {})
         return arguments.updated(keywords, changes)

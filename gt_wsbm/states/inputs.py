@@ -8,21 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm._checks import flag, whole_number
+from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.models.inputs import read_covariates
-from gt_wsbm.states.problem import Labels, Problem
 
-KEYWORDS = (
-    "recs",
-    "rec_types",
-    "rec_params",
-    "deg_corr",
-    "eweight",
-    "clabel",
-    "pclabel",
-    "weights_only",
-)
+KEYWORDS = ("recs", "rec_types", "rec_params", "eweight", *OPTIONS)
 
 UNSUPPORTED = {
     "B": "it starts a WeightedState only; give bs, or B_min and B_max to wsbm.fit",
@@ -49,11 +41,8 @@ def make_problem(
     rec_types: Any = None,
     rec_params: Any = None,
     *,
-    deg_corr: bool = True,
     eweight: Any = None,
-    clabel: Any = None,
-    pclabel: Any = None,
-    weights_only: bool = False,
+    **options: Any,
 ) -> Problem:
     if not isinstance(g, gt.Graph):
         raise TypeError(f"g must be a graph-tool Graph, not {type(g).__name__}; see wsbm.as_graph")
@@ -61,28 +50,28 @@ def make_problem(
     if len(vertices) == 0:
         raise ValueError("the graph has no nodes; add some, or check its vertex filter")
     sources, targets, edge_index = _read_edges(g, vertices)
-    problem = Problem(
-        g.is_directed(),
-        vertices,
-        sources,
-        targets,
-        edge_index,
-        deg_corr=flag("deg_corr", deg_corr),
-        weights_only=flag("weights_only", weights_only),
+    checked: dict[str, Any] = {
+        name: _node_labels(g, name, value, vertices)
+        if OPTIONS[name].scope == "node"
+        else OPTIONS[name].check(name, value)
+        for name, value in options.items()
+    }
+    problem = _constrained(
+        Problem(g.is_directed(), vertices, sources, targets, edge_index, **checked)
     )
-    problem = _constrained(g, problem, clabel, pclabel)
     has_covariates = recs is not None and not (isinstance(recs, list | tuple) and not recs)
     if eweight is not None:
         problem = _multiplied(g, problem, eweight, expand=has_covariates)
     covariates = read_covariates(g, recs, rec_types, rec_params, problem.edge_index)
-    if weights_only and not covariates:
+    if problem.weights_only and not covariates:
         raise ValueError("weights_only=True leaves nothing to fit without weights; give recs")
     return dataclasses.replace(problem, covariates=covariates)
 
 
-def default_pclabel(g: gt.Graph, clabel: Any, pclabel: Any) -> Any:
+def with_sides(g: gt.Graph, model: dict[str, Any]) -> dict[str, Any]:
     """Without other constraints, the sides of a bipartite matrix are kept apart."""
-    return g.gp["sides"] if clabel is None and pclabel is None and "sides" in g.gp else pclabel
+    is_free = model["clabel"] is None and model["pclabel"] is None
+    return model | {"pclabel": g.gp["sides"]} if is_free and "sides" in g.gp else model
 
 
 def property_values(g: gt.Graph, name: str, given: Any, kind: str, index: Labels) -> np.ndarray:
@@ -164,19 +153,31 @@ def _multiplied(g: gt.Graph, problem: Problem, eweight: Any, expand: bool) -> Pr
     )
 
 
-def _constrained(g: gt.Graph, problem: Problem, clabel: Any, pclabel: Any) -> Problem:
-    def read(name: str, given: Any) -> Labels | None:
-        if given is None:
-            return None
-        values = vertex_values(g, name, given, problem.vertices)
-        if values.dtype.kind == "f" and not np.isfinite(values).all():
-            raise ValueError(f"{name} has a NaN or infinite value; give every node a label")
-        kinds, codes = np.unique(values, return_inverse=True)
-        return codes.astype(np.int64) if len(kinds) > 1 else None
+def edge_ends(name: str, edges: Iterable[Any]) -> list[Any]:
+    """The source and the target of each of ``edges``, in one list."""
+    try:
+        return [end for source, target in edges for end in (source, target)]
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"{name} must be a list of edges or of (source, target) pairs of vertices; "
+            "for one pair, use [(source, target)]"
+        ) from None
 
-    labels, classes = read("clabel", clabel), read("pclabel", pclabel)
-    if classes is not None:
-        # Either keeps nodes apart, so a label is what two nodes must have in common under both.
-        combined = classes if labels is None else classes * (labels.max() + 1) + labels
-        labels = np.unique(combined, return_inverse=True)[1].astype(np.int64)
-    return dataclasses.replace(problem, clabel=labels, pclabel=classes)
+
+def _node_labels(g: gt.Graph, name: str, given: Any, vertices: Labels) -> Labels | None:
+    if given is None:
+        return None
+    values = vertex_values(g, name, given, vertices)
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        raise ValueError(f"{name} has a NaN or infinite value; give every node a label")
+    kinds, codes = np.unique(values, return_inverse=True)
+    return codes.astype(np.int64) if len(kinds) > 1 else None
+
+
+def _constrained(problem: Problem) -> Problem:
+    """Either kind of label keeps nodes apart, so ``clabel`` becomes what both have in common."""
+    labels, classes = problem.clabel, problem.pclabel
+    if classes is None:
+        return problem
+    combined = classes if labels is None else classes * (labels.max() + 1) + labels
+    return dataclasses.replace(problem, clabel=np.unique(combined, return_inverse=True)[1])

@@ -12,21 +12,22 @@ import numpy as np
 
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.prediction.edges import edge_ends, log_gain
+from gt_wsbm.engine.edge_gains import log_gain
+from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.objective import Objective, checked, make_objective
+from gt_wsbm.engine.partitions import label_limit, open_depth, project, rehung
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.states.block_graph import GroupCounts
-from gt_wsbm.states.engine import Engine
-from gt_wsbm.states.inputs import vertex_indices
-from gt_wsbm.states.objective import Objective, checked, make_objective
-from gt_wsbm.states.partitions import label_limit, open_depth, project, read_upper, rehung
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.states.inputs import edge_ends, vertex_indices
+from gt_wsbm.states.partitions import read_upper
 from gt_wsbm.states.sweeps import EntropyArgs, Sweeps
-from gt_wsbm.states.unsupported import Unsupported, refused
+from gt_wsbm.states.unsupported import Refusals, refused
 
 # What gt.NestedBlockState passes when it asks for the next level.
 _NEXT_LEVEL = {"deg_corr": False, "vweight": "nonempty", "clabel": None, "pclabel": None}
 
 
-class Level(Sweeps, GroupCounts, Unsupported):
+class Level(Sweeps, GroupCounts, Refusals):
     """What level 0 and the levels above it have in common."""
 
     overlap = False

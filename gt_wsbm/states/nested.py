@@ -8,21 +8,21 @@ from typing import Any, Self
 
 from gt_wsbm._checks import flag, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.objective import Objective
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states import arguments
+from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
 from gt_wsbm.states.level import Level, UpperLevel
-from gt_wsbm.states.objective import Objective
 from gt_wsbm.states.partitions import read_hierarchy
-from gt_wsbm.states.problem import Labels, Problem
-from gt_wsbm.states.results import Results
 from gt_wsbm.states.sweeps import Job, SweepResult, run_jobs
-from gt_wsbm.states.unsupported import Unsupported, refused
+from gt_wsbm.states.unsupported import Refusals, refused
 
 _BASE_ONLY = ("B_min", "B_max", "b_min", "b_max", "vertices")
 
 
-class NestedWeightedState(Results, Unsupported, gt.NestedBlockState):
+class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
     """A hierarchy of partitions of a weighted network.
 
     Parameters

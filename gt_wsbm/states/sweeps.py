@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
-from gt_wsbm.states.objective import Objective
+from gt_wsbm.engine.objective import Objective
+from gt_wsbm.search.settings import group_limits
 
 if TYPE_CHECKING:
     from gt_wsbm._core import SweepKind
-    from gt_wsbm.states.engine import Engine
-    from gt_wsbm.states.problem import Labels
+    from gt_wsbm.engine.engine import Engine
+    from gt_wsbm.engine.problem import Labels
 
 EntropyArgs = Mapping[str, Any] | Objective | None
 SweepResult = tuple[float, int, int]
@@ -223,16 +224,6 @@ class Sweeps:
             return change, attempts, moves
 
         return job() if dispatch else job
-
-
-def group_limits(B_min: Any, B_max: Any, num_nodes: int) -> tuple[int, int]:
-    fewest = whole_number("B_min", B_min, least=1)
-    most = num_nodes if B_max in (None, math.inf) else whole_number("B_max", B_max, least=1)
-    if fewest > num_nodes:
-        raise ValueError(f"B_min is {fewest}, but there are only {num_nodes} nodes; lower it")
-    if fewest > most:
-        raise ValueError(f"B_min ({fewest}) must not exceed B_max ({most})")
-    return fewest, min(most, num_nodes)
 
 
 def _proposal(beta: Any, c: Any, d: Any) -> dict[str, float]:

@@ -14,7 +14,7 @@ def refused(name: str, advice: str) -> Callable[..., NoReturn]:
     return method
 
 
-class Unsupported:
+class Refusals:
     add_vertex = refused("add_vertex", "use move_vertex")
     remove_vertex = refused("remove_vertex", "use move_vertex")
     modify_edge = refused("modify_edge", "change the graph and make a new state")

@@ -20,9 +20,9 @@ import pytest
 
 import gt_wsbm as wsbm
 from gt_wsbm.cli import main
-from gt_wsbm.fitting.search import SearchInterrupted
-from gt_wsbm.fitting.tasks import TasksInterrupted, check_stop, count_threads, run_tasks
 from gt_wsbm.models import registry
+from gt_wsbm.parallel.tasks import TasksInterrupted, check_stop, count_threads, run_tasks
+from gt_wsbm.search.run import SearchInterrupted
 
 # Workers cannot import this module, like a user's script or notebook.
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
@@ -316,7 +316,7 @@ def test_work_waits_for_a_cluster_that_has_no_worker_yet(capsys):
     ],
 )
 def test_anything_else_is_refused_before_any_work(g, executor, hint, monkeypatch):
-    monkeypatch.setattr("gt_wsbm.fitting.search._run", lambda *_: pytest.fail("a search began"))
+    monkeypatch.setattr("gt_wsbm.search.run._run", lambda *_: pytest.fail("a search began"))
     for call in (wsbm.fit, wsbm.compare, wsbm.cross_validate):
         with pytest.raises(TypeError, match=hint):
             call(g, ["weight"] if call is wsbm.fit else "weight", executor=executor)

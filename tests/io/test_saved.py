@@ -11,8 +11,8 @@ from model_cases import BUILT_IN, COMPOSED, CONJUGATE
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.io import archive
 from gt_wsbm.models import registry
+from gt_wsbm.saved import archive
 from gt_wsbm.states.access import is_nested, memberships, problem_of
 
 VERSION_1 = Path(__file__).with_name("version-1.wsbm")

@@ -66,7 +66,8 @@ def test_only_the_first_run_sets_up_and_says_so(tmp_path, manager):
     assert "Making an environment" in first.stderr and "Compiling the extension" in first.stderr
     assert second.stderr == ""
     (call,) = machine.calls
-    packages = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *packages, from_pypi = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert "\n".join(from_pypi["pip"]) in first.stderr
     assert call.startswith(f"{manager} create ")
     assert call.endswith(" ".join(["--override-channels --channel conda-forge", *packages]))
     command = [str(tmp_path), "-P", "-m", "gt_wsbm", "fit", "my file.csv"]

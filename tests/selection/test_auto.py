@@ -6,7 +6,7 @@ from model_networks import path_of, planted, same_groups
 
 import gt_wsbm as wsbm
 from gt_wsbm.models.stored import model_from_json, model_to_json
-from gt_wsbm.selection import auto
+from gt_wsbm.search import auto
 
 TRUTHS = {
     "exponential gamma": lambda level, rng: rng.exponential(level),

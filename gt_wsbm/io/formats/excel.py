@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from gt_wsbm.io.cells import is_number
 from gt_wsbm.io.columns import named_ends
 from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source
-from gt_wsbm.io.tables.cells import is_number
 from gt_wsbm.io.tables.reader import TABLE_OPTIONS, read_grid
 from gt_wsbm.io.tables.workbook import Sheet, is_workbook, open_sheets
 from gt_wsbm.io.wording import listed, quoted

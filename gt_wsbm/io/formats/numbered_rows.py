@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from gt_wsbm.io.cells import Notation, to_numbers
 from gt_wsbm.io.network import Indices, is_numeric
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.cells import Notation, to_numbers
 from gt_wsbm.io.tables.delimited import DelimitedText
 from gt_wsbm.io.tables.grid import Table
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm.io import matrix
+from gt_wsbm.io.cells import clean, parse
 from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.limits import MAX_NODES, check_count
 from gt_wsbm.io.network import Network, numbered, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import adopt_attributes, set_directed
 from gt_wsbm.io.source import Source
-from gt_wsbm.io.tables.cells import clean, parse
 from gt_wsbm.io.wording import quoted
 
 _OPENING = re.compile(r"(?i)(?:%[^\n]*+\s*+)*+\*(network|vertices|partition|vector)\s")

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
+from gt_wsbm.io.cells import Notation, clean, is_missing, is_number, is_total, to_numbers
 from gt_wsbm.io.network import Column, Network, is_numeric, is_vector, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import PathLike, display_name, naming, open_source
 from gt_wsbm.io.tables import headers
-from gt_wsbm.io.tables.cells import Notation, clean, is_missing, is_number, is_total, to_numbers
 from gt_wsbm.io.tables.delimited import DelimitedText
 from gt_wsbm.io.tables.grid import Grid, Table
 from gt_wsbm.io.tables.texts import to_text

@@ -5,10 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gt_wsbm.io import matrix
-from gt_wsbm.io.columns import is_row_name
-from gt_wsbm.io.network import Column, Network
-from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.cells import (
+from gt_wsbm.io.cells import (
     Notation,
     clean,
     is_missing,
@@ -19,6 +16,9 @@ from gt_wsbm.io.tables.cells import (
     shown_decimal,
     to_numbers,
 )
+from gt_wsbm.io.columns import is_row_name
+from gt_wsbm.io.network import Column, Network
+from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables.grid import Grid, Table
 from gt_wsbm.io.tables.layout import Layout, is_counting, shares_labels, text_columns
 from gt_wsbm.io.wording import listed, quoted

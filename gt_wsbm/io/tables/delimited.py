@@ -12,11 +12,11 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from gt_wsbm.io.cells import USUAL_MISSING, is_number
 from gt_wsbm.io.columns import named_ends
 from gt_wsbm.io.limits import MAX_CELLS, MAX_COLUMNS, check_count
 from gt_wsbm.io.network import Column, is_numeric
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.cells import USUAL_MISSING, is_number
 from gt_wsbm.io.tables.grid import Row, Table, take_sample
 from gt_wsbm.io.wording import counted
 

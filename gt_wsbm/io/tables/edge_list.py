@@ -10,11 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gt_wsbm.io import columns
+from gt_wsbm.io.cells import Notation, is_total, mostly_numbers, to_numbers
 from gt_wsbm.io.limits import MAX_EDGES, check_count
 from gt_wsbm.io.network import Column, Indices, Network, is_numeric, objects, two_sided_names
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import set_directed
-from gt_wsbm.io.tables.cells import Notation, is_total, mostly_numbers, to_numbers
 from gt_wsbm.io.tables.delimited import COMMENT_MARKS
 from gt_wsbm.io.tables.grid import Table
 from gt_wsbm.io.tables.texts import encode, is_blank, to_text

@@ -7,10 +7,10 @@ import pandas as pd
 from pandas.api import types
 
 from gt_wsbm.io import columns, matrix
+from gt_wsbm.io.cells import Notation
 from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables import headers
-from gt_wsbm.io.tables.cells import Notation
 from gt_wsbm.io.tables.edge_list import read_edges
 from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Table
 from gt_wsbm.io.tables.layout import resembles_edges, shares_labels

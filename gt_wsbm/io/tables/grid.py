@@ -9,9 +9,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from gt_wsbm.io.cells import clean
 from gt_wsbm.io.limits import MAX_COLUMNS, check_count
 from gt_wsbm.io.network import Column, Indices, objects
-from gt_wsbm.io.tables.cells import clean
 
 SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 30_000

@@ -9,9 +9,9 @@ from itertools import combinations
 import numpy as np
 
 from gt_wsbm.io import columns
+from gt_wsbm.io.cells import is_number, is_text, mostly_numbers, rough_value
 from gt_wsbm.io.network import Column, unused_name
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.cells import is_number, is_text, mostly_numbers, rough_value
 from gt_wsbm.io.weights import is_counter, kind_by_values
 from gt_wsbm.io.wording import listed, quoted
 

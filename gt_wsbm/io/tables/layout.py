@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gt_wsbm.io.cells import is_missing, is_number, is_text, rough_value
 from gt_wsbm.io.columns import named_ends
 from gt_wsbm.io.matrix import label_key
 from gt_wsbm.io.network import Column
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.cells import is_missing, is_number, is_text, rough_value
 from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Grid, Row, padded
 from gt_wsbm.io.wording import counted, quoted
 

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
+from gt_wsbm.io.cells import USUAL_MISSING, Notation, shown_decimal
 from gt_wsbm.io.network import Column, Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables import headers
-from gt_wsbm.io.tables.cells import USUAL_MISSING, Notation, shown_decimal
 from gt_wsbm.io.tables.cross_table import read_matrix
 from gt_wsbm.io.tables.edge_list import read_edges
 from gt_wsbm.io.tables.grid import Grid, Table

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gt_wsbm.io.cells import clean
 from gt_wsbm.io.network import Column, Indices, is_numeric, objects
-from gt_wsbm.io.tables.cells import clean
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 

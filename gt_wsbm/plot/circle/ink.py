@@ -9,14 +9,14 @@ from matplotlib import colormaps
 from matplotlib.colors import to_rgba
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.view import FitView
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot.circle.labels import NAME_GAP, Rim
 from gt_wsbm.plot.circle.layout import Ring
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.subgraph import Subgraph
 from gt_wsbm.plot.scales import WeightScale
 from gt_wsbm.plot.style import TREE_COLOR, group_colors, stroke
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.states.view import FitView
 
 Floats = NDArray[np.float64]
 

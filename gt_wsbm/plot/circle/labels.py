@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gt_wsbm.analysis.view import FitView
 from gt_wsbm.plot.circle.layout import Ring
 from gt_wsbm.plot.circle.pen import PAGE, Pen
 from gt_wsbm.plot.style import one_line, runs, spread_out
+from gt_wsbm.states.view import FitView
 
 _OUTER_RADIUS = PAGE / 2 - 10
 _LARGEST_NAME, _SMALLEST_NAME, _HUB_NAME = 10.0, 4.0, 6.5

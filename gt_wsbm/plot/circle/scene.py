@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.analysis.ordering import order_hierarchy
-from gt_wsbm.analysis.view import FitView, as_text
 from gt_wsbm.plot.circle import ink, legend, subgraph
 from gt_wsbm.plot.circle.labels import Names, Rim, paint_arcs, plan_rim
 from gt_wsbm.plot.circle.layout import Ring, ring_layout, ring_through
@@ -20,6 +19,7 @@ from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.pen import PAGE, Pen
 from gt_wsbm.plot.scales import WeightScale
 from gt_wsbm.plot.style import one_line
+from gt_wsbm.states.view import FitView, as_text
 
 # Vertex indices are worth showing as names only in a small network.
 _MOST_NUMBERED_NODES = 100

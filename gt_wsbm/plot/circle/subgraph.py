@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.analysis.view import FitView
-from gt_wsbm.states.problem import Labels
+from gt_wsbm.engine.problem import Labels
+from gt_wsbm.states.view import FitView
 
 MOST_EDGES = 15_000
 _MOST_NODES = 10_000

@@ -10,11 +10,10 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
-from gt_wsbm._extension import core
-from gt_wsbm._graph_tool import shared_generator
-from gt_wsbm.states.objective import Objective, make_objective
-from gt_wsbm.states.partitions import open_depth
-from gt_wsbm.states.problem import Labels, Problem
+from gt_wsbm._extension import core, draw_seed
+from gt_wsbm.engine.objective import Objective, make_objective
+from gt_wsbm.engine.partitions import open_depth
+from gt_wsbm.engine.problem import Labels, Problem
 
 # A network never changes, so copies of a state share one.
 _exact_networks: weakref.WeakKeyDictionary[Problem, core.Network] = weakref.WeakKeyDictionary()
@@ -23,11 +22,6 @@ _exact_networks: weakref.WeakKeyDictionary[Problem, core.Network] = weakref.Weak
 def make_network(problem: Problem, exact: bool) -> core.Network:
     channels = [channel for covariate in problem.covariates for channel in covariate.channels]
     return core.Network(problem, channels, exact)
-
-
-def draw_seed() -> int:
-    """A seed from graph-tool's generator, so that ``gt.seed_rng`` repeats it."""
-    return core.draw_seed(shared_generator())
 
 
 class Engine:
@@ -120,3 +114,8 @@ class Engine:
         table[: self.depth] = terms[:-1]
         table[min(self.depth, self.num_levels - 1)] += terms[-1]
         return table
+
+
+def description_length(problem: Problem, levels: Sequence[Labels], nested: bool = True) -> float:
+    engine = Engine(problem, levels if nested else levels[:1], nested)
+    return float(engine.terms(engine.default_objective).sum())

@@ -15,23 +15,22 @@ import numpy as np
 
 import gt_wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.io.archive import MANIFEST, Reader, Writer
+from gt_wsbm.engine.objective import DEFAULT_ARGS
+from gt_wsbm.engine.partitions import closed
+from gt_wsbm.engine.specification import OPTIONS, options_of
 from gt_wsbm.io.atomic import replacing
-from gt_wsbm.io.fitted import fitted_network
 from gt_wsbm.io.limits import check_archive
 from gt_wsbm.io.properties import bare_graph, to_property
 from gt_wsbm.io.source import ZIP_MAGIC, PathLike, display_name, naming, open_archive
 from gt_wsbm.models.stored import model_from_json, model_to_json
-from gt_wsbm.states.access import is_nested, partitions, problem_of
+from gt_wsbm.saved.archive import MANIFEST, Reader, Writer
+from gt_wsbm.saved.network import fitted_network
+from gt_wsbm.states.access import base_of, is_nested, partitions, problem_of
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.nested import NestedWeightedState
-from gt_wsbm.states.objective import DEFAULT_ARGS
-from gt_wsbm.states.partitions import closed
 
 FORMAT = "gt-wsbm fit"
 VERSION = 1
-
-_CONSTRAINTS = ("clabel", "pclabel")
 
 
 def save(state: Any, path: PathLike) -> None:
@@ -65,12 +64,11 @@ def save(state: Any, path: PathLike) -> None:
         },
         "model": {
             "nested": is_nested(state),
-            "deg_corr": problem.deg_corr,
-            "weights_only": problem.weights_only,
+            **options_of(problem, "setting"),
             "entropy_args": _entropy_args(state),
             "covariates": covariates,
             "eweight": optional(multiplicity),
-            **{name: optional(getattr(problem, name)) for name in _CONSTRAINTS},
+            **{name: optional(labels) for name, labels in options_of(problem, "node").items()},
         },
         "hierarchy": [writer.column(level) for level in partitions(state)],
         "entropy": state.entropy(),
@@ -92,8 +90,7 @@ def versions() -> dict[str, str]:
 
 def _entropy_args(state: Any) -> dict[str, Any]:
     """Those that the state does not have at their default."""
-    base = state.levels[0] if isinstance(state, gt.NestedBlockState) else state
-    return {k: v for k, v in base.get_entropy_args().items() if DEFAULT_ARGS.get(k) != v}
+    return {k: v for k, v in base_of(state).get_entropy_args().items() if DEFAULT_ARGS.get(k) != v}
 
 
 def _graph_properties(g: gt.Graph) -> dict[str, Any]:
@@ -220,13 +217,14 @@ def _read_graph(reader: Reader, graph: Any) -> gt.Graph:
 
 def _read_state(reader: Reader, manifest: Any, g: gt.Graph, models: dict[str, Any]) -> Any:
     model = manifest["model"]
-    arguments = models | {key: _typed(model, key, bool) for key in ("deg_corr", "weights_only")}
-    arguments["entropy_args"] = _typed(model, "entropy_args", dict)
+    arguments = models | {"entropy_args": _typed(model, "entropy_args", dict)}
     if model["eweight"] is not None:
         multiplicity = reader.indices(model["eweight"], g.num_edges(), 2**53)
         arguments["eweight"] = to_property(g, "e", multiplicity)
-    for name in _CONSTRAINTS:
-        if model[name] is not None:
+    for name, option in OPTIONS.items():
+        if option.scope == "setting":
+            arguments[name] = _typed(model, name, type(option.default))
+        elif model[name] is not None:
             arguments[name] = to_property(g, "v", reader.column(model[name], g.num_vertices()))
 
     levels, size = [], g.num_vertices()

@@ -4,41 +4,22 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from gt_wsbm._extension import core
-from gt_wsbm.fitting.tasks import check_stop, count_threads
-from gt_wsbm.states.access import description_length
-from gt_wsbm.states.engine import make_network
-from gt_wsbm.states.objective import make_objective
-from gt_wsbm.states.partitions import compact, open_depth
-from gt_wsbm.states.problem import Labels, Problem
-
-# How long the search refines, relative to the default.
-EFFORTS = {"quick": 0.25, "default": 1.0, "thorough": 8.0}
+from gt_wsbm.engine.engine import description_length, make_network
+from gt_wsbm.engine.objective import make_objective
+from gt_wsbm.engine.partitions import compact, open_depth
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.parallel.tasks import check_stop, count_threads
+from gt_wsbm.search.settings import EFFORTS, Settings
 
 # Fitted parameters and the hierarchy take turns until a turn gains less than this many nats.
 _SETTLED = 1.0
 _MOST_TURNS = 4
-
-
-@dataclass(frozen=True)
-class Settings:
-    nested: bool = True
-    effort: str = "default"
-    B_min: int = 1
-    B_max: int | None = None
-    threads: int | None = None
-    deadline: float | None = None
-    """On the clock of ``time.time``."""
-    progress: bool = False
-
-    def out_of_time(self) -> bool:
-        return self.deadline is not None and time.time() >= self.deadline
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gt_wsbm.fitting.scope import task_scope
-from gt_wsbm.fitting.shipping import Delivery, Shipment, receive
+from gt_wsbm.parallel.scope import task_scope
+from gt_wsbm.parallel.shipping import Delivery, Shipment, receive
 
 UNDELIVERED = object()
 """The outcome of a task whose worker could not get the shipment."""

@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.states.access import memberships, partitions, problem_of
-from gt_wsbm.states.problem import Labels
 
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate

@@ -1,4 +1,4 @@
-"""What can be asked of a whole state, flat or nested."""
+"""What can be asked of a whole state, flat or nested. The only module that imports upward."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
+from gt_wsbm.engine.engine import Engine
 from gt_wsbm.states.arguments import check_unchanged
-from gt_wsbm.states.engine import Engine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from gt_wsbm._graph_tool import gt
 
 
-class Results:
-    """Most of these live in other packages, which import the states and are imported late."""
+class Facade:
+    """Most of these live in packages that import the states, and are therefore imported late."""
 
     _engine: Engine
     g: gt.Graph
@@ -56,7 +56,7 @@ class Results:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph, the models and the hierarchy to one file, for :func:`load`."""
-        from gt_wsbm.io.saved import save
+        from gt_wsbm.saved.fits import save
 
         save(self, path)
 

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.engine.specification import Specification
+from gt_wsbm.models.covariate import Covariate
 
 Labels = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Specification):
     """A checked network as plain arrays. It holds no graph-tool object, so it travels cheaply.
 
     Nodes are numbered from 0 in the order of ``g.vertices()``. With covariates, an edge of
@@ -32,10 +31,6 @@ class Problem:
     covariates: tuple[Covariate, ...] = ()
     multiplicity: Labels | None = None
     """Only without covariates: how many parallel edges each entry stands for."""
-    deg_corr: bool = True
-    weights_only: bool = False
-    clabel: Labels | None = None
-    pclabel: Labels | None = None
 
     @property
     def num_nodes(self) -> int:

@@ -9,8 +9,8 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing, suppress
 from typing import Any
 
-from gt_wsbm.fitting.backends import UNDELIVERED, Backend, Cluster, Processes, Threads, is_dask
-from gt_wsbm.fitting.scope import TasksInterrupted, check_stop
+from gt_wsbm.parallel.backends import UNDELIVERED, Backend, Cluster, Processes, Threads, is_dask
+from gt_wsbm.parallel.scope import TasksInterrupted, check_stop
 
 _POLL_SECONDS = 0.05
 

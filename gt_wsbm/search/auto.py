@@ -14,14 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.fitting.search import Found, Settings, search
-from gt_wsbm.fitting.tasks import TasksInterrupted
+from gt_wsbm.engine.partitions import compact, project
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.catalogue.binomial import Binomial
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.model import Model
-from gt_wsbm.selection.scoring import Scored, candidates_of, score, with_models
-from gt_wsbm.states.partitions import project
-from gt_wsbm.states.problem import Labels, Problem
+from gt_wsbm.parallel.tasks import TasksInterrupted
+from gt_wsbm.search.run import Found, search
+from gt_wsbm.search.scoring import Scored, candidates_of, score, with_models
+from gt_wsbm.search.settings import Settings
 
 Choices = list[dict[str, Any]]
 
@@ -61,17 +62,18 @@ def search_automatic(
         raise TasksInterrupted([latest, interrupt]) from None
 
 
-def choose_on_partition(
-    problem: Problem, partitions: Sequence[Labels], nested: bool
-) -> tuple[Problem, Choices]:
-    """Give each automatic covariate the model that is best on this very hierarchy."""
-    candidates = [_candidates(covariate) for covariate in problem.covariates]
-    found, choices = _conclude(problem, [score(problem, list(partitions), nested, candidates)])
-    covariates = (
-        chosen if given.automatic else given
-        for given, chosen in zip(problem.covariates, found.problem.covariates, strict=True)
-    )
-    return dataclasses.replace(problem, covariates=tuple(covariates)), choices
+def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) -> Problem:
+    """Choose the ``"auto"`` models and fit the open parameters, on this very hierarchy."""
+    covariates = problem.covariates
+    if any(covariate.automatic for covariate in covariates):
+        scored = score(problem, compact(partitions), nested, list(map(_candidates, covariates)))
+        chosen = zip(covariates, with_models(problem, scored.best).covariates, strict=True)
+        covariates = tuple(best if given.automatic else given for given, best in chosen)
+    elif not any(covariate.unfitted for covariate in covariates):
+        return problem
+    _, pair_of_edge = problem.pairs(partitions[0])
+    covariates = tuple(c.refit(pair_of_edge) if c.unfitted else c for c in covariates)
+    return dataclasses.replace(problem, covariates=covariates)
 
 
 def _candidates(covariate: Covariate) -> list[Model]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from gt_wsbm._checks import flag, number, refuse_keywords
-from gt_wsbm.states.problem import Problem
+from gt_wsbm.engine.problem import Problem
 
 _SWITCHES = (
     "adjacency",
@@ -32,7 +32,7 @@ _FIXED = {
 DEFAULT_ARGS: Mapping[str, Any] = dict.fromkeys(_SWITCHES, True) | {"beta_dl": 1.0} | _FIXED
 
 
-class Weights(NamedTuple):
+class TermWeights(NamedTuple):
     """What the terms of one level are multiplied by."""
 
     edges: float
@@ -42,9 +42,9 @@ class Weights(NamedTuple):
 
 
 class Objective(NamedTuple):
-    base: Weights
-    upper: Weights
-    closing: Weights
+    base: TermWeights
+    upper: TermWeights
+    closing: TermWeights
 
     def flat(self) -> tuple[float, ...]:
         return self.base + self.upper + self.closing
@@ -78,14 +78,14 @@ def make_objective(
     args = {**DEFAULT_ARGS, **(args or {})}
     beta, prior = args["beta_dl"], args["beta_dl"] * args["dl"]
     structure, recs = float(not problem.weights_only), float(args["recs"])
-    base = Weights(
+    base = TermWeights(
         structure * args["adjacency"],
         structure * prior * args["degree_dl"],
         prior * args["partition_dl"],
         recs,
     )
-    upper = Weights(structure * beta, 0.0, beta, recs * beta)
-    closing = Weights(
+    upper = TermWeights(structure * beta, 0.0, beta, recs * beta)
+    closing = TermWeights(
         structure * prior * args["edges_dl"], 0.0, 0.0, recs * prior * args["recs_dl"]
     )
     return Objective(base, upper, upper if nested else closing)

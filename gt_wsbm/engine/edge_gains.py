@@ -3,26 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from gt_wsbm.states.engine import Engine
-from gt_wsbm.states.objective import Objective
-from gt_wsbm.states.partitions import project
-from gt_wsbm.states.problem import Labels, Problem
-
-
-def edge_ends(name: str, edges: Iterable[Any]) -> list[Any]:
-    """The source and the target of each of ``edges``, in one list."""
-    try:
-        return [end for source, target in edges for end in (source, target)]
-    except (TypeError, ValueError):
-        raise TypeError(
-            f"{name} must be a list of edges or of (source, target) pairs of vertices; "
-            "for one pair, use [(source, target)]"
-        ) from None
+from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.objective import Objective
+from gt_wsbm.engine.partitions import project
+from gt_wsbm.engine.problem import Labels, Problem
 
 
 def log_gain(

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
 
-from gt_wsbm._checks import whole_number
-from gt_wsbm.fitting.executors import run_on_executor
-from gt_wsbm.fitting.scope import TasksInterrupted, check_stop, count_threads
-from gt_wsbm.states.engine import draw_seed
+from gt_wsbm._checks import flag, whole_number
+from gt_wsbm._extension import draw_seed
+from gt_wsbm.parallel.executors import run_on_executor
+from gt_wsbm.parallel.scope import TasksInterrupted, check_stop, count_threads
 
 __all__ = [
     "TasksInterrupted",
@@ -19,6 +20,7 @@ __all__ = [
     "count_threads",
     "reported_seed",
     "run_tasks",
+    "shows_progress",
     "spawn_seeds",
 ]
 
@@ -38,6 +40,13 @@ def spawn_seeds(seed: int | None, count: int) -> list[int]:
     return [
         int(word) >> 1 for word in np.random.SeedSequence(seed).generate_state(count, np.uint64)
     ]
+
+
+def shows_progress(progress: bool | None, executor: Any) -> bool:
+    """By default only on a terminal; never for tasks on an executor."""
+    if progress is None:
+        progress = sys.stderr is not None and sys.stderr.isatty()
+    return flag("progress", progress) and executor is None
 
 
 def run_tasks(

@@ -1,0 +1,1 @@
+"""The checked problem and its hierarchy in C++, without graph-tool's graphs."""

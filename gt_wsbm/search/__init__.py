@@ -1,0 +1,1 @@
+"""Finding the best hierarchy of a problem, and the best model."""
