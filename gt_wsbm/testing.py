@@ -60,8 +60,8 @@ def check_model(model: Any, values: Any = None, *, seed: int = 0) -> None:
             case = _Case(model, drawn, directed, rng)
             for check in (_symmetries, _moves, _missing_values, _pickling, _distribution):
                 check(case)
-        if isinstance(model.family, Family):
-            _normalisation(model.family, rng)
+        if isinstance(model.innermost, Family):
+            _normalisation(model.innermost, rng)
 
 
 class _Case:

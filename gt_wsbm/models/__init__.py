@@ -1,5 +1,7 @@
 """Weight models: from an edge property to the statistics that the C++ core pays for.
 
-``catalogue/`` has one file per model or family of models, and ``registry`` names them. The other
-modules are what they share.
+A *model* is what a user names. A *family* is the distribution within a pair of groups, such as the
+normal one, that a model applies after transforming or decomposing the weights.
 """
+
+from gt_wsbm.models import catalogue as catalogue  # Enters the built-in names in the registry.

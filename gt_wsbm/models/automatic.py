@@ -8,10 +8,9 @@ import numpy as np
 
 from gt_wsbm._checks import flag
 from gt_wsbm.models import registry
-from gt_wsbm.models.encoding import Encoding
-from gt_wsbm.models.model import Model
+from gt_wsbm.models.model import Encoding, Model
 from gt_wsbm.models.resolution import is_constant
-from gt_wsbm.models.support import NON_NEGATIVE, Unsupported, checked_number
+from gt_wsbm.models.support import NON_NEGATIVE, Unsupported
 
 # The first of these that the values allow stands in until a partition exists. Each adapts to the
 # spread of the values, so the partition that it finds is a fair one to score the others on.
@@ -30,8 +29,7 @@ class Auto(Model):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("conjugate", flag("conjugate", self.conjugate))
-        if self.resolution is not None:
-            self._set("resolution", checked_number("resolution", self.resolution, NON_NEGATIVE))
+        self._check_optional_number("resolution", NON_NEGATIVE)
 
     def candidates(self, values: np.ndarray) -> list[Model]:
         """The models that accept ``values``, none of which is missing; the provisional first."""

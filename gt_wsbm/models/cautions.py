@@ -28,7 +28,7 @@ def warn(message: str) -> None:
 
 
 def _caution(covariate: Covariate) -> str | None:
-    present, family = covariate.present, covariate.model.family
+    present, model = covariate.present, covariate.model.innermost
     values = covariate.values if present.all() else covariate.values[present]
     if len(present) < 2:
         return None
@@ -45,9 +45,9 @@ def _caution(covariate: Covariate) -> str | None:
         return constant if categories == 1 else None
     if values.min() == values.max():
         return constant
-    if not isinstance(family, RealModel):
+    if not isinstance(model, RealModel):
         return None
-    if is_constant(values) and family.resolution is None:
+    if is_constant(values) and model.resolution is None:
         return (
             f"is constant to within {REPEAT_TOLERANCE:g} of its size; if the differences matter, "
             "subtract the offset or give a resolution"

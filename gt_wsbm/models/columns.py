@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,26 +10,20 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.models.support import Indices
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    """A scalar property, or one component of a vector property."""
-
-    name: str
-    values: np.ndarray
-
-
-def read_columns(g: gt.Graph, rec: Any, position: int, edge_index: Indices) -> list[Column]:
-    """The values of ``recs[position]``, a property map or its name, on the given edges."""
+def read_columns(
+    g: gt.Graph, rec: Any, position: int, edge_index: Indices
+) -> dict[str, np.ndarray]:
+    """The values of ``recs[position]`` on the given edges: one array, or one per component."""
     name, prop = _identify(g, rec, position)
     if prop.value_type().startswith("vector"):
         vectors = _read_objects(g, prop, edge_index)
         return _components(g, name, vectors, prop.value_type(), edge_index)
     if prop.value_type() in ("string", "python::object"):
-        return [Column(name, _read_objects(g, prop, edge_index))]
+        return {name: _read_objects(g, prop, edge_index)}
     array = prop.a
     if array is None:  # The edge index is a property without storage.
         array = prop.copy("int64_t").a
-    return [Column(name, np.asarray(array)[edge_index])]
+    return {name: np.asarray(array)[edge_index]}
 
 
 def describe_edge(g: gt.Graph, index: int) -> str:
@@ -96,9 +89,9 @@ def _read_objects(g: gt.Graph, prop: gt.EdgePropertyMap, edge_index: Indices) ->
 
 def _components(
     g: gt.Graph, name: str, vectors: np.ndarray, value_type: str, edge_index: Indices
-) -> list[Column]:
+) -> dict[str, np.ndarray]:
     if len(vectors) == 0:
-        return [Column(f"{name}[0]", np.empty(0))]
+        return {f"{name}[0]": np.empty(0)}
     lengths = np.fromiter(map(len, vectors), dtype=np.int64, count=len(vectors))
     usual = max(int(np.bincount(lengths).argmax()), 1)
     if (uneven := np.flatnonzero(lengths != usual)).size:
@@ -109,4 +102,4 @@ def _components(
         )
     kind = object if "string" in value_type else None
     table = np.array([list(vector) for vector in vectors], dtype=kind)
-    return [Column(f"{name}[{k}]", table[:, k]) for k in range(usual)]
+    return {f"{name}[{k}]": table[:, k] for k in range(usual)}

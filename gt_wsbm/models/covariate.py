@@ -11,22 +11,29 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.encoding import Subset
-from gt_wsbm.models.model import Model
-from gt_wsbm.models.pairs import Pairs
-from gt_wsbm.models.support import Indices, Mask, refuse
+from gt_wsbm.models.laws.law import Forecast, Law
+from gt_wsbm.models.model import Encoding, Model
+from gt_wsbm.models.pairs import Pairs, PairTree
+from gt_wsbm.models.support import Indices, Mask, Unsupported, refuse, scattered
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Covariate:
-    """Checked values, one per edge, and their model. Immutable; holds no graph-tool object."""
+    """Checked values, one per edge, and their model. Immutable; holds no graph-tool object.
+
+    Only this class knows of missing values. So a model that decomposes a weight, as a hurdle does,
+    makes each part a covariate that is missing on some edges.
+    """
 
     name: str
     values: np.ndarray
     """On the original scale; NaN is a missing value. Categories are objects."""
     model: Model
     """Holds the current value of every fitted parameter."""
-    encoding: Subset
+    present: Mask
+    """The edges that have a value."""
+    encoding: Encoding
+    """Of the values that are present."""
     request: Model | None = None
     """The ``"auto"`` that was asked for, as long as ``model`` is only provisional."""
     unfitted: bool = False
@@ -37,56 +44,63 @@ class Covariate:
     @classmethod
     def build(cls, name: str, values: np.ndarray, model: Model) -> Covariate:
         """Check and encode values that ``model.convert`` gave; raises ``Unsupported``."""
-        absent = check_finite(values, model.missing)
-        values = values.view()
+        return cls.part(model, values, ~check_finite(values, model.missing), name)
+
+    @classmethod
+    def part(cls, model: Model, values: np.ndarray, present: Mask, name: str = "") -> Covariate:
+        """The covariate that has the finite ``values`` on the edges ``present``."""
+        whole = present.all()
+        values = values.view() if whole else np.where(present, values, np.nan)
         values.flags.writeable = False
-        encoding = Subset.encode(model, values, ~absent)
-        resolved = model.with_family(encoding.family)
-        return cls(name, values, resolved, encoding, unfitted=_fitted(resolved) != _fitted(model))
+        chosen = values if whole else values[present]
+        try:
+            model.check(chosen)
+            encoding = model.encode(chosen)
+        except Unsupported as error:
+            raise error.within(present) from None
+        started = model.with_innermost(encoding.model)
+        unfitted = started.fitted_names != model.fitted_names
+        return cls(name, values, started, present, encoding, unfitted=unfitted)
 
     @property
     def automatic(self) -> bool:
         return self.request is not None
 
-    @property
-    def present(self) -> Mask:
-        """The edges that have a value."""
-        return self.encoding.present
-
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
-        return tuple(self.encoding.channels(f"covariate {self.name!r}, model {self.model.name!r}"))
+        label = f"covariate {self.name!r}, model {self.model.name!r}"
+        channels = self.encoding.channels() if self.present.any() else []
+        return tuple(channel.placed(self.present, label) for channel in channels)
 
     @cached_property
     def constant(self) -> float:
         """The nats to add to what the channels cost."""
-        return float(self.encoding.constant())
+        return float(self.encoding.constant()) if self.present.any() else 0.0
 
     @cached_property
     def closing_cost(self) -> float:
         """The nats to add before comparing with another model of the same values."""
-        return float(self.encoding.closing_cost())
+        return float(self.encoding.closing_cost()) if self.present.any() else 0.0
 
     @property
     def has_fitted_parameters(self) -> bool:
-        return bool(_fitted(self.model))
+        return bool(self.model.fitted_names)
 
     def refit(self, pair_of_edge: Indices) -> Covariate:
         """With the fitted parameters at their maximum likelihood on this partition."""
         if not self.has_fitted_parameters:
             return self
-        encoding = self.encoding.refit(Pairs.of(pair_of_edge))
-        model = self.model.with_family(encoding.family)
+        pairs = Pairs.of(pair_of_edge).select(self.present)
+        encoding = self.encoding.refit(pairs) if self.present.any() else self.encoding
+        model = self.model.with_innermost(encoding.model)
         return dataclasses.replace(self, model=model, encoding=encoding, unfitted=False)
 
     def held(self) -> Covariate:
         """With the fitted parameters fixed at their present values."""
         if not self.has_fitted_parameters:
             return self
-        options = self.model.options()
-        return self.with_model(
-            self.model.with_options(**{k: options[k] for k in _fitted(self.model)})
-        )
+        estimates = {name: self.model.options()[name] for name in self.model.fitted_names}
+        return self.with_model(self.model.with_options(**estimates))
 
     def rec_params(self) -> dict[str, Any]:
         """The parameters in force. Given back as ``rec_params``, they give the same entropy."""
@@ -106,9 +120,21 @@ class Covariate:
         return dataclasses.replace(
             self,
             values=np.where(hidden, np.nan, self.values),
-            encoding=self.encoding.hide(hidden),
+            present=self.present & ~hidden,
+            encoding=self.encoding.select(~hidden[self.present]),
             held_out=(earlier | hidden, complete),
         )
+
+    def select(self, keep: Mask) -> Covariate:
+        """On some of the edges, with the support and the resolution of all of them."""
+        encoding = self.encoding.select(keep[self.present])
+        return Covariate(self.name, self.values[keep], self.model, self.present[keep], encoding)
+
+    def given_pairs(self, pairs: Pairs) -> Law:
+        return self.encoding.given_pairs(pairs.select(self.present))
+
+    def predictive(self, tree: PairTree) -> Forecast:
+        return self.encoding.predictive(tree.select(self.present))
 
     def sample(
         self, pair_of_edge: Indices, new_pair_of_edge: Indices, rng: np.random.Generator
@@ -123,7 +149,17 @@ class Covariate:
         pairs = Pairs.of(pair_of_edge, new.size)
         if np.any((new.counts > 0) & (pairs.counts == 0)):
             raise ValueError("values can only be drawn for pairs of groups that have edges")
-        return self.encoding.draw(pairs, new, rng)
+        return self.draw(pairs, new, rng)
+
+    def draw(
+        self, pairs: Pairs, new: Pairs, rng: np.random.Generator, on: Mask | None = None
+    ) -> np.ndarray:
+        """Values for the edges ``on`` of ``new``; by default as large a share as have one now."""
+        valued = pairs.select(self.present)
+        if on is None:
+            on = new.choose(pairs.rescale(valued.counts, new, rng), rng)
+        drawn = self.encoding.draw(valued, new.select(on), rng) if on.any() else np.empty(0)
+        return scattered(drawn, on, np.nan)
 
     def __repr__(self) -> str:
         return f"Covariate({self.name!r}, {self.model!r}, {len(self.values)} edges)"
@@ -149,10 +185,6 @@ def restore(
     covariate = Covariate.build(name, values, model)
     covariate = dataclasses.replace(covariate, request=request, unfitted=unfitted)
     return covariate if hidden is None else covariate.hide(hidden)
-
-
-def _fitted(model: Model) -> tuple[str, ...]:
-    return getattr(model.family, "fitted", ())
 
 
 def check_finite(values: np.ndarray, missing: bool) -> Mask:

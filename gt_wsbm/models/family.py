@@ -17,7 +17,7 @@ from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
-from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval, checked_number
+from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval
 from gt_wsbm.models.transformations import Transformation
 
 
@@ -32,13 +32,13 @@ class FamilyModel(Model):
     """The fields that are fitted when they are None."""
     locations: ClassVar[tuple[str, ...]] = ()
     """Those of them that may be negative."""
+    ignores_constants: ClassVar[bool] = False
+    """Whether a covariate of one repeated value costs nothing."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in self.estimable:
-            if (value := getattr(self, name)) is not None:
-                allowed = REALS if name in self.locations else POSITIVE
-                self._set(name, checked_number(name, value, allowed))
+            self._check_optional_number(name, REALS if name in self.locations else POSITIVE)
         valued = [name for name in self.fittable if getattr(self, name) is not None]
         if not set(self.fitted) <= set(valued):
             raise ValueError(f"fitted must name parameters that have a value, not {self.fitted!r}")
@@ -48,10 +48,6 @@ class FamilyModel(Model):
     def fittable(self) -> tuple[str, ...]:
         """The fields that ``fitted`` may name."""
         return self.estimable
-
-    def with_options(self, **options: Any) -> Self:
-        fitted = tuple(name for name in self.fitted if name not in options)
-        return dataclasses.replace(super().with_options(**options), fitted=fitted)
 
     # From x to y.
 
@@ -77,22 +73,18 @@ class FamilyModel(Model):
     # The description length of y.
 
     @abstractmethod
-    def channel(self, data: Observations, label: str) -> Channel: ...
+    def channel(self, data: Observations) -> Channel: ...
 
     def base_terms(self, data: Observations) -> float:
         """The terms of ln P that depend on single values only."""
         return 0.0
 
-    @abstractmethod
-    def unpaid_totals(self, data: Observations) -> float:
-        """The nats of the sums that the closing level takes as given."""
-
-    def ignores_constants(self) -> bool:
-        """Whether a covariate of one repeated value costs nothing."""
-        return False
-
     def closing_cost(self, data: Observations) -> float:
-        return self.unpaid_totals(data) + len(self.fitted) * math.log(len(data.y)) / 2
+        return self.channel(data).unpaid_total() + self.estimated(data) * math.log(len(data.y)) / 2
+
+    def estimated(self, data: Observations) -> int:
+        """How many fitted parameters a comparison charges for."""
+        return len(self.fitted)
 
     # Global parameters.
 
@@ -110,7 +102,7 @@ class FamilyModel(Model):
         """Starting values of the estimable parameters. They must scale with the unit of y."""
         return {}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         """The terms of ln P that depend on the estimable parameters, over the occupied pairs."""
         raise NotImplementedError
 
@@ -123,32 +115,29 @@ class FamilyModel(Model):
         starts: dict[str, Any] = {name: guess[name] for name in absent}
         return dataclasses.replace(self, fitted=(*self.fitted, *absent), **starts)
 
-    def fit(self, data: Observations, pairs: Pairs) -> Self:
-        """With the ``fitted`` parameters at their maximum likelihood."""
-        sums = data.sums(pairs).occupied()
-        guess = self.guess(data)
+    def fit(self, sums: Sums) -> Self:
+        """With the ``fitted`` parameters at their maximum likelihood. No pair is empty."""
+        guess = self.guess(sums.data)
 
         def log_likelihood(values: dict[str, Any]) -> float:
-            return dataclasses.replace(self, **values).log_likelihood(data, sums)
+            return dataclasses.replace(self, **values).log_likelihood(sums)
 
-        steps = {name: float(data.y.std()) or 1.0 for name in self.locations}
+        steps = {name: float(sums.data.y.std()) or 1.0 for name in self.locations}
         best = maximise(log_likelihood, {name: guess[name] for name in self.fitted}, steps)
         return dataclasses.replace(self, **best)
 
     # Distributions of y.
 
     @abstractmethod
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
+    def given_pairs(self, sums: Sums) -> Law:
         """For each pair, the distribution of one of its values. Empty pairs get any law."""
 
     @abstractmethod
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
         """For each pair, occupied or not, the distribution of a further value."""
 
     @abstractmethod
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
         """Values for the edges ``new``, given what the values of ``pairs`` say of each pair."""
 
 
@@ -165,8 +154,3 @@ class ConjugateModel(FamilyModel):
 
     def started(self, data: Observations) -> Self:
         return super().started(data) if self.conjugate else self
-
-    def closing_cost(self, data: Observations) -> float:
-        if self.conjugate:
-            return len(self.fitted) * math.log(len(data.y)) / 2
-        return self.unpaid_totals(data)

@@ -12,11 +12,11 @@ import pandas as pd
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.models.automatic import Auto, accepting
 from gt_wsbm.models.cautions import warn, warn_about
-from gt_wsbm.models.columns import Column, describe_edge, read_columns
+from gt_wsbm.models.columns import describe_edge, read_columns
 from gt_wsbm.models.covariate import Covariate, check_finite
-from gt_wsbm.models.model import Model, NotNumbers, as_numbers
+from gt_wsbm.models.model import Model
 from gt_wsbm.models.registry import as_model
-from gt_wsbm.models.support import Indices, Unsupported
+from gt_wsbm.models.support import Indices, NotNumbers, Unsupported, as_numbers
 
 
 def read_covariates(
@@ -40,12 +40,12 @@ def read_covariates(
     types = _per_covariate("rec_types", "auto" if rec_types is None else rec_types, widths)
     params = _per_covariate("rec_params", rec_params, widths)
 
-    columns = [column for group in groups for column in group]
+    columns = [column for group in groups for column in group.values()]
     # "adjacency" heads the first column of entropy_terms().
-    names = unique_names(["adjacency", *(column.name for column in columns)])[1:]
+    names = unique_names(["adjacency", *(name for group in groups for name in group)])[1:]
     models = [configured(*entry) for entry in zip(names, types, params, strict=True)]
     covariates = tuple(
-        read_covariate(g, Column(name, column.values), model, edge_index)
+        read_covariate(g, name, column, model, edge_index)
         for name, column, model in zip(names, columns, models, strict=True)
     )
     for covariate in covariates:
@@ -64,25 +64,27 @@ def configured(name: str, rec_type: Any, params: Any) -> Model:
         raise kind(f"covariate {name!r}: {error}") from None
 
 
-def read_covariate(g: gt.Graph, column: Column, model: Model, edge_index: Indices) -> Covariate:
+def read_covariate(
+    g: gt.Graph, name: str, values: np.ndarray, model: Model, edge_index: Indices
+) -> Covariate:
     """Encode one column. ``g`` and ``edge_index`` serve to name an offending edge."""
+    subject = f"covariate {name!r}, model {model.name!r}"
     try:
         if isinstance(model, Auto):
-            column = _numbers_if_possible(column)
-            return _provisional(column, model)
-        return Covariate.build(column.name, model.convert(column.values), model)
+            values = _numbers_if_possible(name, values)
+            return _provisional(name, values, model)
+        return Covariate.build(name, model.convert(values), model)
     except Unsupported as error:
-        raise ValueError(_complaint(g, column, model.name, error, edge_index)) from None
+        raise ValueError(f"{subject}: {_complaint(g, values, error, edge_index)}") from None
     except NotNumbers as error:
-        raise TypeError(f"covariate {column.name!r}, model {model.name!r}: {error}") from None
+        raise TypeError(f"{subject}: {error}") from None
 
 
-def _provisional(column: Column, request: Auto) -> Covariate:
-    present = ~check_finite(column.values, request.missing)
+def _provisional(name: str, values: np.ndarray, request: Auto) -> Covariate:
     refusals = []
-    for model in request.candidates(column.values[present]):
+    for model in request.candidates(values[~check_finite(values, request.missing)]):
         try:
-            covariate = Covariate.build(column.name, model.convert(column.values), model)
+            covariate = Covariate.build(name, model.convert(values), model)
             return dataclasses.replace(covariate, request=request)
         except Unsupported as refusal:
             refusals.append(refusal)
@@ -128,33 +130,30 @@ def unique_names(names: list[str]) -> list[str]:
     return taken
 
 
-def _numbers_if_possible(column: Column) -> Column:
+def _numbers_if_possible(name: str, column: np.ndarray) -> np.ndarray:
     try:
-        return Column(column.name, as_numbers(column.values))
+        return as_numbers(column)
     except TypeError:
         pass
     try:
-        numbers = np.where(column.values == "", "nan", column.values).astype(np.float64)
+        numbers = np.where(column == "", "nan", column).astype(np.float64)
     except (TypeError, ValueError):
         return column
     warn(
-        f"covariate {column.name!r} holds numbers as strings, and is read as numbers; "
+        f"covariate {name!r} holds numbers as strings, and is read as numbers; "
         "use the model 'categorical' if they are labels"
     )
-    return Column(column.name, numbers)
+    return numbers
 
 
-def _complaint(
-    g: gt.Graph, column: Column, model: str, error: Unsupported, edge_index: Indices
-) -> str:
+def _complaint(g: gt.Graph, column: np.ndarray, error: Unsupported, edge_index: Indices) -> str:
     # An edge of multiplicity w stands w times in the arrays, but is one edge to the user.
     positions = np.flatnonzero(error.offending)
     count = len(np.unique(edge_index[positions]))
-    value = column.values[positions[0]]
-    remedies = [error.hint, error.remedy or _other_models(column.values)]
+    value = column[positions[0]]
+    remedies = [error.hint, error.remedy or _other_models(column)]
     remedy = ", or ".join(filter(None, remedies))
     return (
-        f"covariate {column.name!r}, model {model!r}: "
         f"{'1 value is' if count == 1 else f'{count:,} values are'} {error.problem}; "
         f"the first is {repr(value) if isinstance(value, str) else value} on edge "
         f"{describe_edge(g, edge_index[positions[0]])}. {remedy[0].upper()}{remedy[1:]}"

@@ -1,20 +1,19 @@
-"""What every weight model is: an immutable set of options that can encode a covariate."""
+"""The two halves of a weight model: its options, and what it makes of some values."""
 
 from __future__ import annotations
 
 import dataclasses
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 
 from gt_wsbm._checks import flag
-from gt_wsbm.models.support import LARGEST_EXACT_INTEGER
-
-if TYPE_CHECKING:
-    from gt_wsbm.models.encoding import Encoding
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.laws.law import Forecast, Law
+from gt_wsbm.models.pairs import Pairs, PairTree
+from gt_wsbm.models.support import Interval, Mask, as_numbers, checked_number
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -52,31 +51,39 @@ class Model(ABC):
         return as_numbers(column)
 
     @property
-    def family(self) -> Model:
-        """The innermost model, which holds any fitted parameters."""
+    def innermost(self) -> Model:
+        """The model inside all wrappers, which holds any fitted parameters."""
         return self
 
-    def with_family(self, family: Model) -> Model:
-        return family
+    def with_innermost(self, model: Model) -> Model:
+        return model
+
+    @property
+    def fitted_names(self) -> tuple[str, ...]:
+        """The parameters whose values are estimates."""
+        return getattr(self.innermost, "fitted", ())
 
     def renamed(self, name: str) -> Model:
         """The model to register as ``name``. Only users' own definitions take the name on."""
-        return self
+        named: dict[str, Any] = {"name": name}
+        return dataclasses.replace(self, **named) if "name" in vars(self) else self
 
     def options(self) -> dict[str, Any]:
         """The keys that ``rec_params`` may have, and their values."""
-        keys = (field.name for field in dataclasses.fields(self) if field.metadata.get("key", True))
+        keys = (each.name for each in dataclasses.fields(self) if each.metadata.get("key", True))
         return {key: getattr(self, key) for key in keys}
 
     def with_options(self, **options: Any) -> Self:
-        """A copy with the ``rec_params`` entries applied."""
+        """A copy with the ``rec_params`` entries applied. What they give is no longer fitted."""
         self._check_option_names(options)
+        if self.fitted_names:
+            options["fitted"] = tuple(name for name in self.fitted_names if name not in options)
         return dataclasses.replace(self, **options)
 
     def arguments(self) -> dict[str, Any]:
         """The constructor arguments that differ from their defaults."""
-        values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
-        return {field.name: value for field, value in values if value != field.default}
+        values = ((each, getattr(self, each.name)) for each in dataclasses.fields(self))
+        return {each.name: value for each, value in values if value != each.default}
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{key}={value!r}" for key, value in self.arguments().items())
@@ -89,6 +96,16 @@ class Model(ABC):
         """Store the checked form of an argument; only ``__post_init__`` calls it."""
         object.__setattr__(self, name, value)
 
+    def _check_optional_number(self, name: str, allowed: Interval) -> None:
+        if (value := getattr(self, name)) is not None:
+            self._set(name, checked_number(name, value, allowed))
+
+    def _check_functions(self, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
+        for name in required + optional:
+            function = getattr(self, name)
+            if not callable(function) and (name in required or function is not None):
+                raise TypeError(f"{name} must be a function, not {function!r}")
+
     def _check_option_names(self, options: dict[str, Any]) -> None:
         known = self.options()
         for key in options:
@@ -97,6 +114,51 @@ class Model(ABC):
                     f"the model {self.name!r} has no parameter {key!r}; "
                     f"its parameters are {', '.join(known)}"
                 )
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding(ABC):
+    """Checked values, none of them missing, in the form that their model pays for."""
+
+    model: Model
+    """The innermost model, with the current value of each fitted parameter."""
+    resolution: float = field(default=0.0, kw_only=True)
+    """The width of the cell that a real value stands for; 0 for exact values."""
+
+    @abstractmethod
+    def channels(self) -> list[Channel]: ...
+
+    @abstractmethod
+    def constant(self) -> float:
+        """The nats of the description length that no partition changes."""
+
+    @abstractmethod
+    def closing_cost(self) -> float:
+        """The nats that make description lengths comparable between models."""
+
+    @abstractmethod
+    def parameters(self) -> dict[str, Any]:
+        """The parameters in force, whether given, fitted or read off the values."""
+
+    @abstractmethod
+    def refit(self, pairs: Pairs) -> Encoding:
+        """With the fitted parameters at their maximum likelihood on ``pairs``."""
+
+    @abstractmethod
+    def select(self, keep: Mask) -> Encoding:
+        """Some of the values, on the support and at the resolution of all of them."""
+
+    @abstractmethod
+    def given_pairs(self, pairs: Pairs) -> Law:
+        """For each pair, the distribution of one of its values."""
+
+    @abstractmethod
+    def predictive(self, tree: PairTree) -> Forecast:
+        """For each pair, occupied or not, the distribution of a further value."""
+
+    @abstractmethod
+    def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> np.ndarray:
+        """Values for the edges ``new``, given what the values of ``pairs`` say of each pair."""
 
 
 NOT_AN_OPTION = {"key": False}
@@ -114,25 +176,3 @@ def checked_name(name: Any) -> str:
     if not name.strip():
         raise ValueError("a model's name must not be empty")
     return name
-
-
-class NotNumbers(TypeError):
-    """A model of numbers was given labels. The caller names the covariate."""
-
-
-def as_numbers(column: np.ndarray) -> np.ndarray:
-    """A copy of ``column`` in doubles."""
-    if column.dtype == object:
-        kind = pd.api.types.infer_dtype(column, skipna=True)
-        if kind not in ("integer", "floating", "mixed-integer-float", "boolean", "empty"):
-            raise NotNumbers(
-                f"its values are not numbers (the first is {column[0]!r}); use the model "
-                "'categorical' for labels, or convert the property with .copy('double')"
-            )
-        column = np.where(pd.isna(column), np.nan, column)
-    with np.errstate(over="ignore"):
-        values = column.astype(np.float64)
-    if column.dtype.kind == "i":
-        # 2^53 + 1 rounds down to the limit, where it would pass for an exact count.
-        values[column == LARGEST_EXACT_INTEGER + 1] += 2
-    return values

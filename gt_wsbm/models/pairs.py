@@ -34,6 +34,10 @@ class Pairs:
     def select(self, keep: Mask) -> Pairs:
         return self if keep.all() else Pairs(self.index[keep], self.size)
 
+    def occupied(self) -> Pairs:
+        """Renumbered, without the pairs that hold no value."""
+        return Pairs.of((np.cumsum(self.counts > 0) - 1)[self.index])
+
     def rescale(self, totals: Floats, new: Pairs, rng: np.random.Generator) -> Floats:
         """Whole ``totals`` for the sizes of ``new``, at the same expected mean per value."""
         scaled = totals * (new.counts / np.maximum(self.counts, 1))
@@ -96,32 +100,6 @@ class PairTree:
 
 
 @dataclass(frozen=True, eq=False)
-class Sums:
-    """What each pair's values add up to: their number m, their sum μ and their spread z."""
-
-    count: Floats
-    total: Floats
-    spread: Floats
-
-    @property
-    def mean(self) -> Floats:
-        return self.total / np.maximum(self.count, 1)
-
-    def add_up(self, term: Callable[[Floats], Floats]) -> float:
-        """The sum over the pairs of a function of m, evaluated once for each distinct m."""
-        counts, repeats = self._histogram
-        return float(repeats @ term(counts))
-
-    @cached_property
-    def _histogram(self) -> tuple[Floats, Indices]:
-        return np.unique(self.count, return_counts=True)
-
-    def occupied(self) -> Sums:
-        keep = self.count > 0
-        return Sums(self.count[keep], self.total[keep], self.spread[keep])
-
-
-@dataclass(frozen=True, eq=False)
 class Observations:
     """Transformed values: the midpoints ``y`` of cells, and their ``widths`` if they have any."""
 
@@ -161,10 +139,39 @@ class Observations:
                 centre + (function(self.y - reach) + function(self.y + reach) - 2 * centre) * 5 / 18
             )
 
-    def sums(self, pairs: Pairs) -> Sums:
-        total = pairs.sum(self.y)
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """What each pair's values add up to: their number m, their sum μ and their spread z."""
+
+    data: Observations
+    pairs: Pairs
+
+    @property
+    def count(self) -> Floats:
+        return self.pairs.counts
+
+    @cached_property
+    def total(self) -> Floats:
+        return self.pairs.sum(self.data.y)
+
+    @property
+    def mean(self) -> Floats:
+        return self.total / np.maximum(self.count, 1)
+
+    @cached_property
+    def spread(self) -> Floats:
         # The second pass keeps the spread exact on a large offset.
-        deviations = self.y - (total / np.maximum(pairs.counts, 1))[pairs.index]
         with np.errstate(over="ignore"):
-            squares = deviations**2 if self.widths is None else deviations**2 + self.widths**2 / 12
-        return Sums(pairs.counts, total, pairs.sum(squares))
+            squares = (self.data.y - self.mean[self.pairs.index]) ** 2
+            variances = self.data.variances
+            return self.pairs.sum(squares if variances is None else squares + variances)
+
+    def add_up(self, term: Callable[[Floats], Floats]) -> float:
+        """The sum over the pairs of a function of m, evaluated once for each distinct m."""
+        counts, repeats = self._histogram
+        return float(repeats @ term(counts))
+
+    @cached_property
+    def _histogram(self) -> tuple[Floats, Indices]:
+        return np.unique(self.count, return_counts=True)

@@ -6,15 +6,31 @@ import difflib
 from importlib.metadata import entry_points
 from typing import Any
 
-from gt_wsbm.models.catalogue import binomial, exponential, geometric, normal, poisson
-from gt_wsbm.models.catalogue.categorical import Categorical
-from gt_wsbm.models.catalogue.constant import Constant
-from gt_wsbm.models.catalogue.decomposed import Hurdle, Signed
-from gt_wsbm.models.catalogue.gamma import Gamma
-from gt_wsbm.models.catalogue.negative_binomial import NegativeBinomial
 from gt_wsbm.models.model import Model, checked_name
 
 ENTRY_POINT_GROUP = "gt_wsbm.models"
+
+_models: dict[str, Model] = {}
+BUILT_IN: list[str] = []
+"""The catalogue's models, but for ``"auto"``."""
+CANDIDATES: list[str] = []
+"""The models that ``"auto"`` and ``compare`` try on numbers."""
+
+_DESCRIPTIONS = {
+    "hurdle-lognormal": ("x ≥ 0", "broad positive amounts with exact zeros"),
+    "signed-lognormal": ("x ≠ 0", "broad amounts of either sign"),
+    "signed-geometric": ("integers", "signed ratings and net counts"),
+}
+
+
+def add_built_in(*models: Model, candidates: bool = False) -> None:
+    """How the catalogue, whose wrappers look names up here, enters its models."""
+    for model in models:
+        _models[model.name] = model
+        if model.name != "auto":
+            BUILT_IN.append(model.name)
+        if candidates:
+            CANDIDATES.append(model.name)
 
 
 def as_model(model: Any) -> Model:
@@ -33,11 +49,6 @@ def as_model(model: Any) -> Model:
 
 def lookup(name: str) -> Model:
     """The model of that name. A package's entry point is loaded on first use."""
-    if name == "auto":
-        # Late, because its candidates come from here.
-        from gt_wsbm.models.automatic import Auto
-
-        return Auto()
     if name in _models:
         return _models[name]
     for entry in entry_points(group=ENTRY_POINT_GROUP, name=name):
@@ -60,7 +71,7 @@ def lookup(name: str) -> Model:
 def names() -> list[str]:
     """Every name that ``rec_types`` takes."""
     shipped = sorted(entry_points(group=ENTRY_POINT_GROUP).names)
-    return list(dict.fromkeys(["auto", *_models, *shipped]))
+    return list(dict.fromkeys([*_models, *shipped]))
 
 
 def registered() -> dict[str, Model]:
@@ -98,47 +109,3 @@ def describe_models() -> list[tuple[str, str, str, str]]:
         accepts, use = _DESCRIPTIONS.get(name, (model.accepts, model.use))
         rows.append((name, accepts, ", ".join(options), use))
     return rows
-
-
-_models: dict[str, Model] = {}
-
-
-def _add(*models: Model) -> tuple[str, ...]:
-    _models.update((model.name, model) for model in models)
-    return tuple(model.name for model in models)
-
-
-CANDIDATES = _add(
-    normal.Normal(),
-    exponential.Exponential(),
-    normal.LogNormal(),
-    Gamma(),
-    exponential.Pareto(),
-    normal.LogitNormal(),
-    normal.ArctanhNormal(),
-    exponential.NegLogExponential(),
-    geometric.Geometric(),
-    poisson.Poisson(),
-    binomial.Binomial(),
-    NegativeBinomial(),
-    Hurdle(normal.LogNormal()),
-    Signed(normal.LogNormal()),
-    Signed(geometric.Geometric()),
-)
-"""The models that ``"auto"`` and ``compare`` try on numbers."""
-
-BUILT_IN = CANDIDATES + _add(
-    Categorical(),
-    Constant(),
-    exponential.RealExponential(),
-    normal.RealNormal(),
-    geometric.DiscreteGeometric(),
-    poisson.DiscretePoisson(),
-    binomial.DiscreteBinomial(),
-)
-
-_DESCRIPTIONS = {
-    "hurdle-lognormal": ("x ≥ 0", "broad positive amounts with exact zeros"),
-    "signed-lognormal": ("x ≠ 0", "broad amounts of either sign"),
-    "signed-geometric": ("integers", "signed ratings and net counts"),
-}

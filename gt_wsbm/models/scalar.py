@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._checks import flag
-from gt_wsbm.models.encoding import Encoding
 from gt_wsbm.models.family import FamilyModel
+from gt_wsbm.models.model import Encoding
 from gt_wsbm.models.pairs import Observations
-from gt_wsbm.models.resolution import Cells, default_resolution
+from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.support import (
     NON_NEGATIVE,
@@ -20,7 +20,7 @@ from gt_wsbm.models.support import (
     Floats,
     Interval,
     check_exact_total,
-    checked_number,
+    checked_range,
     refuse,
 )
 from gt_wsbm.models.transformations import Shift, Transformation
@@ -34,8 +34,7 @@ class RealModel(FamilyModel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.resolution is not None:
-            self._set("resolution", checked_number("resolution", self.resolution, NON_NEGATIVE))
+        self._check_optional_number("resolution", NON_NEGATIVE)
 
     @property
     def is_discrete(self) -> bool:
@@ -52,11 +51,7 @@ class RealModel(FamilyModel):
         return Shift(on=self.domain)
 
     def encode(self, values: Floats) -> Encoding:
-        resolution = 0.0 if self.is_discrete else self.resolution
-        if resolution is None:
-            resolution = default_resolution(values, self.domain.finite_ends)
-        transformation = self.transformation(Cells.around(values, resolution))
-        return ScalarEncoding.of(self, values, self.domain, transformation, resolution)
+        return ScalarEncoding.of(self, values, self.domain, self.transformation)
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         values, step = example_in(self.domain, size, rng), self.resolution
@@ -68,23 +63,47 @@ class RealModel(FamilyModel):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
+class BoundedModel(RealModel):
+    """A density between ``bounds``."""
+
+    bounds: tuple[float, float] = (0.0, 1.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("bounds", checked_range("bounds", self.bounds, finite=True))
+
+    @property
+    def domain(self) -> Interval:
+        return Interval(*self.bounds)
+
+    def check(self, values: Floats) -> None:
+        self.domain.check(values, hint="set rec_params={'bounds': (low, high)}")
+
+    def in_force(self) -> dict[str, Any]:
+        return {"bounds": self.bounds} | super().in_force()
+
+    def widened_bounds(self, cells: Cells) -> tuple[float, float]:
+        """The bounds, moved outward if a value lies on one, where the logarithm is infinite."""
+        low, high = self.bounds
+        if not np.any((cells.x == low) | (cells.x == high)):
+            return low, high
+        margin = max(float(cells.widths.max()), (high - low) / (2 * len(cells.x)))
+        return low - margin, high + margin
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class CountModel(FamilyModel):
     """A distribution on the integers from 0."""
 
     from_zero: bool = False
     """Whether counts start from 0 even when none is 0."""
 
+    is_discrete = True
+    domain = NON_NEGATIVE
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("from_zero", flag("from_zero", self.from_zero))
-
-    @property
-    def is_discrete(self) -> bool:
-        return True
-
-    @property
-    def domain(self) -> Interval:
-        return NON_NEGATIVE
 
     def check(self, values: Floats) -> None:
         refuse(values < 0, "negative")
@@ -100,14 +119,11 @@ class CountModel(FamilyModel):
         return Observations(data.y - 1, origin=1.0)
 
     def encode(self, values: Floats) -> Encoding:
-        return ScalarEncoding.of(self, values, self.domain, Shift(), 0.0)
+        return ScalarEncoding.of(self, values, self.domain, self.transformation)
 
     def in_force(self) -> dict[str, Any]:
         unusual = "from_zero" in self.arguments()
         return super().in_force() | ({"from_zero": self.from_zero} if unusual else {})
-
-    def unpaid_totals(self, data: Observations) -> float:
-        return math.log1p(data.y.sum())
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         return rng.poisson(rng.choice([1.0, 4.0], size)).astype(np.float64)

@@ -53,7 +53,7 @@ def _by_structure(model: Model) -> dict[str, Any] | None:
 
 def _by_name(model: Model) -> dict[str, Any] | None:
     options = model.options()
-    fitted = getattr(model.family, "fitted", ())
+    fitted = model.fitted_names
     alike = {
         name: known
         for name, known in registry.registered().items()
@@ -72,7 +72,7 @@ def _configured(model: Model, options: Any, fitted: Any) -> Model:
     if not fitted:
         return model
     estimates: dict[str, Any] = {"fitted": tuple(fitted)}
-    return model.with_family(dataclasses.replace(model.family, **estimates))
+    return model.with_innermost(dataclasses.replace(model.innermost, **estimates))
 
 
 def _listed(value: Any) -> Any:

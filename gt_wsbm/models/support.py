@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -38,8 +39,7 @@ class Unsupported(ValueError):
 
     def within(self, subset: Mask) -> Unsupported:
         """The same refusal, for the array that ``subset`` took the values from."""
-        offending = np.zeros(len(subset), dtype=bool)
-        offending[subset] = self.offending
+        offending = scattered(self.offending, subset, False)
         return Unsupported(offending, self.problem, self.remedy, self.hint)
 
 
@@ -79,6 +79,13 @@ class Interval:
 REALS = Interval()
 NON_NEGATIVE = Interval(0.0)
 POSITIVE = Interval(0.0, includes_low=False)
+
+
+def scattered(values: np.ndarray, places: Mask, fill: Any) -> np.ndarray:
+    """An array with ``values`` in the ``places``, and ``fill`` elsewhere."""
+    whole = np.full((len(places), *values.shape[1:]), fill, dtype=values.dtype)
+    whole[places] = values
+    return whole
 
 
 def is_whole(x: Floats) -> bool:
@@ -132,3 +139,25 @@ def checked_range(name: str, value: Any, *, finite: bool) -> tuple[float, float]
         kind = "finite numbers" if finite else "numbers"
         raise ValueError(f"{name} must be two {kind} with low < high, not {value!r}")
     return low, high
+
+
+class NotNumbers(TypeError):
+    """A model of numbers was given labels. The caller names the covariate."""
+
+
+def as_numbers(column: np.ndarray) -> np.ndarray:
+    """A copy of ``column`` in doubles."""
+    if column.dtype == object:
+        kind = pd.api.types.infer_dtype(column, skipna=True)
+        if kind not in ("integer", "floating", "mixed-integer-float", "boolean", "empty"):
+            raise NotNumbers(
+                f"its values are not numbers (the first is {column[0]!r}); use the model "
+                "'categorical' for labels, or convert the property with .copy('double')"
+            )
+        column = np.where(pd.isna(column), np.nan, column)
+    with np.errstate(over="ignore"):
+        values = column.astype(np.float64)
+    if column.dtype.kind == "i":
+        # 2^53 + 1 rounds down to the limit, where it would pass for an exact count.
+        values[column == LARGEST_EXACT_INTEGER + 1] += 2
+    return values

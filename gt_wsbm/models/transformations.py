@@ -49,13 +49,11 @@ class Shift(Transformation):
     origin: float = 0.0
     on: Interval = REALS
 
+    is_shift = True
+
     @property
     def domain(self) -> Interval:
         return self.on
-
-    @property
-    def is_shift(self) -> bool:
-        return True
 
     def forward(self, x: Floats) -> Floats:
         return x - self.origin if self.origin else x
@@ -77,9 +75,7 @@ class Log(Transformation):
 
     unit: float = 1.0
 
-    @property
-    def domain(self) -> Interval:
-        return POSITIVE
+    domain = POSITIVE
 
     def forward(self, x: Floats) -> Floats:
         return np.log(x / self.unit)
@@ -96,15 +92,17 @@ class Log(Transformation):
 
 
 @dataclass(frozen=True)
-class Logit(Transformation):
-    """``y = ln((x - low) / (high - x))``."""
-
+class _Bounded(Transformation):
     low: float
     high: float
 
     @property
     def domain(self) -> Interval:
         return Interval(self.low, self.high)
+
+
+class Logit(_Bounded):
+    """``y = ln((x - low) / (high - x))``."""
 
     def forward(self, x: Floats) -> Floats:
         return np.log(x - self.low) - np.log(self.high - x)
@@ -122,20 +120,10 @@ class Logit(Transformation):
         return Cells(self.forward(cells.x), below, above)
 
 
-@dataclass(frozen=True)
-class NegativeLog(Transformation):
+class NegativeLog(_Bounded):
     """``y = -ln((x - low) / (high - low))``."""
 
-    low: float
-    high: float
-
-    @property
-    def domain(self) -> Interval:
-        return Interval(self.low, self.high)
-
-    @property
-    def increasing(self) -> bool:
-        return False
+    increasing = False
 
     def forward(self, x: Floats) -> Floats:
         return -np.log((x - self.low) / (self.high - self.low))

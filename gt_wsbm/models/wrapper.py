@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
+from gt_wsbm.models.registry import as_model
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,12 +18,7 @@ class Wrapper(Model):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        inner = self.model
-        if not isinstance(inner, Model):
-            # Late, because the registry imports the wrappers in order to name some of them.
-            from gt_wsbm.models.registry import as_model
-
-            inner = as_model(inner)
+        inner = as_model(self.model)
         if inner.name in ("auto", "categorical"):
             raise ValueError(
                 f"{type(self).__name__} needs a model of numbers, such as 'lognormal', "
@@ -39,11 +35,11 @@ class Wrapper(Model):
         return self.model
 
     @property
-    def family(self) -> Model:
-        return self.inner.family
+    def innermost(self) -> Model:
+        return self.inner.innermost
 
-    def with_family(self, family: Model) -> Model:
-        return dataclasses.replace(self, model=self.inner.with_family(family))
+    def with_innermost(self, model: Model) -> Model:
+        return dataclasses.replace(self, model=self.inner.with_innermost(model))
 
     def options(self) -> dict[str, Any]:
         return self.inner.options() | {"missing": self.missing}

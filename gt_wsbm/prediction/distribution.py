@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from gt_wsbm._checks import whole_number
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
-from gt_wsbm.models.pairs import Observations, Pairs
+from gt_wsbm.models.pairs import Observations, Pairs, Sums
 from gt_wsbm.models.registry import as_model
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
 from gt_wsbm.models.scalar import CountModel, RealModel
@@ -73,7 +73,7 @@ class WeightDistribution(Mixture):
     def __init__(self, covariate: Covariate, pair_of_edge: Indices) -> None:
         self._source, self._pairs = covariate, Pairs.of(pair_of_edge)
         sizes = self._pairs.select(covariate.present).counts
-        super().__init__(covariate.encoding.given_pairs(self._pairs), sizes)
+        super().__init__(covariate.given_pairs(self._pairs), sizes)
         self.covariate, self.model = covariate.name, covariate.model.name
         self.values = covariate.values[covariate.present]
         self.categories: np.ndarray | None = None
@@ -175,4 +175,4 @@ def one_value(model: Any, size: int | None, mean: float, *, deviation: float = 1
     unset = {key for key, value in family.options().items() if value is None}
     family = family.with_options(**{key: defaults[key] for key in unset & defaults.keys()})
     pairs = Pairs(np.zeros(size, dtype=np.int64), 1)
-    return Mixture(family.started(data).given_pairs(data, pairs), np.ones(1))
+    return Mixture(family.started(data).given_pairs(Sums(data, pairs)), np.ones(1))

@@ -38,7 +38,7 @@ class PairForecast:
         links.append(np.zeros(len(first), dtype=np.int64))
         edges = len(problem.sources)
         tree = PairTree(Pairs(links[0][:edges], len(links[1])), tuple(links[1:]))
-        self._law, self._mean = covariate.encoding.predictive(tree)
+        self._law, self._mean = covariate.predictive(tree)
         self._asked, self._rows = np.unique(links[0][edges:], return_inverse=True)
 
     def table(self, interval: float) -> pd.DataFrame:

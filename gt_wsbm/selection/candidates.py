@@ -9,7 +9,6 @@ from typing import Any
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.io.memory import as_graph
-from gt_wsbm.models.columns import Column
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.inputs import configured, read_covariate, unique_names
 from gt_wsbm.models.model import Model
@@ -37,11 +36,11 @@ def read_candidates(
     if len(problem.covariates) != 1:
         raise ValueError(f"{_ONE_COVARIATE}; split the vector with gt.ungroup_vector_property")
 
-    column = Column(problem.covariates[0].name, problem.covariates[0].values)
+    name, values = problem.covariates[0].name, problem.covariates[0].values
     checked = list(_usable(problem.covariates[0]))
     for model in others:
-        model = configured(column.name, model, rec_params)
-        checked += _usable(read_covariate(g, column, model, problem.edge_index))
+        model = configured(name, model, rec_params)
+        checked += _usable(read_covariate(g, name, values, model, problem.edge_index))
     labels = unique_names([model.name for model in checked])
     return g, problem, dict(zip(labels, checked, strict=True))
 

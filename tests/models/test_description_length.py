@@ -85,7 +85,7 @@ def test_extreme_weights_agree_with_the_reference(name, kind):
 @pytest.mark.parametrize("whole", [True, False], ids=["ties", "distinct"])
 def test_models_that_contain_another_agree_with_it(own, built_in, params, whole):
     values = np.random.default_rng(3).gamma(2, 2, len(EDGES))
-    if whole or own.family.is_discrete:
+    if whole or own.innermost.is_discrete:
         values = np.ceil(values)
     expected = weight_length(values, built_in, params)[0]
     if getattr(own, "forward", None) is math.log10:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -81,10 +80,10 @@ class Binomial(ConjugateModel, CountModel):
         conjugate = self.conjugate or self.alpha is not None or self.beta is not None
         return self.estimable if conjugate else ("N",)
 
-    def fit(self, data: Observations, pairs: Pairs) -> Self:
+    def fit(self, sums: Sums) -> Self:
         if "N" not in self.fitted:
-            return super().fit(data, pairs)
-        sums, largest = data.sums(pairs).occupied(), data.y.max()
+            return super().fit(sums)
+        data, largest = sums.data, sums.data.y.max()
         values, repeats = data.histogram
 
         def log_likelihood(trials: float) -> float:
@@ -99,18 +98,18 @@ class Binomial(ConjugateModel, CountModel):
             best = max(np.minimum(largest + extra, limit), key=log_likelihood)
         return dataclasses.replace(self, N=int(best + data.origin))
 
-    def closing_cost(self, data: Observations) -> float:
-        estimated = "N" in self.fitted and self._trials(data) > data.y.max()
-        return super().closing_cost(data) + estimated * math.log(len(data.y)) / 2
+    def estimated(self, data: Observations) -> int:
+        # The largest value is the default N, which is free.
+        return len(self.fitted) - bool("N" in self.fitted and self._trials(data) <= data.y.max())
 
     def in_force(self) -> dict[str, Any]:
         return ({} if self.N is None else {"N": self.N}) | super().in_force()
 
-    def channel(self, data: Observations, label: str) -> Channel:
+    def channel(self, data: Observations) -> Channel:
         y, trials = data.y[:, None], self._trials(data)
         if self.conjugate:
-            return Channel(label, y, "conjugate-binomial", (trials, *self.estimates))
-        return Channel(label, y, "hypergeometric", (trials,), upper_family="composition")
+            return Channel(y, "conjugate-binomial", (trials, *self.estimates))
+        return Channel(y, "hypergeometric", (trials,), upper_family="composition")
 
     def base_terms(self, data: Observations) -> float:
         values, repeats = data.histogram
@@ -120,21 +119,21 @@ class Binomial(ConjugateModel, CountModel):
         share = (data.y.sum() + 1) / (self._trials(data, data.y.max()) * len(data.y) + 2)
         return {"alpha": float(2 * share), "beta": float(2 - 2 * share)}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         alpha, beta = self.estimates
-        failures = self._trials(data) * sums.count - sums.total
+        failures = self._trials(sums.data) * sums.count - sums.total
         return float((betaln(sums.total + alpha, failures + beta) - betaln(alpha, beta)).sum())
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        sums, trials = data.sums(pairs), self._trials(data)
+    def given_pairs(self, sums: Sums) -> Law:
+        trials = self._trials(sums.data)
         if self.conjugate:
             alpha, beta = self.estimates
             return _after(alpha, beta, trials, sums)
         free = Hypergeometric(trials, np.maximum(sums.count, 1), sums.total)
         return Pinned(free, sums.count <= 1, sums.total, sums.total)
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        sums, trials = data.sums(tree.pairs), self._trials(data)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+        data, trials = sums.data, self._trials(sums.data)
         # One more trial at the overall rate keeps the log-odds of a pure pair finite.
         share = (data.y.sum() + 0.5) / (trials * len(data.y) + 1)
         successes, failures = sums.total + share, trials * sums.count - sums.total + 1 - share
@@ -143,16 +142,14 @@ class Binomial(ConjugateModel, CountModel):
         law = _after(*prior.as_beta(), trials, sums)
         return Predictive(law, law)
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        totals, trials = pairs.sum(data.y), self._trials(data)
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+        trials = self._trials(sums.data)
         if self.conjugate:
             alpha, beta = self.estimates
-            rates = rng.beta(alpha + totals, beta + (trials * pairs.counts - totals))
+            rates = rng.beta(alpha + sums.total, beta + (trials * sums.count - sums.total))
             return rng.binomial(int(trials), rates[new.index]).astype(np.float64)
         return new.split(
-            np.minimum(pairs.rescale(totals, new, rng), trials * new.counts),
+            np.minimum(sums.pairs.rescale(sums.total, new, rng), trials * new.counts),
             lambda total, left, right: _hypergeometric(trials * left, trials * right, total, rng),
         )
 

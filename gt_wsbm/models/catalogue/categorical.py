@@ -7,17 +7,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.encoding import Encoding
 from gt_wsbm.models.estimation import maximise
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.laws.law import Forecast, Law
-from gt_wsbm.models.model import NOT_AN_OPTION, Model
+from gt_wsbm.models.model import NOT_AN_OPTION, Encoding, Model
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.shrinkage import pooled_means
 from gt_wsbm.models.special import log_rising
@@ -55,16 +54,9 @@ class Categorical(Model):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("fitted", tuple(self.fitted))
-        if self.concentration is not None:
-            self._set(
-                "concentration", checked_number("concentration", self.concentration, POSITIVE)
-            )
+        self._check_optional_number("concentration", POSITIVE)
         if self.frequencies is not None:
             self._set("frequencies", _checked_frequencies(self.frequencies))
-
-    def with_options(self, **options: Any) -> Self:
-        fitted = tuple(name for name in self.fitted if name not in options)
-        return dataclasses.replace(super().with_options(**options), fitted=fitted)
 
     def convert(self, column: np.ndarray) -> np.ndarray:
         codes, labels = pd.factorize(column.astype(np.float64) if column.dtype == "g" else column)
@@ -135,10 +127,6 @@ class _CategoricalEncoding(Encoding):
     shares: Floats
 
     @property
-    def family(self) -> Model:
-        return self.model
-
-    @property
     def classes(self) -> Indices:
         """Each category's class. Equally frequent categories are treated alike."""
         if len(self.shares) <= MAX_CLASSES:
@@ -155,12 +143,12 @@ class _CategoricalEncoding(Encoding):
         assert self.model.concentration is not None
         return self.model.concentration * self.class_shares
 
-    def channels(self, label: str) -> list[Channel]:
+    def channels(self) -> list[Channel]:
         prior = self.prior
         if len(prior) < 2:
             return []
         one_hot = np.eye(len(prior))[self.classes[self.codes]]
-        return [Channel(label, one_hot, "categorical", tuple(prior.tolist()))]
+        return [Channel(one_hot, "categorical", tuple(prior.tolist()))]
 
     def constant(self) -> float:
         return -float(np.log(self._share_of_class())[self.codes].sum())

@@ -15,8 +15,8 @@ from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.compiled import CompiledMarginal, compile_marginal
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.table import Table, grid, midpoints
-from gt_wsbm.models.model import Model, checked_name
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree
+from gt_wsbm.models.model import checked_name
+from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import RealModel
 from gt_wsbm.models.shrinkage import pooled_means
 from gt_wsbm.models.support import (
@@ -29,6 +29,7 @@ from gt_wsbm.models.support import (
     refuse,
 )
 
+# The argument ``upper``, and the core's name for that family on the levels above.
 _UPPER_FAMILIES = {"exponential": "simplex", "normal": "sphere", "geometric": "composition"}
 
 # How many values the pair above is worth when a value is predicted.
@@ -92,10 +93,7 @@ class Family(RealModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         checked_name(self.name)
-        for key in ("statistics", "log_marginal", "log_base"):
-            function = getattr(self, key)
-            if not callable(function) and (key != "log_base" or function is not None):
-                raise TypeError(f"{key} must be a function, not {function!r}")
+        self._check_functions(("statistics", "log_marginal"), ("log_base",))
         if self.upper is not None and self.upper not in _UPPER_FAMILIES:
             raise ValueError(f"upper must be one of {list(_UPPER_FAMILIES)}, not {self.upper!r}")
         self._set("support", checked_range("support", self.support, finite=False))
@@ -103,9 +101,6 @@ class Family(RealModel):
         self._set("parameters", _checked_parameters(self.parameters))
         if self.discrete and self.resolution:
             raise ValueError("a discrete family has no resolution")
-
-    def renamed(self, name: str) -> Model:
-        return dataclasses.replace(self, name=name)
 
     def options(self) -> dict[str, Any]:
         rounding = {} if self.discrete else {"resolution": self.resolution}
@@ -149,41 +144,30 @@ class Family(RealModel):
             refuse(first != np.floor(first), f"{problem} fractional", remedy)
             check_exact_total(first)
 
-    def channel(self, data: Observations, label: str) -> Channel:
+    def channel(self, data: Observations) -> Channel:
         statistics, upper = self._statistics(data), _UPPER_FAMILIES.get(self.upper or "")
         address = self._compiled(statistics).address
-        return Channel(label, statistics, "custom", self._values, upper, function=address)
+        return Channel(statistics, "custom", self._values, upper, function=address)
 
     def base_terms(self, data: Observations) -> float:
         return float(self._bases(data).sum())
 
-    def unpaid_totals(self, data: Observations) -> float:
-        first = self._statistics(data)[:, 0]
-        if self.upper == "normal":
-            return 2 * math.log(len(first)) + 3 * math.log(first.std() or 1.0)
-        if self.upper == "geometric":
-            return math.log1p(first.sum())
-        return math.log(first.sum() or 1.0) if self.upper else 0.0
-
     def in_force(self) -> dict[str, Any]:
         return dict(self.parameters)
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        statistics = self._statistics(data)
-        empty = pairs.counts == 0
-        sums = _sum_rows(pairs, statistics) + empty[:, None] * statistics.mean(axis=0)
-        return self._next_value(data, pairs.counts + empty, sums)
+    def given_pairs(self, sums: Sums) -> Law:
+        statistics, empty = self._statistics(sums.data), sums.count == 0
+        totals = _sum_rows(sums.pairs, statistics) + empty[:, None] * statistics.mean(axis=0)
+        return self._next_value(sums.data, sums.count + empty, totals)
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        sums = _sum_rows(tree.pairs, self._statistics(data))
-        sums += _BORROWED * pooled_means(tree, sums, _BORROWED)
-        law = self._next_value(data, tree.pairs.counts + _BORROWED, sums)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+        totals = _sum_rows(sums.pairs, self._statistics(sums.data))
+        totals += _BORROWED * pooled_means(tree, totals, _BORROWED)
+        law = self._next_value(sums.data, sums.count + _BORROWED, totals)
         return Predictive(law, law)
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        return self.given_pairs(data, pairs).take(new.index).quantile(rng.random(len(new.index)))
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+        return self.given_pairs(sums).take(new.index).quantile(rng.random(len(new.index)))
 
     def log_probability(self, values: Floats) -> float:
         """ln P of one pair that holds exactly these values."""

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from gt_wsbm.models.catalogue.binomial import DiscreteBinomial
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.encoding import Encoding, Subset
+from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.derived import WithSigns, WithZeros
 from gt_wsbm.models.laws.law import Forecast, Law
-from gt_wsbm.models.model import Model
+from gt_wsbm.models.model import Encoding
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.resolution import spacing
 from gt_wsbm.models.scalar import CountModel
@@ -51,8 +51,8 @@ class Hurdle(Wrapper):
 
     def encode(self, values: Floats) -> Encoding:
         zero = values == 0
-        switch = Subset.encode(_BERNOULLI, zero.astype(np.float64), np.ones_like(zero))
-        return _HurdleEncoding(switch, Subset.encode(self.inner, values, ~zero), values)
+        switch = Covariate.part(_BERNOULLI, zero.astype(np.float64), np.ones_like(zero))
+        return _HurdleEncoding.of(switch, Covariate.part(self.inner, values, ~zero), values)
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         return np.where(rng.random(size) < 0.25, 0.0, self.inner.example(size, rng))
@@ -95,9 +95,9 @@ class Signed(Wrapper):
         self.inner.check(np.abs(values))
 
     def encode(self, values: Floats) -> Encoding:
-        sign = Subset.encode(_BERNOULLI, (values > 0).astype(np.float64), values != 0)
-        magnitude = Subset.encode(self.inner, np.abs(values), np.ones(len(values), dtype=bool))
-        return _SignedEncoding(sign, magnitude, values)
+        sign = Covariate.part(_BERNOULLI, (values > 0).astype(np.float64), values != 0)
+        magnitude = Covariate.part(self.inner, np.abs(values), np.ones(len(values), dtype=bool))
+        return _SignedEncoding.of(sign, magnitude, values)
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         return self.inner.example(size, rng) * rng.choice([-1.0, 1.0, 1.0], size)
@@ -105,35 +105,32 @@ class Signed(Wrapper):
 
 @dataclass(frozen=True, eq=False)
 class _Decomposition(Encoding):
-    switch: Subset
-    remainder: Subset
+    switch: Covariate
+    remainder: Covariate
     values: Floats
 
-    @property
-    def family(self) -> Model:
-        return self.remainder.family
+    @classmethod
+    def of(cls, switch: Covariate, remainder: Covariate, values: Floats) -> Self:
+        inner = remainder.encoding
+        return cls(inner.model, switch, remainder, values, resolution=inner.resolution)
 
-    @property
-    def resolution(self) -> float:
-        return self.remainder.resolution
-
-    def channels(self, label: str) -> list[Channel]:
-        return self.switch.channels(label) + self.remainder.channels(label)
+    def channels(self) -> list[Channel]:
+        return [*self.switch.channels, *self.remainder.channels]
 
     def constant(self) -> float:
-        return self.switch.constant() + self.remainder.constant()
+        return self.switch.constant + self.remainder.constant
 
     def closing_cost(self) -> float:
-        return self.switch.closing_cost() + self.remainder.closing_cost()
+        return self.switch.closing_cost + self.remainder.closing_cost
 
     def parameters(self) -> dict[str, Any]:
-        return self.remainder.parameters()
+        return self.remainder.encoding.parameters()
 
     def refit(self, pairs: Pairs) -> Encoding:
-        return type(self)(self.switch, self.remainder.refit(pairs), self.values)
+        return self.of(self.switch, self.remainder.refit(pairs.index), self.values)
 
     def select(self, keep: Mask) -> Encoding:
-        return type(self)(self.switch.select(keep), self.remainder.select(keep), self.values[keep])
+        return self.of(self.switch.select(keep), self.remainder.select(keep), self.values[keep])
 
     def _shares(self, pairs: Pairs) -> Floats:
         """How often the switch is on in each pair."""
@@ -144,15 +141,15 @@ class _HurdleEncoding(_Decomposition):
     def closing_cost(self) -> float:
         # Comparisons are between densities: the probability of a zero is spread over its cell.
         zeros = int((self.values == 0).sum())
-        counts = getattr(self.family, "is_discrete", False) and is_whole(self.values)
+        counts = getattr(self.model, "is_discrete", False) and is_whole(self.values)
         if zeros == 0 or counts:
             return super().closing_cost()
-        width = getattr(self.family, "resolution", None) or spacing(self.values)
+        width = getattr(self.model, "resolution", None) or spacing(self.values)
         return super().closing_cost() + zeros * float(np.log(width))
 
     def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> Floats:
         others = self.switch.draw(pairs, new, rng) == 0
-        return np.where(others, self.remainder.draw_on(others, pairs, new, rng), 0.0)
+        return np.where(others, self.remainder.draw(pairs, new, rng, others), 0.0)
 
     def given_pairs(self, pairs: Pairs) -> Law:
         return WithZeros(self._shares(pairs), self.remainder.given_pairs(pairs))
@@ -165,7 +162,7 @@ class _HurdleEncoding(_Decomposition):
 class _SignedEncoding(_Decomposition):
     def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> Floats:
         magnitude = self.remainder.draw(pairs, new, rng)
-        positive = self.switch.draw_on(magnitude != 0, pairs, new, rng)
+        positive = self.switch.draw(pairs, new, rng, magnitude != 0)
         return np.where(positive == 0, -magnitude, magnitude)
 
     def given_pairs(self, pairs: Pairs) -> Law:

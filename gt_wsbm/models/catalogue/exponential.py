@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gt_wsbm.models.bounded import BoundedModel
 from gt_wsbm.models.catalogue.gamma import draw_dirichlet, one_of_dirichlet, predict_gamma
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.family import ConjugateModel
@@ -15,7 +13,7 @@ from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Standard
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
-from gt_wsbm.models.scalar import RealModel
+from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.special import log_rising
 from gt_wsbm.models.support import (
     NON_NEGATIVE,
@@ -61,38 +59,31 @@ class Exponential(ConjugateModel, RealModel):
     def admit(self, data: Observations) -> None:
         check_real_total(data.y)
 
-    def channel(self, data: Observations, label: str) -> Channel:
+    def channel(self, data: Observations) -> Channel:
         if self.conjugate:
-            return Channel(label, data.y[:, None], "conjugate-exponential", self.estimates)
-        return Channel(label, data.y[:, None], "simplex", upper_family="simplex")
-
-    def unpaid_totals(self, data: Observations) -> float:
-        return math.log(data.y.sum() or 1.0)
+            return Channel(data.y[:, None], "conjugate-exponential", self.estimates)
+        return Channel(data.y[:, None], "simplex", upper_family="simplex")
 
     def guess(self, data: Observations) -> dict[str, float]:
         alpha = self.alpha if self.alpha and "alpha" not in self.fitted else 1.0
         return {"alpha": 1.0, "beta": alpha * (float(data.y.mean()) or 1.0)}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         alpha, beta = self.estimates
         m, total = sums.count, sums.total
         terms = alpha * np.log1p(total / beta) + m * np.log(total + beta)
         return sums.add_up(lambda m: log_rising(alpha, m)) - float(terms.sum())
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        sums = data.sums(pairs)
+    def given_pairs(self, sums: Sums) -> Law:
         if not self.conjugate:
             return one_of_dirichlet(1.0, sums)
         alpha, beta = self.estimates
         return Standard("lomax", (alpha + sums.count, 0.0, beta + sums.total))
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        return predict_gamma(1.0, data.sums(tree.pairs), tree)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+        return predict_gamma(1.0, sums, tree)
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        sums = data.sums(pairs)
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
         if not self.conjugate:
             return draw_dirichlet(1.0, sums, new, rng)
         alpha, beta = self.estimates
@@ -116,10 +107,7 @@ class Pareto(Exponential):
     name = "pareto"
     accepts = "x > 0"
     use = "heavy tails above a threshold"
-
-    @property
-    def domain(self) -> Interval:
-        return POSITIVE
+    domain = POSITIVE
 
     def transformation(self, cells: Cells) -> Transformation:
         lower_ends = cells.x - cells.below

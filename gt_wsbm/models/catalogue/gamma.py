@@ -15,7 +15,7 @@ from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.scalar import RealModel
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import unbiased_log
-from gt_wsbm.models.support import POSITIVE, Floats, Interval, check_real_total, refuse
+from gt_wsbm.models.support import POSITIVE, Floats, check_real_total, refuse
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -39,24 +39,18 @@ class Gamma(RealModel):
     accepts = "x > 0"
     use = "positive amounts whose spread is a fixed share of their mean"
     estimable = ("shape",)
-
-    @property
-    def domain(self) -> Interval:
-        return POSITIVE
+    domain = POSITIVE
 
     def admit(self, data: Observations) -> None:
         refuse(data.y <= 0, "not positive")
         check_real_total(data.y)
 
-    def channel(self, data: Observations, label: str) -> Channel:
-        return Channel(label, data.y[:, None], "dirichlet", self.estimates, "simplex")
+    def channel(self, data: Observations) -> Channel:
+        return Channel(data.y[:, None], "dirichlet", self.estimates, "simplex")
 
     def base_terms(self, data: Observations) -> float:
         (shape,) = self.estimates
         return (shape - 1) * data.log_total
-
-    def unpaid_totals(self, data: Observations) -> float:
-        return math.log(data.y.sum())
 
     def guess(self, data: Observations) -> dict[str, float]:
         # The closed-form approximation to the estimate for a single group. It stops at 100, as the
@@ -64,22 +58,20 @@ class Gamma(RealModel):
         excess = max(math.log(data.y.mean()) - data.log_total / len(data.y), 0.005)
         return {"shape": (3 - excess + math.sqrt((excess - 3) ** 2 + 24 * excess)) / (12 * excess)}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         (shape,) = self.estimates
         m = sums.count
         terms = gammaln(m * shape) - m * gammaln(shape) - (m * shape - 1) * np.log(sums.total)
-        return float(terms.sum()) + self.base_terms(data)
+        return float(terms.sum()) + self.base_terms(sums.data)
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        return one_of_dirichlet(self.estimates[0], data.sums(pairs))
+    def given_pairs(self, sums: Sums) -> Law:
+        return one_of_dirichlet(self.estimates[0], sums)
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        return predict_gamma(self.estimates[0], data.sums(tree.pairs), tree)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+        return predict_gamma(self.estimates[0], sums, tree)
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        return draw_dirichlet(self.estimates[0], data.sums(pairs), new, rng)
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+        return draw_dirichlet(self.estimates[0], sums, new, rng)
 
 
 def one_of_dirichlet(shape: float, sums: Sums) -> Law:

@@ -46,36 +46,32 @@ class Geometric(ConjugateModel, CountModel):
     use = "counts whose spread is about their mean"
     estimable = ("alpha", "beta")
 
-    def channel(self, data: Observations, label: str) -> Channel:
+    def channel(self, data: Observations) -> Channel:
         if self.conjugate:
-            return Channel(label, data.y[:, None], "conjugate-geometric", self.estimates)
-        return Channel(label, data.y[:, None], "composition", upper_family="composition")
+            return Channel(data.y[:, None], "conjugate-geometric", self.estimates)
+        return Channel(data.y[:, None], "composition", upper_family="composition")
 
     def guess(self, data: Observations) -> dict[str, float]:
         return {"alpha": 1.0, "beta": float(data.y.mean()) or 1.0}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         alpha, beta = self.estimates
         return float((betaln(sums.count + alpha, sums.total + beta) - betaln(alpha, beta)).sum())
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        sums = data.sums(pairs)
+    def given_pairs(self, sums: Sums) -> Law:
         if not self.conjugate:
             return one_of_urn(1.0, sums)
         alpha, beta = self.estimates
         return BetaNegativeBinomial(1.0, alpha + sums.count, beta + sums.total)
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        return predict_negative_binomial(1.0, data.sums(tree.pairs), tree)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+        return predict_negative_binomial(1.0, sums, tree)
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        totals = pairs.sum(data.y)
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
         if not self.conjugate:
-            return draw_from_urn(1.0, new, pairs.rescale(totals, new, rng), rng)
+            return draw_from_urn(1.0, new, sums.pairs.rescale(sums.total, new, rng), rng)
         alpha, beta = self.estimates
-        stopping = rng.beta(alpha + pairs.counts, beta + totals)
+        stopping = rng.beta(alpha + sums.count, beta + sums.total)
         return rng.geometric(stopping[new.index]).astype(np.float64) - 1
 
 

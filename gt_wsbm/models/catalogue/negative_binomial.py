@@ -40,9 +40,9 @@ class NegativeBinomial(CountModel):
     use = "counts that vary more than Poisson counts do"
     estimable = ("shape",)
 
-    def channel(self, data: Observations, label: str) -> Channel:
+    def channel(self, data: Observations) -> Channel:
         y = data.y[:, None]
-        return Channel(label, y, "dirichlet-multinomial", self.estimates, "composition")
+        return Channel(y, "dirichlet-multinomial", self.estimates, "composition")
 
     def base_terms(self, data: Observations) -> float:
         (shape,) = self.estimates
@@ -54,22 +54,19 @@ class NegativeBinomial(CountModel):
         by_moments = mean**2 / (variance - mean) if variance > mean else 20.0
         return {"shape": min(max(by_moments, 0.5), 20.0)}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         (shape,) = self.estimates
-        return self.base_terms(data) - float(log_multiset(sums.count * shape, sums.total).sum())
+        ways = log_multiset(sums.count * shape, sums.total)
+        return self.base_terms(sums.data) - float(ways.sum())
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        return one_of_urn(self.estimates[0], data.sums(pairs))
+    def given_pairs(self, sums: Sums) -> Law:
+        return one_of_urn(self.estimates[0], sums)
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        return predict_negative_binomial(self.estimates[0], data.sums(tree.pairs), tree)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+        return predict_negative_binomial(self.estimates[0], sums, tree)
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        return draw_from_urn(
-            self.estimates[0], new, pairs.rescale(pairs.sum(data.y), new, rng), rng
-        )
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+        return draw_from_urn(self.estimates[0], new, sums.pairs.rescale(sums.total, new, rng), rng)
 
 
 def one_of_urn(shape: float, sums: Sums) -> Law:

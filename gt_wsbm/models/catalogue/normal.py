@@ -9,17 +9,16 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import digamma, polygamma
 
-from gt_wsbm.models.bounded import BoundedModel
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.family import ConjugateModel
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
-from gt_wsbm.models.scalar import RealModel
+from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_rising
-from gt_wsbm.models.support import POSITIVE, RESCALE, Floats, Interval, refuse
+from gt_wsbm.models.support import POSITIVE, RESCALE, Floats, refuse
 from gt_wsbm.models.transformations import Log, Logit, Transformation
 
 # Squares of values in this range, and their sums, neither overflow nor underflow.
@@ -55,6 +54,7 @@ class Normal(ConjugateModel, RealModel):
     use = "measurements of either sign, or with a narrow spread"
     estimable = ("m0", "k0", "v0", "nu0")
     locations = ("m0",)
+    ignores_constants = True
     centred: ClassVar[bool] = True
 
     def recentred(self, data: Observations) -> Observations:
@@ -70,22 +70,16 @@ class Normal(ConjugateModel, RealModel):
     def admit(self, data: Observations) -> None:
         _check_size(data, _SMALLEST)
 
-    def ignores_constants(self) -> bool:
-        return True
-
-    def channel(self, data: Observations, label: str) -> Channel:
+    def channel(self, data: Observations) -> Channel:
         y, variances = data.y[:, None], data.variances
         if self.conjugate:
-            return Channel(label, y, "conjugate-normal", self.estimates, variances=variances)
-        return Channel(label, y, "sphere", upper_family="sphere", variances=variances)
-
-    def unpaid_totals(self, data: Observations) -> float:
-        return 2 * math.log(len(data.y)) + 3 * math.log(data.y.std() or 1.0)
+            return Channel(y, "conjugate-normal", self.estimates, variances=variances)
+        return Channel(y, "sphere", upper_family="sphere", variances=variances)
 
     def guess(self, data: Observations) -> dict[str, float]:
         return {"m0": float(data.y.mean()), "k0": 1.0, "v0": float(data.y.var()) or 1.0, "nu0": 3.0}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         m0, k0, v0, nu0 = self.estimates
         m = sums.count
         scatter = sums.spread + m * k0 / (k0 + m) * (m0 - sums.mean) ** 2
@@ -93,8 +87,7 @@ class Normal(ConjugateModel, RealModel):
         by_size = sums.add_up(lambda m: log_rising(nu0 / 2, m / 2) - np.log1p(m / k0) / 2)
         return by_size - float(terms.sum()) / 2
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        sums = data.sums(pairs)
+    def given_pairs(self, sums: Sums) -> Law:
         if self.conjugate:
             mean, kappa, variance, nu = self._posterior(sums)
             return Standard("t", (nu, mean, np.sqrt(variance * (1 + 1 / kappa))))
@@ -106,9 +99,8 @@ class Normal(ConjugateModel, RealModel):
         free = Standard("beta", (half, half, sums.mean - radius, np.where(pinned, 1.0, 2 * radius)))
         return Pinned(free, pinned, sums.mean - radius, sums.mean + radius)
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        sums = data.sums(tree.pairs)
-        deviation = math.sqrt(max(data.y.var(), sums.spread.sum() / len(data.y))) or 1.0
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+        deviation = math.sqrt(max(sums.data.y.var(), sums.spread.sum() / len(sums.data.y))) or 1.0
         known = (sums.count > 1) & (sums.spread > 0)
         half, scatter = np.where(known, (sums.count - 1) / 2, 1.0), sums.spread / deviation**2 / 2
         log_precisions = digamma(half) - np.log(np.where(known, scatter, 1.0))
@@ -123,16 +115,14 @@ class Normal(ConjugateModel, RealModel):
         scale = np.sqrt(variance + 1 / precision)
         return Predictive(Standard("t", (2 * shape, mean, scale)), Standard("norm", (mean, scale)))
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        sums, noise = data.sums(pairs), rng.normal(size=len(new.index))
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+        noise = rng.normal(size=len(new.index))
         if self.conjugate:
             mean, kappa, variance, nu = self._posterior(sums)
             deviation = np.sqrt(variance * nu / rng.chisquare(nu))
             mean = rng.normal(mean, deviation / np.sqrt(kappa))
             return mean[new.index] + deviation[new.index] * noise
-        directions = Observations(noise).sums(new)
+        directions = Sums(Observations(noise), new)
         spread = np.where(sums.count > 1, sums.spread / np.maximum(sums.count - 1, 1), 0.0)
         spread *= np.maximum(new.counts - 1, 0)
         stretch = np.sqrt(spread / np.where(directions.spread > 0, directions.spread, 1.0))
@@ -173,10 +163,7 @@ class LogNormal(Normal):
     name = "lognormal"
     accepts = "x > 0"
     use = "positive amounts that span orders of magnitude"
-
-    @property
-    def domain(self) -> Interval:
-        return POSITIVE
+    domain = POSITIVE
 
     def transformation(self, cells: Cells) -> Transformation:
         # Centring removes the unit. A typical one keeps the digits of values on an offset.

@@ -43,10 +43,10 @@ class Poisson(ConjugateModel, CountModel):
     use = "counts of independent events, whose variance is about their mean"
     estimable = ("alpha", "beta")
 
-    def channel(self, data: Observations, label: str) -> Channel:
+    def channel(self, data: Observations) -> Channel:
         if self.conjugate:
-            return Channel(label, data.y[:, None], "conjugate-poisson", self.estimates)
-        return Channel(label, data.y[:, None], "multinomial", upper_family="composition")
+            return Channel(data.y[:, None], "conjugate-poisson", self.estimates)
+        return Channel(data.y[:, None], "multinomial", upper_family="composition")
 
     def base_terms(self, data: Observations) -> float:
         return -float(gammaln(data.y + 1).sum())
@@ -54,40 +54,35 @@ class Poisson(ConjugateModel, CountModel):
     def guess(self, data: Observations) -> dict[str, float]:
         return {"alpha": 1.0, "beta": 1 / (float(data.y.mean()) or 1.0)}
 
-    def log_likelihood(self, data: Observations, sums: Sums) -> float:
+    def log_likelihood(self, sums: Sums) -> float:
         alpha, beta = self.estimates
         m, total = sums.count, sums.total
         terms = log_rising(alpha, total) - alpha * np.log1p(m / beta) - total * np.log(m + beta)
         return float(terms.sum())
 
-    def given_pairs(self, data: Observations, pairs: Pairs) -> Law:
-        sums = data.sums(pairs)
+    def given_pairs(self, sums: Sums) -> Law:
         if self.conjugate:
             alpha, beta = self.estimates
             return _gamma_poisson(alpha + sums.total, beta + sums.count)
         return Standard("binom", (sums.total, 1 / np.maximum(sums.count, 1)))
 
-    def predictive(self, data: Observations, tree: PairTree) -> Predictive:
-        sums = data.sums(tree.pairs)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
         events = sums.total + 0.5
         log_means = np.log(events / np.maximum(sums.count, 1))
         alpha, beta = from_other_pairs(tree, log_means, (sums.count > 0) * events).as_gamma()
         law = _gamma_poisson(alpha + sums.total, beta + sums.count)
         return Predictive(law, law)
 
-    def draw(
-        self, data: Observations, pairs: Pairs, new: Pairs, rng: np.random.Generator
-    ) -> Floats:
-        totals = pairs.sum(data.y)
+    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
         if self.conjugate:
             alpha, beta = self.estimates
-            means = rng.gamma(alpha + totals) / (beta + pairs.counts)
+            means = rng.gamma(alpha + sums.total) / (beta + sums.count)
             return rng.poisson(means[new.index]).astype(np.float64)
 
         def left_share(total: Floats, left: Indices, right: Indices) -> np.ndarray:
             return rng.binomial(total.astype(np.int64), left / (left + right))
 
-        return new.split(pairs.rescale(totals, new, rng), left_share)
+        return new.split(sums.pairs.rescale(sums.total, new, rng), left_share)
 
 
 def _gamma_poisson(shape: Floats, rate: Floats) -> Law:

@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from gt_wsbm.models.encoding import Encoding
 from gt_wsbm.models.family import FamilyModel
-from gt_wsbm.models.model import Model, checked_name
-from gt_wsbm.models.resolution import Cells, default_resolution
+from gt_wsbm.models.model import Encoding, checked_name
+from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar import example_in
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.support import Floats, Interval, Unsupported, checked_range
 from gt_wsbm.models.transformations import Chain, Transformation
-from gt_wsbm.models.user_transformation import UserTransformation
+from gt_wsbm.models.user_transformation import Function, UserTransformation
 from gt_wsbm.models.wrapper import Wrapper
-
-Function = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,18 +61,12 @@ class Transformed(Wrapper):
                 f"Transformed cannot take the model {self.inner.name!r}; put it innermost, as in "
                 "Hurdle(Transformed(model, forward))"
             )
-        for key in ("forward", "derivative", "inverse"):
-            function = getattr(self, key)
-            if not callable(function) and (key == "forward" or function is not None):
-                raise TypeError(f"{key} must be a function, not {function!r}")
+        self._check_functions(("forward",), ("derivative", "inverse"))
         if self.support is not None:
             self._set("support", checked_range("support", self.support, finite=False))
         function = getattr(self.forward, "__name__", "")
         default = f"{function if function.isidentifier() else 'transformed'}-{self.inner.name}"
         self._set("name", checked_name(self.name or default))
-
-    def renamed(self, name: str) -> Model:
-        return dataclasses.replace(self, name=name)
 
     def check(self, values: Floats) -> None:
         function = self._function(values)
@@ -102,11 +91,7 @@ class Transformed(Wrapper):
 
     def encode(self, values: Floats) -> Encoding:
         support = self._function(values).domain
-        resolution = 0.0 if self._family.is_discrete else getattr(self._family, "resolution", None)
-        if resolution is None:
-            resolution = default_resolution(values, support.finite_ends)
-        transformation = self.transformation(Cells.around(values, resolution))
-        return ScalarEncoding.of(self._family, values, support, transformation, resolution)
+        return ScalarEncoding.of(self._family, values, support, self.transformation)
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         function = self._function(np.empty(0))
@@ -120,8 +105,8 @@ class Transformed(Wrapper):
 
     @property
     def _family(self) -> FamilyModel:
-        assert isinstance(self.family, FamilyModel)
-        return self.family
+        assert isinstance(self.innermost, FamilyModel)
+        return self.innermost
 
     def _function(self, values: Floats) -> UserTransformation:
         support = None if self.support is None else Interval(*self.support)

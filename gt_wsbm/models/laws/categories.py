@@ -21,9 +21,7 @@ class Categories(Law):
     classes: Indices = field(metadata=SHARED)
     share_of_class: Floats = field(metadata=SHARED)
 
-    @property
-    def discrete(self) -> bool:
-        return True
+    discrete = True
 
     def probabilities(self) -> Floats:
         """Shape (pairs, categories)."""

@@ -1,4 +1,9 @@
-"""Distributions of counts whose cumulative probability has no closed form."""
+"""Distributions of counts whose cumulative probability has no closed form.
+
+SciPy has all three, but not for whole batches of pairs with large totals: ``betanbinom`` refuses a
+fractional shape, the cdf of ``betabinom`` adds up every term below x, one pair at a time, and that
+of ``hypergeom`` takes seconds a value on a population of 10¹¹.
+"""
 
 from __future__ import annotations
 
@@ -21,9 +26,7 @@ _SUMMED = 1024
 class SummedLaw(Law):
     """A law on the integers from 0 that is defined by its probabilities."""
 
-    @property
-    def discrete(self) -> bool:
-        return True
+    discrete = True
 
     @abstractmethod
     def _log_probability(self, k: Floats) -> Floats:
