@@ -12,15 +12,15 @@ include(scripts/graph_tool.cmake)
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 include(cext/sources.cmake)
 
-file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cext/graph_tool/*.cc)
-Python_add_library(_core MODULE WITH_SOABI ${WSBM_SOURCES} ${BINDING_SOURCES})
+file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cext/python/*.cc)
+file(GLOB LOOP_SOURCES CONFIGURE_DEPENDS cext/graph_tool/*.cc)
+Python_add_library(_core MODULE WITH_SOABI ${WSBM_SOURCES} ${BINDING_SOURCES} ${LOOP_SOURCES})
 target_link_libraries(_core PRIVATE graph_tool)
 # Three large units compile in half the time of thirty small ones, and inline across files.
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${WSBM_SOURCES} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${BINDING_SOURCES} PROPERTIES UNITY_GROUP bindings)
-set_source_files_properties(cext/graph_tool/chains.cc cext/graph_tool/optimisers.cc
-                            PROPERTIES UNITY_GROUP loops)
+set_source_files_properties(${LOOP_SOURCES} PROPERTIES UNITY_GROUP loops)
 # No OpenMP: graph-tool's loops then run serially, and an interrupt can be thrown through them.
 target_compile_options(_core PRIVATE -Wno-unknown-pragmas)
 # graph-tool loads with RTLD_GLOBAL; its copies of the templates must not replace ours.

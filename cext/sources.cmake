@@ -1,8 +1,7 @@
 # The C++ that needs neither Python nor graph-tool, shared by the extension and by its tests.
-file(GLOB WSBM_SOURCES CONFIGURE_DEPENDS
-     ${CMAKE_CURRENT_LIST_DIR}/support/*.cc ${CMAKE_CURRENT_LIST_DIR}/core/*.cc
-     ${CMAKE_CURRENT_LIST_DIR}/families/*.cc ${CMAKE_CURRENT_LIST_DIR}/search/*.cc
-     ${CMAKE_CURRENT_LIST_DIR}/sampling/*.cc)
+set(folders support core terms families search sampling)
+list(TRANSFORM folders REPLACE ".+" "${CMAKE_CURRENT_LIST_DIR}/\\0/*.cc")
+file(GLOB WSBM_SOURCES CONFIGURE_DEPENDS ${folders})
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

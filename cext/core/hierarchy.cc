@@ -1,6 +1,5 @@
 #include "core/hierarchy.hh"
 
-#include <numeric>
 #include <stdexcept>
 
 namespace wsbm {
@@ -134,21 +133,14 @@ void Hierarchy::place_group(size_t level, Group group, Group parent) {
     if (levels_[level].size(group) == 0) above.partition_[group] = parent;
 }
 
-Group Hierarchy::open_group(size_t level, size_t ancestor_level, Group ancestor) {
-    for (size_t l = ancestor_level; l-- > level;) {
+Group Hierarchy::open_group(size_t level, Place place) {
+    for (size_t l = place.level; l-- > level;) {
         const IndexSet& vacant = levels_[l].vacant();
         const Group group = vacant.empty() ? levels_[l].capacity() : vacant.items().back();
-        place_group(l, group, ancestor);
-        ancestor = group;
+        place_group(l, group, place.group);
+        place.group = group;
     }
-    return ancestor;
-}
-
-bool Hierarchy::allows(size_t level, Group from, Group to) const {
-    const uint32_t label = levels_[level].group(from).label;
-    for (; level < depth(); to = parent(level++, to))
-        if (levels_[level].size(to) > 0) return levels_[level].group(to).label == label;
-    return true;
+    return place.group;
 }
 
 }  // namespace wsbm

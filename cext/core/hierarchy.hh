@@ -1,9 +1,6 @@
 // A nested partition of a network and its description length.
 #pragma once
 
-#include <memory>
-#include <vector>
-
 #include "core/level.hh"
 
 namespace wsbm {
@@ -12,13 +9,17 @@ using Partitions = std::vector<Partition>;
 
 struct Objective {
     TermWeights base, upper, closing;
+};
 
-    // A flat model's closing level is no partition, so it pays no partition prior.
-    static Objective full(bool nested) {
-        Objective objective;
-        objective.closing.partition = nested;
-        return objective;
-    }
+// A group of a node's own level, or a group of a higher level under which the node starts a new
+// branch. With the node taken out, each hierarchy that differs only in that node is one place.
+struct Place {
+    size_t level;
+    Group group;
+
+    bool operator==(const Place& other) const { return code() == other.code(); }
+    size_t code() const { return level << 32 | group; }
+    static Place from_code(size_t code) { return {code >> 32, static_cast<Group>(code)}; }
 };
 
 // Levels 0 to depth() − 1 are the given partitions; level depth() closes them with one group.
@@ -50,16 +51,24 @@ class Hierarchy {
     // Replaces the levels from `first` up.
     void rebuild(size_t first, const Partitions& partitions);
 
-    // An empty group of `level` whose branch joins the hierarchy at `ancestor`, a group of
-    // `ancestor_level`; the groups in between are empty too.
-    Group open_group(size_t level, size_t ancestor_level, Group ancestor);
+    // The label by which a node of `level` reaches a place. For a higher place that is an empty
+    // group, and the groups in between are empty too.
+    Group open_group(size_t level, Place place);
     Group open_sibling(size_t level, Group group) {
-        return open_group(level, level + 1, parent(level, group));
+        return open_group(level, {level + 1, parent(level, group)});
     }
     // Makes `group` a valid label of `level`, and hangs it under `parent` if it is empty.
     void place_group(size_t level, Group group, Group parent);
-    // Whether the constraints let nodes move between these groups.
-    bool allows(size_t level, Group from, Group to) const;
+    // The one check of the constraints: whether nodes of the group `from` may move to a place.
+    bool allows(size_t level, Group from, Place to) const {
+        for (; to.level < depth(); to = {to.level + 1, parent(to.level, to.group)})
+            if (const GroupState& group = levels_[to.level].group(to.group); !group.members.empty())
+                return group.label == levels_[level].group(from).label;
+        return true;
+    }
+    bool allows(size_t level, Group from, Group to) const {
+        return allows(level, from, {level, to});
+    }
 
   private:
     friend class Mover;

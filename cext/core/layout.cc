@@ -41,7 +41,7 @@ Layout Layouts::arrange(const NetworkInput& input, bool upper) const {
         if (grids.variances.limbs()) columns.variances = claim(grids.variances.limbs());
         layout.channels.push_back(columns);
     }
-    layout.stride = layout.guide() + 1;
+    layout.stride = layout.priced_cost() + 1;
     for (Columns& columns : layout.channels)
         if (columns.family && columns.family->pays_for_spreads()) columns.spread = layout.stride++;
     return layout;
@@ -78,7 +78,6 @@ void Layouts::add_edge(const NetworkInput& input, size_t edge, double* row) cons
         if (columns.squares) {
             // Square the value as the grid rounded it, or a spread could come out negative.
             double value[Grid::kMostLimbs];
-            value[0] = 0;
             std::fill_n(value, columns.grids->sums[0].limbs(), 0.0);
             columns.grids->sums[0].add(*channel.row(edge), value);
             add_square(columns, value, 1, row);

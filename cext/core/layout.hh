@@ -26,7 +26,7 @@ struct Layout {
     size_t width = 1, stride = 0;
 
     size_t cost() const { return width; }
-    size_t guide() const { return width + 1; }
+    size_t priced_cost() const { return width + 1; }
 };
 
 // The layouts of level 0 and of the levels above it, and the way from one level to the next.

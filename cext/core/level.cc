@@ -4,7 +4,6 @@
 #include <stdexcept>
 
 #include "support/heartbeat.hh"
-#include "support/rows.hh"
 
 namespace wsbm {
 
@@ -12,14 +11,13 @@ Level::Level(const Network& network, const Level* below, Partition partition, si
              bool closing, const TermWeights& weights)
     : network_(&network),
       index_(below ? below->index_ + 1 : 0),
-      layout_(&network.layouts().of_level(index_)),
       closing_(closing),
-      weights_(weights),
+      tariff_{&network.layouts().of_level(index_), &network.edge_term(index_), weights, {}},
       partition_(std::move(partition)),
       positions_(partition_.size()),
       groups_(capacity),
       censuses_(network.num_labels()),
-      records_(layout_->stride, 0.0),
+      records_(layout().stride, 0.0),
       ends_(1) {
     for (Group group = capacity; group-- > 0;) vacant_.insert(group);
     for (Node node = 0; node < partition_.size(); ++node) {
@@ -37,7 +35,7 @@ Level::Level(const Network& network, const Level* below, Partition partition, si
 
 // Sums one group's outgoing pairs at a time, which keeps the work in cache.
 void Level::sum_pairs(const Level* below) {
-    const size_t stride = layout_->stride;
+    const size_t stride = layout().stride;
     const bool directed = network_->directed();
     IndexSet targets;
     std::vector<double> rows;
@@ -63,7 +61,7 @@ void Level::sum_pairs(const Level* below) {
                 continue;
             }
             Heartbeat::work(network_->num_arcs(node) + 1);
-            with_width(layout_->width, [&](auto width) {
+            with_width(layout().width, [&](auto width) {
                 for (size_t i = 0; i < network_->num_arcs(node); ++i)
                     if (double* row = row_for(node, network_->arcs(node)[i]))
                         add_row(row, network_->rows(node) + i * width, width);
@@ -93,7 +91,7 @@ Pair Level::add_pair(Group source, Group target) {
     if (free_pairs_.empty()) {
         free_pairs_.push_back(ends_.size());
         ends_.emplace_back();
-        records_.resize(records_.size() + layout_->stride);
+        records_.resize(records_.size() + layout().stride);
     }
     const Pair pair = free_pairs_.back();
     free_pairs_.pop_back();

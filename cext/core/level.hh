@@ -1,12 +1,11 @@
 // One partition of a hierarchy, with the sums of its groups and of its occupied pairs.
 #pragma once
 
-#include <vector>
-
 #include "core/network.hh"
 #include "core/scorer.hh"
 #include "support/index_set.hh"
 #include "support/small_map.hh"
+#include "terms/partition.hh"
 
 namespace wsbm {
 
@@ -23,11 +22,6 @@ struct GroupState {
     std::vector<Node> members;
     Degrees degrees;
     uint32_t label = 0;
-};
-
-// The nodes and groups that share a partition prior.
-struct Census {
-    double nodes = 0, groups = 0;
 };
 
 // In nats and unweighted.
@@ -51,9 +45,10 @@ class Level {
           bool closing, const TermWeights& weights);
 
     const Network& network() const { return *network_; }
-    const Layout& layout() const { return *layout_; }
+    const Layout& layout() const { return *tariff_.layout; }
     size_t index() const { return index_; }
-    bool has_histograms() const { return index_ == 0 && network_->degree_corrected(); }
+    const EdgeTerm& edge_term() const { return *tariff_.edges; }
+    bool has_histograms() const { return edge_term().pays_for_degrees; }
 
     const Partition& partition() const { return partition_; }
     Group group_of(Node node) const { return partition_[node]; }
@@ -69,7 +64,7 @@ class Level {
     const Census& census(Group group) const { return censuses_[class_of(group)]; }
 
     Pair pair(Group group, Arc arc) const { return groups_[group].pairs.get(arc); }
-    const double* record(Pair pair) const { return &records_[pair * layout_->stride]; }
+    const double* record(Pair pair) const { return &records_[pair * layout().stride]; }
     size_t num_pairs() const { return ends_.size() - 1 - free_pairs_.size(); }
 
     // Visits the source, target and record of each occupied pair.
@@ -84,8 +79,8 @@ class Level {
     const std::vector<double>& spread_totals() const { return spread_totals_; }
     void add_spreads(const double* record, double sign, double* totals) const;
 
-    const TermWeights& weights() const { return weights_; }
-    const std::vector<Prices>& prices() const { return prices_; }
+    const Tariff& tariff() const { return tariff_; }
+    const TermWeights& weights() const { return tariff_.weights; }
     void set_weights(const TermWeights& weights);
     void set_prices(std::vector<Prices> prices);
 
@@ -95,12 +90,15 @@ class Level {
     double cost() const;
 
     // The weighted terms of one group, apart from its histogram.
-    double group_cost(double size, const Degrees& degrees) const;
-    double census_cost(const Census& census) const;
-    // The weighted cost per edge inside a group.
-    double internal_edge_cost() const { return weights_.edges * internal_edge_term(); }
+    double group_cost(double size, const Degrees& degrees) const {
+        return group_terms(size, degrees).weighted(weights());
+    }
+    double census_cost(const Census& census) const {
+        return weights().partition * partition_cost(census);
+    }
+    double internal_edge_cost() const { return weights().edges * edge_term().per_internal_edge; }
     // The places for an edge between groups of these sizes.
-    double cells(double source_size, double target_size, bool same_group) const {
+    double places(double source_size, double target_size, bool same_group) const {
         return same_group && !network_->directed() ? source_size * (source_size + 1) / 2
                                                    : source_size * target_size;
     }
@@ -118,21 +116,18 @@ class Level {
     void remove_pair(Pair pair);
     void link(Pair pair, Pair value);
     void count_degrees(GroupState& group, Node node, int change);
-    double* edit(Pair pair) { return &records_[pair * layout_->stride]; }
+    double* edit(Pair pair) { return &records_[pair * layout().stride]; }
 
-    double internal_edge_term() const;
     void sum_pairs(const Level* below);
     void rescore();
-    std::vector<double> all_cells() const;
+    std::vector<double> all_places() const;
     StructureTerms group_terms(double size, const Degrees& degrees) const;
     StructureTerms all_group_terms() const;
 
     const Network* network_;
     size_t index_;
-    const Layout* layout_;
     bool closing_;
-    TermWeights weights_;
-    std::vector<Prices> prices_;
+    Tariff tariff_;
 
     Partition partition_;
     std::vector<uint32_t> positions_;

@@ -1,7 +1,5 @@
 #include "core/mover.hh"
 
-#include "support/rows.hh"
-
 namespace wsbm {
 
 // The working copy of a pair's row. Every pair that changes has `from` or `to` at one end, which
@@ -81,7 +79,7 @@ void Mover::list_resized(const Level& level, Step& step) const {
     }
 }
 
-// Above level 0 a pair's cost depends on the sizes of its groups, even if its edges stay.
+// Where a pair's cost depends on the sizes of its groups, it changes even if its edges stay.
 double Mover::score_resized(const Level& level, Step& step) {
     list_resized(level, step);
     const size_t count = step.num_resized;
@@ -89,16 +87,15 @@ double Mover::score_resized(const Level& level, Step& step) {
     for (size_t start = 0; start < count; start += kBatch / 2) {
         const size_t size = std::min(kBatch / 2, count - start);
         Resized* const batch = &step.resized[start];
-        double edges[kBatch], bars[kBatch], costs[kBatch];
+        double edges[kBatch], places[kBatch], costs[kBatch];
         for (size_t i = 0; i < size; ++i) {
             const auto [pair, near, far, change] = batch[i];
             edges[2 * i] = edges[2 * i + 1] = level.record(pair)[0];
-            bars[2 * i] = level.cells(level.size(near), level.size(far), near == far) - 1;
-            bars[2 * i + 1] = level.cells(step.size_after(level, near), step.size_after(level, far),
-                                          near == far) -
-                              1;
+            places[2 * i] = level.places(level.size(near), level.size(far), near == far);
+            places[2 * i + 1] = level.places(step.size_after(level, near),
+                                             step.size_after(level, far), near == far);
         }
-        log_interleavings_batch(edges, bars, costs, 2 * size);
+        level.edge_term().pair_costs({edges, 1, 2 * size}, places, 1, costs);
         for (size_t i = 0; i < size; ++i)
             total += batch[i].change = level.weights().edges * (costs[2 * i + 1] - costs[2 * i]);
     }
@@ -107,18 +104,18 @@ double Mover::score_resized(const Level& level, Step& step) {
 
 double Mover::score_pairs(const Level& level, Step& step) {
     const Layout& layout = level.layout();
-    const bool is_upper = level.index() > 0;
-    double change = is_upper ? score_resized(level, step) : 0;
+    const bool reads_places = level.edge_term().reads_places;
+    double change = reads_places ? score_resized(level, step) : 0;
     const size_t count = step.touched.size();
-    double* cells = is_upper ? at_least(cells_, count) : nullptr;
+    double* places = reads_places ? at_least(places_, count) : nullptr;
     for (size_t i = 0; i < count; ++i) {
         const Touched& pair = step.touched[i];
         slots_[pair.slot] = 0;
-        if (!is_upper) continue;
-        cells[i] = level.cells(step.size_after(level, pair.source),
-                               step.size_after(level, pair.target), pair.source == pair.target);
+        if (!reads_places) continue;
+        places[i] = level.places(step.size_after(level, pair.source),
+                                 step.size_after(level, pair.target), pair.source == pair.target);
     }
-    scorer_.complete(layout, level.weights(), level.prices(), cells, step.records.data(), count);
+    scorer_.complete(level.tariff(), places, step.records.data(), count);
 
     step.spread_totals = level.spread_totals();
     double internal_edges = 0;

@@ -1,8 +1,6 @@
 // The exact cost of a move, from its local changes through all levels, and the move itself.
 #pragma once
 
-#include <vector>
-
 #include "core/parcel.hh"
 
 namespace wsbm {
@@ -67,7 +65,7 @@ class Mover {
     size_t first_ = 0, end_ = 0;  // the levels that change
     double spread_cost_ = 0;
     std::vector<uint32_t> slots_;  // a pair's place among the touched, plus 1
-    std::vector<double> cells_;
+    std::vector<double> places_;
     std::vector<const double*> totals_;
     Scorer scorer_;
 };

@@ -32,11 +32,13 @@ Network::Network(const NetworkInput& input, Precision precision)
     : layouts_(checked(input), precision),
       width_(layouts_.of_level(0).width),
       directed_(input.directed),
-      degree_corrected_(input.degree_corrected),
+      edge_terms_{std::make_unique<RandomEnds>(directed_, input.degree_corrected),
+                  std::make_unique<UniformMultigraph>()},
       degrees_(input.num_nodes) {
     read_edges(input);
     count_degrees();
     read_constraints(input);
+    for (const size_t level : {0, 1}) constants_[level] = edge_term(level).constant(*this);
 }
 
 void Network::read_edges(const NetworkInput& input) {
@@ -80,13 +82,8 @@ void Network::count_degrees() {
             const Arc arc = arcs(node)[i];
             const double edges = rows(node)[i * width_];
             (is_incoming(arc) ? degrees.in : degrees.out) += edges;
-            if (end_of(arc) == node) {
-                (directed_ ? degrees.in : degrees.out) += edges;
-                if (!directed_) constant_ += edges * kLog2;
-            }
-            if (end_of(arc) >= node) constant_ += log_factorial(edges);
+            if (end_of(arc) == node) (directed_ ? degrees.in : degrees.out) += edges;
         }
-        if (degree_corrected_) constant_ -= log_factorial(degrees.out) + log_factorial(degrees.in);
         for (const bool incoming : {false, true}) {
             const auto rank = ranks.try_emplace(incoming ? degrees.in : degrees.out, ranks.size());
             bins_[make_arc(node, incoming)] = make_arc(rank.first->second, incoming);

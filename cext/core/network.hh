@@ -1,10 +1,8 @@
 // The graph as the core reads it. Immutable, so any number of hierarchies and threads share one.
 #pragma once
 
-#include <cstdint>
-#include <vector>
-
 #include "core/layout.hh"
+#include "terms/edges.hh"
 
 namespace wsbm {
 
@@ -19,16 +17,6 @@ inline Arc make_arc(uint32_t end, bool incoming) { return 2 * end + incoming; }
 inline uint32_t end_of(Arc arc) { return arc >> 1; }
 inline bool is_incoming(Arc arc) { return arc & 1; }
 
-// An undirected graph has out-degrees only.
-struct Degrees {
-    double out = 0, in = 0;
-
-    void add(const Degrees& other, double sign) {
-        out += sign * other.out;
-        in += sign * other.in;
-    }
-};
-
 class Network {
   public:
     Network(const NetworkInput& input, Precision precision);
@@ -37,7 +25,7 @@ class Network {
     size_t num_nodes() const { return degrees_.size(); }
     size_t num_arcs() const { return arcs_.size(); }
     bool directed() const { return directed_; }
-    bool degree_corrected() const { return degree_corrected_; }
+    const EdgeTerm& edge_term(size_t level) const { return *edge_terms_[level > 0]; }
 
     // Parallel edges are summed into one arc.
     size_t num_arcs(Node node) const { return offsets_[node + 1] - offsets_[node]; }
@@ -59,8 +47,8 @@ class Network {
     uint32_t class_of(uint32_t label) const { return class_of_label_[label]; }
     size_t num_labels() const { return class_of_label_.size(); }
 
-    // The adjacency terms that no partition changes.
-    double constant() const { return constant_; }
+    // The part of a level's edge term that no partition changes.
+    double constant(size_t level) const { return constants_[level > 0]; }
 
   private:
     void read_edges(const NetworkInput& input);
@@ -69,13 +57,14 @@ class Network {
 
     Layouts layouts_;
     size_t width_;
-    bool directed_, degree_corrected_;
+    bool directed_;
+    std::unique_ptr<const EdgeTerm> edge_terms_[2];  // of level 0, and of the levels above
     std::vector<size_t> offsets_;
     std::vector<Arc> arcs_;
     std::vector<double> rows_;
     std::vector<Degrees> degrees_;
     std::vector<uint32_t> bins_, labels_, class_of_label_;
-    double constant_ = 0;
+    double constants_[2];
 };
 
 }  // namespace wsbm

@@ -1,7 +1,6 @@
 #include "core/parcel.hh"
 
 #include "support/heartbeat.hh"
-#include "support/rows.hh"
 
 namespace wsbm {
 
@@ -125,7 +124,8 @@ double Parcel::group_change(const Level& level, Group r, int sign) const {
     double histogram = 0;
     for (size_t i = 0; i < bins_.size(); ++i) {
         const double before = group.histogram.get(bins_[i]);
-        histogram += log_factorial(before) - log_factorial(before + sign * double(bin_counts_[i]));
+        histogram +=
+            degree_cost_of_bin(before + sign * double(bin_counts_[i])) - degree_cost_of_bin(before);
     }
     return level.group_cost(size + sign * double(nodes_.size()), after) -
            level.group_cost(size, group.degrees) + level.weights().degrees * histogram;

@@ -1,8 +1,6 @@
 // What moves: a node, some nodes of one group, or a whole group.
 #pragma once
 
-#include <vector>
-
 #include "core/hierarchy.hh"
 
 namespace wsbm {

@@ -2,24 +2,7 @@
 
 #include <numeric>
 
-#include "support/rows.hh"
-
 namespace wsbm {
-
-// −ln e! at level 0; above, the number of multigraphs with e edges.
-void Scorer::score_edges(const Rows& rows, const double* cells, double weight, double* out) {
-    if (!cells) {
-        for (size_t i = 0; i < rows.size; ++i) out[i] = -weight * log_factorial(rows[i][0]);
-        return;
-    }
-    double edges[kBatch], bars[kBatch];
-    for (size_t i = 0; i < rows.size; ++i) {
-        edges[i] = rows[i][0];
-        bars[i] = std::max(cells[i] - 1, 0.0);
-    }
-    log_interleavings_batch(edges, bars, out, rows.size);
-    for (size_t i = 0; i < rows.size; ++i) out[i] *= weight;
-}
 
 void Scorer::read_spreads(const Columns& columns, const Rows& rows) {
     const ChannelGrids& grids = *columns.grids;
@@ -73,17 +56,16 @@ void Scorer::add_prices(const Columns& columns, const Prices& given, size_t size
     }
 }
 
-void Scorer::complete(const Layout& layout, const TermWeights& weights,
-                      const std::vector<Prices>& prices, const double* cells, double* records,
-                      size_t size) {
-    const size_t stride = layout.stride;
+void Scorer::complete(const Tariff& tariff, const double* places, double* records, size_t size) {
+    const auto& [layout, edges, weights, prices] = tariff;
+    const size_t stride = layout->stride;
     for (size_t start = 0; start < size; start += kBatch) {
         double* const first = records + start * stride;
         const Rows rows{first, stride, std::min(kBatch, size - start)};
         double cost[kBatch], price[kBatch];
         std::fill_n(price, rows.size, 0.0);
-        score_edges(rows, cells ? cells + start : nullptr, weights.edges, cost);
-        for (const Columns& columns : layout.channels) {
+        edges->pair_costs(rows, places ? places + start : nullptr, weights.edges, cost);
+        for (const Columns& columns : layout->channels) {
             score_channel(columns, rows);
             for (size_t i = 0; i < rows.size; ++i) cost[i] += weights.covariates * cost_[i];
             if (!prices.empty()) add_prices(columns, prices[columns.channel], rows.size, price);
@@ -91,20 +73,21 @@ void Scorer::complete(const Layout& layout, const TermWeights& weights,
             for (size_t i = 0; i < rows.size; ++i) first[i * stride + columns.spread] = spread_[i];
         }
         for (size_t i = 0; i < rows.size; ++i) {
-            first[i * stride + layout.cost()] = cost[i];
-            first[i * stride + layout.guide()] = cost[i] + price[i];
+            first[i * stride + layout->cost()] = cost[i];
+            first[i * stride + layout->priced_cost()] = cost[i] + price[i];
         }
     }
 }
 
-void Scorer::guides(const Layout& layout, const TermWeights& weights,
-                    const std::vector<Prices>& prices, const double* first, size_t size,
-                    double* __restrict out) {
+void Scorer::priced_costs(const Tariff& tariff, const double* first, size_t size,
+                          double* __restrict out) {
+    const auto& [layout, edges, weights, prices] = tariff;
     const double weight = weights.covariates;
     for (size_t start = 0; start < size; start += kBatch, out += kBatch) {
-        const Rows rows{first + start * layout.width, layout.width, std::min(kBatch, size - start)};
-        score_edges(rows, nullptr, weights.edges, out);
-        for (const Columns& columns : layout.channels) {
+        const Rows rows{first + start * layout->width, layout->width,
+                        std::min(kBatch, size - start)};
+        edges->pair_costs(rows, nullptr, weights.edges, out);
+        for (const Columns& columns : layout->channels) {
             score_channel(columns, rows);
             for (size_t i = 0; i < rows.size; ++i) out[i] += weight * cost_[i];
             if (!prices.empty()) add_prices(columns, prices[columns.channel], rows.size, out);
@@ -112,15 +95,16 @@ void Scorer::guides(const Layout& layout, const TermWeights& weights,
     }
 }
 
-void Scorer::add_terms(const Layout& layout, const double* cells, const double* records,
+void Scorer::add_terms(const Tariff& tariff, const double* places, const double* records,
                        size_t size, double& edges, std::vector<double>& channels) {
+    const Layout* layout = tariff.layout;
     for (size_t start = 0; start < size; start += kBatch) {
-        const Rows rows{records + start * layout.stride, layout.stride,
+        const Rows rows{records + start * layout->stride, layout->stride,
                         std::min(kBatch, size - start)};
         const auto batch_total = [&] { return std::accumulate(cost_, cost_ + rows.size, 0.0); };
-        score_edges(rows, cells ? cells + start : nullptr, 1, cost_);
+        tariff.edges->pair_costs(rows, places ? places + start : nullptr, 1, cost_);
         edges += batch_total();
-        for (const Columns& columns : layout.channels) {
+        for (const Columns& columns : layout->channels) {
             score_channel(columns, rows);
             channels[columns.channel] += batch_total();
         }

@@ -132,7 +132,7 @@ struct GibbsChain {
     }
 
     double plan(size_t move) {
-        return mover.plan(hierarchy, parcel, resolve(hierarchy, level, Place::from_code(move)));
+        return mover.plan(hierarchy, parcel, hierarchy.open_group(level, Place::from_code(move)));
     }
 
     std::vector<Node> _vlist;
@@ -149,6 +149,10 @@ struct GibbsChain {
 };
 
 }  // namespace
+
+uint64_t draw_seed(const boost::python::object& generator) {
+    return boost::python::extract<rng_t&>(generator)()();
+}
 
 SweepResult single_node_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings& settings,
                               uint64_t seed) {

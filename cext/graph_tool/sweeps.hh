@@ -2,8 +2,7 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
-#include <vector>
+#include <boost/python/object_fwd.hpp>
 
 #include "sampling/merge_split.hh"
 
@@ -38,5 +37,8 @@ using Sweep = SweepResult(Hierarchy&, size_t level, const SweepSettings&, uint64
 Sweep single_node_sweep, merge_split_sweep, gibbs_sweep;
 // Optimisers: graph-tool's own merge-split and multilevel proposals.
 Sweep greedy_merge_split_sweep, multilevel_sweep;
+
+// From one of graph-tool's random number generators.
+uint64_t draw_seed(const boost::python::object& generator);
 
 }  // namespace wsbm

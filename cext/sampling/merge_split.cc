@@ -105,7 +105,7 @@ std::optional<Proposed> MergeSplitMoves::split(Node anchor, Random& random) {
     if (!cavity.allows(branch)) return {};
     double forward = std::log(cavity.branch_probability(branch));
     groups_[0] = group;
-    groups_[1] = resolve(hierarchy_, level_, branch);
+    groups_[1] = hierarchy_.open_group(level_, branch);
     enlist();
     launch(random);
     forward += scan(random) + log_split_choice_probability(nodes_.size());

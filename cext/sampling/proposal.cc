@@ -15,11 +15,6 @@ Cavity::Cavity(const Hierarchy& hierarchy, const Parcel& parcel)
     for (size_t i = 0; i < parcel.num_arcs(); ++i) neighbours_ += parcel.row(i)[0];
 }
 
-bool Cavity::allows(const Place& place) const {
-    return place.level == hierarchy_.depth() ||
-           hierarchy_[place.level].group(place.group).label == level_.group(parcel_.origin()).label;
-}
-
 // Numbers a level's groups, passing over the one that only the parcel fills.
 Group Cavity::group_at(size_t level, size_t position) const {
     const IndexSet& groups = hierarchy_[level].occupied();

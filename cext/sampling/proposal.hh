@@ -6,19 +6,6 @@
 
 namespace wsbm {
 
-// A group of the node's own level, or a group of a higher level under which the node starts a new
-// branch. With the node taken out, each hierarchy that differs only in that node is one place.
-struct Place {
-    size_t level;
-    Group group;
-
-    bool operator==(const Place& other) const {
-        return level == other.level && group == other.group;
-    }
-    size_t code() const { return level << 32 | group; }
-    static Place from_code(size_t code) { return {code >> 32, static_cast<Group>(code)}; }
-};
-
 // The hierarchy as it would be without a parcel. A move and its reverse see the same cavity, so
 // proposals that depend on nothing else have a simple Hastings ratio, also when groups appear or
 // vanish on several levels at once.
@@ -28,7 +15,7 @@ class Cavity {
 
     // The parcel's present place.
     const Place& home() const { return home_; }
-    bool allows(const Place& place) const;
+    bool allows(Place to) const { return hierarchy_.allows(parcel_.level(), parcel_.origin(), to); }
     std::vector<Place> places() const;
 
     // graph-tool's proposal: with probability d a new group; otherwise a group linked to that of a
@@ -59,10 +46,5 @@ class Cavity {
     Place home_;
     double neighbours_ = 0;
 };
-
-// The label to move to in order to reach a place.
-inline Group resolve(Hierarchy& hierarchy, size_t level, const Place& place) {
-    return hierarchy.open_group(level, place.level, place.group);
-}
 
 }  // namespace wsbm

@@ -39,7 +39,8 @@ class SingleNodeMoves {
         const auto [beta, c, d] = settings_;
         const Place place = cavity.propose(c, d, random);
         if (place == cavity.home() || !cavity.allows(place)) return {};
-        const double change = mover_.plan(hierarchy_, parcel_, resolve(hierarchy_, level_, place));
+        const double change =
+            mover_.plan(hierarchy_, parcel_, hierarchy_.open_group(level_, place));
         if (std::isinf(beta)) return Proposed{change};
         const auto kept =
             thin(beta, change, -std::log(cavity.least_probability(place, c, d)), random);

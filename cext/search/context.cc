@@ -40,11 +40,7 @@ void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, si
     const Level& level = hierarchy[0];
     const Parcel& parcel = scratch.parcel;
     const Group origin = parcel.origin();
-    const auto offer = [&](Node node) {
-        const Group group = level.group_of(node);
-        if (group != origin && level.group(group).label == level.group(origin).label)
-            scratch.targets.insert(group);
-    };
+    const auto offer = [&](Node node) { scratch.offer(hierarchy, level.group_of(node)); };
     const auto neighbour = [&](Node node) {
         const size_t arcs = network.num_arcs(node);
         return arcs ? end_of(network.arcs(node)[random.below(arcs)]) : node;
@@ -96,10 +92,7 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
                                  Random& random) const {
     const Parcel& parcel = scratch.parcel;
     const Level& level = hierarchy[parcel.level()];
-    const auto offer = [&](Group group) {
-        if (group != parcel.origin() && hierarchy.allows(level.index(), parcel.origin(), group))
-            scratch.targets.insert(group);
-    };
+    const auto offer = [&](Group group) { scratch.offer(hierarchy, group); };
     const auto heavy_neighbour = [&] {
         size_t best = random.below(parcel.num_arcs());
         for (size_t i = random.below(4); i > 0; --i)
@@ -128,9 +121,7 @@ Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, size_t effo
     scratch.targets.clear();
     const Level& level = hierarchy[parcel.level()];
     if (level.num_groups() <= effort + effort / 3 + 1) {
-        for (const Group group : level.occupied())
-            if (group != parcel.origin() && hierarchy.allows(level.index(), parcel.origin(), group))
-                scratch.targets.insert(group);
+        for (const Group group : level.occupied()) scratch.offer(hierarchy, group);
     } else if (level.index() == 0) {
         list_base_targets(hierarchy, scratch, effort, random);
     } else {

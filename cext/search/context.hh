@@ -23,6 +23,12 @@ struct alignas(128) Scratch {
     Screen screen;
     Bisector bisector;
     IndexSet targets;
+
+    // Adds a group to the targets, if the parcel may move there.
+    void offer(const Hierarchy& hierarchy, Group group) {
+        if (group != parcel.origin() && hierarchy.allows(parcel.level(), parcel.origin(), group))
+            targets.insert(group);
+    }
 };
 
 // Bounds on the number of groups of level 0.

@@ -1,14 +1,13 @@
 #include "search/screen.hh"
 
 #include "support/heartbeat.hh"
-#include "support/rows.hh"
 
 namespace wsbm {
 
 template <class Width>
 void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Group>& targets,
                   Width width) {
-    const size_t arcs = parcel.num_arcs(), guide = level.layout().guide();
+    const size_t arcs = parcel.num_arcs(), priced = level.layout().priced_cost();
     const size_t most = (targets.size() + 1) * (arcs + 3);
     const bool directed = level.network().directed();
     const Group origin = parcel.origin();
@@ -25,7 +24,7 @@ void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Gr
         for (size_t i = 0; i < arcs; ++i, ++size) {
             const double *record = level.record(pairs.get(parcel.arc(i))), *row = parcel.row(i);
             for (size_t c = 0; c < width; ++c) rows[size * width + c] = record[c] + sign * row[c];
-            before[size] = record[guide];
+            before[size] = record[priced];
         }
         // That treated each arc as a pair of its own. Mend those that end in the two groups.
         const auto row_of = [&](Arc arc) {
@@ -33,7 +32,7 @@ void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Gr
                 return rows + (first + i) * width;
             const double* record = level.record(pairs.get(arc));
             copy_row(rows + size * width, record, width);
-            before[size] = record[guide];
+            before[size] = record[priced];
             return rows + size++ * width;
         };
         const uint32_t incoming = parcel.position(make_arc(group, true));
@@ -58,7 +57,7 @@ const std::vector<double>& Screen::scores(const Level& level, const Parcel& parc
     const size_t size = block_ends_.back();
     Heartbeat::work(size);
     double* const change = at_least(after_, size + 1);
-    scorer_.guides(level.layout(), level.weights(), level.prices(), rows_.data(), size, change);
+    scorer_.priced_costs(level.tariff(), rows_.data(), size, change);
     for (size_t i = 0; i < size; ++i) change[i] -= before_[i];
 
     const auto block_change = [&](size_t block, Group group, int sign) {

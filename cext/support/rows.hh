@@ -8,6 +8,12 @@
 
 namespace wsbm {
 
+struct Rows {
+    const double* first;
+    size_t stride, size;
+    const double* operator[](size_t i) const { return first + i * stride; }
+};
+
 // Calls `work` with the width as a compile-time constant where it is a common one, so that the
 // loops over a row unroll.
 template <class Work>

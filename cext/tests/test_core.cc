@@ -16,7 +16,7 @@ double move_at_random(Hierarchy& hierarchy, Parcel& parcel, Mover& mover, Random
     const size_t above =
         index + (random.chance(0.6) ? 0 : 1 + random.below(hierarchy.depth() - index));
     const Group target =
-        hierarchy.open_group(index, above, random.pick(hierarchy[above].occupied().items()));
+        hierarchy.open_group(index, {above, random.pick(hierarchy[above].occupied().items())});
     if (random.chance(0.15))
         parcel.gather_group(hierarchy, index, origin);
     else
@@ -36,7 +36,7 @@ TEST_SUITE("core") {
             sample.degree_corrected = trial % 4 < 2;
             for (size_t i = 0; i <= trial % 3; ++i) add_family(sample, trial + 5 * i, random);
             Hierarchy hierarchy(sample.network(), random_partitions(14, {6, 3, 2}, random),
-                                Objective::full(true));
+                                Objective());
             Parcel parcel;
             Mover mover;
             size_t changes_on_top = 0;
@@ -60,8 +60,7 @@ TEST_SUITE("core") {
         sample.add_channel("sphere", "sphere", {}, [&](size_t) { return 1e9 + random.uniform(); });
         sample.add_channel("composition", "composition", {},
                            [&](size_t) { return double(random() >> (17 + random.below(45))); });
-        Hierarchy hierarchy(sample.network(), random_partitions(12, {5, 2}, random),
-                            Objective::full(true));
+        Hierarchy hierarchy(sample.network(), random_partitions(12, {5, 2}, random), Objective());
         Parcel parcel;
         Mover mover;
         double entropy = hierarchy.entropy();
@@ -75,7 +74,7 @@ TEST_SUITE("core") {
         Sample sample(20, 70, true, random);
         for (size_t family = 0; family < 12; ++family) add_family(sample, family, random);
         const Hierarchy hierarchy(sample.network(), random_partitions(20, {6, 2}, random),
-                                  Objective::full(true));
+                                  Objective());
         double total = 0;
         for (const auto& [structure, channels] : hierarchy.terms()) {
             total += structure.weighted({});

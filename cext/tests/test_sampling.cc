@@ -15,7 +15,7 @@ TEST_SUITE("sampling") {
             Random random(trial);
             const Sample sample(12, 30, trial % 2, random);
             Hierarchy hierarchy(sample.network(), random_partitions(12, {7, 4, 2}, random),
-                                Objective::full(true));
+                                Objective());
             const size_t level = trial % 3;
             const Node node = random.pick(hierarchy.nodes(level));
             Parcel parcel;
@@ -34,7 +34,7 @@ TEST_SUITE("sampling") {
             CHECK(total == doctest::Approx(1));
 
             const Place destination = random.pick(cavity.places());
-            Mover().move(hierarchy, parcel, resolve(hierarchy, level, destination));
+            Mover().move(hierarchy, parcel, hierarchy.open_group(level, destination));
             parcel.gather(hierarchy, level, node);
             const Cavity after(hierarchy, parcel);
             CHECK(after.home() == destination);
@@ -47,8 +47,7 @@ TEST_SUITE("sampling") {
         Random random(1);
         Sample sample(14, 40, false, random);
         add_family(sample, 1, random);
-        Hierarchy hierarchy(sample.network(), random_partitions(14, {6, 3}, random),
-                            Objective::full(true));
+        Hierarchy hierarchy(sample.network(), random_partitions(14, {6, 3}, random), Objective());
         int made = 0;
         for (int step = 0; step < 600; ++step) {
             const size_t level = step % 2;

@@ -24,7 +24,6 @@ Sample planted_sample(size_t nodes, size_t edges, size_t groups, Random& random)
 }
 
 Partitions run_search(const std::shared_ptr<const Network>& network, SearchSettings settings) {
-    settings.objective = Objective::full(settings.nested);
     Search search(network, settings, {});
     search.run();
     return search.best();
@@ -77,10 +76,9 @@ TEST_SUITE("search") {
             Sample sample(2 + trial % 7, trial % 13, trial % 2, random);
             add_family(sample, trial, random);
             const Hierarchy found(sample.network(),
-                                  run_search(sample.network(Precision::search), {}),
-                                  Objective::full(true));
+                                  run_search(sample.network(Precision::search), {}), Objective());
             const Hierarchy one_group(sample.network(), {Partition(sample.num_nodes, 0)},
-                                      Objective::full(true));
+                                      Objective());
             REQUIRE(found.entropy() <= one_group.entropy() + 1e-3);
         }
     }

@@ -2,8 +2,8 @@
 // checks here only keep a mistake there from crashing the interpreter.
 #include <map>
 
-#include "graph_tool/bindings.hh"
 #include "graph_tool/sweeps.hh"
+#include "python/bindings.hh"
 
 namespace wsbm {
 namespace {
@@ -34,26 +34,6 @@ py::list terms(const Hierarchy& hierarchy) {
         levels.append(py::make_tuple(structure.edges, structure.degrees, structure.partition,
                                      to_list(channels)));
     return levels;
-}
-
-py::object partition(const Hierarchy& hierarchy, size_t level) {
-    return to_array(level_of(hierarchy, level).partition());
-}
-
-py::list compact_partitions(const Hierarchy& hierarchy) {
-    return to_arrays(hierarchy.compact_partitions());
-}
-
-size_t num_groups(const Hierarchy& hierarchy, size_t level) {
-    return level_of(hierarchy, level).num_groups();
-}
-
-size_t capacity(const Hierarchy& hierarchy, size_t level) {
-    return level_of(hierarchy, level).capacity();
-}
-
-void set_weights(Hierarchy& hierarchy, const py::object& weights) {
-    hierarchy.set_objective(read_objective(weights));
 }
 
 // An empty label keeps the branch that it was given, unless it has none or may not use it.
@@ -124,14 +104,21 @@ py::tuple sweep(Hierarchy& hierarchy, const std::string& kind, size_t level, con
 }  // namespace
 
 void export_hierarchy() {
-    py::class_<Hierarchy, boost::noncopyable>("Hierarchy", py::no_init)
+    using H = Hierarchy;
+    py::class_<H, boost::noncopyable>("Hierarchy", py::no_init)
         .def("__init__", py::make_constructor(make_hierarchy))
         .def("terms", terms)
-        .def("partition", partition)
-        .def("compact_partitions", compact_partitions)
-        .def("num_groups", num_groups)
-        .def("capacity", capacity)
-        .def("set_weights", set_weights)
+        .def(
+            "partition",
+            +[](H& h, size_t level) { return to_array(level_of(h, level).partition()); })
+        .def(
+            "compact_partitions", +[](H& h) { return to_arrays(h.compact_partitions()); })
+        .def(
+            "num_groups", +[](H& h, size_t level) { return level_of(h, level).num_groups(); })
+        .def(
+            "capacity", +[](H& h, size_t level) { return level_of(h, level).capacity(); })
+        .def(
+            "set_weights", +[](H& h, py::object given) { h.set_objective(read_objective(given)); })
         .def("move", move)
         .def("log_move_probability", log_move_probability)
         .def("sweep", sweep);

@@ -1,7 +1,7 @@
 // What the files that make up gt_wsbm._core share. gt_wsbm/_core.pyi describes the module.
 #pragma once
 
-#include "graph_tool/arrays.hh"
+#include "python/arrays.hh"
 #include "support/heartbeat.hh"
 
 namespace wsbm {

@@ -1,7 +1,6 @@
-#include <random.hh>
-
 #include "families/registry.hh"
-#include "graph_tool/bindings.hh"
+#include "graph_tool/sweeps.hh"
+#include "python/bindings.hh"
 
 namespace wsbm {
 namespace {
@@ -47,8 +46,6 @@ PyNetwork* read_network(const py::object& problem, const py::object& channels, b
     return new PyNetwork{
         std::make_shared<Network>(input, exact ? Precision::exact : Precision::search)};
 }
-
-uint64_t draw_seed(rng_t& generator) { return generator(); }
 
 }  // namespace
 }  // namespace wsbm

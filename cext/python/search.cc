@@ -1,5 +1,5 @@
-#include "graph_tool/bindings.hh"
 #include "search/search.hh"
+#include "python/bindings.hh"
 
 namespace wsbm {
 namespace {
