@@ -7,6 +7,7 @@ BENCHMARKS = {
     "peer": "wsbm.fit beside graph-tool on real networks (the default)",
     "scaling": "time, memory and threads on large planted networks",
     "recovery": "planted groups near the detection threshold, and none in noise",
+    "steps": "the time and the gain of each step of the search",
     "sampling": "moves and effective samples per second beside graph-tool",
     "models": "how often auto picks the true weight model",
     "prediction": "held-out weights",

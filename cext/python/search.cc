@@ -17,7 +17,13 @@ void run(Search& search, const py::object& beat) {
     search.run();
 }
 
-py::list best(const Search& search) { return to_arrays(search.best()); }
+py::list steps(const Search& search) {
+    py::list rows;
+    for (const auto& [key, count] : search.steps())
+        rows.append(py::make_tuple(std::string(key.first), std::string(key.second), count.calls,
+                                   count.seconds, count.gain));
+    return rows;
+}
 
 }  // namespace
 
@@ -25,7 +31,9 @@ void export_search() {
     py::class_<Search, boost::noncopyable>("Search", py::no_init)
         .def("__init__", py::make_constructor(make_search))
         .def("run", run)
-        .def("best", best)
+        .def("steps", steps)
+        .def(
+            "best", +[](Search& search) { return to_arrays(search.best()); })
         .def("best_entropy", &Search::best_entropy);
 }
 

@@ -4,10 +4,12 @@
 
 namespace wsbm {
 
-Context::Context(const Network& network, const GroupLimits& limits, uint64_t seed, size_t threads)
-    : limits(limits),
-      is_large(network.num_arcs() >= 100000),
-      is_huge(network.num_nodes() >= 30000),
+Context::Context(const Network& network, const Schedule& schedule, const GroupLimits& limits,
+                 uint64_t seed, size_t threads)
+    : schedule(schedule),
+      limits(limits),
+      is_large(network.num_arcs() >= schedule.large_arcs),
+      is_huge(network.num_nodes() >= schedule.huge_nodes),
       random(seed),
       workers(is_large ? threads : 1),
       scratch_(workers.count()),
@@ -28,13 +30,14 @@ Context::Context(const Network& network, const GroupLimits& limits, uint64_t see
 
 std::vector<Node> Context::restless_nodes(double temperature) {
     std::vector<Node> nodes;
-    for (Node node = 0; node < slack_.size(); ++node)
-        if ((slack_[node] = 0.7f * slack_[node] - 0.5f) < 6 * (1 + temperature))
-            nodes.push_back(node);
+    for (Node node = 0; node < slack_.size(); ++node) {
+        slack_[node] = schedule.slack_kept * slack_[node] - schedule.slack_lost;
+        if (slack_[node] < schedule.restless_slack * (1 + temperature)) nodes.push_back(node);
+    }
     return nodes;
 }
 
-void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
+void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t count,
                                 Random& random) const {
     const Network& network = hierarchy.network();
     const Level& level = hierarchy[0];
@@ -47,7 +50,7 @@ void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, si
     };
     const auto fellow = [&](Node node) { return random.pick(level.members(level.group_of(node))); };
     const auto of_like_degree = [&](Node node) {
-        const size_t reach = size_t{2} << random.below(6);
+        const size_t reach = size_t{2} << random.below(schedule.degree_doublings);
         const size_t rank = ranks_[node] + random.below(2 * reach + 1);
         return by_degree_[std::clamp(rank, reach, reach + by_degree_.size() - 1) - reach];
     };
@@ -60,39 +63,29 @@ void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, si
         heaviest = end_of(parcel.arc(i));
     }
     if (heaviest != kNone) offer(level.members(heaviest)[0]);
-    for (size_t tries = 0; scratch.targets.size() < effort && tries < 2 * effort + 1; ++tries) {
+    for (size_t tries = 0; scratch.targets.size() < count && tries < 2 * count + 1; ++tries) {
         const Node node = random.pick(parcel.nodes());
-        switch (tries ? random.below(6) : 0) {
-            case 0:
-                offer(hints_[node]);
-                if (tries) offer(hints_[hints_[node]]);
-                break;
-            case 1:
-                offer(hints_[fellow(node)]);
-                break;
-            case 2:
-                offer(neighbour(node));
-                break;
-            case 3:
-                offer(neighbour(neighbour(node)));
-                break;
-            case 4:
-                offer(neighbour(fellow(neighbour(node))));
-                break;
-            default:
-                offer(parcel.num_arcs() && random.chance(0.7) ? neighbour(node)
-                                                              : of_like_degree(node));
-        }
+        const uint32_t way = tries ? random.below(6) : 0;  // each of these is as likely
+        if (way == 0) offer(hints_[node]);
+        if (way == 0 && tries) offer(hints_[hints_[node]]);
+        if (way == 1) offer(hints_[fellow(node)]);
+        if (way == 2) offer(neighbour(node));
+        if (way == 3) offer(neighbour(neighbour(node)));
+        if (way == 4) offer(neighbour(fellow(neighbour(node))));
+        if (way < 5) continue;
+        const bool follows_edge = parcel.num_arcs() && random.chance(schedule.neighbour_share);
+        offer(follows_edge ? neighbour(node) : of_like_degree(node));
     }
-    for (int tries = 0; scratch.targets.empty() && tries < 4; ++tries)
+    for (int tries = 0; scratch.targets.empty() && tries < schedule.last_tries; ++tries)
         offer(of_like_degree(random.pick(parcel.nodes())));
 }
 
-void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
+void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t count,
                                  Random& random) const {
     const Parcel& parcel = scratch.parcel;
     const Level& level = hierarchy[parcel.level()];
     const auto offer = [&](Group group) { scratch.offer(hierarchy, group); };
+    // The heaviest of up to four, which spares a pass over all.
     const auto heavy_neighbour = [&] {
         size_t best = random.below(parcel.num_arcs());
         for (size_t i = random.below(4); i > 0; --i)
@@ -101,7 +94,8 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
                 best = other;
         return end_of(parcel.arc(best));
     };
-    for (size_t tries = 0; scratch.targets.size() < effort && tries < 2 * effort; ++tries) {
+    // In turn: a neighbour, a neighbour's neighbour, a neighbour, any group.
+    for (size_t tries = 0; scratch.targets.size() < count && tries < 2 * count; ++tries) {
         if (parcel.num_arcs() == 0 || tries % 4 == 3) {
             offer(random.pick(level.occupied().items()));
         } else if (tries % 2 == 0) {
@@ -115,17 +109,18 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
     }
 }
 
-Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
+Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, size_t count,
                        Random& random) const {
     const Parcel& parcel = scratch.parcel;
     scratch.targets.clear();
     const Level& level = hierarchy[parcel.level()];
-    if (level.num_groups() <= effort + effort / 3 + 1) {
+    // With hardly more groups than that, drawing them would cost more than trying them all.
+    if (level.num_groups() <= count + count / 3 + 1) {
         for (const Group group : level.occupied()) scratch.offer(hierarchy, group);
     } else if (level.index() == 0) {
-        list_base_targets(hierarchy, scratch, effort, random);
+        list_base_targets(hierarchy, scratch, count, random);
     } else {
-        list_upper_targets(hierarchy, scratch, effort, random);
+        list_upper_targets(hierarchy, scratch, count, random);
     }
     const std::vector<Group>& targets = scratch.targets.items();
     Choice best;

@@ -1,10 +1,9 @@
 // What the steps of one search share.
 #pragma once
 
-#include <vector>
-
 #include "core/mover.hh"
 #include "search/bisector.hh"
+#include "search/schedule.hh"
 #include "search/screen.hh"
 #include "support/random.hh"
 #include "support/workers.hh"
@@ -40,14 +39,14 @@ struct GroupLimits {
 
 class Context {
   public:
-    Context(const Network& network, const GroupLimits& limits, uint64_t seed, size_t threads);
+    Context(const Network& network, const Schedule& schedule, const GroupLimits& limits,
+            uint64_t seed, size_t threads);
 
     Scratch& scratch(size_t thread = 0) { return scratch_[thread]; }
 
-    // The best of about `effort` likely destinations of the scratch's parcel. Its score is exact
+    // The best of about `count` likely destinations of the scratch's parcel. Its score is exact
     // above level 0, and the screen's estimate at level 0.
-    Choice choose(const Hierarchy& hierarchy, Scratch& scratch, size_t effort,
-                  Random& random) const;
+    Choice choose(const Hierarchy& hierarchy, Scratch& scratch, size_t count, Random& random) const;
     // Notes a good destination, which is then tried for the same nodes and for their fellows.
     void remember(const Hierarchy& hierarchy, Node node, Group target) {
         hints_[node] = random.pick(hierarchy[0].members(target));
@@ -59,10 +58,10 @@ class Context {
 
     // A node of level 0 that was far from moving sits out a few sweeps, fewer if neighbours move.
     std::vector<Node> restless_nodes(double temperature);
-    void rest(Node node, double slack) { slack_[node] = std::min(slack, 1e3); }
+    void rest(Node node, double slack) { slack_[node] = std::min(slack, schedule.most_slack); }
     void stir(const Network& network, Node moved) {
         for (size_t i = 0; i < network.num_arcs(moved); ++i)
-            slack_[end_of(network.arcs(moved)[i])] -= 4;
+            slack_[end_of(network.arcs(moved)[i])] -= schedule.slack_per_neighbour;
     }
     void wake_all() { std::fill(slack_.begin(), slack_.end(), 0); }
 
@@ -89,17 +88,15 @@ class Context {
         }
     }
 
+    const Schedule schedule;
     const GroupLimits limits;
-    // Whether the network is worth sharing among threads.
-    const bool is_large;
-    // Whether it has so many nodes that each gets less attention.
-    const bool is_huge;
+    const bool is_large, is_huge;
     Random random;
     Workers workers;
 
   private:
-    void list_base_targets(const Hierarchy&, Scratch&, size_t effort, Random&) const;
-    void list_upper_targets(const Hierarchy&, Scratch&, size_t effort, Random&) const;
+    void list_base_targets(const Hierarchy&, Scratch&, size_t count, Random&) const;
+    void list_upper_targets(const Hierarchy&, Scratch&, size_t count, Random&) const;
 
     std::vector<Scratch> scratch_;
     // How far each node was from moving when last looked at, in nats, less what has worn off.

@@ -31,7 +31,7 @@ std::vector<Node> find_cut(const Hierarchy& hierarchy, Group group, Group siblin
 
 }  // namespace
 
-void halve_groups(Context& context, Hierarchy& hierarchy) {
+double halve_groups(Context& context, Hierarchy& hierarchy) {
     const Level& level = hierarchy[0];
     const std::vector<Group> groups = level.occupied().items();
     std::vector<Group> siblings = level.vacant().items();
@@ -42,15 +42,17 @@ void halve_groups(Context& context, Hierarchy& hierarchy) {
     const auto judge = [&](size_t i, Scratch& scratch, Random& random) {
         return find_cut(hierarchy, groups[i], siblings[i], scratch, random);
     };
+    double total = 0;
     context.in_blocks(groups.size(), groups.size(), judge, [&](size_t i, const auto& side) {
         if (side.empty()) return;
         Scratch& scratch = context.scratch();
         scratch.parcel.gather(hierarchy, 0, side.data(), side.size());
-        scratch.mover.move(hierarchy, scratch.parcel, siblings[i]);
+        total += scratch.mover.move(hierarchy, scratch.parcel, siblings[i]);
         for (const Node node : side) context.remember(hierarchy, node, groups[i]);
         for (const Node node : level.members(groups[i]))
             context.remember(hierarchy, node, siblings[i]);
     });
+    return total;
 }
 
 }  // namespace wsbm

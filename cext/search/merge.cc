@@ -16,10 +16,10 @@ std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, siz
     std::vector<Merge> merges;
     // At level 0, as many candidates as cost about one sweep of the nodes.
     const size_t affordable = 2 * hierarchy.network().num_arcs() / (level.num_pairs() + 1);
-    const size_t effort = index ? 4 : std::clamp<size_t>(affordable, 8, 256);
+    const size_t candidates = index ? 4 : std::clamp<size_t>(affordable, 8, 256);
     const auto judge = [&](size_t i, Scratch& scratch, Random& random) {
         scratch.parcel.gather_group(hierarchy, index, groups[i]);
-        return context.choose(hierarchy, scratch, effort, random);
+        return context.choose(hierarchy, scratch, candidates, random);
     };
     context.in_blocks(groups.size(), 1024, judge, [&](size_t i, const Choice& choice) {
         if (choice.target == kNone) return;
@@ -35,7 +35,7 @@ std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, siz
 }
 
 // Makes all of `merges`, then undoes those that came after the lowest point.
-void merge_tentatively(Context& context, Hierarchy& hierarchy, const std::vector<Merge>& merges) {
+double merge_tentatively(Context& context, Hierarchy& hierarchy, const std::vector<Merge>& merges) {
     const Level& level = hierarchy[0];
     Scratch& scratch = context.scratch();
     IndexSet used;
@@ -57,21 +57,24 @@ void merge_tentatively(Context& context, Hierarchy& hierarchy, const std::vector
     for (const auto& [target, nodes] : doubtful) {
         const Group sibling = hierarchy.open_sibling(0, target);
         scratch.parcel.gather(hierarchy, 0, nodes.data(), nodes.size());
-        scratch.mover.move(hierarchy, scratch.parcel, sibling);
+        total += scratch.mover.move(hierarchy, scratch.parcel, sibling);
     }
+    return total;
 }
 
 }  // namespace
 
-void merge_siblings(Context& context, Hierarchy& hierarchy) {
+double merge_siblings(Context& context, Hierarchy& hierarchy) {
     std::vector<std::vector<Merge>> by_parent(hierarchy[1].capacity());
     for (const Merge& merge : rank_merges(context, hierarchy, 0)) {
         const Group parent = hierarchy.parent(0, merge.group);
         if (parent == hierarchy.parent(0, hierarchy[0].group_of(merge.partner)))
             by_parent[parent].push_back(merge);
     }
+    double total = 0;
     for (const std::vector<Merge>& merges : by_parent)
-        if (merges.size() > 2) merge_tentatively(context, hierarchy, merges);
+        if (merges.size() > 2) total += merge_tentatively(context, hierarchy, merges);
+    return total;
 }
 
 double merge_down_to(Context& context, Hierarchy& hierarchy, size_t index, size_t count) {

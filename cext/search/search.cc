@@ -1,13 +1,11 @@
 #include "search/search.hh"
 
+#include <chrono>
+
 #include "search/steps.hh"
-#include "search/upper_levels.hh"
 
 namespace wsbm {
 namespace {
-
-// With fewer groups than this, halving twice in a row is cheap enough to try.
-constexpr size_t kFewGroups = 8;
 
 // One group per label, and as many more single nodes as it takes to have `fewest`.
 Partition coarsest_partition(const Network& network, size_t fewest) {
@@ -30,13 +28,29 @@ Search::Search(std::shared_ptr<const Network> network, const SearchSettings& set
       settings_(settings),
       start_(start.empty() ? Partitions{coarsest_partition(*network_, 1)} : std::move(start)),
       best_(start_),
-      context_(*network_, settings.limits, settings.seed, settings.threads) {
+      context_(*network_, settings.schedule, settings.limits, settings.seed, settings.threads) {
     if (!settings.limits.admit(*std::max_element(start_[0].begin(), start_[0].end()) + 1))
         best_ = {coarsest_partition(*network_, settings.limits.fewest)};
 }
 
-Hierarchy Search::make_hierarchy(const Partitions& partitions) const {
-    return Hierarchy(network_, partitions, settings_.objective);
+// Runs a step on the hierarchy, counts it, and returns its change.
+template <class Step>
+double Search::count(std::string_view name, Step&& step) {
+    const auto start = std::chrono::steady_clock::now();
+    const double change = step(context_, *hierarchy_);
+    StepCount& count = steps_[{phase_, name}];
+    count.calls += 1;
+    count.seconds +=
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    count.gain -= change;
+    return change;
+}
+
+void Search::restore(const Partitions& partitions, double change) {
+    count("undo", [&](auto&...) {
+        hierarchy_.emplace(network_, partitions, settings_.objective);
+        return change;
+    });
 }
 
 void Search::offer(const Hierarchy& hierarchy) {
@@ -47,152 +61,157 @@ void Search::offer(const Hierarchy& hierarchy) {
     best_entropy_ = entropy;
 }
 
-// Sweeps from `temperature` down to 0.
-void Search::cool(Hierarchy& hierarchy, double temperature, int sweeps) {
-    hierarchy.set_prices(estimate_prices(hierarchy));
+void Search::cool(const Cooling& cooling) {
+    count("set prices", [](Context&, Hierarchy& hierarchy) {
+        hierarchy.set_prices(estimate_prices(hierarchy));
+        return 0;
+    });
     context_.wake_all();
-    for (int left = sweeps - 1; left >= 0; --left) {
-        const double now = temperature * left / sweeps;
-        sweep_nodes(context_, hierarchy, 0, now);
-        if (left % 3 == 2) sweep_pieces(context_, hierarchy, now);
+    for (int left = cooling.sweeps - 1; left >= 0; --left) {
+        const double now = cooling.temperature * left / cooling.sweeps;
+        count("move nodes", [&](auto&... on) { return sweep_nodes(on..., 0, now); });
+        if ((left + 1) % schedule_.sweeps_per_piece_sweep == 0)
+            count("move pieces", [&](auto&... on) { return sweep_pieces(on..., now); });
     }
 }
 
-void Search::merge(Hierarchy& hierarchy) {
-    for (int pass = 0; pass < 3 && merge_groups(context_, hierarchy, 0) < 0; ++pass) continue;
+void Search::merge() {
+    for (int pass = 0; pass < schedule_.merge_passes; ++pass)
+        if (count("merge", [](auto&... on) { return merge_groups(on..., 0); }) >= 0) break;
     const size_t most = settings_.limits.most;
-    for (int stalls = 0; hierarchy[0].num_groups() > most && stalls < 20;) {
-        const size_t groups = hierarchy[0].num_groups();
-        merge_down_to(context_, hierarchy, 0, std::max(most, groups * 4 / 5));
-        stalls += hierarchy[0].num_groups() == groups;
+    for (int stalls = 0; num_groups() > most && stalls < schedule_.forced_stalls;) {
+        const size_t before = num_groups();
+        const size_t goal = std::max<size_t>(most, before * schedule_.forced_share);
+        count("force merges", [&](auto&... on) { return merge_down_to(on..., 0, goal); });
+        stalls += num_groups() == before;
     }
 }
 
 // Merges what does not pay, and fits the upper levels to what is left.
-void Search::settle(Hierarchy& hierarchy) {
-    merge(hierarchy);
+void Search::settle() {
+    merge();
     if (settings_.nested) {
-        refine_upper_levels(context_, hierarchy);
-        retry_upper_levels(context_, hierarchy);
+        count("refine upper levels", refine_upper_levels);
+        count("retry upper levels", retry_upper_levels);
     }
-    offer(hierarchy);
+    offer(*hierarchy_);
 }
 
 // Too many groups let nodes pass barriers that they could not pass otherwise, and the merges that
 // follow need not undo the cuts.
-void Search::breathe(Hierarchy& hierarchy, int halvings, double heat) {
+void Search::halve_and_settle(int halvings, double heat) {
     for (int i = 0; i < halvings; ++i) {
-        halve_groups(context_, hierarchy);
-        context_.is_huge ? cool(hierarchy, 0, 3) : cool(hierarchy, 1.5 * heat, 4);
+        count("halve", halve_groups);
+        cool((context_.is_huge ? schedule_.after_huge_halving : schedule_.after_halving)
+                 .times(heat));
     }
-    settle(hierarchy);
+    settle();
 }
 
 // Doubles the number of groups for as long as most of the new ones pay.
-void Search::grow(Hierarchy& hierarchy) {
+void Search::grow() {
     for (int halvings = 1; halvings <= 2;) {
-        const size_t before = hierarchy[0].num_groups();
-        const double entropy = hierarchy.entropy();
-        breathe(hierarchy, halvings, 1);
-        progress_ += (0.5 - progress_) / 5;
-        const size_t groups = hierarchy[0].num_groups();
-        if (groups < settings_.limits.fewest ||
-            (groups > 1.1 * before && hierarchy.entropy() < entropy))
+        const size_t before = num_groups();
+        const double entropy = hierarchy_->entropy();
+        halve_and_settle(halvings, 1);
+        progress_ += (0.5 - progress_) / 5;  // nears one half, since the end is not known
+        if (num_groups() < settings_.limits.fewest ||
+            (num_groups() > schedule_.least_growth * before && hierarchy_->entropy() < entropy))
             halvings = 1;
         else  // Four groups may pay where two do not.
-            halvings += groups < kFewGroups ? 1 : 2;
+            halvings += num_groups() < schedule_.few_groups ? 1 : 2;
     }
 }
 
 // Near the threshold of detection, dozens of groups may pay where a few do not. So anneal that
 // many without asking whether they pay, and only then merge.
-void Search::leap(Hierarchy& hierarchy) {
-    constexpr double kTemperature = 1.35;
-    const size_t enough = std::min(2 * kFewGroups, network_->num_nodes() / 12);
-    if (hierarchy[0].num_groups() >= std::min(enough, settings_.limits.most)) return;
-    const Partitions kept = hierarchy.compact_partitions();
-    const double entropy = hierarchy.entropy();
-    for (int i = 0; i < 6 && hierarchy[0].num_groups() < enough; ++i) {
-        halve_groups(context_, hierarchy);
-        cool(hierarchy, kTemperature, 12);
+void Search::anneal_many_groups() {
+    const size_t enough =
+        std::min(schedule_.many_groups, network_->num_nodes() / schedule_.least_group_size);
+    if (num_groups() >= std::min(enough, settings_.limits.most)) return;
+    const Partitions kept = hierarchy_->compact_partitions();
+    const double entropy = hierarchy_->entropy();
+    for (int i = 0; i < schedule_.most_halvings && num_groups() < enough; ++i) {
+        count("halve", halve_groups);
+        cool(schedule_.between_halvings);
     }
-    cool(hierarchy, kTemperature, 30);
-    if (settings_.nested) retry_upper_levels(context_, hierarchy);
-    for (int i = 0; i < 2; ++i) {
-        merge(hierarchy);
-        cool(hierarchy, kTemperature, 12);
+    cool(schedule_.long_anneal);
+    if (settings_.nested) count("retry upper levels", retry_upper_levels);
+    for (int i = 0; i < schedule_.merging_anneals; ++i) {
+        merge();
+        cool(schedule_.between_halvings);
     }
-    settle(hierarchy);
-    if (hierarchy.entropy() < entropy - kNegligible) return grow(hierarchy);
-    hierarchy = make_hierarchy(kept);
+    settle();
+    const double gain = entropy - hierarchy_->entropy();
+    gain > kNegligible ? grow() : restore(kept, gain);
 }
 
-void Search::refine(Hierarchy& hierarchy) {
+void Search::refine() {
+    const Schedule& s = schedule_;
     const double arcs = network_->num_arcs(), effort = settings_.effort;
-    // The more edges a node has, the more heat it takes to loosen it. A few groups would only melt.
     const double degree = arcs / network_->num_nodes();
-    const double heat = std::max(1.0, std::min(degree / 20, hierarchy[0].num_groups() / 2.0));
-    const bool is_dense = heat > 2;
-    const int usual_rounds = is_dense && context_.is_large ? 6 : 4;
-    const int rounds = std::ceil(effort * (arcs < 6000 ? 8 : usual_rounds));
-    const double patience = effort * (is_dense ? 3 : 1);
-    // A large network is not worth another round for less than this.
-    const double least_gain = 5e-4 * arcs / effort;
+    const double heat =
+        std::max(1.0, std::min(degree / s.degree_per_heat, num_groups() / s.groups_per_heat));
+    const bool is_dense = heat > s.dense_heat;
+    const int usual_rounds = is_dense && context_.is_large ? s.large_dense_rounds : s.rounds;
+    const int rounds = std::ceil(effort * (arcs < s.small_arcs ? s.small_rounds : usual_rounds));
+    const double patience = effort * (is_dense ? s.dense_patience : s.patience);
+    const double least_gain = s.least_gain_per_arc * arcs / effort;
     // This start's own best, which need not be the search's.
-    Partitions kept = hierarchy.compact_partitions();
-    double least = hierarchy.entropy();
+    Partitions kept = hierarchy_->compact_partitions();
+    double least = hierarchy_->entropy();
     for (int round = 0, misses = 0; round < rounds && misses < patience; ++round) {
         if (round > 0) {
-            const bool twice = round % 2 == 0 && hierarchy[0].num_groups() < kFewGroups;
-            breathe(hierarchy, twice ? 2 : 1, heat);
-            if (is_dense) cool(hierarchy, 1.2 * heat, 8);
+            halve_and_settle(round % 2 == 0 && num_groups() < s.few_groups ? 2 : 1, heat);
+            if (is_dense) cool(s.in_round.times(heat));
         }
-        cool(hierarchy, 1.2, 8);
-        merge(hierarchy);
+        cool(s.in_round);
+        merge();
         if (settings_.nested) {
-            if (round % 2 == 0) merge_siblings(context_, hierarchy);
-            refine_upper_levels(context_, hierarchy);
+            if (round % 2 == 0) count("merge siblings", merge_siblings);
+            count("refine upper levels", refine_upper_levels);
         }
-        offer(hierarchy);
+        offer(*hierarchy_);
         progress_ += (1 - progress_) / (rounds - round);
-        const double gain = least - hierarchy.entropy();
+        const double gain = least - hierarchy_->entropy();
         if (gain > -kNegligible) {
-            kept = hierarchy.compact_partitions();
+            kept = hierarchy_->compact_partitions();
             least -= gain;
         } else {
-            hierarchy = make_hierarchy(kept);
+            restore(kept, gain);
         }
         // Back at the same hierarchy after being heated: there is little else to find.
         if (is_dense && round > 0 && std::abs(gain) < kNegligible) misses += 2;
         misses += context_.is_large && gain < least_gain && (round > 0 || context_.is_huge);
     }
-    cool(hierarchy, 0, 2);
-    offer(hierarchy);
+    cool(s.last);
+    offer(*hierarchy_);
 }
 
 void Search::run() {
-    if (best_ != start_) offer(make_hierarchy(best_));
-    const size_t arcs = network_->num_arcs();
-    if (arcs == 0 && start_[0] == coarsest_partition(*network_, 1))
-        return offer(make_hierarchy(start_));
-    // A tiny network has few nodes to wander with, so it gets stuck more, but costs next to
-    // nothing.
-    const int starts = std::clamp(std::min(settings_.effort, 3.0) * 4000 / (arcs + 1), 1.0, 6.0);
+    if (best_ != start_) offer(Hierarchy(network_, best_, settings_.objective));
+    const double arcs = network_->num_arcs(), effort = settings_.effort;
+    const double afforded = std::min(effort, schedule_.most_start_effort) * schedule_.tiny_arcs;
+    const int starts = std::clamp(afforded / (arcs + 1), 1.0, schedule_.most_starts);
     for (int i = 0; i < starts; ++i) {
-        Hierarchy hierarchy = make_hierarchy(start_);
-        offer(hierarchy);
+        offer(hierarchy_.emplace(network_, start_, settings_.objective));
+        if (arcs == 0 && start_[0] == coarsest_partition(*network_, 1)) break;
+        phase_ = "grow";
         // Without levels above them, many given groups seem dear, and would be merged away.
-        if (settings_.nested && hierarchy.depth() == 1 && hierarchy[0].num_groups() > 2) {
-            retry_upper_levels(context_, hierarchy);
-            offer(hierarchy);
+        if (settings_.nested && hierarchy_->depth() == 1 && num_groups() > 2) {
+            count("retry upper levels", retry_upper_levels);
+            offer(*hierarchy_);
         }
-        grow(hierarchy);
-        // A leap costs several searches. By default it only checks a verdict of no groups at all.
-        const size_t doubted = settings_.effort > 1 ? kFewGroups - 1 : settings_.effort == 1;
-        if (i == 0 && hierarchy[0].num_groups() <= doubted && arcs < 5e5 * settings_.effort)
-            leap(hierarchy);
-        refine(hierarchy);
+        grow();
+        phase_ = "anneal many groups";
+        // By default that only checks a verdict of no groups at all.
+        const size_t doubted = effort > 1 ? schedule_.few_groups - 1 : effort == 1;
+        if (i == 0 && num_groups() <= doubted && arcs < schedule_.annealed_arcs * effort)
+            anneal_many_groups();
+        phase_ = "refine";
+        refine();
     }
+    hierarchy_.reset();
 }
 
 }  // namespace wsbm

@@ -1,7 +1,9 @@
 // Finds the hierarchy with the shortest description. docs/architecture.md explains the plan.
 #pragma once
 
-#include <memory>
+#include <map>
+#include <optional>
+#include <string_view>
 
 #include "search/context.hh"
 
@@ -14,7 +16,15 @@ struct SearchSettings {
     double effort = 1;  // scales the time spent on refinement
     uint64_t seed = 0;
     size_t threads = 1;
+    Schedule schedule = {};
 };
+
+// What one kind of step took and gained in one phase. All gains add up to the search's.
+struct StepCount {
+    size_t calls = 0;
+    double seconds = 0, gain = 0;
+};
+using StepCounts = std::map<std::pair<std::string_view, std::string_view>, StepCount>;
 
 class Search {
   public:
@@ -30,22 +40,32 @@ class Search {
     double best_entropy() const { return best_entropy_; }
     // From 0 to 1.
     double progress() const { return progress_; }
+    const StepCounts& steps() const { return steps_; }
 
   private:
-    Hierarchy make_hierarchy(const Partitions& partitions) const;
+    template <class Step>
+    double count(std::string_view name, Step&& step);
     void offer(const Hierarchy& hierarchy);
-    void grow(Hierarchy& hierarchy);
-    void leap(Hierarchy& hierarchy);
-    void refine(Hierarchy& hierarchy);
-    void breathe(Hierarchy& hierarchy, int halvings, double heat);
-    void settle(Hierarchy& hierarchy);
-    void cool(Hierarchy& hierarchy, double temperature, int sweeps);
-    void merge(Hierarchy& hierarchy);
+    void restore(const Partitions& partitions, double change);
+    size_t num_groups() const { return (*hierarchy_)[0].num_groups(); }
+
+    void grow();
+    void anneal_many_groups();
+    void refine();
+
+    void halve_and_settle(int halvings, double heat);
+    void settle();
+    void cool(const Cooling& cooling);
+    void merge();
 
     std::shared_ptr<const Network> network_;
     SearchSettings settings_;
     Partitions start_, best_;
     Context context_;
+    const Schedule& schedule_ = context_.schedule;
+    std::optional<Hierarchy> hierarchy_;  // the one being worked on
+    std::string_view phase_;
+    StepCounts steps_;
     double best_entropy_ = INFINITY, progress_ = 0;
 };
 

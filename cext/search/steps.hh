@@ -14,7 +14,7 @@ double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double 
 double sweep_pieces(Context& context, Hierarchy& hierarchy, double temperature);
 
 // Cuts every group of level 0 in two, whether or not that pays.
-void halve_groups(Context& context, Hierarchy& hierarchy);
+double halve_groups(Context& context, Hierarchy& hierarchy);
 
 // Tries a random cut of each group, and keeps those that pay once their nodes have settled.
 void split_groups(Context& context, Hierarchy& hierarchy, size_t level);
@@ -27,6 +27,13 @@ double merge_groups(Context& context, Hierarchy& hierarchy, size_t level);
 
 // Merges several pairs of groups of level 0 under one parent, where only all together pay: a parent
 // whose children are all halves describes them better than it would a mix of halves and wholes.
-void merge_siblings(Context& context, Hierarchy& hierarchy);
+double merge_siblings(Context& context, Hierarchy& hierarchy);
+
+// Moves, merges and splits on each upper level, then drops the levels that do not pay.
+double refine_upper_levels(Context& context, Hierarchy& hierarchy);
+
+// Builds anew, bottom-up, as many of the top levels as cost about a sweep of level 0, and keeps the
+// better of the old and the new.
+double retry_upper_levels(Context& context, Hierarchy& hierarchy);
 
 }  // namespace wsbm

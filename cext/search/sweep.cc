@@ -15,13 +15,14 @@ class Sweep {
     Sweep(Context& context, Hierarchy& hierarchy, size_t level, const Pieces& pieces,
           double temperature)
         : context_(context),
+          schedule_(context.schedule),
           hierarchy_(hierarchy),
           level_(hierarchy[level]),
           pieces_(pieces),
           temperature_(temperature),
           is_base_(level == 0),
-          // A block is a small share of the nodes, so few of its verdicts go stale.
-          block_(context.is_large ? std::clamp<size_t>(level_.partition().size() / 32, 1, 1024)
+          block_(context.is_large ? std::clamp<size_t>(level_.partition().size() / schedule_.blocks,
+                                                       1, schedule_.most_block)
                                   : 1) {}
 
     double run() {
@@ -54,13 +55,16 @@ class Sweep {
     Verdict judge(size_t i, Scratch& scratch, Random& random) const {
         if (is_base_ && context_.is_huge) prefetch_after(i);
         gather(i, scratch.parcel);
-        const size_t candidates = !is_base_ ? 3 : context_.is_huge ? 4 : 7;
+        const size_t candidates = !is_base_          ? schedule_.upper_targets
+                                  : context_.is_huge ? schedule_.huge_targets
+                                                     : schedule_.targets;
         Verdict verdict{context_.choose(hierarchy_, scratch, candidates, random)};
         auto& [target, score] = verdict.choice;
         if (target == kNone) return verdict;
         verdict.threshold = temperature_ > 0 ? temperature_ * random.exponential() : -kNegligible;
-        // The screen can be this far off, since it only estimates the upper levels.
-        const double margin = !is_base_ ? 0 : hierarchy_.depth() > 1 ? 2 : 0.5;
+        const double margin = !is_base_                ? 0
+                              : hierarchy_.depth() > 1 ? schedule_.nested_margin
+                                                       : schedule_.flat_margin;
         if (score >= verdict.threshold + margin && !empties(scratch.parcel)) return verdict;
         // A clear gain in a block is planned when it is acted on, and need not be planned twice.
         if (block_ == 1 || (is_base_ && score > verdict.threshold - margin))
@@ -92,6 +96,7 @@ class Sweep {
     }
 
     Context& context_;
+    const Schedule& schedule_;
     Hierarchy& hierarchy_;
     const Level& level_;
     const Pieces& pieces_;
@@ -113,7 +118,9 @@ double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double 
 
 double sweep_pieces(Context& context, Hierarchy& hierarchy, double temperature) {
     if (hierarchy[0].num_groups() == 1) return 0;
-    const Pieces pieces = cut_into_pieces(context, hierarchy, size_t{3} << context.random.below(4));
+    const size_t doublings = context.random.below(context.schedule.piece_doublings);
+    const size_t largest = context.schedule.least_piece_limit << doublings;
+    const Pieces pieces = cut_into_pieces(context, hierarchy, largest);
     return Sweep(context, hierarchy, 0, pieces, temperature).run();
 }
 

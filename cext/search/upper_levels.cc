@@ -1,5 +1,3 @@
-#include "search/upper_levels.hh"
-
 #include <numeric>
 
 #include "search/steps.hh"
@@ -69,11 +67,13 @@ void refine_from(Context& context, Hierarchy& hierarchy, size_t first) {
 
 }  // namespace
 
-void refine_upper_levels(Context& context, Hierarchy& hierarchy) {
+double refine_upper_levels(Context& context, Hierarchy& hierarchy) {
+    const double entropy = hierarchy.entropy();
     refine_from(context, hierarchy, 1);
+    return hierarchy.entropy() - entropy;
 }
 
-void retry_upper_levels(Context& context, Hierarchy& hierarchy) {
+double retry_upper_levels(Context& context, Hierarchy& hierarchy) {
     const size_t affordable = 500 + hierarchy.network().num_arcs() / 16;
     size_t first = 1;
     while (first < hierarchy.depth() && hierarchy[first - 1].num_pairs() > affordable) ++first;
@@ -81,7 +81,9 @@ void retry_upper_levels(Context& context, Hierarchy& hierarchy) {
     const Partitions kept = hierarchy.partitions(first);
     build_from(context, hierarchy, first);
     refine_from(context, hierarchy, first);
-    if (hierarchy.entropy() > entropy) hierarchy.rebuild(first, kept);
+    const double change = hierarchy.entropy() - entropy;
+    if (change > 0) hierarchy.rebuild(first, kept);
+    return std::min(change, 0.0);
 }
 
 }  // namespace wsbm

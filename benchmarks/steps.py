@@ -1,0 +1,58 @@
+"""The time that each step of the search takes, and the nats that it gains."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+
+import pandas as pd
+
+import gt_wsbm as wsbm
+from benchmarks.real_networks import NETWORKS, is_available, load
+from gt_wsbm._extension import core
+from gt_wsbm.engine.engine import make_network
+from gt_wsbm.engine.objective import make_objective
+from gt_wsbm.engine.problem import Problem
+from gt_wsbm.search.settings import EFFORTS
+from gt_wsbm.states.access import problem_of
+
+
+def count_steps(problem: Problem, effort: float, seed: int) -> pd.DataFrame:
+    network, objective = make_network(problem, exact=False), make_objective(problem, True).flat()
+    search = core.Search(network, objective, [], True, 1, problem.num_nodes, effort, seed, 1)
+    search.run(lambda progress, entropy: None)
+    return pd.DataFrame(search.steps(), columns=["phase", "step", "calls", "seconds", "gain"])
+
+
+def print_table(steps: pd.DataFrame) -> None:
+    """Halving and heating lose nats on purpose, so judge a step within its phase."""
+    total = steps["seconds"].sum()
+    print("| phase | step | calls | ms | share of time | gain, nats |\n|---|---|--:|--:|--:|--:|")
+    for phase, rows in steps.groupby("phase"):
+        rows = rows.drop(columns="phase").set_index("step").sort_values("seconds", ascending=False)
+        rows.loc["**all**"] = rows.sum()
+        for step, calls, seconds, gain in rows.itertuples():
+            cells = f"{calls:,.0f} | {1000 * seconds:,.1f} | {seconds / total:.1%} | {gain:+,.1f}"
+            print(f"| {phase} | {step} | {cells} |")
+
+
+def main(argv: list[str]) -> None:
+    parser = argparse.ArgumentParser("./run bench steps", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(NETWORKS)}")
+    parser.add_argument("--effort", choices=EFFORTS, default="default")
+    parser.add_argument("--seeds", type=int, default=3, help="searches to average")
+    parser.add_argument(
+        "--data", type=Path, default=os.environ.get("GT_WSBM_DATA"), help="as for `bench peer`"
+    )
+    options = parser.parse_args(argv)
+    available = [name for name in NETWORKS if is_available(name, options.data)]
+    if absent := set(options.names) - set(available):
+        parser.error(f"unknown, or not in --data: {', '.join(sorted(absent))}")
+    for name in options.names or available:
+        g, args = load(name, options.data)
+        problem = problem_of(wsbm.NestedWeightedState(g, **args))
+        effort = EFFORTS[options.effort]
+        runs = pd.concat(count_steps(problem, effort, seed) for seed in range(options.seeds))
+        print(f"\n`{name}`, mean of {options.seeds} searches on one thread\n")
+        print_table((runs.groupby(["phase", "step"]).sum() / options.seeds).reset_index())
