@@ -51,6 +51,37 @@ TEST_SUITE("core") {
         }
     }
 
+    TEST_CASE("a move costs nearly the same at the search's precision") {
+        size_t narrower = 0;
+        for (size_t trial = 0; trial < 19; ++trial) {
+            CAPTURE(trial);
+            Random random(trial);
+            Sample sample(60, 900, trial % 2, random);
+            const auto hard = [&](size_t) {
+                if (trial % 3 == 0) return std::pow(10, 6 * random.uniform() - 3);
+                return (trial % 3 == 1 ? 1e9 : 0) + random.exponential();
+            };
+            const char* family = trial % 2 ? "sphere" : "simplex";
+            trial < 13 ? add_family(sample, trial, random)
+                       : sample.add_channel(family, family, {}, hard);
+            const Partitions start = random_partitions(60, {6, 3}, random);
+            Hierarchy exact(sample.network(), start, {});
+            Hierarchy rounded(sample.network(Precision::search), start, {});
+            narrower += rounded[0].layout().width < exact[0].layout().width;
+            Parcel parcel;
+            Mover mover;
+            double worst = 0;
+            for (int step = 0; step < 100; ++step) {
+                Random same = random;
+                const double change = move_at_random(exact, parcel, mover, random);
+                worst = std::max(worst,
+                                 std::abs(change - move_at_random(rounded, parcel, mover, same)));
+            }
+            CHECK(worst < 1e-3);
+        }
+        CHECK(narrower > 8);
+    }
+
     TEST_CASE("nothing drifts on extreme weights") {
         Random random(1);
         Sample sample(12, 40, false, random);

@@ -70,6 +70,30 @@ TEST_SUITE("search") {
         }
     }
 
+    TEST_CASE("the path for huge networks finds planted groups, on any number of threads") {
+        Random random(2);
+        const auto network = planted_sample(600, 7000, 12, random).network(Precision::search);
+        SearchSettings settings;
+        settings.schedule.large_arcs = settings.schedule.huge_nodes = 0;
+        const Context context(*network, settings.schedule, {}, 0, 2);
+        REQUIRE((context.is_huge && context.workers.count() == 2));
+        const Partitions found = run_search(network, settings);
+        for (Node node = 0; node < 600; ++node) REQUIRE(found[0][node] == node % 12);
+        settings.threads = 2;
+        CHECK(run_search(network, settings) == found);
+    }
+
+    TEST_CASE("the gains of the steps add up to that of the search") {
+        Random random(3);
+        const auto network = planted_sample(300, 3000, 10, random).network(Precision::search);
+        Search search(network, {}, {});
+        search.run();
+        double entropy = Hierarchy(network, {Partition(300, 0)}, {}).entropy();
+        for (const auto& [key, count] : search.steps()) entropy -= count.gain;
+        CHECK(search.steps().at({"grow", "halve"}).calls > 3);
+        CHECK(std::abs(entropy - search.best_entropy()) < 1e-6);
+    }
+
     TEST_CASE("the search copes with tiny networks of every family") {
         for (size_t trial = 0; trial < 40; ++trial) {
             Random random(trial);
@@ -88,7 +112,7 @@ TEST_SUITE("threads") {
     TEST_CASE("searches side by side agree, whatever their number of threads") {
         Random random(1);
         const auto network = planted_sample(3000, 55000, 4, random).network(Precision::search);
-        REQUIRE(Context(*network, {}, 0, 3).workers.count() == 3);
+        REQUIRE(Context(*network, {}, {}, 0, 3).workers.count() == 3);
         SearchSettings alone;
         alone.effort = 0.25;
         SearchSettings shared = alone;
