@@ -38,6 +38,9 @@ struct Schedule {
     Cooling between_halvings{1.35, 12}, long_anneal{1.35, 30};  // faint groups form slowly
     int merging_anneals = 2;                                    // each merge frees nodes to move
     double annealed_arcs = 5e5;                                 // the most, per unit of effort
+    // From the first effort on it checks a verdict of one group, from the second any of few groups.
+    // A search that follows a refit of shapes has half the effort, and must still reach these.
+    double effort_to_doubt_one = 0.5, effort_to_doubt_few = 4;
 
     // Refining. Rounds and patience are per unit of effort.
     int rounds = 4, small_rounds = 8, large_dense_rounds = 6;  // dense networks gain for longer

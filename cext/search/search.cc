@@ -204,10 +204,10 @@ void Search::run() {
         }
         grow();
         phase_ = "anneal many groups";
-        // By default that only checks a verdict of no groups at all.
-        const size_t doubted = effort > 1 ? schedule_.few_groups - 1 : effort == 1;
-        if (i == 0 && num_groups() <= doubted && arcs < schedule_.annealed_arcs * effort)
-            anneal_many_groups();
+        const bool is_doubted =
+            (num_groups() == 1 && effort >= schedule_.effort_to_doubt_one) ||
+            (num_groups() < schedule_.few_groups && effort >= schedule_.effort_to_doubt_few);
+        if (i == 0 && is_doubted && arcs < schedule_.annealed_arcs * effort) anneal_many_groups();
         phase_ = "refine";
         refine();
     }

@@ -94,6 +94,18 @@ TEST_SUITE("search") {
         CHECK(std::abs(entropy - search.best_entropy()) < 1e-6);
     }
 
+    TEST_CASE("half the default effort still checks a verdict of one group") {
+        Random random(4);
+        const auto network = Sample(200, 1000, false, random).network(Precision::search);
+        for (const double effort : {0.25, 0.5, 1.0}) {
+            SearchSettings settings;
+            settings.effort = effort;
+            Search search(network, settings, {});
+            search.run();
+            CHECK(search.steps().count({"anneal many groups", "halve"}) == (effort > 0.25));
+        }
+    }
+
     TEST_CASE("the search copes with tiny networks of every family") {
         for (size_t trial = 0; trial < 40; ++trial) {
             Random random(trial);
