@@ -14,12 +14,8 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.io.memory import as_graph
 from gt_wsbm.parallel.executors import check_executor
-from gt_wsbm.parallel.tasks import (
-    TasksInterrupted,
-    reported_seed,
-    run_tasks,
-    spawn_seeds,
-)
+from gt_wsbm.parallel.scope import TasksInterrupted
+from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
 from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.run import Found, SearchInterrupted, search
 from gt_wsbm.search.settings import Settings, make_settings

@@ -12,17 +12,7 @@ import numpy as np
 from gt_wsbm._checks import flag, whole_number
 from gt_wsbm._extension import draw_seed
 from gt_wsbm.parallel.executors import run_on_executor
-from gt_wsbm.parallel.scope import TasksInterrupted, check_stop, count_threads
-
-__all__ = [
-    "TasksInterrupted",
-    "check_stop",
-    "count_threads",
-    "reported_seed",
-    "run_tasks",
-    "shows_progress",
-    "spawn_seeds",
-]
+from gt_wsbm.parallel.scope import TasksInterrupted, count_threads
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")

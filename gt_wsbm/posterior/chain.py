@@ -12,7 +12,7 @@ from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective
 from gt_wsbm.engine.partitions import compact, project
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.parallel.tasks import check_stop
+from gt_wsbm.parallel.scope import check_stop
 from gt_wsbm.states.level import Level
 
 # How many levels a hierarchy may gain over the one it starts from.

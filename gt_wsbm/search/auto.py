@@ -19,7 +19,7 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.catalogue.binomial import Binomial
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.model import Model
-from gt_wsbm.parallel.tasks import TasksInterrupted
+from gt_wsbm.parallel.scope import TasksInterrupted
 from gt_wsbm.search.run import Found, search
 from gt_wsbm.search.scoring import Scored, candidates_of, score, with_models
 from gt_wsbm.search.settings import Settings

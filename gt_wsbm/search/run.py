@@ -14,7 +14,7 @@ from gt_wsbm.engine.engine import description_length, make_network
 from gt_wsbm.engine.objective import make_objective
 from gt_wsbm.engine.partitions import compact, open_depth
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.parallel.tasks import check_stop, count_threads
+from gt_wsbm.parallel.scope import check_stop, count_threads
 from gt_wsbm.search.settings import EFFORTS, Settings
 
 # Fitted parameters and the hierarchy take turns until a turn gains less than this many nats.

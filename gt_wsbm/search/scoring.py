@@ -12,7 +12,7 @@ from gt_wsbm.models.automatic import Auto
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Unsupported
-from gt_wsbm.parallel.tasks import check_stop
+from gt_wsbm.parallel.scope import check_stop
 
 # Candidates share one pass over the network until their arrays reach this many values.
 _VALUES_AT_ONCE = 5_000_000

@@ -9,7 +9,8 @@ from typing import Any
 
 from gt_wsbm._checks import flag, whole_number
 from gt_wsbm.engine.problem import Problem
-from gt_wsbm.parallel.tasks import count_threads, shows_progress
+from gt_wsbm.parallel.scope import count_threads
+from gt_wsbm.parallel.tasks import shows_progress
 
 # How long the search refines, relative to the default.
 EFFORTS = {"quick": 0.25, "default": 1.0, "thorough": 8.0}

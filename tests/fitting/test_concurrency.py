@@ -10,7 +10,8 @@ import pytest
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.parallel.tasks import count_threads, run_tasks
+from gt_wsbm.parallel.scope import count_threads
+from gt_wsbm.parallel.tasks import run_tasks
 
 ARGS = {"recs": ["weight"], "rec_types": ["exponential"]}
 

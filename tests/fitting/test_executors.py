@@ -21,7 +21,8 @@ import pytest
 import gt_wsbm as wsbm
 from gt_wsbm.cli import main
 from gt_wsbm.models import registry
-from gt_wsbm.parallel.tasks import TasksInterrupted, check_stop, count_threads, run_tasks
+from gt_wsbm.parallel.scope import TasksInterrupted, check_stop, count_threads
+from gt_wsbm.parallel.tasks import run_tasks
 from gt_wsbm.search.run import SearchInterrupted
 
 # Workers cannot import this module, like a user's script or notebook.
