@@ -8,8 +8,8 @@ from collections import Counter, defaultdict
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
-from math import comb, fsum, inf, lgamma, log, pi
+from itertools import compress, pairwise
+from math import comb, exp, fsum, inf, lgamma, log, pi
 
 
 def description_length(
@@ -20,6 +20,7 @@ def description_length(
     *,
     nested=True,
     deg_corr=True,
+    edge_model="multigraph",
     recs=(),
     rec_types=(),
     rec_params=None,
@@ -28,7 +29,8 @@ def description_length(
     gives the group of each node (l = 0) or of each group label of level l - 1."""
     rec_params = rec_params or ["microcanonical"] * len(recs)
     bs = bs if nested else bs[:1]
-    return adjacency_length(nodes, edges, directed, bs, nested=nested, deg_corr=deg_corr) + fsum(
+    options = {"nested": nested, "deg_corr": deg_corr, "edge_model": edge_model}
+    return adjacency_length(nodes, edges, directed, bs, **options) + fsum(
         weight_length(edges, directed, bs, values, name, params)
         for values, name, params in zip(recs, rec_types, rec_params, strict=True)
     )
@@ -128,9 +130,28 @@ def _first_level(nodes, edges, directed, b, deg_corr):
     return fsum(terms), between_groups, list(members)
 
 
-def adjacency_length(nodes, edges, directed, bs, *, nested=True, deg_corr=True):
+def _simple_first_level(edges, directed, b, has_loops):
+    sizes = Counter(map(int, b))
+    counts = Counter(_pair(directed, int(b[u]), int(b[v])) for u, v in edges)
+    terms = [_partition_prior(list(sizes.values()))]
+    for (r, s), count in counts.items():
+        places = sizes[r] * sizes[s]
+        if r == s:
+            places = comb(sizes[r], 2) * (1 + directed) + has_loops * sizes[r]
+        terms.append(_log_choose(places, count))
+    return fsum(terms), counts, list(sizes)
+
+
+def adjacency_length(
+    nodes, edges, directed, bs, *, nested=True, deg_corr=True, edge_model="multigraph", loops=False
+):
+    """``loops`` gives a simple graph places for self-loops even if it has none."""
     edges = [(int(u), int(v)) for u, v in edges]
-    length, counts, groups = _first_level(nodes, edges, directed, bs[0], deg_corr)
+    if edge_model == "simple":
+        loops = loops or any(u == v for u, v in edges)
+        length, counts, groups = _simple_first_level(edges, directed, bs[0][:nodes], loops)
+    else:
+        length, counts, groups = _first_level(nodes, edges, directed, bs[0], deg_corr)
     for b in [*bs[1:], _OneGroup()] if nested else [_OneGroup()]:
         sizes = Counter(int(b[group]) for group in groups)
         counts = {pair: sum(parts) for pair, parts in _gather(directed, b, counts.items()).items()}
@@ -332,6 +353,13 @@ def _real(directed, bs, items, name, params):
         images = [(f(max(x - delta / 2, low)), f(min(x + delta / 2, high))) for x in values]
         cells = [((a + b) / 2, (a - b) ** 2 / 12) for a, b in images]
         jacobian = fsum(log(abs(a - b) / delta) for a, b in images)
+    if "offset" in params:
+        shifted = zip(cells, params["offset"], strict=True)
+        if normal:
+            cells = [(y - Fraction(o), v) for (y, v), o in shifted]
+        else:
+            cells = [(y * Fraction(exp(-o)), v * Fraction(exp(-2 * o))) for (y, v), o in shifted]
+            jacobian -= fsum(params["offset"])
     if normal and name != "real-normal":
         mean = sum(y for y, _ in cells) / len(cells)
         cells = [(y - mean, v) for y, v in cells]
@@ -355,12 +383,48 @@ def _real(directed, bs, items, name, params):
     return jacobian + _summed(directed, bs, items, simplex, simplex)
 
 
+def _exposed_counts(directed, bs, items, family, params, shift):
+    """Counts with an offset or a number of trials each."""
+    if family == "binomial":
+        exposures = [int(trials) - shift for trials in params["trials"]]
+    else:
+        exposures = [exp(offset) for offset in params["offset"]]
+        if family != "poisson":
+            unit = params.get("shape", 1) * len(exposures) / fsum(exposures)
+            exposures = [unit * w for w in exposures]
+
+    def log_ways(x, w):
+        if family == "poisson":
+            return x * log(w) - _log_factorial(x)
+        if family == "binomial":
+            return _log_choose(w, x)
+        return lgamma(w + x) - lgamma(w) - _log_factorial(x)
+
+    def log_probability(values):
+        ways = fsum(log_ways(x, w) for x, w in values)
+        total, exposure = map(sum, zip(*values, strict=True))
+        if "alpha" not in params:
+            return ways - log_ways(total, exposure)
+        alpha, beta = params["alpha"], params["beta"]
+        if family == "poisson":
+            rising = lgamma(total + alpha) - lgamma(alpha)
+            return ways + rising + alpha * log(beta) - (total + alpha) * log(exposure + beta)
+        wins, losses = (total, exposure - total) if family == "binomial" else (exposure, total)
+        return ways + _log_beta(wins + alpha, losses + beta) - _log_beta(alpha, beta)
+
+    items = [(edge, (x, w)) for (edge, x), w in zip(items, exposures, strict=True)]
+    above = None if "alpha" in params else composition
+    return _summed(directed, bs, items, log_probability, above, number=lambda value: value[0])
+
+
 def _counts(directed, bs, items, name, params):
     values = [int(x) for _, x in items]
     from_zero = params.get("from_zero", name.startswith("discrete-"))
     shift = int(not from_zero and min(values) > 0)
     items = [(edge, int(x) - shift) for edge, x in items]
     family = name.removeprefix("discrete-")
+    if "offset" in params or "trials" in params:
+        return _exposed_counts(directed, bs, items, family, params, shift)
     extra = {
         "binomial": [params.get("N", max(values)) - shift],
         "negative-binomial": [params.get("shape")],
@@ -389,6 +453,12 @@ def _categorical(directed, bs, items, params):
     return fsum(terms)
 
 
+def _restricted(params, kept):
+    """With the parameters that each value has of its own cut down to the values that are kept."""
+    own = {"offset", "trials"} & set(params)
+    return params | {key: list(compress(params[key], kept)) for key in own}
+
+
 def _log_probability(directed, bs, items, name, params):
     def part(items, name, params):
         return _log_probability(directed, bs, items, name, params)
@@ -400,6 +470,7 @@ def _log_probability(directed, bs, items, name, params):
     kind, _, inner = name.partition("-")
     if kind == "hurdle":
         zeros = part([(edge, x == 0) for edge, x in items], "discrete-binomial", {"N": 1})
+        params = _restricted(params, [x != 0 for _, x in items])
         return zeros + part([(edge, x) for edge, x in items if x != 0], inner, params)
     if kind == "signed":
         params = params | {"from_zero": True}
@@ -412,11 +483,10 @@ def _log_probability(directed, bs, items, name, params):
 
 def weight_length(edges, directed, bs, values, name, params="microcanonical"):
     """One covariate's part. ``None`` and NaN are missing; every parameter must be given."""
+    params = {} if params == "microcanonical" else params
+    present = [x is not None and x == x for x in values]
     items = [
         ((int(u), int(v)), x.item() if hasattr(x, "item") else x)
-        for (u, v), x in zip(edges, values, strict=True)
-        if x is not None and x == x
+        for (u, v), x in compress(zip(edges, values, strict=True), present)
     ]
-    return -_log_probability(
-        directed, bs, items, name, {} if params == "microcanonical" else params
-    )
+    return -_log_probability(directed, bs, items, name, _restricted(params, present))

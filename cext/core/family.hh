@@ -24,6 +24,8 @@ class Family {
 
     // How many statistics it sums; 0 means any number.
     virtual size_t num_statistics() const { return 1; }
+    // Whether the second statistic is an exposure, which the first is expected to follow.
+    virtual bool has_exposure() const { return false; }
     virtual bool reads_spread() const { return false; }
     // Whether the spreads are parameters, which each level must pay for.
     virtual bool pays_for_spreads() const { return false; }

@@ -7,13 +7,14 @@
 namespace wsbm {
 
 // Uniform over the ways to place the pair's successes among its trials.
-struct Hypergeometric : Family {
-    explicit Hypergeometric(const FamilyArguments& given) : bound(given.parameters.at(0)) {}
+struct Hypergeometric : CountFamily {
+    explicit Hypergeometric(const FamilyArguments& given)
+        : CountFamily(given), bound(given.parameters.at(0)) {}
 
     void costs(const PairBatch& pairs, double* cost) const override {
         double failures[kBatch];
         for (size_t i = 0; i < pairs.size; ++i)
-            failures[i] = std::max(bound * pairs.count[i] - pairs.sum[i], 0.0);
+            failures[i] = std::max(exposure(pairs, i, bound) - pairs.sum[i], 0.0);
         log_interleavings_batch(failures, pairs.sum, cost, pairs.size);
     }
 
@@ -21,14 +22,16 @@ struct Hypergeometric : Family {
 };
 
 // Binomial, with a beta prior.
-struct ConjugateBinomial : Family {
+struct ConjugateBinomial : CountFamily {
     explicit ConjugateBinomial(const FamilyArguments& given)
-        : bound(given.parameters.at(0)), trials(given.parameters.at(1), given.parameters.at(2)) {}
+        : CountFamily(given),
+          bound(given.parameters.at(0)),
+          trials(given.parameters.at(1), given.parameters.at(2)) {}
 
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i)
             cost[i] =
-                trials.cost(pairs.sum[i], std::max(bound * pairs.count[i] - pairs.sum[i], 0.));
+                trials.cost(pairs.sum[i], std::max(exposure(pairs, i, bound) - pairs.sum[i], 0.));
     }
 
     double bound;

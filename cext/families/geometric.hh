@@ -16,12 +16,14 @@ struct Composition : Family {
 };
 
 // Geometric, with a beta prior.
-struct ConjugateGeometric : Family {
+struct ConjugateGeometric : CountFamily {
     explicit ConjugateGeometric(const FamilyArguments& given)
-        : trials(given.parameters.at(0), given.parameters.at(1)) {}
+        : CountFamily(given), trials(given.parameters.at(0), given.parameters.at(1)) {}
 
     void costs(const PairBatch& pairs, double* cost) const override {
-        for (size_t i = 0; i < pairs.size; ++i) cost[i] = trials.cost(pairs.count[i], pairs.sum[i]);
+        for (size_t i = 0; i < pairs.size; ++i)
+            cost[i] = exposed ? trials.real_cost(exposure(pairs, i), pairs.sum[i])
+                              : trials.cost(pairs.count[i], pairs.sum[i]);
     }
 
     BetaTrials trials;

@@ -1,18 +1,20 @@
 // Overdispersed counts with a shape that all pairs share.
 #pragma once
 
+#include "families/priors.hh"
 #include "families/registry.hh"
 
 namespace wsbm {
 
-// A symmetric Dirichlet-multinomial distribution of the counts, given their sum.
-struct DirichletMultinomial : Family {
-    explicit DirichletMultinomial(const FamilyArguments& given) : shape(given.parameters.at(0)) {}
+// A Dirichlet-multinomial distribution of the counts, given their sum.
+struct DirichletMultinomial : CountFamily {
+    explicit DirichletMultinomial(const FamilyArguments& given)
+        : CountFamily(given), shape(given.parameters.at(0)) {}
 
     void costs(const PairBatch& pairs, double* cost) const override {
         double start[kBatch] = {}, end[kBatch] = {}, at_start[kBatch];
         for (size_t i = 0; i < pairs.size; ++i) {
-            start[i] = std::max(pairs.count[i], 1.0) * shape;
+            start[i] = pairs.count[i] > 0 ? exposure(pairs, i, shape) : 1;
             end[i] = start[i] + pairs.sum[i];
         }
         log_gamma_batch(start, at_start, pairs.size);

@@ -6,25 +6,27 @@
 
 namespace wsbm {
 
-// Each unit of the sum falls on any of the pair's values with equal probability.
-struct Multinomial : Family {
+// Each unit of the sum falls on any of the pair's values in proportion to its exposure.
+struct Multinomial : CountFamily {
+    using CountFamily::CountFamily;
+
     void costs(const PairBatch& pairs, double* cost) const override {
-        log_batch(pairs.count, cost, pairs.size);
+        log_batch(exposed ? pairs.sum + kBatch : pairs.count, cost, pairs.size);
         for (size_t i = 0; i < pairs.size; ++i)
             cost[i] = pairs.sum[i] * cost[i] - log_factorial(pairs.sum[i]);
     }
 };
 
 // Poisson, with a gamma prior on the rate.
-struct ConjugatePoisson : Family {
+struct ConjugatePoisson : CountFamily {
     explicit ConjugatePoisson(const FamilyArguments& given)
-        : alpha(given.parameters.at(0)), beta(given.parameters.at(1)) {}
+        : CountFamily(given), alpha(given.parameters.at(0)), beta(given.parameters.at(1)) {}
 
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i) {
             const double sum = pairs.sum[i];
-            cost[i] =
-                sum * log_beta + (sum + alpha) * std::log1p(pairs.count[i] / beta) - rising(sum);
+            cost[i] = sum * log_beta + (sum + alpha) * std::log1p(exposure(pairs, i) / beta) -
+                      rising(sum);
         }
     }
 

@@ -1,11 +1,26 @@
-// Pieces that the conjugate families share.
+// Pieces that several families share.
 #pragma once
 
 #include <vector>
 
-#include "support/special.hh"
+#include "families/registry.hh"
 
 namespace wsbm {
+
+// A family of counts. A second statistic, if given, is each value's exposure: its rate factor,
+// its shape or its number of trials.
+struct CountFamily : Family {
+    explicit CountFamily(const FamilyArguments& given) : exposed(given.num_statistics == 2) {}
+
+    size_t num_statistics() const override { return 1 + exposed; }
+    bool has_exposure() const override { return exposed; }
+    // Of a pair, if each value without one of its own has `each`.
+    double exposure(const PairBatch& pairs, size_t i, double each = 1) const {
+        return exposed ? pairs.sum[kBatch + i] : pairs.count[i] * each;
+    }
+
+    bool exposed;
+};
 
 // ln Γ(start + n step) − ln Γ(start) for whole n.
 class LogRisingTable {
@@ -29,10 +44,15 @@ class BetaTrials {
     BetaTrials(double alpha, double beta)
         : alpha_(alpha), beta_(beta), successes_(alpha), failures_(beta), trials_(alpha + beta) {}
 
+    // For numbers that need not be whole.
+    double real_cost(double successes, double failures) const {
+        return normaliser_ - log_beta(successes + alpha_, failures + beta_);
+    }
+
     double cost(double successes, double failures) const {
         // Use the form whose terms are the smaller, since they cancel.
         if (successes + failures > std::max<double>(kTabulated, alpha_ + beta_))
-            return normaliser_ - log_beta(successes + alpha_, failures + beta_);
+            return real_cost(successes, failures);
         return trials_(successes + failures) - successes_(successes) - failures_(failures);
     }
 

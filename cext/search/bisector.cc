@@ -9,17 +9,23 @@ namespace {
 // How many entries ahead a column's echo is fetched.
 constexpr size_t kAhead = 24;
 
-// The mean of one random statistic on an arc, squashed into (−1, 1) around its median.
+// The mean of one random statistic on an arc, squashed into (−1, 1) around its median. A count
+// with an exposure is set against what that lets one expect instead.
 class Feature {
   public:
     Feature(const Network& network, const std::vector<Node>& nodes, Random& random) {
         const Layout& layout = network.layouts().of_level(0);
         if (layout.channels.empty()) return;
         const Columns& columns = random.pick(layout.channels);
-        const size_t statistic = random.below(columns.sums.size());
+        const bool exposed = columns.family && columns.family->has_exposure();
+        const size_t statistic = exposed ? 0 : random.below(columns.sums.size());
         grid_ = &columns.grids->sums[statistic];
         sum_ = columns.sums[statistic];
         count_ = columns.count;
+        if (exposed) {
+            estimate_rate(network, nodes, columns, random);
+            return;
+        }
 
         double sample[kSample], deviation = 0;
         size_t size = 0;
@@ -40,6 +46,11 @@ class Feature {
 
     float operator()(const double* row) const {
         if (!grid_ || row[count_] == 0) return 0;
+        if (exposure_grid_) {
+            const double seen = grid_->read(row + sum_);
+            const double expected = rate_ * exposure_grid_->read(row + exposure_);
+            return (seen - expected) / (seen + expected + 1);
+        }
         const double offset = mean(row) - median_;
         return offset / (std::abs(offset) + scale_);
     }
@@ -49,9 +60,25 @@ class Feature {
 
     double mean(const double* row) const { return grid_->read(row + sum_) / row[count_]; }
 
-    const Grid* grid_ = nullptr;
-    size_t sum_ = 0, count_ = 0;
-    double median_ = 0, scale_ = 1;
+    void estimate_rate(const Network& network, const std::vector<Node>& nodes,
+                       const Columns& columns, Random& random) {
+        exposure_grid_ = &columns.grids->sums[1];
+        exposure_ = columns.sums[1];
+        const size_t width = network.layouts().of_level(0).width;
+        double seen = 0, exposure = 0;
+        for (size_t i = 0; i < kSample; ++i) {
+            const Node node = random.pick(nodes);
+            for (size_t arc = 0; arc < network.num_arcs(node); ++arc) {
+                seen += grid_->read(network.rows(node) + arc * width + sum_);
+                exposure += exposure_grid_->read(network.rows(node) + arc * width + exposure_);
+            }
+        }
+        rate_ = exposure > 0 ? seen / exposure : 0;
+    }
+
+    const Grid *grid_ = nullptr, *exposure_grid_ = nullptr;
+    size_t sum_ = 0, count_ = 0, exposure_ = 0;
+    double median_ = 0, scale_ = 1, rate_ = 0;
 };
 
 }  // namespace

@@ -27,12 +27,18 @@ struct Sample {
     }
 
     void add_channel(const std::string& family, const std::string& upper_family,
-                     std::vector<double> parameters, const std::function<double(size_t)>& value) {
+                     std::vector<double> parameters, const std::function<double(size_t)>& value,
+                     const std::function<double(size_t)>& exposure = {}) {
         std::vector<double>& column = columns.emplace_back();
-        for (size_t edge = 0; edge < sources.size(); ++edge) column.push_back(value(edge));
+        for (size_t edge = 0; edge < sources.size(); ++edge) {
+            column.push_back(value(edge));
+            if (exposure) column.push_back(exposure(edge));
+        }
         Channel& channel = channels.emplace_back();
         channel.statistics = column.data();
-        channel.family = make_family(family, {std::move(parameters), 1, nullptr, family});
+        channel.num_statistics = exposure ? 2 : 1;
+        channel.family =
+            make_family(family, {std::move(parameters), channel.num_statistics, nullptr, family});
         if (!upper_family.empty()) channel.upper_family = make_family(upper_family);
     }
 
@@ -71,10 +77,18 @@ inline void add_family(Sample& sample, size_t which, Random& random) {
                                      {"sphere", "sphere", {}, false}};
     const Case& chosen = cases[which % cases.size()];
     const double missing = random.chance(0.5) ? 0.2 : 0;
-    sample.add_channel(chosen.family, chosen.upper_family, chosen.parameters, [&](size_t) {
-        if (random.chance(missing)) return double{NAN};
-        return chosen.is_discrete ? random.below(10) : random.exponential();
-    });
+    std::function<double(size_t)> exposure;
+    if (const std::string name = chosen.family;
+        chosen.is_discrete && name != "composition" && random.chance(0.5))
+        exposure = [&, has_trials = name == "hypergeometric" || name == "conjugate-binomial"](
+                       size_t) { return has_trials ? 9 + random.below(5) : random.exponential(); };
+    sample.add_channel(
+        chosen.family, chosen.upper_family, chosen.parameters,
+        [&](size_t) {
+            if (random.chance(missing)) return double{NAN};
+            return chosen.is_discrete ? random.below(10) : random.exponential();
+        },
+        exposure);
 }
 
 inline Partitions random_partitions(size_t nodes, const std::vector<size_t>& groups,

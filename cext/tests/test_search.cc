@@ -106,6 +106,28 @@ TEST_SUITE("search") {
         }
     }
 
+    TEST_CASE("groups that only counts over their exposures show are found") {
+        Random random(5);
+        Sample sample(201, 6000, false, random);
+        sample.num_nodes = 200;
+        std::vector<double> sizes(200);
+        for (double& size : sizes) size = std::exp(5 * random.uniform() - 2.5);
+        const auto exposure = [&](size_t edge) {
+            return sizes[sample.sources[edge]] * sizes[sample.targets[edge]];
+        };
+        const auto poisson = [&](size_t edge) {
+            const bool inside = (sample.sources[edge] - sample.targets[edge]) % 4 == 0;
+            double count = 0;
+            for (double left = exposure(edge) * (inside ? 12 : 3);
+                 (left -= random.exponential()) > 0;)
+                ++count;
+            return count;
+        };
+        sample.add_channel("multinomial", "composition", {}, poisson, exposure);
+        const Partition found = run_search(sample.network(Precision::search), {})[0];
+        for (Node node = 0; node < 200; ++node) REQUIRE(found[node] == node % 4);
+    }
+
     TEST_CASE("the search copes with tiny networks of every family") {
         for (size_t trial = 0; trial < 40; ++trial) {
             Random random(trial);
