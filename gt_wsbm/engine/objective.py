@@ -77,7 +77,7 @@ def make_objective(
     """As in graph-tool, the switches act on level 0, except ``beta_dl`` and here ``recs``."""
     args = {**DEFAULT_ARGS, **(args or {})}
     beta, prior = args["beta_dl"], args["beta_dl"] * args["dl"]
-    structure, recs = float(not problem.weights_only), float(args["recs"])
+    structure, recs = float(problem.describes_edges), float(args["recs"])
     base = TermWeights(
         structure * args["adjacency"],
         structure * prior * args["degree_dl"],

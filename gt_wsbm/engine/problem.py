@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,19 @@ class Problem(Specification):
     covariates: tuple[Covariate, ...] = ()
     multiplicity: Labels | None = None
     """Only without covariates: how many parallel edges each entry stands for."""
+    layer_names: tuple[Any, ...] = ()
+    """What the user calls each layer of ``ec``."""
+    undecided: frozenset[str] = frozenset()
+    """The options that ``"auto"`` has yet to choose; their values are provisional."""
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether ``"auto"`` has anything left to choose."""
+        return bool(self.undecided) or any(c.automatic for c in self.covariates)
+
+    @property
+    def describes_edges(self) -> bool:
+        return not self.weights_only and self.edge_model != "complete"
 
     @property
     def num_nodes(self) -> int:
@@ -46,5 +60,21 @@ class Problem(Specification):
         if not self.directed:
             first, second = np.minimum(first, second), np.maximum(first, second)
         size = int(groups.max(initial=0)) + 1
-        codes, pair_of_edge = np.unique(first * size + second, return_inverse=True)
+        codes, pair_of_edge = _ranked(first * size + second, size * size)
         return np.column_stack(np.divmod(codes, size)), pair_of_edge
+
+    def cells(self, groups: Labels) -> Labels:
+        """Each edge's cell, numbered from 0: its pair of groups, within its layer."""
+        pairs, pair_of_edge = self.pairs(groups)
+        if self.ec is None:
+            return pair_of_edge
+        layers = len(self.layer_names)
+        return _ranked(pair_of_edge * layers + self.ec, len(pairs) * layers)[1]
+
+
+def _ranked(codes: Labels, limit: int) -> tuple[Labels, Labels]:
+    """``np.unique`` with its inverse, but without sorting where the codes are dense."""
+    if limit > 4 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    used = np.bincount(codes) > 0
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[codes]

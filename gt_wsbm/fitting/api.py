@@ -20,7 +20,7 @@ from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.run import Found, SearchInterrupted, search
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states.access import State, make_state
-from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, with_sides
+from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, with_graph_defaults
 from gt_wsbm.states.partitions import read_hierarchy
 
 _OPTIONS = (
@@ -43,13 +43,20 @@ def fit(
     rec_types: Any = None,
     rec_params: Any = None,
     *,
-    deg_corr: bool = True,
+    deg_corr: bool | None = None,
     nested: bool = True,
     seed: int | None = None,
     eweight: Any = None,
     clabel: Any = None,
     pclabel: Any = None,
     weights_only: bool = False,
+    edge_model: str | None = None,
+    strength_corr: Any = None,
+    regressors: Any = None,
+    offset: Any = None,
+    trials: Any = None,
+    ec: Any = None,
+    layer_model: str | None = None,
     B_min: int = 1,
     B_max: int | None = None,
     bs: Any = None,
@@ -119,7 +126,7 @@ def fit(
         g = as_graph(g)
         if recs is None and "weights" in g.gp:
             recs = list(g.gp["weights"])
-    problem = make_problem(g, recs, rec_types, rec_params, **with_sides(g, model))
+    problem = make_problem(g, recs, rec_types, rec_params, **with_graph_defaults(g, model))
     deadline = None if time_limit is None else started + number("time_limit", time_limit)
     settings = make_settings(
         problem, nested, effort, B_min, B_max, threads, deadline, progress, executor

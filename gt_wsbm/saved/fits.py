@@ -222,6 +222,8 @@ def _read_state(reader: Reader, manifest: Any, g: gt.Graph, models: dict[str, An
         multiplicity = reader.indices(model["eweight"], g.num_edges(), 2**53)
         arguments["eweight"] = to_property(g, "e", multiplicity)
     for name, option in OPTIONS.items():
+        if option.since > 1 and name not in model:
+            continue
         if option.scope == "setting":
             arguments[name] = _typed(model, name, type(option.default))
         elif model[name] is not None:

@@ -14,7 +14,7 @@ from gt_wsbm.models.inputs import configured, read_covariate, unique_names
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Unsupported
 from gt_wsbm.search.scoring import candidates_of, remodelled
-from gt_wsbm.states.inputs import make_problem, with_sides
+from gt_wsbm.states.inputs import make_problem, with_graph_defaults
 
 _ONE_COVARIATE = "models are compared on one covariate at a time"
 
@@ -32,7 +32,7 @@ def read_candidates(
         _one("rec_params", rec_params),
     )
     first, *others = _listed(models)
-    problem = make_problem(g, [rec], [first], [rec_params], **with_sides(g, options))
+    problem = make_problem(g, [rec], [first], [rec_params], **with_graph_defaults(g, options))
     if len(problem.covariates) != 1:
         raise ValueError(f"{_ONE_COVARIATE}; split the vector with gt.ungroup_vector_property")
 

@@ -26,13 +26,20 @@ def compare(
     models: Any = None,
     rec_params: Any = None,
     *,
-    deg_corr: bool | str = True,
+    deg_corr: bool | str | None = None,
     nested: bool = True,
     seed: int | None = None,
     eweight: Any = None,
     clabel: Any = None,
     pclabel: Any = None,
     weights_only: bool = False,
+    edge_model: str | None = None,
+    strength_corr: Any = None,
+    regressors: Any = None,
+    offset: Any = None,
+    trials: Any = None,
+    ec: Any = None,
+    layer_model: str | None = None,
     B_min: int = 1,
     B_max: int | None = None,
     effort: str = "default",
@@ -78,10 +85,11 @@ def compare(
     ['geometric', 'normal']
     """
     options, corrections = model_keywords(locals()), _corrections(deg_corr)
+    options["deg_corr"] = any(corrections) if deg_corr is not None else None
     seed = reported_seed(seed)
     seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
     limit = None if time_limit is None else number("time_limit", time_limit)
-    g, problem, chosen = read_candidates(g, rec, models, rec_params, options | {"deg_corr": True})
+    g, problem, chosen = read_candidates(g, rec, models, rec_params, options)
     settings = make_settings(
         problem, nested, effort, B_min, B_max, threads, None, progress, executor
     )
@@ -116,11 +124,13 @@ def _corrections(deg_corr: Any) -> dict[bool, str]:
         return {True: "", False: " (no degree correction)"}
     if isinstance(deg_corr, str):
         raise ValueError(f"deg_corr must be True, False or 'both', not {deg_corr!r}")
-    return {flag("deg_corr", deg_corr): ""}
+    return {deg_corr is None or flag("deg_corr", deg_corr): ""}
 
 
 def _variant(problem: Problem, model: Model, deg_corr: bool) -> Problem:
-    return dataclasses.replace(with_models(problem, [model]), deg_corr=deg_corr)
+    return dataclasses.replace(
+        with_models(problem, [model]), deg_corr=deg_corr and problem.deg_corr
+    )
 
 
 def _fit(

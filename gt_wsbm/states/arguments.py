@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.engine.specification import OPTIONS, options_of
+from gt_wsbm.engine.specification import options_of
 
 GRAPH_CHANGED = (
     "the graph, or a filter on it, was changed after this state was made; undo the change, or "
@@ -43,10 +44,12 @@ def edge_counts(g: gt.Graph, problem: Problem) -> gt.EdgePropertyMap:
 
 def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
     """The keywords that rebuild ``problem`` on ``g``, in new property maps of the values used."""
-    counts, options = edge_counts(g, problem), options_of(problem)
-    for name, value in options.items():
-        if OPTIONS[name].scope == "node" and value is not None:
-            options[name] = g.new_vp("int64_t", vals=value)
+    counts, options = edge_counts(g, problem), options_of(problem, "setting")
+    for name, labels in options_of(problem, "node").items():
+        options[name] = None if labels is None else g.new_vp("int64_t", vals=labels)
+    if problem.ec is not None:
+        names = pd.Index(problem.layer_names).to_numpy()
+        options["ec"] = edge_map(g, problem, names[problem.ec])
     return options | {
         "recs": [edge_map(g, problem, covariate.values) for covariate in problem.covariates],
         "rec_types": [covariate.model for covariate in problem.covariates],
@@ -103,6 +106,12 @@ def updated(keywords: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
     stale = {"rec_params"} if "rec_types" in changes else set()
     if "recs" in changes:
         stale = {"rec_types", "rec_params"}
+    if changes.get("deg_corr"):
+        stale.add("edge_model")
+    if "edge_model" in changes and changes["edge_model"] != keywords.get("edge_model"):
+        stale.add("deg_corr")
+    if "ec" in changes and changes["ec"] is None:
+        stale.add("layer_model")
     return {name: value for name, value in keywords.items() if name not in stale} | dict(changes)
 
 

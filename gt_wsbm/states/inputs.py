@@ -7,11 +7,14 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.edge_models import with_edge_model
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS
+from gt_wsbm.models.columns import describe_edge, read_columns
 from gt_wsbm.models.inputs import read_covariates
 
 KEYWORDS = ("recs", "rec_types", "rec_params", "eweight", *OPTIONS)
@@ -23,8 +26,7 @@ UNSUPPORTED = {
     "Bfield": "use B_min and B_max in wsbm.fit",
     "dense_bg": "leave it out: the table of pairs is always sparse",
     "overlap": "groups do not overlap",
-    "ec": "model the layer as a 'categorical' covariate",
-    "layers": "model the layer as a 'categorical' covariate",
+    "layers": "give layer_model",
     "hstate_args": "the upper levels take no arguments",
     "hentropy_args": "the upper levels take no arguments",
     "state_args": "give recs, rec_types and the rest as keywords",
@@ -50,28 +52,35 @@ def make_problem(
     if len(vertices) == 0:
         raise ValueError("the graph has no nodes; add some, or check its vertex filter")
     sources, targets, edge_index = _read_edges(g, vertices)
-    checked: dict[str, Any] = {
-        name: _node_labels(g, name, value, vertices)
-        if OPTIONS[name].scope == "node"
-        else OPTIONS[name].check(name, value)
-        for name, value in options.items()
-    }
-    problem = _constrained(
-        Problem(g.is_directed(), vertices, sources, targets, edge_index, **checked)
-    )
+    given = dict.fromkeys(OPTIONS) | options
+    checked: dict[str, Any] = {}
+    for name, option in OPTIONS.items():
+        if option.scope == "setting":
+            checked[name] = option.check(name, given[name])
+        elif option.scope == "node":
+            checked[name] = _node_labels(g, name, given[name], vertices)
+    problem = Problem(g.is_directed(), vertices, sources, targets, edge_index, **checked)
+    problem = _constrained(problem)
     has_covariates = recs is not None and not (isinstance(recs, list | tuple) and not recs)
     if eweight is not None:
         problem = _multiplied(g, problem, eweight, expand=has_covariates)
+    problem = _layered(g, problem, given["ec"], given["layer_model"])
     covariates = read_covariates(g, recs, rec_types, rec_params, problem.edge_index)
     if problem.weights_only and not covariates:
         raise ValueError("weights_only=True leaves nothing to fit without weights; give recs")
-    return dataclasses.replace(problem, covariates=covariates)
+    problem = dataclasses.replace(problem, covariates=covariates)
+    deg_corr = None if given["deg_corr"] is None else problem.deg_corr
+    return with_edge_model(problem, problem.edge_model, deg_corr)
 
 
-def with_sides(g: gt.Graph, model: dict[str, Any]) -> dict[str, Any]:
-    """Without other constraints, the sides of a bipartite matrix are kept apart."""
-    is_free = model["clabel"] is None and model["pclabel"] is None
-    return model | {"pclabel": g.gp["sides"]} if is_free and "sides" in g.gp else model
+def with_graph_defaults(g: gt.Graph, model: dict[str, Any]) -> dict[str, Any]:
+    """What a reader found: the layers and, without other constraints, the two sides."""
+    model = dict(model)
+    if model["clabel"] is None and model["pclabel"] is None and "sides" in g.gp:
+        model["pclabel"] = g.gp["sides"]
+    if model["ec"] is None and "layers" in g.gp:
+        model["ec"] = g.gp["layers"]
+    return model
 
 
 def property_values(g: gt.Graph, name: str, given: Any, kind: str, index: Labels) -> np.ndarray:
@@ -181,3 +190,41 @@ def _constrained(problem: Problem) -> Problem:
         return problem
     combined = classes if labels is None else classes * (labels.max() + 1) + labels
     return dataclasses.replace(problem, clabel=np.unique(combined, return_inverse=True)[1])
+
+
+def _layered(g: gt.Graph, problem: Problem, ec: Any, layer_model: Any) -> Problem:
+    if ec is None:
+        if layer_model not in (None, "auto", OPTIONS["layer_model"].default):
+            raise ValueError("layer_model needs layers; give ec, the edge property that holds them")
+        return dataclasses.replace(problem, layer_model=OPTIONS["layer_model"].default)
+    _, labels = edge_column(g, "ec", ec, problem.edge_index)
+    if len(absent := np.flatnonzero(pd.isna(labels) | (labels.astype(object) == ""))):
+        edge = describe_edge(g, problem.edge_index[absent[0]])
+        raise ValueError(
+            f"ec: {len(absent):,} edges have no layer, such as {edge}; give each a layer, or "
+            "remove them"
+        )
+    # Numbers have an order of their own. Names keep that of the edges, as months and stages should.
+    codes, names = pd.factorize(labels, sort=labels.dtype != object)
+    whole = names.dtype.kind == "f" and np.all(np.abs(names) < 2**53) and not np.any(names % 1)
+    layer_names = tuple((names.astype(np.int64) if whole else names).tolist())
+    problem = dataclasses.replace(problem, ec=codes.astype(np.int64), layer_names=layer_names)
+    if layer_model != "auto":
+        return problem
+    undecided = problem.undecided | {"layer_model"}
+    return dataclasses.replace(problem, layer_model="independent", undecided=undecided)
+
+
+def edge_column(g: gt.Graph, keyword: str, given: Any, index: Labels) -> tuple[str, np.ndarray]:
+    """The name and the values, numbers or objects, of an edge property or of its name."""
+    if isinstance(given, str) and given not in g.ep:
+        known = ", ".join(map(repr, g.ep.keys())) or "none"
+        raise ValueError(f"{keyword}: the graph has no edge property {given!r}; it has {known}")
+    prop = g.ep[given] if isinstance(given, str) else given
+    if not isinstance(prop, gt.PropertyMap) or prop.key_type() != "e":
+        raise TypeError(f"{keyword} must be an edge property map or the name of one")
+    if getattr(prop.get_graph(), "base", None) is not g.base:
+        raise ValueError(f"{keyword} belongs to another graph; use g.copy_property")
+    if "vector" in prop.value_type():
+        raise TypeError(f"{keyword} must hold one value for each edge, not {prop.value_type()}")
+    return next(iter(read_columns(g, given, 0, index).items()))

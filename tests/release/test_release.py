@@ -93,7 +93,9 @@ def test_every_released_call_is_accepted(line):
     assert open_ended <= {p.kind for p in new.parameters.values()}
     for p in named:
         if p.default is not p.empty and p.name in new.parameters:
-            assert new.parameters[p.name].default == p.default
+            # None lets "auto" choose the degree correction, and otherwise means True as before.
+            allowed = {p.default, "None"} if p.name == "deg_corr" else {p.default}
+            assert new.parameters[p.name].default in allowed
 
 
 def test_every_released_flag_is_accepted():
