@@ -30,7 +30,10 @@ _CONNECT_SECONDS = 10
 
 
 def reading_options(arguments: Namespace) -> Options:
-    return Options(**{f.name: getattr(arguments, f.name) for f in dataclasses.fields(Options)})
+    given = vars(arguments)
+    return Options(
+        **{f.name: given[f.name] for f in dataclasses.fields(Options) if f.name in given}
+    )
 
 
 def read_network(arguments: Namespace, options: Options) -> Network:

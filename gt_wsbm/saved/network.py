@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.problem import Problem
 from gt_wsbm.io.network import Column, Indices, Network, is_vector, objects, unused_name
 from gt_wsbm.io.properties import to_columns
+from gt_wsbm.io.wording import listed
 from gt_wsbm.states.access import problem_of
+from gt_wsbm.states.names import FittedNodes
 
 
 def fitted_network(state: Any) -> tuple[Network, Indices | None]:
@@ -22,12 +27,11 @@ def fitted_network(state: Any) -> tuple[Network, Indices | None]:
     edges, first, repeats = np.unique(problem.edge_index, return_index=True, return_counts=True)
     multiplicity = repeats if problem.multiplicity is None else problem.multiplicity[first]
 
-    nodes = to_columns(g, g.vp, problem.vertices)
-    named = (nodes[key] for key in ("name", "label") if key in nodes and not is_vector(nodes[key]))
-    names = objects(map(str, next(named, problem.vertices).tolist()))
-    network = Network(names, problem.sources[first], problem.targets[first], problem.directed)
-    network.node_columns = nodes
-    network.edge_columns = columns = to_columns(g, g.ep, edges)
+    nodes = FittedNodes(g, problem)
+    ends = problem.sources[first], problem.targets[first]
+    network = Network(objects(nodes.names), *ends, problem.directed)
+    network.node_columns = _node_columns(nodes)
+    network.edge_columns = columns = _edge_columns(g, problem, nodes.places, edges)
     network.weights = [covariate.name for covariate in problem.covariates]
     for covariate in problem.covariates:
         name, values = covariate.name, _as_column(covariate.values[first])
@@ -37,6 +41,38 @@ def fitted_network(state: Any) -> tuple[Network, Indices | None]:
             columns[unused_name(name, [*columns, *network.weights])] = columns[name]
             columns[name] = values
     return network, None if np.all(multiplicity == 1) else multiplicity
+
+
+def _node_columns(nodes: FittedNodes) -> dict[str, Column]:
+    columns = {
+        name: nodes.identity(name)
+        if name in (nodes.name_property, nodes.key_property)
+        else nodes.values(prop)
+        for name, prop in nodes.g.vp.items()
+        if prop.value_type() != "python::object"
+    }
+    if nodes.name_property is not None:
+        columns.setdefault(nodes.name_property, objects(nodes.names))
+    return columns
+
+
+def _edge_columns(
+    g: gt.Graph, problem: Problem, places: Indices, edges: Indices
+) -> dict[str, Column]:
+    """The properties of the fitted edges, as long as the graph has them all."""
+    now = g.get_edges([g.edge_index]).reshape(-1, 3).astype(np.int64)
+    ends = np.full((max(g.edge_index_range, int(edges.max(initial=0)) + 1), 2), -2)
+    ends[now[:, 2]] = now[:, :2]
+    fitted = places[np.column_stack([problem.sources, problem.targets])]
+    if np.array_equal(np.sort(ends[problem.edge_index]), np.sort(fitted)):
+        return to_columns(g, g.ep, edges)
+    if lost := set(g.ep.keys()) - {covariate.name for covariate in problem.covariates}:
+        warnings.warn(
+            f"edges have been removed since the fit, which is saved as it was fitted, but without "
+            f"the edge properties {listed(sorted(lost))}",
+            stacklevel=5,
+        )
+    return {}
 
 
 def _as_column(values: Column) -> Column:

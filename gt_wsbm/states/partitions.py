@@ -12,6 +12,7 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.partitions import label_limit, mixes_labels, project
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states.inputs import vertex_values
+from gt_wsbm.states.names import Nodes, is_keyed
 
 
 def read_base(g: gt.Graph, problem: Problem, b: Any, name: str = "b") -> Labels:
@@ -25,7 +26,13 @@ def read_base(g: gt.Graph, problem: Problem, b: Any, name: str = "b") -> Labels:
             b = g.own_property(b)
         elif owner.num_vertices() == g.num_vertices() and b.fa is not None:
             b = b.fa
-    labels = _as_labels(name, vertex_values(g, name, b, problem.vertices), problem)
+    if is_keyed(b):
+        values = _numbered(name, Nodes(g, problem.vertices).complete(name, b), problem)
+    else:
+        values = vertex_values(g, name, b, problem.vertices)
+    if isinstance(b, str) or (owner is not None and values.dtype.kind == "U"):
+        values = _numbered(name, values, problem)
+    labels = _as_labels(name, values, problem)
     if mixes_labels(problem, labels):
         raise ValueError(f"{name} puts nodes with different clabel or pclabel in one group")
     return labels
@@ -64,7 +71,7 @@ def read_hierarchy(g: gt.Graph, problem: Problem, bs: Any) -> list[Labels]:
     """Checked partitions. By default there are as many levels as graph-tool makes."""
     if bs is None:
         bs = [None] * (math.ceil(math.log2(problem.num_nodes)) + 1)
-    if isinstance(bs, str | gt.PropertyMap) or not isinstance(bs, Iterable):
+    if isinstance(bs, str | gt.PropertyMap) or is_keyed(bs) or not isinstance(bs, Iterable):
         raise TypeError("bs must be a list with one partition per level; for one level, use [b]")
     bs = list(bs)
     if not bs:
@@ -75,12 +82,25 @@ def read_hierarchy(g: gt.Graph, problem: Problem, bs: Any) -> list[Labels]:
     return levels
 
 
+def _numbered(name: str, values: np.ndarray, problem: Problem) -> np.ndarray:
+    """A column's values where they can be labels; otherwise their ranks, as for ``clabel``."""
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        raise ValueError(f"{name} has a NaN or infinite value; give every node a group")
+    if values.dtype.kind in "biuf" and _are_labels(values, problem).all():
+        return values
+    return np.unique(values, return_inverse=True)[1]
+
+
+def _are_labels(values: np.ndarray, problem: Problem) -> np.ndarray:
+    real = values.astype(np.float64)
+    return np.asarray((real >= 0) & (real < label_limit(problem)) & (real == np.floor(real)))
+
+
 def _as_labels(name: str, values: np.ndarray, problem: Problem) -> Labels:
     if values.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold integer labels, not {values.dtype.name} values")
-    real = values.astype(np.float64)
     limit = label_limit(problem)
-    bad = np.flatnonzero(~((real >= 0) & (real < limit) & (real == np.floor(real))))
+    bad = np.flatnonzero(~_are_labels(values, problem))
     if len(bad):
         raise ValueError(
             f"{name} has {len(bad):,} invalid labels; the first is {values[bad[0]]} at position "

@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.states.access import memberships, partitions, problem_of
+from gt_wsbm.states.names import FittedNodes, as_text, is_keyed
+from gt_wsbm.states.node_pairs import name_columns, read_pairs
 
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate
 
-_NAME_PROPERTIES = ("name", "label")
+__all__ = ["FitView", "as_text", "is_categorical"]
 
 
 class FitView:
@@ -56,15 +58,34 @@ class FitView:
         return np.bincount(ends, np.tile(per_edge, 2), self.problem.num_nodes).astype(float)
 
     @cached_property
-    def name_property(self) -> str | None:
-        return next((key for key in _NAME_PROPERTIES if key in self.g.vp), None)
+    def nodes(self) -> FittedNodes:
+        return FittedNodes(self.g, self.problem)
 
-    @cached_property
+    @property
+    def name_property(self) -> str | None:
+        return self.nodes.name_property
+
+    @property
     def names(self) -> list[str]:
         """Each node's name, or its vertex index where the graph has no names."""
-        if self.name_property is None:
-            return [str(vertex) for vertex in self.problem.vertices]
-        return [as_text(name) for name in self._per_node(self.g.vp[self.name_property])]
+        return self.nodes.names
+
+    @property
+    def keys(self) -> NDArray[Any] | None:
+        """The nodes as networkx or a DataFrame had them, unless those are just the names."""
+        return self.nodes.keys
+
+    def further_columns(self) -> dict[str, NDArray[Any]]:
+        """What a table of the nodes holds beside their names and groups."""
+        return {} if self.keys is None else {"key": self.keys}
+
+    def node_pairs(self, pairs: Any) -> tuple[Labels, Labels]:
+        """The numbers of the ends of edges, or of pairs of vertices, indices or names."""
+        return read_pairs(self.nodes, pairs)
+
+    def pair_names(self, sources: Labels, targets: Labels) -> dict[str, NDArray[Any]]:
+        """The columns ``source_name`` and ``target_name``, if the nodes have names."""
+        return name_columns(self.nodes, sources, targets)
 
     def level(self, level: int) -> int:
         """Check a level's number; negative ones count from the top."""
@@ -89,7 +110,8 @@ class FitView:
         raise ValueError(f"the state has no covariate {rec!r}: {remedy}")
 
     def annotation(self, label: Any) -> pd.Series:
-        """One value per node, from a vertex property, its name or a sequence. Blanks are NaN."""
+        """One value per node, from a vertex property, its name, a sequence, or a Series or dict
+        by the nodes' names. Blanks are NaN."""
         if isinstance(label, str):
             if label not in self.g.vp:
                 raise ValueError(
@@ -104,7 +126,9 @@ class FitView:
             name = next((key for key, known in self.g.vp.items() if known is label), "label")
             values = self._per_node(label)
         else:
-            name, values = str(getattr(label, "name", None) or "label"), np.asarray(label, object)
+            name = str(getattr(label, "name", None) or "label")
+            keyed = is_keyed(label)
+            values = self.nodes.matched("label", label) if keyed else np.asarray(label, object)
             if values.shape != (self.problem.num_nodes,):
                 raise ValueError(
                     "label must be a vertex property, its name, or a sequence with one value "
@@ -114,16 +138,10 @@ class FitView:
         return series.mask(series == "")
 
     def _per_node(self, prop: Any) -> NDArray[Any]:
-        if prop.a is not None:
-            return np.asarray(prop.a)[self.problem.vertices]
-        return np.array([str(value) for value in self.g.own_property(prop)], dtype=object)
-
-
-def as_text(value: Any) -> str:
-    """A name or annotation as it was typed: a whole number loses the '.0' of its storage."""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return str(int(value))
-    return str(value)
+        values = self.nodes.values(prop)
+        if values.dtype != object:
+            return values.astype(np.uint8) if values.dtype == bool else values
+        return np.array(list(map(str, values)), dtype=object)
 
 
 def is_categorical(covariate: Covariate) -> bool:
