@@ -33,7 +33,7 @@ FORMAT = "gt-wsbm fit"
 VERSION = 1
 
 
-def save(state: Any, path: PathLike) -> None:
+def save(state: Any, path: PathLike, posterior: Any = None) -> None:
     """Write a state to one file, which replaces any earlier one whole or not at all."""
     problem = problem_of(state)
     covariates = [{"name": c.name, "model": model_to_json(c.model)} for c in problem.covariates]

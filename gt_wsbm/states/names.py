@@ -49,7 +49,7 @@ class Nodes:
 
     @cached_property
     def key_property(self) -> str | None:
-        name = self.g.gp[KEYS] if KEYS in self.g.gp else None  # noqa: SIM401
+        name = self.g.gp.get(KEYS)
         return name if isinstance(name, str) and name in self.g.vp else None
 
     @cached_property
