@@ -1,0 +1,78 @@
+"""The keywords that speak of layers: their order, their bins, and graph-tool's own words."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm._checks import flag
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.layers import bins_of, layer_number, pooled
+from gt_wsbm.engine.problem import Problem
+
+LAYER_KEYWORDS = ("layer_names", "layer_bins")
+"""Those that only the states take."""
+
+
+def arranged(problem: Problem, layer_names: Any, layer_bins: Any) -> Problem:
+    """With its layers in the order of ``layer_names``, and pooled as ``layer_bins`` lists them."""
+    if problem.ec is None:
+        if layer_names is not None or layer_bins is not None:
+            raise ValueError("layer_names and layer_bins need layers; give ec")
+        return problem
+    if layer_names is not None:
+        order = _each_layer_once(problem, "layer_names", _listed("layer_names", layer_names))
+        names = tuple(problem.layer_names[layer] for layer in order)
+        problem = dataclasses.replace(problem, ec=np.argsort(order)[problem.ec], layer_names=names)
+    if layer_bins is None:
+        return problem
+    bins = [_listed("each of layer_bins", each) for each in _listed("layer_bins", layer_bins)]
+    order = _each_layer_once(problem, "layer_bins", [name for each in bins for name in each])
+    labels = np.repeat(np.arange(len(bins)), [len(each) for each in bins])
+    return pooled(problem, labels[np.argsort(order)])
+
+
+def layer_keywords(problem: Problem) -> dict[str, Any]:
+    """What :func:`arranged` needs to rebuild ``problem``: plain lists, which JSON can hold."""
+    if problem.ec is None:
+        return {}
+    bins = None if problem.layer_bins is None else bins_of(problem)
+    return {"layer_names": list(problem.layer_names), "layer_bins": bins}
+
+
+def translated(keywords: Mapping[str, Any], second: Any = None) -> dict[str, Any]:
+    """With our words for those of ``LayeredBlockState``, whose ``second`` argument is ``ec``."""
+    ours = dict(keywords)
+    if ours.get("overlap") is False:
+        del ours["overlap"]
+    if isinstance(second, gt.EdgePropertyMap) and ours.get("ec") is None:
+        ours["ec"] = second
+    given = [name for name in ("layers", "independent") if name in ours]
+    if not given:
+        return ours
+    if len(given) > 1 or ours.get("layer_model") is not None:
+        raise TypeError("layers, independent and layer_model say the same thing; give one of them")
+    name, value = given[0], ours.pop(given[0])
+    if not isinstance(value, int | np.bool_):
+        raise TypeError(f"{name} must be True or False; each edge's layer goes in ec")
+    return ours | {"layer_model": "independent" if flag(name, value) else "shared-degrees"}
+
+
+def _listed(keyword: str, given: Any) -> list[Any]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise TypeError(f"{keyword} must be a list, not {given!r}")
+    return list(given)
+
+
+def _each_layer_once(problem: Problem, keyword: str, names: list[Any]) -> list[int]:
+    order = [layer_number(problem, name, keyword) for name in names]
+    counts = np.bincount(np.array(order, np.int64), minlength=len(problem.layer_names))
+    if len(wrong := np.flatnonzero(counts != 1)):
+        raise ValueError(
+            f"{keyword} must list each layer once, but has {problem.layer_names[wrong[0]]!r} "
+            f"{counts[wrong[0]]} times"
+        )
+    return order
