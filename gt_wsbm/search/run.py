@@ -11,7 +11,7 @@ from typing import Any
 
 from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import description_length, make_network
-from gt_wsbm.engine.objective import make_objective
+from gt_wsbm.engine.objective import Objective, make_objective
 from gt_wsbm.engine.partitions import compact, open_depth
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.parallel.scope import check_stop, count_threads
@@ -47,7 +47,7 @@ def search(
 ) -> Found:
     """Find a hierarchy, or refine ``start``, and fit the models' open parameters to it."""
     effort = EFFORTS[settings.effort]
-    levels = _run(problem, settings, effort, seed, start)
+    levels = run_once(problem, settings, effort, seed, start)
     found = Found(problem, levels, math.inf)
     try:
         for turn in range(1, _MOST_TURNS + 1):
@@ -57,7 +57,7 @@ def search(
             is_done = before - found.entropy < _SETTLED or turn == _MOST_TURNS
             if is_fixed or is_done or settings.out_of_time():
                 break
-            levels = _run(found.problem, settings, effort / 2, seed + turn, found.partitions)
+            levels = run_once(found.problem, settings, effort / 2, seed + turn, found.partitions)
             found = dataclasses.replace(found, partitions=levels)
     except SearchInterrupted:
         raise
@@ -75,14 +75,20 @@ def _refitted(found: Found, nested: bool) -> Found:
     return Found(problem, found.partitions, description_length(problem, found.partitions, nested))
 
 
-def _run(
-    problem: Problem, settings: Settings, effort: float, seed: int, start: Sequence[Labels] | None
+def run_once(
+    problem: Problem,
+    settings: Settings,
+    effort: float,
+    seed: int,
+    start: Sequence[Labels] | None,
+    objective: Objective | None = None,
 ) -> list[Labels]:
+    """The C++ search alone: the models' parameters stay as they are."""
     if start is not None:
         start = start[: open_depth(problem, start) if settings.nested else 1]
     runner = core.Search(
         make_network(problem, exact=False),
-        make_objective(problem, settings.nested).flat(),
+        (objective or make_objective(problem, settings.nested)).flat(),
         compact(start) if start is not None else [],
         settings.nested,
         settings.B_min,
