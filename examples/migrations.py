@@ -8,7 +8,7 @@ import gt_wsbm as wsbm
 study = Study("migrations", __doc__)
 g = study.read("un_migrations_2015_net", directed=True)
 fits = {
-    "unweighted": wsbm.fit(g, seed=study.seed),
+    "unweighted": wsbm.fit(g, [], seed=study.seed),
     "weighted": wsbm.fit(g, ["net_migrant_stock"], ["geometric"], seed=study.seed),
 }
 

@@ -5,18 +5,21 @@ from __future__ import annotations
 import dataclasses
 import sys
 import time
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from gt_wsbm._checks import number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords
+from gt_wsbm.io.atomic import check_writable
 from gt_wsbm.io.memory import as_graph
 from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.scope import TasksInterrupted
 from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
 from gt_wsbm.search.auto import search_automatic
+from gt_wsbm.search.checkpoints import Checkpoints
 from gt_wsbm.search.run import Found, SearchInterrupted, search
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states.access import State, make_state
@@ -25,7 +28,7 @@ from gt_wsbm.states.partitions import read_hierarchy
 
 _OPTIONS = (
     *("nested", "seed", "B_min", "B_max", "bs", "effort", "restarts"),
-    *("threads", "time_limit", "executor", "progress"),
+    *("threads", "time_limit", "executor", "progress", "checkpoint"),
 )
 
 
@@ -66,6 +69,7 @@ def fit(
     time_limit: float | None = None,
     executor: Any = None,
     progress: bool | None = None,
+    checkpoint: Any = None,
     **kwargs: Any,
 ) -> Any:
     """Find the groups, and the levels above them, that describe a network most briefly.
@@ -99,6 +103,9 @@ def fit(
         Where to run the restarts.
     progress : bool, optional
         Show progress on standard error. By default, only if that is a terminal.
+    checkpoint : path or callable, optional
+        During a long search, save the best state so far to this file, or pass it to this
+        function, about once a minute. Searches in other processes are left out.
 
     Returns
     -------
@@ -126,6 +133,8 @@ def fit(
         g = as_graph(g)
         if recs is None and "weights" in g.gp:
             recs = list(g.gp["weights"])
+    elif recs is None and eweight is None:
+        _warn_of_unused_weights(g)
     problem = make_problem(g, recs, rec_types, rec_params, **with_graph_defaults(g, model))
     deadline = None if time_limit is None else started + number("time_limit", time_limit)
     settings = make_settings(
@@ -150,6 +159,11 @@ def fit(
         }
         return state
 
+    if checkpoint is not None:
+        write = _writer(checkpoint)
+        checkpoints = Checkpoints(lambda found: write(finish(_best([found]), True)))
+        settings = dataclasses.replace(settings, checkpoints=checkpoints)
+
     runs: list[Found] = []
     try:
         if any(covariate.automatic for covariate in problem.covariates):
@@ -162,6 +176,24 @@ def fit(
         runs += _rescued(interrupt)
         raise FitInterrupted(finish(_best(runs), True) if runs else None) from None
     return finish(_best(runs), settings.out_of_time())
+
+
+def _warn_of_unused_weights(g: gt.Graph) -> None:
+    """A reader has noted which properties are weights, so that leaving them out may be a slip."""
+    noted = g.gp["weights"] if "reading" in g.gp and "weights" in g.gp else ()
+    if weights := [name for name in noted if name in g.ep]:
+        warnings.warn(
+            f"the graph is fitted without its weights; pass recs={weights} to use them, or "
+            "recs=[] to leave them out",
+            stacklevel=3,
+        )
+
+
+def _writer(checkpoint: Any) -> Callable[[State], Any]:
+    if callable(checkpoint):
+        return checkpoint
+    check_writable(checkpoint)
+    return lambda state: state.save(checkpoint)
 
 
 def _restart(shared: tuple[Problem, Settings, list[Labels] | None], seed: int) -> Found:

@@ -99,10 +99,20 @@ def run_once(
     )
     constant = sum(covariate.constant for covariate in problem.covariates)
 
+    def best() -> Found:
+        return Found(problem, compact(runner.best()), runner.best_entropy() + constant)
+
+    def checkpoint(is_last: bool) -> None:
+        if settings.checkpoints is not None:
+            closing = sum(covariate.closing_cost for covariate in problem.covariates)
+            length = runner.best_entropy() + constant + closing
+            settings.checkpoints.offer(length, best, is_last=is_last)
+
     def beat(progress: float, entropy: float) -> None:
         check_stop()
         if settings.out_of_time():
             raise _OutOfTime
+        checkpoint(False)
         if bar is not None:
             bar.set_postfix_str(
                 f"{entropy + constant:,.1f} nats" if entropy < math.inf else "", False
@@ -112,11 +122,11 @@ def run_once(
     try:
         with _progress_bar(settings.progress) as bar:
             runner.run(beat)
+        checkpoint(True)
     except _OutOfTime:
         pass
     except KeyboardInterrupt:
-        found = Found(problem, compact(runner.best()), runner.best_entropy() + constant)
-        raise SearchInterrupted(found) from None
+        raise SearchInterrupted(best()) from None
     return compact(runner.best())
 
 

@@ -11,6 +11,7 @@ from gt_wsbm._checks import flag, whole_number
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.parallel.tasks import shows_progress
+from gt_wsbm.search.checkpoints import Checkpoints
 
 # How long the search refines, relative to the default.
 EFFORTS = {"quick": 0.25, "default": 1.0, "thorough": 8.0}
@@ -26,6 +27,7 @@ class Settings:
     deadline: float | None = None
     """On the clock of ``time.time``."""
     progress: bool = False
+    checkpoints: Checkpoints | None = None
 
     def out_of_time(self) -> bool:
         return self.deadline is not None and time.time() >= self.deadline

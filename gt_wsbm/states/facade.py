@@ -26,6 +26,9 @@ class Facade:
     fit_info: dict[str, Any]
     """How :func:`fit` found this state: its seed, effort and time, and what ``"auto"`` chose."""
 
+    confidence: Any = None
+    """How sure each node's group is on each level, where the fit was saved with a posterior."""
+
     def entropy_terms(self) -> pd.DataFrame:
         """The description length by level (rows) and by adjacency and covariate (columns).
 
@@ -54,11 +57,14 @@ class Facade:
         check_unchanged(self.g, self._engine.problem)
         return draw_state(self, output, **kwargs)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the graph, the models and the hierarchy to one file, for :func:`load`."""
+    def save(self, path: str | os.PathLike[str], *, posterior: Any = None) -> None:
+        """Write the graph, the models and the hierarchy to one file, for :func:`load`.
+
+        With ``posterior``, a result of :func:`sample`, the file keeps each node's confidence.
+        """
         from gt_wsbm.saved.fits import save
 
-        save(self, path)
+        save(self, path, posterior)
 
     def predict_weights(self, pairs: Any = None, **kwargs: Any) -> pd.DataFrame:
         """The predictive mean, median and interval of weights; see :doc:`/prediction`."""

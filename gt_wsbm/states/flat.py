@@ -21,6 +21,7 @@ from gt_wsbm.states import arguments
 from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, vertex_indices
 from gt_wsbm.states.level import Level
+from gt_wsbm.states.names import remember
 from gt_wsbm.states.partitions import read_base
 
 _CIRCLE_ONLY = {"rec", "label", "label_level", "names", "subsample_edges"}
@@ -113,6 +114,7 @@ class WeightedState(Level, Facade):
             problem = arguments.renamed(problem, stored["names"])
         problem = settle_models(problem, partitions, nested)
         super().__init__(Engine(problem, partitions, nested), 0)
+        remember(g, problem.vertices)
         self._g, self._b = g, g.new_vp("int64_t")
         self._entropy_args = checked(entropy_args or {})
         self.fit_info = dict(stored.get("fit_info", {}))

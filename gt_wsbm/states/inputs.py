@@ -16,6 +16,7 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.models.columns import describe_edge, read_columns
 from gt_wsbm.models.inputs import read_covariates
+from gt_wsbm.states.names import Nodes, is_keyed
 
 KEYWORDS = ("recs", "rec_types", "rec_params", "eweight", *OPTIONS)
 
@@ -106,7 +107,9 @@ def property_values(g: gt.Graph, name: str, given: Any, kind: str, index: Labels
 
 
 def vertex_values(g: gt.Graph, name: str, given: Any, vertices: Labels) -> np.ndarray:
-    """One value per node, from a vertex property, its name, or a sequence."""
+    """One value per node, from a vertex property, its name, a sequence, or a Series or dict."""
+    if is_keyed(given):
+        return Nodes(g, vertices).complete(name, given)
     if isinstance(given, str | gt.PropertyMap):
         return property_values(g, name, given, "v", vertices)
     values = np.asarray(given)
