@@ -49,7 +49,8 @@ def edge_variants(problem: Problem) -> list[Problem]:
 
 def parallel_edges(problem: Problem) -> int:
     """How many edges repeat an earlier one of their layer."""
-    return problem.num_edges - int(problem.cells(np.arange(problem.num_nodes)).max(initial=-1)) - 1
+    places = dataclasses.replace(problem, layer_bins=None).cells(np.arange(problem.num_nodes))
+    return problem.num_edges - int(places.max(initial=-1)) - 1
 
 
 def is_complete(problem: Problem) -> bool:

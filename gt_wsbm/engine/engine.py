@@ -6,22 +6,38 @@ import threading
 import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gt_wsbm._extension import core, draw_seed
+from gt_wsbm.engine.layers import lower
 from gt_wsbm.engine.objective import Objective, make_objective
 from gt_wsbm.engine.partitions import open_depth
 from gt_wsbm.engine.problem import Labels, Problem
 
+
+class Built(NamedTuple):
+    """The core's network. The rest is as in ``Lowered``."""
+
+    network: core.Network
+    columns: list[int]
+    constant: float
+
+
 # A network never changes, so copies of a state share one.
-_exact_networks: weakref.WeakKeyDictionary[Problem, core.Network] = weakref.WeakKeyDictionary()
+_exact_networks: weakref.WeakKeyDictionary[Problem, Built] = weakref.WeakKeyDictionary()
+
+
+def build_network(problem: Problem, exact: bool) -> Built:
+    lowered = lower(problem)
+    network = core.Network(lowered.problem, lowered.channels, exact)
+    return Built(network, lowered.columns, lowered.constant)
 
 
 def make_network(problem: Problem, exact: bool) -> core.Network:
-    channels = [channel for covariate in problem.covariates for channel in covariate.channels]
-    return core.Network(problem, channels, exact)
+    return build_network(problem, exact).network
 
 
 class Engine:
@@ -54,10 +70,11 @@ class Engine:
         with self._lock:
             if self._hierarchy is None:
                 if self.problem not in _exact_networks:
-                    _exact_networks[self.problem] = make_network(self.problem, exact=True)
+                    _exact_networks[self.problem] = build_network(self.problem, exact=True)
+                self._built = _exact_networks[self.problem]
                 self._objective = self.default_objective
                 self._hierarchy = core.Hierarchy(
-                    _exact_networks[self.problem], self._given[: self.depth], self._objective.flat()
+                    self._built.network, self._given[: self.depth], self._objective.flat()
                 )
             if objective is not None:
                 self.version += 1
@@ -95,15 +112,15 @@ class Engine:
         with self.use() as hierarchy:
             levels = hierarchy.terms()
         covariates = self.problem.covariates
-        owners = [k for k, covariate in enumerate(covariates) for _ in covariate.channels]
         weights = [objective.base, *[objective.upper] * (self.depth - 1), objective.closing]
         table = np.zeros((len(levels), 1 + len(covariates)))
         for row, weight, (edges, degrees, partition, channels) in zip(
             table, weights, levels, strict=True
         ):
             row[0] = weight.edges * edges + weight.degrees * degrees + weight.partition * partition
-            for owner, cost in zip(owners, channels, strict=True):
-                row[1 + owner] += weight.covariates * cost
+            for column, cost in zip(self._built.columns, channels, strict=True):
+                row[column] += weight.covariates * cost
+        table[0, 0] += objective.base.edges * self._built.constant
         table[0, 1:] += [objective.base.covariates * c.constant for c in covariates]
         return table
 

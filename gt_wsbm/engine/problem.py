@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,10 @@ class Problem(Specification):
     """Only without covariates: how many parallel edges each entry stands for."""
     layer_names: tuple[Any, ...] = ()
     """What the user calls each layer of ``ec``."""
+    layer_bins: tuple[int, ...] | None = None
+    """If some layers are pooled, and so share their parameters: the bin of each layer."""
+    layer_slots: Labels | None = None
+    """Only on the way to the core: how many pooled layers each of ``ec`` stands for."""
     undecided: frozenset[str] = frozenset()
     """The options that ``"auto"`` has yet to choose; their values are provisional."""
 
@@ -54,6 +59,14 @@ class Problem(Specification):
     def num_edges(self) -> int:
         return len(self.sources) if self.multiplicity is None else int(self.multiplicity.sum())
 
+    @cached_property
+    def strata(self) -> Labels | None:
+        """Of each edge, what has parameters of its own: its layer, or that layer's bin."""
+        return None if self.ec is None else self.stratum_of(self.ec)
+
+    def stratum_of(self, layers: Any) -> Any:
+        return layers if self.layer_bins is None else np.array(self.layer_bins, np.int64)[layers]
+
     def pairs(self, groups: Labels) -> tuple[Labels, Labels]:
         """The occupied pairs of a partition of the nodes, shape (pairs, 2), and each edge's."""
         first, second = groups[self.sources], groups[self.targets]
@@ -64,12 +77,12 @@ class Problem(Specification):
         return np.column_stack(np.divmod(codes, size)), pair_of_edge
 
     def cells(self, groups: Labels) -> Labels:
-        """Each edge's cell, numbered from 0: its pair of groups, within its layer."""
+        """Each edge's cell, numbered from 0: its pair of groups, within its stratum."""
         pairs, pair_of_edge = self.pairs(groups)
-        if self.ec is None:
+        if self.strata is None:
             return pair_of_edge
         layers = len(self.layer_names)
-        return _ranked(pair_of_edge * layers + self.ec, len(pairs) * layers)[1]
+        return _ranked(pair_of_edge * layers + self.strata, len(pairs) * layers)[1]
 
 
 def _ranked(codes: Labels, limit: int) -> tuple[Labels, Labels]:

@@ -12,6 +12,7 @@ import pandas as pd
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import options_of
+from gt_wsbm.states.layers import LAYER_KEYWORDS, layer_keywords
 
 GRAPH_CHANGED = (
     "the graph, or a filter on it, was changed after this state was made; undo the change, or "
@@ -50,6 +51,7 @@ def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
     if problem.ec is not None:
         names = pd.Index(problem.layer_names).to_numpy()
         options["ec"] = edge_map(g, problem, names[problem.ec])
+        options |= layer_keywords(problem)
     return options | {
         "recs": [edge_map(g, problem, covariate.values) for covariate in problem.covariates],
         "rec_types": [covariate.model for covariate in problem.covariates],
@@ -110,7 +112,9 @@ def updated(keywords: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
         stale.add("edge_model")
     if "edge_model" in changes and changes["edge_model"] != keywords.get("edge_model"):
         stale.add("deg_corr")
-    if "ec" in changes and changes["ec"] is None:
+    if "ec" in changes:
+        stale.update(LAYER_KEYWORDS)
+    if changes.keys() & {"layers", "independent"} or changes.get("ec", True) is None:
         stale.add("layer_model")
     return {name: value for name, value in keywords.items() if name not in stale} | dict(changes)
 

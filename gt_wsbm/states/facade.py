@@ -8,6 +8,7 @@ from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
 from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.layers import bins_of
 from gt_wsbm.states.arguments import check_unchanged
 
 if TYPE_CHECKING:
@@ -28,6 +29,22 @@ class Facade:
 
     confidence: Any = None
     """How sure each node's group is on each level, where the fit was saved with a posterior."""
+
+    @property
+    def layer_names(self) -> list[Any]:
+        """The layers in order; none if the state has no ``ec``."""
+        return list(self._engine.problem.layer_names)
+
+    @property
+    def layer_bins(self) -> list[list[Any]]:
+        """The layers of each bin. Until :func:`merge_layers` pools them, each has its own."""
+        return bins_of(self._engine.problem)
+
+    @property
+    def layer_model(self) -> str | None:
+        """What the layers share; after ``"auto"``, what it chose."""
+        problem = self._engine.problem
+        return None if problem.ec is None else problem.layer_model
 
     def entropy_terms(self) -> pd.DataFrame:
         """The description length by level (rows) and by adjacency and covariate (columns).

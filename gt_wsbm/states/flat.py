@@ -20,6 +20,7 @@ from gt_wsbm.search.auto import settle_models
 from gt_wsbm.states import arguments
 from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, vertex_indices
+from gt_wsbm.states.layers import LAYER_KEYWORDS, translated
 from gt_wsbm.states.level import Level
 from gt_wsbm.states.names import remember
 from gt_wsbm.states.partitions import read_base
@@ -53,6 +54,15 @@ class WeightedState(Level, Facade):
         partition prior of its own, which suits the two sides of a bipartite network.
     weights_only : bool
         Take the edges as given, so that only the covariates shape the groups.
+    ec : EdgePropertyMap or str, optional
+        The layer of each edge. The layers share the groups, and each has parameters of its own.
+    layer_model : {"independent", "shared-degrees", "shared-edges", "auto"}
+        What else they share; see :doc:`/layers`. graph-tool's ``layers=True`` (or
+        ``independent=True``) means the first, which is the default, and ``False`` the second.
+    layer_names : list, optional
+        The layers in order. By default numbers rise, and texts follow the edges.
+    layer_bins : list of lists, optional
+        The layers that are pooled, as :func:`merge_layers` finds them.
     entropy_args : dict, optional
         Defaults for :meth:`entropy` and the sweeps.
 
@@ -90,6 +100,9 @@ class WeightedState(Level, Facade):
         **kwargs: Any,
     ) -> None:
         model = model_keywords(locals())
+        kwargs = translated(kwargs | {"ec": ec, "layer_model": layer_model}, b)
+        model |= {name: kwargs.pop(name, None) for name in ("ec", "layer_model", *LAYER_KEYWORDS)}
+        b = None if b is model["ec"] else b
         # Only gt.NestedBlockState passes this, before it asks for the levels above.
         nested = kwargs.pop("Lrecdx", None) is not None
         stored = kwargs.pop("stored", {})

@@ -12,10 +12,12 @@ import pandas as pd
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.edge_models import with_edge_model
+from gt_wsbm.engine.layers import check_layers
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.models.columns import describe_edge, read_columns
 from gt_wsbm.models.inputs import read_covariates
+from gt_wsbm.states.layers import arranged
 from gt_wsbm.states.names import Nodes, is_keyed
 
 KEYWORDS = ("recs", "rec_types", "rec_params", "eweight", *OPTIONS)
@@ -28,6 +30,7 @@ UNSUPPORTED = {
     "dense_bg": "leave it out: the table of pairs is always sparse",
     "overlap": "groups do not overlap",
     "layers": "give layer_model",
+    "independent": "give layer_model",
     "hstate_args": "the upper levels take no arguments",
     "hentropy_args": "the upper levels take no arguments",
     "state_args": "give recs, rec_types and the rest as keywords",
@@ -45,6 +48,8 @@ def make_problem(
     rec_params: Any = None,
     *,
     eweight: Any = None,
+    layer_names: Any = None,
+    layer_bins: Any = None,
     **options: Any,
 ) -> Problem:
     if not isinstance(g, gt.Graph):
@@ -66,6 +71,8 @@ def make_problem(
     if eweight is not None:
         problem = _multiplied(g, problem, eweight, expand=has_covariates)
     problem = _layered(g, problem, given["ec"], given["layer_model"])
+    check_layers(problem)
+    problem = arranged(problem, layer_names, layer_bins)
     covariates = read_covariates(g, recs, rec_types, rec_params, problem.edge_index)
     if problem.weights_only and not covariates:
         raise ValueError("weights_only=True leaves nothing to fit without weights; give recs")
@@ -208,7 +215,9 @@ def _layered(g: gt.Graph, problem: Problem, ec: Any, layer_model: Any) -> Proble
             "remove them"
         )
     # Numbers have an order of their own. Names keep that of the edges, as months and stages should.
-    codes, names = pd.factorize(labels, sort=labels.dtype != object)
+    in_order = labels[np.argsort(problem.edge_index)]
+    names = pd.unique(in_order) if labels.dtype == object else np.unique(labels)
+    codes = pd.Index(names).get_indexer(labels)
     whole = names.dtype.kind == "f" and np.all(np.abs(names) < 2**53) and not np.any(names % 1)
     layer_names = tuple((names.astype(np.int64) if whole else names).tolist())
     problem = dataclasses.replace(problem, ec=codes.astype(np.int64), layer_names=layer_names)

@@ -14,6 +14,7 @@ from gt_wsbm.states import arguments
 from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
+from gt_wsbm.states.layers import LAYER_KEYWORDS, translated
 from gt_wsbm.states.level import Level, UpperLevel
 from gt_wsbm.states.partitions import read_hierarchy
 from gt_wsbm.states.sweeps import Job, SweepResult, run_jobs
@@ -62,14 +63,13 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
         state_args: Mapping[str, Any] | None = None,
         **kwargs: Any,
     ) -> None:
-        keywords = _merged(kwargs, state_args)
-        if keywords.pop("base_type", WeightedState) is not WeightedState:
+        keywords = translated(_merged(kwargs, state_args))
+        if keywords.pop("base_type", WeightedState) not in (WeightedState, gt.LayeredBlockState):
             raise TypeError("NestedWeightedState supports no base_type but WeightedState")
         entropy_args, stored = keywords.pop("entropy_args", None), keywords.pop("stored", None)
-        unknown = {name: value for name, value in keywords.items() if name not in KEYWORDS}
-        refuse_keywords(
-            "NestedWeightedState", unknown, ["bs", *KEYWORDS, "entropy_args"], UNSUPPORTED
-        )
+        known = ["bs", *KEYWORDS, *LAYER_KEYWORDS, "entropy_args"]
+        unknown = {name: value for name, value in keywords.items() if name not in known}
+        refuse_keywords("NestedWeightedState", unknown, known, UNSUPPORTED)
         problem = make_problem(g, **keywords)
         self._start(g, problem, read_hierarchy(g, problem, bs), entropy_args, stored)
 
