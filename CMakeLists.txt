@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.24)
 project(gt_wsbm LANGUAGES NONE)
 
 option(GT_WSBM_IN_PLACE "Put the extension in the source tree, as ./run does" OFF)
+set(GT_WSBM_PARTS all CACHE STRING "The headers of graph-tool to try: see scripts/compile_loops.py")
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
@@ -12,19 +13,28 @@ include(scripts/graph_tool.cmake)
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 include(cext/sources.cmake)
 
-file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cext/python/*.cc)
-file(GLOB LOOP_SOURCES CONFIGURE_DEPENDS cext/graph_tool/*.cc)
-Python_add_library(_core MODULE WITH_SOABI ${WSBM_SOURCES} ${BINDING_SOURCES} ${LOOP_SOURCES})
-target_link_libraries(_core PRIVATE graph_tool)
 # Three large units compile in half the time of thirty small ones, and inline across files.
-set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# graph-tool loads with RTLD_GLOBAL; its copies of the templates must not replace ours.
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+file(GLOB LOOP_SOURCES CONFIGURE_DEPENDS cext/graph_tool/*.cc)
+add_library(loops OBJECT ${LOOP_SOURCES})
+target_link_libraries(loops PRIVATE graph_tool Python::Module)
+# No OpenMP: graph-tool's loops then run serially, and an interrupt can be thrown through them.
+target_compile_options(loops PRIVATE -Wno-unknown-pragmas)
+set(launcher ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR}/scripts/compile_loops.py ${GT_WSBM_PARTS})
+set_property(TARGET loops PROPERTY CXX_COMPILER_LAUNCHER ${launcher} ${CMAKE_CXX_COMPILER_LAUNCHER})
+
+file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cext/python/*.cc)
+Python_add_library(_core MODULE WITH_SOABI ${WSBM_SOURCES} ${BINDING_SOURCES})
+target_link_libraries(_core PRIVATE loops boost_python)
+set_target_properties(_core PROPERTIES UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${WSBM_SOURCES} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${BINDING_SOURCES} PROPERTIES UNITY_GROUP bindings)
-set_source_files_properties(${LOOP_SOURCES} PROPERTIES UNITY_GROUP loops)
-# No OpenMP: graph-tool's loops then run serially, and an interrupt can be thrown through them.
-target_compile_options(_core PRIVATE -Wno-unknown-pragmas)
-# graph-tool loads with RTLD_GLOBAL; its copies of the templates must not replace ours.
-set_target_properties(_core PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
 # What gt_wsbm/_installation.py compares with the installed graph-tool.
 set(record ${PROJECT_BINARY_DIR}/_core.json)

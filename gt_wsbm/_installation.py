@@ -16,9 +16,9 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-SUPPORTED = "2.98"
-
-_INSTALL = "conda install -c conda-forge"
+_CONDA = "conda install -c conda-forge"
+_GRAPH_TOOL = "graph-tool-base cairomm-1.16 pycairo matplotlib-base"
+_REBUILD = "pip install --force-reinstall --no-deps --no-cache-dir ."
 
 
 def check() -> None:
@@ -26,50 +26,21 @@ def check() -> None:
     graph_tool = find_spec("graph_tool")
     if graph_tool is None or graph_tool.origin is None:
         raise ModuleNotFoundError(
-            "gt-wsbm needs graph-tool, which pip cannot install. Run: "
-            f"{_INSTALL} graph-tool-base={SUPPORTED} cairomm-1.16 pycairo matplotlib-base",
+            f"gt-wsbm needs graph-tool, which pip cannot install. Run: {_CONDA} {_GRAPH_TOOL}",
             name="graph_tool",
         )
-    folder, built = Path(graph_tool.origin).parent, _built_with()
-    version = None if "graph_tool" in sys.modules else header_version(folder)
-    version = version or import_module("graph_tool").__version__.split()[0]
-    remedy = f"{_INSTALL} graph-tool-base={built['graph-tool']}"
-    remedy += f" libboost-python={built['Boost']}"
-    if version != built["graph-tool"]:
-        raise ImportError(
-            f"gt-wsbm was compiled against graph-tool {built['graph-tool']}, and does not work "
-            f"with the installed graph-tool {version}. Run: {remedy}"
-        )
-    boost = boost_version(folder)
-    if boost not in (None, built["Boost"]):
-        raise ImportError(
-            f"gt-wsbm was compiled against Boost {built['Boost']}, but the installed graph-tool "
-            f"uses Boost {boost}. Build gt-wsbm again in this environment, or run: {remedy}"
-        )
+    folder, built = Path(graph_tool.origin).parent, built_with()
+    found = {"graph-tool": _version(folder), "Boost": _boost_version(folder)}
+    for name, version in found.items():
+        if version not in (None, built[name]):
+            raise ImportError(
+                f"gt-wsbm was compiled against {name} {built[name]}, but {version} is installed. "
+                f"Compile it again; in its checkout, run: {_REBUILD}"
+            )
 
 
-def header_version(folder: Path) -> str | None:
-    """The version of the graph-tool in ``folder``, if it has its headers."""
-    header = folder / "include" / "config.h"
-    text = header.read_text("latin-1") if header.is_file() else ""
-    match = re.search(r'#define PACKAGE_VERSION "([^" ]+)', text)
-    return match[1] if match else None
-
-
-def boost_version(folder: Path) -> str | None:
-    """The version of Boost.Python that the graph-tool in ``folder`` links, if its library says."""
-    try:
-        with (
-            open(folder / "libgraph_tool_core.so", "rb") as file,
-            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as library,
-        ):
-            match = re.search(rb"libboost_python[\w-]*\.so\.(\d+\.\d+)", library)
-            return match[1].decode() if match else None
-    except (OSError, ValueError):
-        return None
-
-
-def _built_with() -> dict[str, str]:
+def built_with() -> dict[str, str]:
+    """The versions of "graph-tool" and "Boost" that the extension was compiled against."""
     extension = find_spec("gt_wsbm._core")
     origin = extension.origin if extension else None
     record = Path(origin).with_name("_core.json") if origin else None
@@ -82,19 +53,63 @@ def _built_with() -> dict[str, str]:
     return json.loads(record.read_text("utf-8"))
 
 
+def _configuration(folder: Path) -> str:
+    header = folder / "include" / "config.h"
+    return header.read_text("latin-1") if header.is_file() else ""
+
+
+def _version(folder: Path) -> str:
+    match = re.search(r'#define PACKAGE_VERSION "([^" ]+)', _configuration(folder))
+    if match and "graph_tool" not in sys.modules:
+        return match[1]
+    return import_module("graph_tool").__version__.split()[0]
+
+
+def _boost_version(folder: Path) -> str | None:
+    """The version of the Boost.Python that the graph-tool in ``folder`` links, if it shows."""
+    for path in folder.glob("libgraph_tool_core*.so"):
+        try:
+            with path.open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as code:
+                if match := re.search(rb"libboost_python[\w-]*\.so\.(\d+\.\d+)", code):
+                    return match[1].decode()
+        except (OSError, ValueError):
+            continue
+    # On macOS the library's name has no version, but conda's record of it has.
+    for record in _conda_records(folder, "libboost-python-[0-9]*"):
+        return ".".join(record.name.split("-")[2].split(".")[:2])
+    return None
+
+
+def _conda_records(folder: Path, pattern: str) -> list[Path]:
+    """Of the environment whose lib/python3.x/site-packages holds ``folder``."""
+    return [path for prefix in folder.parents[3:4] for path in prefix.glob(f"conda-meta/{pattern}")]
+
+
+def _build_remedy(folder: Path | None, boost: str | None) -> str:
+    if folder is not None and folder.parent.name == "dist-packages":
+        return "apt install g++ python3-dev libboost-python-dev libsparsehash-dev"
+    pin = f"={boost}" if boost else ""
+    packages = f"libboost-devel{pin} libboost-python-devel{pin} cxx-compiler"
+    return f"{_CONDA} {packages}" if folder else f"{_CONDA} {_GRAPH_TOOL} {packages}"
+
+
 def _describe_for_cmake() -> dict[str, str]:
     # An isolated build hides the environment's packages from sys.path, or is a venv on top of it.
-    places = [*sys.path, *site.getsitepackages([sys.prefix, sys.base_prefix])]
-    folders = (Path(place, "graph_tool") for place in places)
-    folder = next((folder for folder in folders if header_version(folder)), None)
-    numpy = (include for place in places for include in Path(place).glob("numpy/*core/include"))
+    sys.path += site.getsitepackages([sys.prefix, sys.base_prefix])
+    folders = (Path(place, "graph_tool") for place in sys.path)
+    folder = next((folder for folder in folders if (folder / "__init__.py").is_file()), None)
+    numpy = (include for place in sys.path for include in Path(place).glob("numpy/*core/include"))
+    boost = _boost_version(folder) if folder else None
+    configuration = _configuration(folder) if folder else ""
+    standards = re.findall(r"(?:#define HAVE_CXX|-std=\w+\+\+)([12]\d)\b", configuration)
     return {
-        "supported": SUPPORTED,
         "prefix": sys.base_prefix,
         "folder": str(folder or ""),
-        "version": (folder and header_version(folder)) or "",
-        "boost": (folder and boost_version(folder)) or "",
+        "version": _version(folder) if folder else "",
+        "boost": boost or "",
+        "standard": max(["17", *standards]),
         "numpy": str(next(numpy, "")),
+        "remedy": _build_remedy(folder, boost),
     }
 
 

@@ -7,8 +7,17 @@ namespace {
 // Only a name for the loop to pass around: each chain remembers its pending proposal.
 constexpr size_t kProposal = 0;
 
-struct Chain : graph_tool::MetropolisStateBase {
+// Not every graph-tool has a base class with defaults, so all that its loop asks for is here.
+struct Chain {
     explicit Chain(const SweepSettings& settings) : settings(settings), nodes(settings.vertices) {}
+
+    static constexpr size_t _null_move = SIZE_MAX;
+    static constexpr int _verbose = 0;
+    static constexpr bool _force_accept = false;
+    double init_iter(Random&) { return 0; }
+    size_t node_state(Node) const { return 0; }
+    bool skip_node(Node) const { return false; }
+    void step(Node, size_t) {}
 
     auto& get_vlist() { return nodes; }
     double get_beta() const { return settings.beta; }
@@ -31,6 +40,7 @@ struct SingleNodeChain : Chain {
                 {settings.beta, settings.c, settings.allow_vacate ? settings.d : 0}) {}
 
     size_t get_niter() const { return settings.niter; }
+    size_t get_N() const { return nodes.size(); }
     bool is_sequential() const { return settings.sequential; }
     bool is_deterministic() const { return settings.deterministic; }
     bool skip_node(Node node) const {
@@ -54,7 +64,12 @@ struct MergeSplitChain : Chain {
         : Chain(settings),
           singles(hierarchy, level, settings.proposal()),
           groups(hierarchy, level,
-                 {settings.proposal(), settings.psplit, settings.pmerge, settings.gibbs_sweeps}) {}
+                 {scans(settings), settings.psplit, settings.pmerge, settings.gibbs_sweeps}) {}
+
+    // A greedy sweep still needs some heat in the scans that divide a group.
+    static ProposalSettings scans(const SweepSettings& settings) {
+        return {std::isinf(settings.beta) ? 1 : settings.beta, settings.c, settings.d};
+    }
 
     // As in graph-tool, a fractional niter is a fraction of a sweep.
     size_t get_niter() const { return std::max(settings.niter, 1.0); }
@@ -109,6 +124,10 @@ struct GibbsChain {
           level(level),
           allow_new_group(settings.allow_new_group) {}
 
+    auto& get_vlist() { return _vlist; }
+    size_t get_niter() const { return _niter; }
+    bool is_sequential() const { return _sequential; }
+    bool is_deterministic() const { return _deterministic; }
     size_t node_weight(Node) const { return 1; }
     size_t node_state(Node) const { return home; }
 
@@ -150,22 +169,18 @@ struct GibbsChain {
 
 }  // namespace
 
-uint64_t draw_seed(const boost::python::object& generator) {
-    return boost::python::extract<rng_t&>(generator)()();
-}
-
 SweepResult single_node_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings& settings,
                               uint64_t seed) {
     SingleNodeChain chain(hierarchy, level, settings);
     Random random(seed);
-    return with_counts({}, graph_tool::mcmc_sweep(chain, random));
+    return with_counts({}, run_metropolis(chain, random));
 }
 
 SweepResult merge_split_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings& settings,
                               uint64_t seed) {
     MergeSplitChain chain(hierarchy, level, settings);
     Random random(seed);
-    const auto counts = graph_tool::mcmc_sweep(chain, random);
+    const auto counts = run_metropolis(chain, random);
     return with_counts(chain.result, counts);
 }
 
@@ -173,7 +188,7 @@ SweepResult gibbs_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings&
                         uint64_t seed) {
     GibbsChain chain(hierarchy, level, settings);
     Random random(seed);
-    return with_counts({}, graph_tool::gibbs_sweep(chain, random));
+    return with_counts({}, run_gibbs(chain, random));
 }
 
 }  // namespace wsbm

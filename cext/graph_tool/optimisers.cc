@@ -1,16 +1,13 @@
 // graph-tool's merge-split and multilevel proposals on our levels. Members with a leading
 // underscore, and the methods' names, are what its templates ask of a state.
-#include "graph_tool/loops.hh"
-// clang-format off
-#include <inference/loops/merge_split.hh>
-#include <inference/loops/multilevel.hh>
-// clang-format on
-
 #include <set>
+
+#include "graph_tool/loops.hh"
 
 namespace wsbm {
 namespace {
 
+#if WSBM_WITH_MERGE_SPLIT || WSBM_WITH_MULTILEVEL
 template <class T>
 using Set = idx_set<T>;
 template <class Key, class Value>
@@ -106,6 +103,19 @@ struct LevelAdapter {
     double _beta;
 };
 
+// Rounding noise must not pass for an improvement, or graph-tool's minimiser never settles.
+template <class Proposals>
+struct IgnoringNoise : Proposals {
+    using Proposals::Proposals;
+
+    std::tuple<double, double> virtual_move_dS(size_t node, size_t move) {
+        const auto [change, log_ratio] = Proposals::virtual_move_dS(node, move);
+        return {std::abs(change) < kNegligible ? 0 : change, log_ratio};
+    }
+};
+#endif
+
+#if WSBM_WITH_MERGE_SPLIT
 struct MergeSplitAdapter : LevelAdapter, graph_tool::MergeSplitStateBase {
     using LevelAdapter::allow_move;
     using LevelAdapter::LevelAdapter;
@@ -132,7 +142,9 @@ struct MergeSplitAdapter : LevelAdapter, graph_tool::MergeSplitStateBase {
     size_t _gibbs_sweeps = settings.gibbs_sweeps;
     std::vector<size_t> _nproposal = {0, 0, 0, 0}, _nacceptance = {0, 0, 0, 0};
 };
+#endif
 
+#if WSBM_WITH_MULTILEVEL
 struct MultilevelAdapter : LevelAdapter, graph_tool::MultivelStateBase {
     // As in graph-tool, this search divides each parent's nodes and leaves the level above alone.
     MultilevelAdapter(Hierarchy& hierarchy, size_t level, const SweepSettings& settings)
@@ -187,22 +199,13 @@ struct MultilevelAdapter : LevelAdapter, graph_tool::MultivelStateBase {
     bool _global_moves = settings.M == 0, _random_bisect = settings.random_bisect;
     bool _cache_states = settings.cache_states, _force_accept = settings.force_accept;
 };
-
-// Rounding noise must not pass for an improvement, or graph-tool's minimiser never settles.
-template <class Proposals>
-struct IgnoringNoise : Proposals {
-    using Proposals::Proposals;
-
-    std::tuple<double, double> virtual_move_dS(size_t node, size_t move) {
-        const auto [change, log_ratio] = Proposals::virtual_move_dS(node, move);
-        return {std::abs(change) < kNegligible ? 0 : change, log_ratio};
-    }
-};
+#endif
 
 }  // namespace
 
 SweepResult greedy_merge_split_sweep(Hierarchy& hierarchy, size_t level,
                                      const SweepSettings& settings, uint64_t seed) {
+#if WSBM_WITH_MERGE_SPLIT
     using Proposals =
         graph_tool::MergeSplit<MergeSplitAdapter, size_t, size_t, Set, Map, Set, Members>;
     IgnoringNoise<Proposals> state(hierarchy, level, settings);
@@ -211,8 +214,12 @@ SweepResult greedy_merge_split_sweep(Hierarchy& hierarchy, size_t level,
     std::copy_n(state._nproposal.begin(), 4, result.proposed.begin());
     std::copy_n(state._nacceptance.begin(), 4, result.accepted.begin());
     return result;
+#else
+    return merge_split_sweep(hierarchy, level, settings, seed);
+#endif
 }
 
+#if WSBM_WITH_MULTILEVEL
 SweepResult multilevel_sweep(Hierarchy& hierarchy, size_t level, const SweepSettings& settings,
                              uint64_t seed) {
     using Proposals =
@@ -227,5 +234,10 @@ SweepResult multilevel_sweep(Hierarchy& hierarchy, size_t level, const SweepSett
     rng_t generator(seed);
     return with_counts({}, graph_tool::mcmc_sweep(state, generator));
 }
+#else
+SweepResult multilevel_sweep(Hierarchy&, size_t, const SweepSettings&, uint64_t) {
+    throw std::logic_error("built without graph-tool's multilevel.hh");
+}
+#endif
 
 }  // namespace wsbm

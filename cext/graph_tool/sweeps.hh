@@ -3,6 +3,7 @@
 
 #include <array>
 #include <boost/python/object_fwd.hpp>
+#include <string>
 
 #include "sampling/merge_split.hh"
 
@@ -35,8 +36,12 @@ using Sweep = SweepResult(Hierarchy&, size_t level, const SweepSettings&, uint64
 
 // Exact chains: our proposals in graph-tool's Metropolis-Hastings and Gibbs loops.
 Sweep single_node_sweep, merge_split_sweep, gibbs_sweep;
-// Optimisers: graph-tool's own merge-split and multilevel proposals.
+// Optimisers: graph-tool's own merge-split and multilevel proposals. Built without them, the first
+// runs our proposals greedily, and the second throws.
 Sweep greedy_merge_split_sweep, multilevel_sweep;
+
+// The headers of graph-tool that this build uses, without their ".hh".
+std::vector<std::string> graph_tool_parts();
 
 // From one of graph-tool's random number generators.
 uint64_t draw_seed(const boost::python::object& generator);

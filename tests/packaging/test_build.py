@@ -1,5 +1,6 @@
 """The distributions and the build's checks. Nothing here compiles the extension."""
 
+import json
 import os
 import re
 import subprocess
@@ -14,7 +15,7 @@ import pytest
 import yaml
 
 import gt_wsbm as wsbm
-from gt_wsbm._installation import SUPPORTED
+from gt_wsbm._installation import built_with
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -61,26 +62,45 @@ def test_an_isolated_build_finds_the_environments_graph_tool(tmp_path):
     venv.create(tmp_path / "isolated", symlinks=True)
     python = tmp_path / "isolated/bin/python"
     assert configure(tmp_path / "build", python, CMAKE_PREFIX_PATH="", CONDA_PREFIX="") == (0, "")
-    assert f'"graph-tool": "{SUPPORTED}"' in (tmp_path / "build/_core.json").read_text()
+    assert json.loads((tmp_path / "build/_core.json").read_text()) == built_with()
+
+
+def test_a_build_beside_the_wrong_boost_stops_with_one_command(tmp_path):
+    (tmp_path / "graph_tool/include").mkdir(parents=True)
+    (tmp_path / "graph_tool/__init__.py").touch()
+    (tmp_path / "graph_tool/include/config.h").write_text('#define PACKAGE_VERSION "2.98"')
+    (tmp_path / "graph_tool/libgraph_tool_core.so").write_text("libboost_python3.so.1.12.0")
+    status, errors = configure(tmp_path / "build", PYTHONPATH=str(tmp_path))
+    assert status != 0 and "uses Boost 1.12" in errors
+    assert errors.count("conda install -c conda-forge libboost-devel=1.12") == 1
 
 
 @pytest.mark.parametrize(
-    ("version", "boost", "problem"),
-    [("3.0", "1.90", "not the installed 3.0"), (SUPPORTED, "1.12", "libboost-devel=1.12")],
+    ("source", "used"),
+    [
+        ("", "random mcmc_loop gibbs_loop merge_split multilevel"),
+        (
+            "#if WSBM_WITH_MULTILEVEL || WSBM_WITH_RANDOM\n#error\n#endif",
+            "mcmc_loop gibbs_loop merge_split",
+        ),
+        ("#error a fault of our own", None),
+    ],
 )
-def test_a_build_beside_the_wrong_versions_stops_with_one_command(
-    tmp_path, version, boost, problem
-):
-    (tmp_path / "graph_tool/include").mkdir(parents=True)
-    (tmp_path / "graph_tool/include/config.h").write_text(f'#define PACKAGE_VERSION "{version}"')
-    (tmp_path / "graph_tool/libgraph_tool_core.so").write_text(f"libboost_python3.so.{boost}.0")
-    status, errors = configure(tmp_path / "build", PYTHONPATH=str(tmp_path))
-    assert status != 0 and problem in errors
-    assert errors.count(f"conda install -c conda-forge graph-tool-base={SUPPORTED}") == 1
+def test_the_build_goes_on_without_what_does_not_compile(tmp_path, source, used):
+    (tmp_path / "unit.cc").write_text(source)
+    compiler = [os.environ.get("CXX", "c++"), "-E", "-dM", "unit.cc", "-o", "macros"]
+    command = [sys.executable, ROOT / "scripts/compile_loops.py", "all", *compiler]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    if used is None:
+        assert result.returncode != 0 and "a fault of our own" in result.stderr
+        return
+    defined = re.findall(r"WSBM_WITH_(\w+) 1", (tmp_path / "macros").read_text())
+    assert sorted(defined) == sorted(used.upper().split())
+    assert result.stderr.count("building without") == 5 - len(defined)
 
 
 def test_the_recipe_agrees_with_the_package():
-    assert RECIPE["context"] == {"version": wsbm.__version__, "graph_tool_version": SUPPORTED}
+    assert RECIPE["context"]["version"] == wsbm.__version__
     needed = {requirement.replace(" ", "") for requirement in RECIPE["requirements"]["run"]}
     assert needed >= set(PROJECT["dependencies"])
     scripts = [f"{name} = {target}" for name, target in PROJECT["scripts"].items()]

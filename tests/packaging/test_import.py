@@ -1,6 +1,5 @@
 """What `import gt_wsbm` does in installations that cannot work."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -10,9 +9,11 @@ from pathlib import Path
 import pytest
 
 import gt_wsbm as wsbm
+from gt_wsbm._installation import built_with
 from gt_wsbm._optional import require
 
 PACKAGE = Path(wsbm.__file__).parent
+BUILT = built_with()
 
 
 def python(*arguments, path=(PACKAGE.parent,)):
@@ -61,15 +62,21 @@ def test_without_graph_tool_the_command_has_help_and_says_what_to_install():
 def test_beside_another_graph_tool(tmp_path, version, headers):
     path = fake_graph_tool(tmp_path, version, headers=headers)
     message = refusal(python("-c", "import gt_wsbm", path=path))
-    assert f"installed graph-tool {version}. Run: conda install" in message
-    assert "graph-tool-base=2.98" in message
+    assert f"graph-tool {BUILT['graph-tool']}, but {version} is installed" in message
+    assert "pip install" in message
 
 
 def test_beside_another_boost(tmp_path):
-    built = json.loads((PACKAGE / "_core.json").read_text())["Boost"]
-    path = fake_graph_tool(tmp_path, "2.98", boost="1.12")
+    path = fake_graph_tool(tmp_path, BUILT["graph-tool"], boost="1.12")
     message = refusal(python("-c", "import gt_wsbm", path=path))
-    assert f"against Boost {built}, but the installed graph-tool uses Boost 1.12" in message
+    assert f"against Boost {BUILT['Boost']}, but 1.12 is installed" in message
+
+
+def test_beside_another_boost_whose_library_has_no_version_in_its_name(tmp_path):
+    path = fake_graph_tool(tmp_path / "lib/python3/site-packages", BUILT["graph-tool"])
+    (tmp_path / "conda-meta").mkdir()
+    (tmp_path / "conda-meta/libboost-python-1.12.0-py312_0.json").touch()
+    assert "but 1.12 is installed" in refusal(python("-c", "import gt_wsbm", path=path))
 
 
 def test_the_command_reports_a_mismatch_in_one_line(tmp_path):
@@ -77,7 +84,7 @@ def test_the_command_reports_a_mismatch_in_one_line(tmp_path):
     result = python("-m", "gt_wsbm", "fit", "--collection", "karate", path=path)
     assert result.returncode == 2
     (line,) = result.stderr.splitlines()
-    assert "graph-tool 3.0" in line
+    assert "but 3.0 is installed" in line
 
 
 def test_sources_without_the_extension(tmp_path):
