@@ -8,6 +8,7 @@ import numpy as np
 
 from gt_wsbm._checks import flag
 from gt_wsbm.models import registry
+from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions
 from gt_wsbm.models.model import Encoding, Model
 from gt_wsbm.models.resolution import is_constant
 from gt_wsbm.models.support import NON_NEGATIVE, Unsupported
@@ -31,14 +32,18 @@ class Auto(Model):
         self._set("conjugate", flag("conjugate", self.conjugate))
         self._check_optional_number("resolution", NON_NEGATIVE)
 
-    def candidates(self, values: np.ndarray) -> list[Model]:
+    def candidates(self, values: np.ndarray, given: Conditions = NO_CONDITIONS) -> list[Model]:
         """The models that accept ``values``, none of which is missing; the provisional first."""
         if values.dtype == object:
             models = [registry.lookup("categorical")]
-        elif is_constant(values):
+        elif given.trials is not None:
+            models = [registry.lookup("binomial")]
+        elif is_constant(values) and given.offset is None:
             models = [registry.lookup("constant")]
         else:
             models = accepting(values)
+            if given.offset is not None:
+                models = [model for model in models if model.takes_offset]
             if self.conjugate:
                 models = [model for model in models if "conjugate" in model.options()]
             first = next(name for name in _PROVISIONAL if name in {model.name for model in models})

@@ -39,9 +39,8 @@ class Channel:
     label: str = ""
     """Names the covariate and its model in error messages."""
 
-    def unpaid_total(self) -> float:
-        """The nats of the sums that the closing level takes as given."""
-        values = self.statistics[:, 0]
+    def unpaid_total(self, values: Floats) -> float:
+        """The nats of what the closing level takes as given of these first statistics."""
         if self.upper_family == "sphere":
             return 2 * math.log(len(values)) + 3 * math.log(values.std() or 1.0)
         if self.upper_family == "composition":

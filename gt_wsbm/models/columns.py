@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.models.support import Indices
+from gt_wsbm.models.support import Floats, Indices, NotNumbers, as_numbers
 
 
 def read_columns(
@@ -24,6 +25,24 @@ def read_columns(
     if array is None:  # The edge index is a property without storage.
         array = prop.copy("int64_t").a
     return {name: np.asarray(array)[edge_index]}
+
+
+def read_numbers(g: gt.Graph, label: str, given: Any, edge_index: Indices) -> Floats:
+    """One number per edge: from an edge property, its name, or an array in the edges' order."""
+    if isinstance(given, np.ndarray) and given.shape == edge_index.shape:
+        columns = [given]
+    else:
+        try:
+            columns = list(read_columns(g, given, 0, edge_index).values())
+        except (TypeError, ValueError) as error:
+            text = re.sub(r" \(recs\[0\]\)|^covariate ", "", str(error))
+            text = text.replace("recs[0]", "it").replace("covariates are", "it must be one of the")
+            raise type(error)(f"{label}: {text}") from None
+    try:
+        (column,) = columns
+        return as_numbers(column)
+    except (NotNumbers, ValueError):
+        raise TypeError(f"{label} must hold one number for each edge") from None
 
 
 def describe_edge(g: gt.Graph, index: int) -> str:

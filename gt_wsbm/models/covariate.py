@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,10 +12,12 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions, Edges
+from gt_wsbm.models.effects import Effects, Response
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Encoding, Model
 from gt_wsbm.models.pairs import Pairs, PairTree
-from gt_wsbm.models.support import Indices, Mask, Unsupported, refuse, scattered
+from gt_wsbm.models.support import Floats, Indices, Mask, Unsupported, refuse, scattered
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +43,10 @@ class Covariate:
     """Whether fitted parameters still have a starting guess, and not a given or fitted value."""
     held_out: tuple[Mask, np.ndarray] | None = None
     """The edges whose values :meth:`hide` removed, and all values before it."""
+    given: Conditions = NO_CONDITIONS
+    """The offsets, trials and layers of all edges, as the user gave them."""
+    effects: Effects | None = None
+    """The fitted part of the offset."""
 
     @classmethod
     def build(cls, name: str, values: np.ndarray, model: Model) -> Covariate:
@@ -66,6 +73,60 @@ class Covariate:
     def automatic(self) -> bool:
         return self.request is not None
 
+    @property
+    def offset(self) -> Floats | None:
+        return self.given.offset
+
+    @property
+    def trials(self) -> Floats | None:
+        return self.given.trials
+
+    @property
+    def layer(self) -> Indices | None:
+        return self.given.layer
+
+    @property
+    def conditions(self) -> Conditions:
+        """What the encoding sees: the given conditions, with the effects in the offset."""
+        effects = self.effects
+        if effects is None or not self.model.takes_offset or not effects.offset.any():
+            return self.given
+        offset = effects.offset if self.offset is None else self.offset + effects.offset
+        return dataclasses.replace(self.given, offset=offset)
+
+    def under(self, given: Conditions, effects: Effects | None = None) -> Covariate:
+        """With these conditions and effects in place of its own; raises ``Unsupported``."""
+        if not (given or effects or self.given or self.effects):
+            return self
+        shifted = given.offset is not None or (effects is not None and not effects.undecided)
+        if shifted and not self.model.takes_offset:
+            raise Unsupported(self.present, "given an offset, which this model does not take")
+        if given.trials is not None and not self.model.takes_trials:
+            raise Unsupported(self.present, "given trials, which this model does not take")
+        new = dataclasses.replace(self, given=given, effects=effects)
+        conditions = new.conditions if self.present.all() else new.conditions.select(self.present)
+        try:
+            encoding = self.encoding.under(conditions)
+        except Unsupported as error:
+            raise error.within(self.present) from None
+        model = self.model.with_innermost(encoding.model)
+        return dataclasses.replace(new, model=model, encoding=encoding)
+
+    def with_effects(self, effects: Effects | None) -> Covariate:
+        """Effects that are still ``undecided`` may wait on a model that takes no offset."""
+        return self.under(self.given, effects)
+
+    def in_layers(self, layer: Indices | None) -> Covariate:
+        """Centred and closed within each of these layers."""
+        return self.under(dataclasses.replace(self.given, layer=layer), self.effects)
+
+    def response(self) -> Response:
+        """The part of the values that takes an offset, before the effects."""
+        part = self.encoding.response()
+        present = scattered(part.present, self.present, False)
+        offset = 0.0 if self.offset is None else self.offset[present]
+        return dataclasses.replace(part, present=present, offset=offset)
+
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
         label = f"covariate {self.name!r}, model {self.model.name!r}"
@@ -75,12 +136,14 @@ class Covariate:
     @cached_property
     def constant(self) -> float:
         """The nats to add to what the channels cost."""
-        return float(self.encoding.constant()) if self.present.any() else 0.0
+        own = float(self.encoding.constant()) if self.present.any() else 0.0
+        return own + self.effects.cost if self.effects and self.model.takes_offset else own
 
     @cached_property
     def closing_cost(self) -> float:
         """The nats to add before comparing with another model of the same values."""
-        return float(self.encoding.closing_cost()) if self.present.any() else 0.0
+        own = float(self.encoding.closing_cost()) if self.present.any() else 0.0
+        return own + self.effects.closing_cost if self.effects and self.model.takes_offset else own
 
     @property
     def has_fitted_parameters(self) -> bool:
@@ -109,10 +172,9 @@ class Covariate:
 
     def with_model(self, model: Model) -> Covariate:
         """The same values under another model; raises ``Unsupported``."""
-        if self.held_out is None:
-            return Covariate.build(self.name, model.convert(self.values), model)
-        hidden, values = self.held_out
-        return Covariate.build(self.name, model.convert(values), model).hide(hidden)
+        hidden, values = self.held_out or (None, self.values)
+        new = Covariate.build(self.name, model.convert(values), model)
+        return (new if hidden is None else new.hide(hidden)).under(self.given, self.effects)
 
     def hide(self, hidden: Mask) -> Covariate:
         """With the ``hidden`` values missing, but still inside the model's support."""
@@ -126,33 +188,50 @@ class Covariate:
         )
 
     def select(self, keep: Mask) -> Covariate:
-        """On some of the edges, with the support and the resolution of all of them."""
-        encoding = self.encoding.select(keep[self.present])
-        return Covariate(self.name, self.values[keep], self.model, self.present[keep], encoding)
+        """On some of the edges, with the support and the resolution of all of them.
 
-    def given_pairs(self, pairs: Pairs) -> Law:
-        return self.encoding.given_pairs(pairs.select(self.present))
+        Effects become part of the given offset, and are no longer paid for.
+        """
+        encoding, given = self.encoding.select(keep[self.present]), self.conditions.select(keep)
+        values, present = self.values[keep], self.present[keep]
+        return Covariate(self.name, values, self.model, present, encoding, given=given)
+
+    def given_pairs(self, pairs: Pairs, at: Edges | None = None) -> Law:
+        """The law of each edge of ``at`` as a value of its pair; without conditions, one a pair."""
+        at = Edges.one_per_pair(pairs.size) if at is None else at
+        return self.encoding.given_pairs(pairs.select(self.present), at)
+
+    def forecaster(self, tree: PairTree) -> Forecaster:
+        """Fits every pair of the tree, for any number of later forecasts."""
+        return Forecaster(
+            self, tree.pairs.size, self.encoding.predictive(tree.select(self.present))
+        )
 
     def predictive(self, tree: PairTree) -> Forecast:
-        return self.encoding.predictive(tree.select(self.present))
+        return self.forecaster(tree).at(np.arange(tree.pairs.size))
 
     def sample(
-        self, pair_of_edge: Indices, new_pair_of_edge: Indices, rng: np.random.Generator
+        self,
+        pair_of_edge: Indices,
+        new_pair_of_edge: Indices,
+        rng: np.random.Generator,
+        given: Conditions | None = None,
     ) -> np.ndarray:
         """Draw a value for each edge of a replicate network.
 
         The two arrays number the pairs of groups alike. A pair that keeps its size keeps its
         sums, under a microcanonical model, and its number of missing values; otherwise they are
-        scaled to the new size.
+        scaled to the new size. The new edges have the conditions ``given``, by default the old.
         """
-        new = Pairs.of(new_pair_of_edge, Pairs.of(pair_of_edge).size)
-        pairs = Pairs.of(pair_of_edge, new.size)
+        size = Pairs.of(new_pair_of_edge, Pairs.of(pair_of_edge).size).size
+        new = Edges(new_pair_of_edge, size, self.conditions if given is None else given)
+        pairs = Pairs(pair_of_edge, size)
         if np.any((new.counts > 0) & (pairs.counts == 0)):
             raise ValueError("values can only be drawn for pairs of groups that have edges")
         return self.draw(pairs, new, rng)
 
     def draw(
-        self, pairs: Pairs, new: Pairs, rng: np.random.Generator, on: Mask | None = None
+        self, pairs: Pairs, new: Edges, rng: np.random.Generator, on: Mask | None = None
     ) -> np.ndarray:
         """Values for the edges ``on`` of ``new``; by default as large a share as have one now."""
         valued = pairs.select(self.present)
@@ -170,7 +249,33 @@ class Covariate:
     def __reduce__(self) -> tuple[Any, ...]:
         # Encoded again on arrival: a compiled family's address means nothing in another process.
         hidden, values = self.held_out or (None, self.values)
-        return restore, (self.name, values, self.model, self.request, self.unfitted, hidden)
+        state = (self.name, values, self.model, self.request, self.unfitted, hidden)
+        return restore, (*state, self.given, self.effects)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """Forecasts of further values of a covariate, under one hierarchy."""
+
+    covariate: Covariate
+    size: int
+    of: Callable[[Edges], Forecast]
+
+    def at(
+        self,
+        pair_index: Indices,
+        offset: Floats | None = None,
+        trials: Floats | None = None,
+        layer: Indices | None = None,
+        offset_variance: Floats | None = None,
+    ) -> Forecast:
+        """For an edge in each of these pairs. ``offset`` is the given one plus the effects."""
+        if self.covariate.trials is not None and trials is None:
+            raise ValueError(f"{self.covariate.name!r} was fitted with trials; give each pair's")
+        if not self.covariate.model.takes_offset:
+            offset = None
+        given = Conditions(offset, trials, layer, offset_variance)
+        return self.of(Edges(np.asarray(pair_index), self.size, given))
 
 
 def restore(
@@ -180,11 +285,13 @@ def restore(
     request: Model | None,
     unfitted: bool,
     hidden: Mask | None,
+    given: Conditions = NO_CONDITIONS,
+    effects: Effects | None = None,
 ) -> Covariate:
     """Unpickle a covariate. Pickles refer to this function by name, so it stays here."""
     covariate = Covariate.build(name, values, model)
     covariate = dataclasses.replace(covariate, request=request, unfitted=unfitted)
-    return covariate if hidden is None else covariate.hide(hidden)
+    return (covariate if hidden is None else covariate.hide(hidden)).under(given, effects)
 
 
 def check_finite(values: np.ndarray, missing: bool) -> Mask:

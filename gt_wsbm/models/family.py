@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import Conditions, Edges
 from gt_wsbm.models.estimation import maximise
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval
 from gt_wsbm.models.transformations import Transformation
+
+Regression = Literal["normal", "gamma", "poisson", "negative-binomial"] | None
+Predictor = Callable[[Edges], Predictive]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -34,6 +38,9 @@ class FamilyModel(Model):
     """Those of them that may be negative."""
     ignores_constants: ClassVar[bool] = False
     """Whether a covariate of one repeated value costs nothing."""
+    regression: ClassVar[Regression] = None
+    """How an offset acts: it shifts a normal y, scales a gamma y, and is the log exposure of a
+    count. None if the family takes no offset."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -67,6 +74,18 @@ class FamilyModel(Model):
         """The transformed values, less their origin if the model moves it."""
         return data
 
+    def centre(self, y: Floats, offset: Floats) -> float:
+        """What is added to the offsets of one layer's values, so that their origin is moot."""
+        return 0.0
+
+    def exposure(self, data: Observations, given: Conditions) -> Floats | None:
+        """Of counts under these conditions; None if all are alike."""
+        return None
+
+    def under(self, data: Observations) -> Self:
+        """The model for values that have their conditions; may raise ``Unsupported``."""
+        return self
+
     def admit(self, data: Observations) -> None:
         """Raise ``Unsupported`` for y that the core cannot sum."""
 
@@ -78,9 +97,6 @@ class FamilyModel(Model):
     def base_terms(self, data: Observations) -> float:
         """The terms of ln P that depend on single values only."""
         return 0.0
-
-    def closing_cost(self, data: Observations) -> float:
-        return self.channel(data).unpaid_total() + self.estimated(data) * math.log(len(data.y)) / 2
 
     def estimated(self, data: Observations) -> int:
         """How many fitted parameters a comparison charges for."""
@@ -129,16 +145,16 @@ class FamilyModel(Model):
     # Distributions of y.
 
     @abstractmethod
-    def given_pairs(self, sums: Sums) -> Law:
-        """For each pair, the distribution of one of its values. Empty pairs get any law."""
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
+        """For each edge of ``at``, its law as one of its pair's values. Any, in an empty pair."""
 
     @abstractmethod
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
-        """For each pair, occupied or not, the distribution of a further value."""
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+        """Fits the pairs once, and then gives the laws of further edges, also of empty pairs."""
 
     @abstractmethod
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
-        """Values for the edges ``new``, given what the values of ``pairs`` say of each pair."""
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
+        """Values for the edges ``new``, given the sums of their pairs."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

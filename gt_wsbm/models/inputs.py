@@ -13,19 +13,29 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.models.automatic import Auto, accepting
 from gt_wsbm.models.cautions import warn, warn_about
 from gt_wsbm.models.columns import describe_edge, read_columns
+from gt_wsbm.models.conditions import Conditions
 from gt_wsbm.models.covariate import Covariate, check_finite
 from gt_wsbm.models.model import Model
+from gt_wsbm.models.offsets import check_offset, check_takes, read_conditions
 from gt_wsbm.models.registry import as_model
 from gt_wsbm.models.support import Indices, NotNumbers, Unsupported, as_numbers
 
 
 def read_covariates(
-    g: gt.Graph, recs: Any, rec_types: Any, rec_params: Any, edge_index: Indices
+    g: gt.Graph,
+    recs: Any,
+    rec_types: Any,
+    rec_params: Any,
+    edge_index: Indices,
+    offset: Any = None,
+    trials: Any = None,
+    layer: Indices | None = None,
 ) -> tuple[Covariate, ...]:
     """Check the covariates of ``g``, and encode their values in the order of ``edge_index``.
 
     ``rec_types`` and ``rec_params`` have an entry for each of ``recs``, or for each covariate
-    once vectors are expanded. One that is not a list applies to all.
+    once vectors are expanded. One that is not a list applies to all. So too ``offset`` and
+    ``trials``, which the same keys in ``rec_params`` override.
     """
     single = isinstance(recs, str | gt.PropertyMap) or not isinstance(recs, Iterable)
     if isinstance(recs, np.ndarray | pd.Series) and recs.dtype != object:
@@ -35,6 +45,8 @@ def read_covariates(
     widths = [len(group) for group in groups]
     if not recs and rec_types is not None and _is_single(rec_types) and rec_types != "auto":
         raise ValueError(f"rec_types is {rec_types!r}, but recs names no covariate")
+    if not recs and not all(each is None or isinstance(each, list) for each in (offset, trials)):
+        raise ValueError("offset and trials belong to a weight, but recs names no covariate")
     if rec_params is None or (isinstance(rec_params, list | tuple) and not rec_params):
         rec_params = "microcanonical"
     types = _per_covariate("rec_types", "auto" if rec_types is None else rec_types, widths)
@@ -44,47 +56,81 @@ def read_covariates(
     # "adjacency" heads the first column of entropy_terms().
     names = unique_names(["adjacency", *(name for group in groups for name in group)])[1:]
     models = [configured(*entry) for entry in zip(names, types, params, strict=True)]
-    covariates = tuple(
-        read_covariate(g, name, column, model, edge_index)
-        for name, column, model in zip(names, columns, models, strict=True)
+    offsets, bounds = (
+        _per_covariate(key, given if isinstance(given, list) else [given] * len(widths), widths)
+        for key, given in (("offset", offset), ("trials", trials))
     )
+    covariates = []
+    for k, (name, model) in enumerate(zip(names, models, strict=True)):
+        given = {"offset": offsets[k], "trials": bounds[k]} | _per_edge(model, params[k])
+        covariate = read_covariate(g, name, columns[k], model, edge_index, **given)
+        covariates.append(covariate if layer is None else covariate.in_layers(layer))
     for covariate in covariates:
         warn_about(covariate)
-    return covariates
+    return tuple(covariates)
 
 
 def configured(name: str, rec_type: Any, params: Any) -> Model:
     """The model of the covariate ``name``, with its entry of ``rec_params`` applied."""
     try:
         model = as_model("auto" if rec_type is None else rec_type)
-        options = _as_options(params)
+        per_edge = _per_edge(model, params)
+        options = {key: value for key, value in _as_options(params).items() if key not in per_edge}
         return model.with_options(**options) if options else model
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"covariate {name!r}: {error}") from None
 
 
+def _per_edge(model: Model, params: Any) -> dict[str, Any]:
+    """The entries of ``rec_params`` that are edge properties. A user's family may own the names."""
+    keys = {"offset", "trials"} - model.options().keys()
+    found = {key: value for key, value in _as_options(params).items() if key in keys}
+    for key, value in found.items():
+        if not isinstance(value, str | gt.PropertyMap | None):
+            raise TypeError(
+                f"{key} must be an edge property map or its name; make one with "
+                "g.new_ep('double', vals=...)"
+            )
+    return found
+
+
 def read_covariate(
-    g: gt.Graph, name: str, values: np.ndarray, model: Model, edge_index: Indices
+    g: gt.Graph,
+    name: str,
+    values: np.ndarray,
+    model: Model,
+    edge_index: Indices,
+    offset: Any = None,
+    trials: Any = None,
 ) -> Covariate:
-    """Encode one column. ``g`` and ``edge_index`` serve to name an offending edge."""
+    """Encode one column. ``g`` and ``edge_index`` serve to name an offending edge.
+
+    ``offset`` and ``trials`` are edge properties, their names, or arrays like ``values``.
+    """
     subject = f"covariate {name!r}, model {model.name!r}"
+    given = read_conditions(g, name, offset, trials, edge_index)
     try:
         if isinstance(model, Auto):
             values = _numbers_if_possible(name, values)
-            return _provisional(name, values, model)
-        return Covariate.build(name, model.convert(values), model)
+            covariate = _provisional(name, values, model, given)
+        else:
+            check_takes(name, model, given)
+            covariate = Covariate.build(name, model.convert(values), model).under(given)
     except Unsupported as error:
         raise ValueError(f"{subject}: {_complaint(g, values, error, edge_index)}") from None
     except NotNumbers as error:
         raise TypeError(f"{subject}: {error}") from None
+    check_offset(covariate)
+    return covariate
 
 
-def _provisional(name: str, values: np.ndarray, request: Auto) -> Covariate:
+def _provisional(name: str, values: np.ndarray, request: Auto, given: Conditions) -> Covariate:
     refusals = []
-    for model in request.candidates(values[~check_finite(values, request.missing)]):
+    for model in request.candidates(values[~check_finite(values, request.missing)], given):
+        check_takes(name, model, given)
         try:
-            covariate = Covariate.build(name, model.convert(values), model)
+            covariate = Covariate.build(name, model.convert(values), model).under(given)
             return dataclasses.replace(covariate, request=request)
         except Unsupported as refusal:
             refusals.append(refusal)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import Conditions, Edges
+from gt_wsbm.models.effects import Response
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.support import Interval, Mask, as_numbers, checked_number
@@ -62,6 +65,15 @@ class Model(ABC):
     def fitted_names(self) -> tuple[str, ...]:
         """The parameters whose values are estimates."""
         return getattr(self.innermost, "fitted", ())
+
+    @property
+    def takes_offset(self) -> bool:
+        """Whether it takes an offset, and so node effects and regressors."""
+        return getattr(self.innermost, "regression", None) is not None
+
+    @property
+    def takes_trials(self) -> bool:
+        return self.innermost is not self and self.innermost.takes_trials
 
     def renamed(self, name: str) -> Model:
         """The model to register as ``name``. Only users' own definitions take the name on."""
@@ -140,6 +152,14 @@ class Encoding(ABC):
     def parameters(self) -> dict[str, Any]:
         """The parameters in force, whether given, fitted or read off the values."""
 
+    def under(self, given: Conditions) -> Encoding:
+        """With these conditions in place of any earlier ones."""
+        return self
+
+    def response(self) -> Response:
+        """The part that takes an offset, as it is before any."""
+        raise TypeError(f"the model {self.model.name!r} takes no offset")
+
     @abstractmethod
     def refit(self, pairs: Pairs) -> Encoding:
         """With the fitted parameters at their maximum likelihood on ``pairs``."""
@@ -149,15 +169,15 @@ class Encoding(ABC):
         """Some of the values, on the support and at the resolution of all of them."""
 
     @abstractmethod
-    def given_pairs(self, pairs: Pairs) -> Law:
-        """For each pair, the distribution of one of its values."""
+    def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
+        """For each edge of ``at``, its distribution as one of the values of its pair."""
 
     @abstractmethod
-    def predictive(self, tree: PairTree) -> Forecast:
-        """For each pair, occupied or not, the distribution of a further value."""
+    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
+        """Fits the pairs once, and then forecasts further edges, also of empty pairs."""
 
     @abstractmethod
-    def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> np.ndarray:
+    def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> np.ndarray:
         """Values for the edges ``new``, given what the values of ``pairs`` say of each pair."""
 
 

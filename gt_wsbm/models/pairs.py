@@ -40,9 +40,7 @@ class Pairs:
 
     def rescale(self, totals: Floats, new: Pairs, rng: np.random.Generator) -> Floats:
         """Whole ``totals`` for the sizes of ``new``, at the same expected mean per value."""
-        scaled = totals * (new.counts / np.maximum(self.counts, 1))
-        whole = np.floor(scaled)
-        return whole + (rng.random(self.size) < scaled - whole)
+        return _rounded(totals * (new.counts / np.maximum(self.counts, 1)), rng)
 
     def shuffled_order(self, rng: np.random.Generator) -> Indices:
         """The positions of the values, pair by pair, in random order within each pair."""
@@ -60,13 +58,19 @@ class Pairs:
         return chosen
 
     def split(
-        self, totals: Floats, left_share: Callable[[Floats, Indices, Indices], np.ndarray]
+        self, totals: Floats, left_share: Callable[..., np.ndarray], exposure: Floats | None
     ) -> Floats:
         """Divide each pair's total among its values, by halving all pairs at once.
 
-        ``left_share(total, left, right)`` draws the sum of the first ``left`` of ``left + right``
-        values.
+        ``left_share(total, left, right)`` draws the sum of the first half, given the number of
+        values in each half, or the sum of their ``exposure``.
         """
+        order = np.argsort(self.index, kind="stable")
+        reached = None if exposure is None else np.append(0.0, np.cumsum(exposure[order]))
+
+        def amount(start: Indices, size: Indices) -> np.ndarray:
+            return size if reached is None else reached[start + size] - reached[start]
+
         occupied = self.counts > 0
         sizes, totals = self.counts[occupied].astype(np.int64), totals[occupied]
         starts = np.cumsum(sizes) - sizes
@@ -76,13 +80,18 @@ class Pairs:
             ordered[starts[single]] = totals[single]
             starts, sizes, totals = starts[~single], sizes[~single], totals[~single]
             left = sizes // 2
-            share = left_share(totals, left, sizes - left)
+            share = left_share(totals, amount(starts, left), amount(starts + left, sizes - left))
             starts = np.concatenate([starts, starts + left])
             sizes = np.concatenate([left, sizes - left])
             totals = np.concatenate([share, totals - share])
         values = np.empty_like(ordered)
-        values[np.argsort(self.index, kind="stable")] = ordered
+        values[order] = ordered
         return values
+
+
+def _rounded(values: Floats, rng: np.random.Generator) -> Floats:
+    whole = np.floor(values)
+    return whole + (rng.random(len(values)) < values - whole)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +116,19 @@ class Observations:
     widths: Floats | None = None
     origin: float = 0.0
     """What was subtracted last, to centre the values or to let counts start from 0."""
+    exposure: Floats | None = None
+    """Of counts: how many ordinary values each is worth, or a binomial's trials."""
 
     @property
     def variances(self) -> Floats | None:
         return None if self.widths is None else self.widths**2 / 12
+
+    @property
+    def statistics(self) -> Floats:
+        """The columns of a channel: y, and the exposure if there is one."""
+        return (
+            self.y[:, None] if self.exposure is None else np.column_stack([self.y, self.exposure])
+        )
 
     @cached_property
     def histogram(self) -> tuple[Floats, Indices]:
@@ -154,6 +172,16 @@ class Sums:
     @cached_property
     def total(self) -> Floats:
         return self.pairs.sum(self.data.y)
+
+    @cached_property
+    def exposure(self) -> Floats:
+        """The number of values, each counted by its exposure."""
+        return self.count if self.data.exposure is None else self.pairs.sum(self.data.exposure)
+
+    def rescaled(self, new: Pairs, exposure: Floats | None, rng: np.random.Generator) -> Floats:
+        """Whole totals for the values ``new``, at the same expected rate."""
+        wanted = new.counts if exposure is None else new.sum(exposure)
+        return _rounded(self.total * (wanted / np.where(self.exposure > 0, self.exposure, 1)), rng)
 
     @property
     def mean(self) -> Floats:

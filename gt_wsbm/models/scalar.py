@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import logsumexp
 
 from gt_wsbm._checks import flag
+from gt_wsbm.models.conditions import Conditions, Edges
 from gt_wsbm.models.family import FamilyModel
 from gt_wsbm.models.model import Encoding
-from gt_wsbm.models.pairs import Observations
+from gt_wsbm.models.pairs import Observations, Sums
 from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.support import (
@@ -117,6 +119,18 @@ class CountModel(FamilyModel):
         if self.from_zero or data.y.min() == 0:
             return data
         return Observations(data.y - 1, origin=1.0)
+
+    def exposure(self, data: Observations, given: Conditions) -> Floats | None:
+        return None if given.offset is None else np.exp(given.offset)
+
+    def centre(self, y: Floats, offset: Floats) -> float:
+        # A negative binomial's shape is that of an edge of the mean exposure.
+        relative = self.regression == "negative-binomial" and offset.any()
+        return -float(logsumexp(offset, b=1 / len(offset))) if relative else 0.0
+
+    def exposure_at(self, sums: Sums, at: Edges) -> Floats:
+        exposure = self.exposure(sums.data, at.given)
+        return np.ones(len(at.index)) * (1.0 if exposure is None else exposure)
 
     def encode(self, values: Floats) -> Encoding:
         return ScalarEncoding.of(self, values, self.domain, self.transformation)

@@ -6,13 +6,16 @@ import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions, Edges
+from gt_wsbm.models.effects import Response
 from gt_wsbm.models.family import FamilyModel
-from gt_wsbm.models.laws.derived import Mapped, to_original
+from gt_wsbm.models.laws.derived import Mapped, Rescaled, to_original
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.model import Encoding
@@ -20,6 +23,9 @@ from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
 from gt_wsbm.models.resolution import Cells, default_resolution, is_constant, spacing
 from gt_wsbm.models.support import Floats, Interval, Mask, is_whole, refuse
 from gt_wsbm.models.transformations import Chain, Shift, Transformation
+
+# No exposure is e to this power, but one given in place of its logarithm often exceeds it.
+_LARGEST_LOG = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +36,14 @@ class ScalarEncoding(Encoding):
     x: Floats
     support: Interval
     transformation: Transformation
-    data: Observations
+    base: Observations
+    """The images, before any conditions."""
     log_jacobian: float
-    free: bool
-    """A constant under a normal family, which costs nothing."""
+    uniform: bool
+    """Whether x is a constant under a normal family."""
+    given: Conditions = NO_CONDITIONS
+    centres: Floats | None = None
+    """For each layer, what is added to its offsets."""
 
     @classmethod
     def of(
@@ -54,22 +64,86 @@ class ScalarEncoding(Encoding):
         if data.origin:
             transformation = Chain(transformation, Shift(data.origin))
         resolved = given is not None and len(x) > 0 and x.min() < x.max()
-        free = model.ignores_constants and is_constant(x) and not resolved
-        if not free:
+        uniform = model.ignores_constants and is_constant(x) and not resolved
+        if not uniform:
             model.admit(data)
         model = model.started(data)
         return cls(
-            model, x, support, transformation, data, log_jacobian, free, resolution=resolution
+            model, x, support, transformation, data, log_jacobian, uniform, resolution=resolution
+        )
+
+    def under(self, given: Conditions) -> ScalarEncoding:
+        offset = np.zeros(len(self.x)) if given.offset is None else given.offset
+        if self.model.regression != "normal":
+            remedy = "an offset is the logarithm of an exposure: give that"
+            refuse(np.abs(offset) > _LARGEST_LOG, f"offset by more than ±{_LARGEST_LOG}", remedy)
+        layers = zip(given.split(self.base.y), given.split(offset), strict=True)
+        found = np.array([self.model.centre(y, o) if len(y) else np.nan for y, o in layers])
+        # A layer without values, and last any other layer, gets the average.
+        usual = np.nanmean(found) if len(self.x) else 0.0
+        centres = np.nan_to_num(np.append(found, usual), nan=usual)
+        new = dataclasses.replace(self, given=given, centres=centres if centres.any() else None)
+        model = self.model.under(new.data)
+        return new if model is self.model else dataclasses.replace(new, model=model)
+
+    def _centred(self, given: Conditions) -> Conditions:
+        if self.centres is None:
+            return given
+        last = len(self.centres) - 1
+        centres = self.centres[last if given.layer is None else np.minimum(given.layer, last)]
+        offset = centres if given.offset is None else given.offset + centres
+        return dataclasses.replace(given, offset=offset)
+
+    def _frame(self, given: Conditions) -> tuple[Floats | float, Floats | float]:
+        """An image y is ``location + scale * z``, where z is what the family sees."""
+        offset = self._centred(given).offset
+        if offset is None or self.model.is_discrete:
+            return 0.0, 1.0
+        return (0.0, np.exp(offset)) if self.model.regression == "gamma" else (offset, 1.0)
+
+    @cached_property
+    def data(self) -> Observations:
+        """What the family sees."""
+        base, given = self.base, self._centred(self.given)
+        if not given:
+            return base
+        location, scale = self._frame(self.given)
+        widths = None if base.widths is None else base.widths / scale
+        exposure = self.model.exposure(base, given)
+        return Observations((base.y - location) / scale, widths, base.origin, exposure)
+
+    @property
+    def free(self) -> bool:
+        """Whether the values cost nothing."""
+        return self.uniform and (self.given.offset is None or is_constant(self.given.offset))
+
+    def response(self) -> Response:
+        kind, variances = self.model.regression, self.base.variances
+        if kind is None:
+            return super().response()
+        return Response(
+            kind,
+            np.ones(len(self.x), dtype=bool),
+            self.base.y,
+            shape=getattr(self.model, "shape", 1.0),
+            variances=0.0 if variances is None else variances,
         )
 
     def channels(self) -> list[Channel]:
         return [] if self.free else [self.model.channel(self.data)]
 
     def constant(self) -> float:
-        return 0.0 if self.free else -self.log_jacobian - self.model.base_terms(self.data)
+        if self.free:
+            return 0.0
+        log_scales = float(np.log(self._frame(self.given)[1]).sum())
+        return log_scales - self.log_jacobian - self.model.base_terms(self.data)
 
     def closing_cost(self) -> float:
-        cost = 0.0 if self.free else self.model.closing_cost(self.data)
+        cost = 0.0
+        for channel in self.channels():
+            layers = self.given.split(channel.statistics[:, 0])
+            cost += sum(channel.unpaid_total(values) for values in layers if len(values))
+            cost += self.model.estimated(self.data) * math.log(len(self.x)) / 2
         if self.free or (self.model.is_discrete and not is_whole(self.x)):
             # Comparisons are between densities: a probability is spread over the value's cell.
             cost += len(self.x) * math.log(self.resolution or spacing(self.x))
@@ -89,35 +163,47 @@ class ScalarEncoding(Encoding):
         data, log_jacobian = _transform(
             x, self.transformation, self.resolution, self.model.is_discrete
         )
-        data = dataclasses.replace(data, origin=self.data.origin)
-        return dataclasses.replace(self, x=x, data=data, log_jacobian=log_jacobian)
+        base = dataclasses.replace(data, origin=self.base.origin)
+        part = dataclasses.replace(self, x=x, base=base, log_jacobian=log_jacobian)
+        return part.under(self.given.select(keep))
 
-    def given_pairs(self, pairs: Pairs) -> Law:
+    def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
         if self.free or len(self.x) == 0:
-            return self._only_value(pairs.size)
-        law = self.model.given_pairs(Sums(self.data, pairs))
-        return Mapped(law, self.transformation, self.support)
+            return self._only_value(len(at.index))
+        law = self.model.given_pairs(Sums(self.data, pairs), at.under(self._centred(at.given)))
+        return Mapped(self._framed(law, at), self.transformation, self.support)
 
-    def predictive(self, tree: PairTree) -> Forecast:
+    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
         if self.free or len(self.x) == 0:
-            law = self._only_value(tree.pairs.size)
-            return Forecast(law, law.low)
-        inner, plug_in = self.model.predictive(Sums(self.data, tree.pairs), tree)
-        if self.transformation.is_shift:
-            mean = self._original(plug_in.mean())
-        else:
-            # A Pareto tail can have no mean, and any tail is a guess beyond the values seen.
-            seen = self.x.min(), self.x.max()
-            mean = plug_in.expect(lambda y: np.clip(self._original(y), *seen))
-        return Forecast(Mapped(inner, self.transformation, self.support), mean)
+            return lambda at: Forecast(law := self._only_value(len(at.index)), law.low)
+        predict = self.model.predictive(Sums(self.data, tree.pairs), tree)
+        seen = self.x.min(), self.x.max()
 
-    def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> Floats:
+        def forecast(at: Edges) -> Forecast:
+            laws = predict(at.under(self._centred(at.given)))
+            inner, plug_in = (self._framed(law, at) for law in laws)
+            if self.transformation.is_shift:
+                mean = self._original(plug_in.mean())
+            else:
+                # A Pareto tail can have no mean, and any tail is a guess beyond the values seen.
+                mean = plug_in.expect(lambda y: np.clip(self._original(y), *seen))
+            return Forecast(Mapped(inner, self.transformation, self.support), mean)
+
+        return forecast
+
+    def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
         if self.free:
             return np.full(len(new.index), self.x[0])
-        x = self._original(self.model.draw(Sums(self.data, pairs), new, rng))
+        location, scale = self._frame(new.given)
+        drawn = self.model.draw(Sums(self.data, pairs), new.under(self._centred(new.given)), rng)
+        x = self._original(location + scale * drawn)
         if not self.support.includes_low:
             x = np.maximum(x, np.nextafter(self.support.low, np.inf))
         return x
+
+    def _framed(self, law: Law, at: Edges) -> Law:
+        plain = self.model.is_discrete or self._centred(at.given).offset is None
+        return law if plain else Rescaled(law, *self._frame(at.given))
 
     def _original(self, y: Floats) -> Floats:
         return to_original(self.transformation, self.support, y)

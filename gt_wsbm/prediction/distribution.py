@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gt_wsbm._checks import whole_number
+from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.pairs import Observations, Pairs, Sums
@@ -175,4 +176,6 @@ def one_value(model: Any, size: int | None, mean: float, *, deviation: float = 1
     unset = {key for key, value in family.options().items() if value is None}
     family = family.with_options(**{key: defaults[key] for key in unset & defaults.keys()})
     pairs = Pairs(np.zeros(size, dtype=np.int64), 1)
-    return Mixture(family.started(data).given_pairs(Sums(data, pairs)), np.ones(1))
+    return Mixture(
+        family.started(data).given_pairs(Sums(data, pairs), Edges.one_per_pair(1)), np.ones(1)
+    )

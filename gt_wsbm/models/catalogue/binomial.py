@@ -10,11 +10,12 @@ import numpy as np
 from scipy.special import betaln
 
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.family import ConjugateModel
+from gt_wsbm.models.conditions import Conditions, Edges
+from gt_wsbm.models.family import ConjugateModel, Predictor
 from gt_wsbm.models.laws.counts import BetaBinomial, Hypergeometric
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_choose
@@ -34,7 +35,8 @@ class Binomial(ConjugateModel, CountModel):
     Parameters
     ----------
     N : int, optional
-        The largest possible value; by default the largest that occurs.
+        The largest possible value; by default the largest that occurs. With ``trials``, each edge
+        has its own.
     alpha, beta : float, optional
         A beta prior on each pair's probability of success. Either replaces the microcanonical
         model; one that is left out is fitted.
@@ -54,6 +56,7 @@ class Binomial(ConjugateModel, CountModel):
     accepts = "integers from 0 to N"
     use = "ratings, successes in N trials, yes or no"
     estimable = ("alpha", "beta")
+    takes_trials = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -74,6 +77,16 @@ class Binomial(ConjugateModel, CountModel):
         if self.N is not None or len(data.y) == 0:
             return model
         return dataclasses.replace(model, N=int(data.y.max() + data.origin))
+
+    def exposure(self, data: Observations, given: Conditions) -> Floats | None:
+        return None if given.trials is None else np.maximum(given.trials - data.origin, 0.0)
+
+    def under(self, data: Observations) -> Self:
+        if data.exposure is None:
+            return self
+        remedy = "correct the trials, which must be at least the value on every edge"
+        refuse(data.y > data.exposure, "above the edge's trials", remedy)
+        return self if self.N is None else self.with_options(N=None)
 
     @property
     def fittable(self) -> tuple[str, ...]:
@@ -106,56 +119,78 @@ class Binomial(ConjugateModel, CountModel):
         return ({} if self.N is None else {"N": self.N}) | super().in_force()
 
     def channel(self, data: Observations) -> Channel:
-        y, trials = data.y[:, None], self._trials(data)
+        y, trials = data.statistics, self._trials(data)
         if self.conjugate:
             return Channel(y, "conjugate-binomial", (trials, *self.estimates))
         return Channel(y, "hypergeometric", (trials,), upper_family="composition")
 
     def base_terms(self, data: Observations) -> float:
+        if data.exposure is not None:
+            return float(log_choose(data.exposure, data.y).sum())
         values, repeats = data.histogram
         return float(repeats @ log_choose(self._trials(data), values))
 
     def guess(self, data: Observations) -> dict[str, float]:
-        share = (data.y.sum() + 1) / (self._trials(data, data.y.max()) * len(data.y) + 2)
+        each = self._trials(data, data.y.max()) if data.exposure is None else data.exposure.mean()
+        share = (data.y.sum() + 1) / (each * len(data.y) + 2)
         return {"alpha": float(2 * share), "beta": float(2 - 2 * share)}
 
     def log_likelihood(self, sums: Sums) -> float:
         alpha, beta = self.estimates
-        failures = self._trials(sums.data) * sums.count - sums.total
+        failures = self._per_pair(sums) - sums.total
         return float((betaln(sums.total + alpha, failures + beta) - betaln(alpha, beta)).sum())
 
-    def given_pairs(self, sums: Sums) -> Law:
-        trials = self._trials(sums.data)
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
+        own, total, whole = (
+            self._each(sums, at),
+            sums.total[at.index],
+            self._per_pair(sums)[at.index],
+        )
         if self.conjugate:
             alpha, beta = self.estimates
-            return _after(alpha, beta, trials, sums)
-        free = Hypergeometric(trials, np.maximum(sums.count, 1), sums.total)
-        return Pinned(free, sums.count <= 1, sums.total, sums.total)
+            return BetaBinomial(own, alpha + total, beta + (whole - total))
+        free = Hypergeometric(own, np.maximum(whole / np.maximum(own, 1), 1), total)
+        only = np.where(own > 0, total, 0.0)
+        return Pinned(free, (sums.count[at.index] <= 1) | (own == 0), only, only)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
-        data, trials = sums.data, self._trials(sums.data)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+        whole = self._per_pair(sums)
         # One more trial at the overall rate keeps the log-odds of a pure pair finite.
-        share = (data.y.sum() + 0.5) / (trials * len(data.y) + 1)
-        successes, failures = sums.total + share, trials * sums.count - sums.total + 1 - share
+        share = (sums.total.sum() + 0.5) / (whole.sum() + 1)
+        successes, failures = sums.total + share, whole - sums.total + 1 - share
         precisions = (sums.count > 0) / (1 / (successes + 0.5) + 1 / (failures + 0.5))
-        prior = from_other_pairs(tree, np.log(successes / failures), precisions)
-        law = _after(*prior.as_beta(), trials, sums)
-        return Predictive(law, law)
+        alpha, beta = from_other_pairs(tree, np.log(successes / failures), precisions).as_beta()
+        alpha, beta = alpha + sums.total, beta + (whole - sums.total)
 
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
-        trials = self._trials(sums.data)
+        def predict(at: Edges) -> Predictive:
+            law = BetaBinomial(self._each(sums, at), alpha[at.index], beta[at.index])
+            return Predictive(law, law)
+
+        return predict
+
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
+        trials = self._each(sums, new)
         if self.conjugate:
             alpha, beta = self.estimates
-            rates = rng.beta(alpha + sums.total, beta + (trials * sums.count - sums.total))
-            return rng.binomial(int(trials), rates[new.index]).astype(np.float64)
+            rates = rng.beta(alpha + sums.total, beta + (self._per_pair(sums) - sums.total))
+            return rng.binomial(trials.astype(np.int64), rates[new.index]).astype(np.float64)
+        totals = sums.rescaled(new, self.exposure(sums.data, new.given), rng)
         return new.split(
-            np.minimum(sums.pairs.rescale(sums.total, new, rng), trials * new.counts),
-            lambda total, left, right: _hypergeometric(trials * left, trials * right, total, rng),
+            np.minimum(totals, new.sum(trials)),
+            lambda total, left, right: _hypergeometric(left, right, total, rng),
+            trials,
         )
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         trials = 6 if self.N is None else self.N
         return rng.binomial(trials, rng.choice([0.2, 0.6], size)).astype(np.float64)
+
+    def _each(self, sums: Sums, at: Edges) -> Floats:
+        """The trials of each edge."""
+        return self.exposure_at(sums, at) * self._trials(sums.data, 1.0)
+
+    def _per_pair(self, sums: Sums) -> Floats:
+        return sums.exposure * self._trials(sums.data, 1.0)
 
     def _trials(self, data: Observations, default: float = 0.0) -> float:
         return default if self.N is None else self.N - data.origin
@@ -169,12 +204,6 @@ class DiscreteBinomial(Binomial):
 
     name = "discrete-binomial"
     use = "graph-tool's name: binomial, always from 0"
-
-
-def _after(alpha: Floats | float, beta: Floats | float, trials: float, sums: Sums) -> Law:
-    """The law of a further value, from a beta prior and a pair's sums."""
-    failures = trials * sums.count - sums.total
-    return BetaBinomial(np.full_like(failures, trials), alpha + sums.total, beta + failures)
 
 
 def _hypergeometric(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.estimation import maximise
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.laws.law import Forecast, Law
@@ -181,16 +182,17 @@ class _CategoricalEncoding(Encoding):
     def select(self, keep: Mask) -> Encoding:
         return dataclasses.replace(self, codes=self.codes[keep])
 
-    def given_pairs(self, pairs: Pairs) -> Law:
-        return self._law(self._counts(pairs) + self.prior)
+    def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
+        return self._law(self._counts(pairs) + self.prior).take(at.index)
 
-    def predictive(self, tree: PairTree) -> Forecast:
+    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
         counts, strength = self._counts(tree.pairs), float(self.prior.sum())
         # The overall mix keeps a type that was hidden on every edge possible.
         above = 0.99 * pooled_means(tree, counts, strength) + 0.01 * self.class_shares
-        return Forecast(self._law(counts + strength * above), np.full(tree.pairs.size, np.nan))
+        law = self._law(counts + strength * above)
+        return lambda at: Forecast(law.take(at.index), np.full(len(at.index), np.nan))
 
-    def draw(self, pairs: Pairs, new: Pairs, rng: np.random.Generator) -> np.ndarray:
+    def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> np.ndarray:
         weights = rng.gamma(self._counts(pairs) + self.prior) + 1e-300
         sizes = rng.multinomial(new.counts.astype(np.int64), weights / weights.sum(axis=1)[:, None])
         drawn = np.empty(len(new.index), dtype=np.int64)

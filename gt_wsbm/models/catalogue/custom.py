@@ -13,6 +13,8 @@ import numpy as np
 from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.compiled import CompiledMarginal, compile_marginal
+from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.family import Predictor
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.table import Table, grid, midpoints
 from gt_wsbm.models.model import checked_name
@@ -155,19 +157,19 @@ class Family(RealModel):
     def in_force(self) -> dict[str, Any]:
         return dict(self.parameters)
 
-    def given_pairs(self, sums: Sums) -> Law:
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
         statistics, empty = self._statistics(sums.data), sums.count == 0
         totals = _sum_rows(sums.pairs, statistics) + empty[:, None] * statistics.mean(axis=0)
-        return self._next_value(sums.data, sums.count + empty, totals)
+        return self._next_value(sums.data, sums.count + empty, totals).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
         totals = _sum_rows(sums.pairs, self._statistics(sums.data))
         totals += _BORROWED * pooled_means(tree, totals, _BORROWED)
         law = self._next_value(sums.data, sums.count + _BORROWED, totals)
-        return Predictive(law, law)
+        return lambda at: Predictive(law.take(at.index), law.take(at.index))
 
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
-        return self.given_pairs(sums).take(new.index).quantile(rng.random(len(new.index)))
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
+        return self.given_pairs(sums, new).quantile(rng.random(len(new.index)))
 
     def log_probability(self, values: Floats) -> float:
         """ln P of one pair that holds exactly these values."""

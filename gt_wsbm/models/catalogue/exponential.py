@@ -8,10 +8,11 @@ import numpy as np
 
 from gt_wsbm.models.catalogue.gamma import draw_dirichlet, one_of_dirichlet, predict_gamma
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.family import ConjugateModel
-from gt_wsbm.models.laws.law import Law, Predictive
+from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.family import ConjugateModel, Predictor
+from gt_wsbm.models.laws.law import Law
 from gt_wsbm.models.laws.standard import Standard
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.special import log_rising
@@ -51,6 +52,7 @@ class Exponential(ConjugateModel, RealModel):
     accepts = "x ≥ 0"
     use = "amounts whose spread is about their mean"
     estimable = ("alpha", "beta")
+    regression = "gamma"
 
     @property
     def domain(self) -> Interval:
@@ -74,16 +76,16 @@ class Exponential(ConjugateModel, RealModel):
         terms = alpha * np.log1p(total / beta) + m * np.log(total + beta)
         return sums.add_up(lambda m: log_rising(alpha, m)) - float(terms.sum())
 
-    def given_pairs(self, sums: Sums) -> Law:
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
         if not self.conjugate:
-            return one_of_dirichlet(1.0, sums)
+            return one_of_dirichlet(1.0, sums).take(at.index)
         alpha, beta = self.estimates
-        return Standard("lomax", (alpha + sums.count, 0.0, beta + sums.total))
+        return Standard("lomax", (alpha + sums.count, 0.0, beta + sums.total)).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
         return predict_gamma(1.0, sums, tree)
 
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
         if not self.conjugate:
             return draw_dirichlet(1.0, sums, new, rng)
         alpha, beta = self.estimates

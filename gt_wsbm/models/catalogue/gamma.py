@@ -9,6 +9,8 @@ import numpy as np
 from scipy.special import digamma, gammaln, polygamma
 
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.family import Predictor
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
@@ -39,6 +41,7 @@ class Gamma(RealModel):
     accepts = "x > 0"
     use = "positive amounts whose spread is a fixed share of their mean"
     estimable = ("shape",)
+    regression = "gamma"
     domain = POSITIVE
 
     def admit(self, data: Observations) -> None:
@@ -64,13 +67,13 @@ class Gamma(RealModel):
         terms = gammaln(m * shape) - m * gammaln(shape) - (m * shape - 1) * np.log(sums.total)
         return float(terms.sum()) + self.base_terms(sums.data)
 
-    def given_pairs(self, sums: Sums) -> Law:
-        return one_of_dirichlet(self.estimates[0], sums)
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
+        return one_of_dirichlet(self.estimates[0], sums).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
         return predict_gamma(self.estimates[0], sums, tree)
 
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
         return draw_dirichlet(self.estimates[0], sums, new, rng)
 
 
@@ -92,7 +95,7 @@ def draw_dirichlet(shape: float, sums: Sums, new: Pairs, rng: np.random.Generato
     return (sums.mean * new.counts)[new.index] * (weights / new.sum(weights)[new.index])
 
 
-def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> Predictive:
+def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> Predictor:
     """A beta prime law: the gamma distribution with an uncertain rate."""
     known = sums.total > 0
     weight = np.where(known, sums.count * shape, 1.0)
@@ -100,7 +103,13 @@ def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> Predictive:
     alpha, beta = from_other_pairs(tree, log_rates, known / polygamma(1, weight)).as_gamma()
     alpha, beta = alpha + sums.count * shape, beta + sums.total
     scale = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
-    law = Standard("betaprime", (shape, alpha, 0.0, beta))
-    if shape == 1:  # The same law, but SciPy gives this one its density at 0.
-        law = Standard("lomax", (alpha, 0.0, beta))
-    return Predictive(law, Standard("gamma", (shape, 0.0, scale)))
+
+    def predict(at: Edges) -> Predictive:
+        share = at.widening(1 / alpha[at.index])
+        a, b = alpha[at.index] * share, beta[at.index] * share
+        law = Standard("betaprime", (shape, a, 0.0, b))
+        if shape == 1:  # The same law, but SciPy gives this one its density at 0.
+            law = Standard("lomax", (a, 0.0, b))
+        return Predictive(law, Standard("gamma", (shape, 0.0, scale[at.index])))
+
+    return predict

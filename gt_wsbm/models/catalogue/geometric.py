@@ -9,14 +9,17 @@ from scipy.special import betaln
 
 from gt_wsbm.models.catalogue.negative_binomial import (
     draw_from_urn,
+    log_ways,
     one_of_urn,
     predict_negative_binomial,
+    urn_channel,
 )
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.family import ConjugateModel
+from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.family import ConjugateModel, Predictor
 from gt_wsbm.models.laws.counts import BetaNegativeBinomial
-from gt_wsbm.models.laws.law import Law, Predictive
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.laws.law import Law
+from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
 from gt_wsbm.models.support import Floats
 
@@ -45,34 +48,43 @@ class Geometric(ConjugateModel, CountModel):
     accepts = "integers ≥ 0"
     use = "counts whose spread is about their mean"
     estimable = ("alpha", "beta")
+    regression = "negative-binomial"
 
     def channel(self, data: Observations) -> Channel:
         if self.conjugate:
-            return Channel(data.y[:, None], "conjugate-geometric", self.estimates)
+            return Channel(data.statistics, "conjugate-geometric", self.estimates)
+        if data.exposure is not None:
+            return urn_channel(1.0, data)
         return Channel(data.y[:, None], "composition", upper_family="composition")
+
+    def base_terms(self, data: Observations) -> float:
+        return 0.0 if data.exposure is None else log_ways(1.0, data)
 
     def guess(self, data: Observations) -> dict[str, float]:
         return {"alpha": 1.0, "beta": float(data.y.mean()) or 1.0}
 
     def log_likelihood(self, sums: Sums) -> float:
         alpha, beta = self.estimates
-        return float((betaln(sums.count + alpha, sums.total + beta) - betaln(alpha, beta)).sum())
+        return float((betaln(sums.exposure + alpha, sums.total + beta) - betaln(alpha, beta)).sum())
 
-    def given_pairs(self, sums: Sums) -> Law:
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
         if not self.conjugate:
-            return one_of_urn(1.0, sums)
+            return one_of_urn(self, 1.0, sums, at)
         alpha, beta = self.estimates
-        return BetaNegativeBinomial(1.0, alpha + sums.count, beta + sums.total)
+        own, k = self.exposure_at(sums, at), at.index
+        return BetaNegativeBinomial(own, alpha + sums.exposure[k], beta + sums.total[k])
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
-        return predict_negative_binomial(1.0, sums, tree)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+        return predict_negative_binomial(self, 1.0, sums, tree)
 
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
         if not self.conjugate:
-            return draw_from_urn(1.0, new, sums.pairs.rescale(sums.total, new, rng), rng)
+            return draw_from_urn(self, 1.0, sums, new, rng)
         alpha, beta = self.estimates
-        stopping = rng.beta(alpha + sums.count, beta + sums.total)
-        return rng.geometric(stopping[new.index]).astype(np.float64) - 1
+        stopping = rng.beta(alpha + sums.exposure, beta + sums.total)[new.index]
+        if (exposure := self.exposure(sums.data, new.given)) is None:
+            return rng.geometric(stopping).astype(np.float64) - 1
+        return rng.negative_binomial(exposure, stopping).astype(np.float64)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -8,14 +8,16 @@ import numpy as np
 from scipy.special import digamma, polygamma
 
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.family import Predictor
 from gt_wsbm.models.laws.counts import BetaBinomial, BetaNegativeBinomial
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.scalar import CountModel
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_multiset, unbiased_log
-from gt_wsbm.models.support import Floats, Indices
+from gt_wsbm.models.support import Floats
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -39,15 +41,13 @@ class NegativeBinomial(CountModel):
     accepts = "integers ≥ 0"
     use = "counts that vary more than Poisson counts do"
     estimable = ("shape",)
+    regression = "negative-binomial"
 
     def channel(self, data: Observations) -> Channel:
-        y = data.y[:, None]
-        return Channel(y, "dirichlet-multinomial", self.estimates, "composition")
+        return urn_channel(self.estimates[0], data)
 
     def base_terms(self, data: Observations) -> float:
-        (shape,) = self.estimates
-        values, repeats = data.histogram
-        return float(repeats @ log_multiset(shape, values))
+        return log_ways(self.estimates[0], data)
 
     def guess(self, data: Observations) -> dict[str, float]:
         mean, variance = float(data.y.mean()), float(data.y.var())
@@ -56,41 +56,69 @@ class NegativeBinomial(CountModel):
 
     def log_likelihood(self, sums: Sums) -> float:
         (shape,) = self.estimates
-        ways = log_multiset(sums.count * shape, sums.total)
+        ways = log_multiset(sums.exposure * shape, sums.total)
         return self.base_terms(sums.data) - float(ways.sum())
 
-    def given_pairs(self, sums: Sums) -> Law:
-        return one_of_urn(self.estimates[0], sums)
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
+        return one_of_urn(self, self.estimates[0], sums, at)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
-        return predict_negative_binomial(self.estimates[0], sums, tree)
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+        return predict_negative_binomial(self, self.estimates[0], sums, tree)
 
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
-        return draw_from_urn(self.estimates[0], new, sums.pairs.rescale(sums.total, new, rng), rng)
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
+        return draw_from_urn(self, self.estimates[0], sums, new, rng)
 
 
-def one_of_urn(shape: float, sums: Sums) -> Law:
+def urn_channel(shape: float, data: Observations) -> Channel:
+    """With exposures, each value has a shape of its own."""
+    statistics = data.statistics if data.exposure is None else data.statistics * [1, shape]
+    return Channel(statistics, "dirichlet-multinomial", (shape,), "composition")
+
+
+def log_ways(shape: float, data: Observations) -> float:
+    if data.exposure is None:
+        values, repeats = data.histogram
+        return float(repeats @ log_multiset(shape, values))
+    positive = data.y > 0
+    return float(log_multiset(shape * data.exposure[positive], data.y[positive]).sum())
+
+
+def one_of_urn(model: CountModel, shape: float, sums: Sums, at: Edges) -> Law:
     """One count of a Dirichlet-multinomial is beta-binomial."""
-    others = np.maximum(sums.count - 1, 1)
-    free = BetaBinomial(sums.total, np.full_like(others, shape), others * shape)
-    return Pinned(free, sums.count <= 1, sums.total, sums.total)
+    own, total = model.exposure_at(sums, at), sums.total[at.index]
+    others = sums.exposure[at.index] - own
+    alone = (sums.count[at.index] <= 1) | (others <= 0)
+    free = BetaBinomial(total, own * shape, np.where(alone, 1.0, others) * shape)
+    return Pinned(free, alone, total, total)
 
 
-def draw_from_urn(shape: float, new: Pairs, totals: Floats, rng: np.random.Generator) -> Floats:
-    def left_share(total: Floats, left: Indices, right: Indices) -> np.ndarray:
-        return rng.binomial(total.astype(np.int64), rng.beta(left * shape, right * shape))
+def draw_from_urn(
+    model: CountModel, shape: float, sums: Sums, new: Edges, rng: np.random.Generator
+) -> Floats:
+    def left_share(total: Floats, left: Floats, right: Floats) -> np.ndarray:
+        shapes = np.maximum(left * shape, 1e-300), np.maximum(right * shape, 1e-300)
+        return rng.binomial(total.astype(np.int64), rng.beta(*shapes))
 
-    return new.split(totals, left_share)
+    exposure = model.exposure(sums.data, new.given)
+    return new.split(sums.rescaled(new, exposure, rng), left_share, exposure)
 
 
-def predict_negative_binomial(shape: float, sums: Sums, tree: PairTree) -> Predictive:
+def predict_negative_binomial(
+    model: CountModel, shape: float, sums: Sums, tree: PairTree
+) -> Predictor:
     """The negative binomial distribution with an uncertain probability of success."""
-    successes, failures = np.maximum(sums.count, 1) * shape, sums.total + 0.5
-    precisions = (sums.count > 0) / (polygamma(1, successes) + 1 / failures)
+    known = sums.count > 0
+    successes, failures = np.where(known, sums.exposure, 1) * shape, sums.total + 0.5
+    precisions = known / (polygamma(1, successes) + 1 / failures)
     log_odds = unbiased_log(successes) - np.log(failures)
     alpha, beta = from_other_pairs(tree, log_odds, precisions).as_beta()
-    alpha, beta = alpha + sums.count * shape, beta + sums.total
+    alpha, beta = alpha + sums.exposure * shape, beta + sums.total
     odds = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
-    return Predictive(
-        BetaNegativeBinomial(shape, alpha, beta), Standard("nbinom", (shape, 1 / (1 + odds)))
-    )
+
+    def predict(at: Edges) -> Predictive:
+        k, own = at.index, shape * model.exposure_at(sums, at)
+        share = at.widening(1 / alpha[k] + 1 / beta[k])
+        law = BetaNegativeBinomial(own, alpha[k] * share, beta[k] * share)
+        return Predictive(law, Standard("nbinom", (own, 1 / (1 + odds[k]))))
+
+    return predict

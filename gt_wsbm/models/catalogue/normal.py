@@ -10,10 +10,11 @@ import numpy as np
 from scipy.special import digamma, polygamma
 
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.family import ConjugateModel
+from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.family import ConjugateModel, Predictor, Regression
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.shrinkage import from_other_pairs
@@ -55,6 +56,7 @@ class Normal(ConjugateModel, RealModel):
     estimable = ("m0", "k0", "v0", "nu0")
     locations = ("m0",)
     ignores_constants = True
+    regression: ClassVar[Regression] = "normal"
     centred: ClassVar[bool] = True
 
     def recentred(self, data: Observations) -> Observations:
@@ -66,6 +68,9 @@ class Normal(ConjugateModel, RealModel):
         # On a large offset the first mean is off by far more than the precision of y.
         y -= y.mean()
         return Observations(y, data.widths, mean)
+
+    def centre(self, y: Floats, offset: Floats) -> float:
+        return float((y - offset).mean()) if self.centred else 0.0
 
     def admit(self, data: Observations) -> None:
         _check_size(data, _SMALLEST)
@@ -87,19 +92,19 @@ class Normal(ConjugateModel, RealModel):
         by_size = sums.add_up(lambda m: log_rising(nu0 / 2, m / 2) - np.log1p(m / k0) / 2)
         return by_size - float(terms.sum()) / 2
 
-    def given_pairs(self, sums: Sums) -> Law:
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
         if self.conjugate:
             mean, kappa, variance, nu = self._posterior(sums)
-            return Standard("t", (nu, mean, np.sqrt(variance * (1 + 1 / kappa))))
+            return Standard("t", (nu, mean, np.sqrt(variance * (1 + 1 / kappa)))).take(at.index)
         # One coordinate of a point on a sphere, which for two values is just two points.
         m = np.maximum(sums.count, 1)
         radius = np.sqrt(sums.spread * (m - 1) / m)
         pinned = (m <= 2) | (radius == 0)
         half = np.where(pinned, 1.0, (m - 2) / 2)
         free = Standard("beta", (half, half, sums.mean - radius, np.where(pinned, 1.0, 2 * radius)))
-        return Pinned(free, pinned, sums.mean - radius, sums.mean + radius)
+        return Pinned(free, pinned, sums.mean - radius, sums.mean + radius).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictive:
+    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
         deviation = math.sqrt(max(sums.data.y.var(), sums.spread.sum() / len(sums.data.y))) or 1.0
         known = (sums.count > 1) & (sums.spread > 0)
         half, scatter = np.where(known, (sums.count - 1) / 2, 1.0), sums.spread / deviation**2 / 2
@@ -112,10 +117,16 @@ class Normal(ConjugateModel, RealModel):
         prior = from_other_pairs(tree, sums.mean, own, deviation)
         precision = own + 1 / prior.variance
         mean = (own * sums.mean + prior.mean / prior.variance) / precision
-        scale = np.sqrt(variance + 1 / precision)
-        return Predictive(Standard("t", (2 * shape, mean, scale)), Standard("norm", (mean, scale)))
+        variance = variance + 1 / precision
 
-    def draw(self, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
+        def predict(at: Edges) -> Predictive:
+            k = at.index
+            place = mean[k], np.sqrt(variance[k] / at.widening(variance[k]))
+            return Predictive(Standard("t", (2 * shape[k], *place)), Standard("norm", place))
+
+        return predict
+
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
         noise = rng.normal(size=len(new.index))
         if self.conjugate:
             mean, kappa, variance, nu = self._posterior(sums)

@@ -104,16 +104,16 @@ class BetaBinomial(SummedLaw):
 class Hypergeometric(SummedLaw):
     """The successes among ``trials`` of ``count * trials`` that hold ``total`` successes."""
 
-    trials: float
+    trials: Floats | float
     count: Floats
     total: Floats
 
     def _log_probability(self, k: Floats) -> Floats:
-        others, rest = self.trials * (self.count - 1), self.total - k
+        others, rest = np.rint(self.trials * (self.count - 1)), self.total - k
         possible = (k <= self.trials) & (rest >= 0) & (rest <= others)
         k, rest = np.where(possible, k, 0), np.where(possible, rest, 0)
         ways = log_choose(self.trials, k) + log_choose(others, rest)
-        return np.where(possible, ways - log_choose(self.trials * self.count, self.total), -np.inf)
+        return np.where(possible, ways - log_choose(others + self.trials, self.total), -np.inf)
 
     def _continuous(self) -> Law:
         mean, population = self.total / self.count, self.trials * self.count
@@ -126,7 +126,7 @@ class Hypergeometric(SummedLaw):
 class BetaNegativeBinomial(SummedLaw):
     """The failures before ``shape`` successes, whose probability is Beta(alpha, beta)."""
 
-    shape: float
+    shape: Floats | float
     alpha: Floats
     beta: Floats
 

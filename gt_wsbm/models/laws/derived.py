@@ -80,6 +80,32 @@ class Mapped(Law):
 
 
 @dataclass(frozen=True, eq=False)
+class Rescaled(Law):
+    """The law of ``location + scale * z``, given the continuous law of z."""
+
+    inner: Law
+    location: Floats | float
+    scale: Floats | float
+
+    discrete = False
+
+    def log_density(self, x: Floats) -> Floats:
+        return self.inner.log_density((x - self.location) / self.scale) - np.log(self.scale)
+
+    def body_cdf(self, x: Floats) -> Floats:
+        return self.inner.body_cdf((x - self.location) / self.scale)
+
+    def quantile(self, q: Floats) -> Floats:
+        return self.location + self.scale * self.inner.quantile(q)
+
+    def mean(self) -> Floats:
+        return self.location + self.scale * self.inner.mean()
+
+    def atoms(self) -> list[Atoms]:
+        return [Atoms(self.location + self.scale * z, mass) for z, mass in self.inner.atoms()]
+
+
+@dataclass(frozen=True, eq=False)
 class WithZeros(Law):
     """0 with the probability ``zero``, and otherwise a value of ``others``."""
 
