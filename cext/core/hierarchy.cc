@@ -1,5 +1,6 @@
 #include "core/hierarchy.hh"
 
+#include <numeric>
 #include <stdexcept>
 
 namespace wsbm {
@@ -47,13 +48,13 @@ void Hierarchy::rebuild(size_t first, const Partitions& partitions) {
         levels_.emplace_back(*network_, below, std::move(partition), capacity, closing,
                              weights_of(first + i, closing));
     }
-    spread_cost_ = spread_cost(spread_totals());
+    spread_costs_ = spread_costs();
 }
 
 void Hierarchy::set_objective(const Objective& objective) {
     objective_ = objective;
     for (size_t l = 0; l <= depth(); ++l) levels_[l].set_weights(weights_of(l, l == depth()));
-    spread_cost_ = spread_cost(spread_totals());
+    spread_costs_ = spread_costs();
 }
 
 std::vector<Node> Hierarchy::nodes(size_t level) const {
@@ -81,10 +82,14 @@ Partitions Hierarchy::compact_partitions() const {
     return partitions;
 }
 
-std::vector<const double*> Hierarchy::spread_totals() const {
-    std::vector<const double*> totals;
-    for (const Level& level : levels_) totals.push_back(level.spread_totals().data());
-    return totals;
+std::vector<double> Hierarchy::spread_costs(std::vector<LevelTerms>* terms) const {
+    std::vector<double> costs;
+    std::vector<const double*> totals(levels_.size());
+    for (Layer layer = 0; layer < network_->num_layers(); ++layer) {
+        for (size_t l = 0; l <= depth(); ++l) totals[l] = levels_[l].spread_totals(layer);
+        costs.push_back(spread_cost(totals, terms));
+    }
+    return costs;
 }
 
 double Hierarchy::spread_cost(const std::vector<const double*>& totals,
@@ -111,7 +116,7 @@ double Hierarchy::spread_cost(const std::vector<const double*>& totals,
 }
 
 double Hierarchy::entropy() const {
-    double entropy = spread_cost_;
+    double entropy = std::accumulate(spread_costs_.begin(), spread_costs_.end(), 0.0);
     for (const Level& level : levels_) entropy += level.cost();
     return entropy;
 }
@@ -119,7 +124,7 @@ double Hierarchy::entropy() const {
 std::vector<LevelTerms> Hierarchy::terms() const {
     std::vector<LevelTerms> terms;
     for (const Level& level : levels_) terms.push_back(level.terms());
-    spread_cost(spread_totals(), &terms);
+    spread_costs(&terms);
     return terms;
 }
 

@@ -74,16 +74,16 @@ class Hierarchy {
     friend class Mover;
 
     const TermWeights& weights_of(size_t level, bool closing) const;
-    // The weighted priors on the spreads. `totals` has one entry per level. If `terms` is given,
-    // each level's unweighted share is added to it.
+    // The weighted priors on one layer's spreads. `totals` has one entry per level. If `terms` is
+    // given, each level's unweighted share is added to it.
     double spread_cost(const std::vector<const double*>& totals,
                        std::vector<LevelTerms>* terms = nullptr) const;
-    std::vector<const double*> spread_totals() const;
+    std::vector<double> spread_costs(std::vector<LevelTerms>* terms = nullptr) const;
 
     std::shared_ptr<const Network> network_;
     Objective objective_;
     std::vector<Level> levels_;
-    double spread_cost_ = 0;
+    std::vector<double> spread_costs_;  // by layer
 };
 
 }  // namespace wsbm

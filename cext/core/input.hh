@@ -22,11 +22,22 @@ struct Channel {
     bool has_value(size_t edge) const { return !std::isnan(*row(edge)); }
 };
 
+enum class EdgeModel { multigraph, degree_corrected, simple };
+
 struct NetworkInput {
     size_t num_nodes = 0, num_edges = 0;
-    bool directed = false, degree_corrected = true;
+    bool directed = false;
+    EdgeModel edge_model = EdgeModel::degree_corrected;
     const int64_t *sources = nullptr, *targets = nullptr;
-    const int64_t* multiplicities = nullptr;  // only without channels
+    // An entry has one value per channel whatever its multiplicity, so a channel beside these must
+    // count its own values, by missing some.
+    const int64_t* multiplicities = nullptr;
+    // Each edge's layer, if there are several. Each layer's values are paid for apart.
+    size_t num_layers = 1;
+    const int64_t* layers = nullptr;
+    bool shares_degrees = false;  // whether a node has one degree for all layers
+    // In a simple graph, how many edges of each layer may join the same two nodes, if not 1.
+    const int64_t* layer_slots = nullptr;
     std::vector<Channel> channels;
     // Numbered from 0. Nodes with different labels never share a group; each class, a union of
     // labels, has a partition prior of its own.

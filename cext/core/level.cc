@@ -7,18 +7,25 @@
 
 namespace wsbm {
 
+static void check_capacity(ArcCode code, size_t groups) {
+    if (code.bound(groups) > 1u << 29) throw std::invalid_argument("a label is out of range");
+}
+
 Level::Level(const Network& network, const Level* below, Partition partition, size_t capacity,
              bool closing, const TermWeights& weights)
     : network_(&network),
+      code_(network.code()),
       index_(below ? below->index_ + 1 : 0),
       closing_(closing),
       tariff_{&network.layouts().of_level(index_), &network.edge_term(index_), weights, {}},
       partition_(std::move(partition)),
       positions_(partition_.size()),
       groups_(capacity),
+      layer_degrees_(has_layer_degrees() ? capacity : 0),
       censuses_(network.num_labels()),
       records_(layout().stride, 0.0),
       ends_(1) {
+    check_capacity(code_, capacity);
     for (Group group = capacity; group-- > 0;) vacant_.insert(group);
     for (Node node = 0; node < partition_.size(); ++node) {
         if (below && below->size(node) == 0) continue;
@@ -29,6 +36,7 @@ Level::Level(const Network& network, const Level* below, Partition partition, si
         add_member(partition_[node], node, label);
         group.degrees.add(below ? below->group(node).degrees : network.degrees(node), 1);
     }
+    for (const Group group : occupied_) refresh(group);
     sum_pairs(below);
     rescore();
 }
@@ -43,12 +51,14 @@ void Level::sum_pairs(const Level* below) {
     for (const Group source : occupied_) {
         targets.clear();
         const auto row_for = [&](Node node, Arc arc) -> double* {
-            const Group target = partition_[end_of(arc)];
+            const Group target = partition_[code_.end(arc)];
             const bool seen_from_far_end =
                 directed ? is_incoming(arc)
-                         : std::make_pair(target, end_of(arc)) < std::make_pair(source, node);
+                         : std::make_pair(target, code_.end(arc)) < std::make_pair(source, node);
             if (seen_from_far_end) return nullptr;
-            const size_t known = targets.size(), at = targets.insert(target) * stride;
+            const size_t known = targets.size(),
+                         at = targets.insert(code_.make(target, false, code_.layer(arc)) / 2) *
+                              stride;
             if (targets.size() > known) std::fill_n(at_least(rows, at + stride) + at, stride, 0.0);
             return &rows[at];
         };
@@ -68,8 +78,9 @@ void Level::sum_pairs(const Level* below) {
             });
         }
         records_.insert(records_.end(), rows.begin(), rows.begin() + targets.size() * stride);
-        for (const Group target : targets) {
-            ends_.emplace_back(source, target);
+        for (const uint32_t half_arc : targets) {
+            const Group target = code_.end(2 * half_arc);
+            ends_.push_back({source, target, code_.layer(2 * half_arc)});
             ++num_pairs[source];
             num_pairs[target] += target != source;
         }
@@ -82,12 +93,13 @@ void Level::sum_pairs(const Level* below) {
 }
 
 void Level::link(Pair pair, Pair value) {
-    const auto [source, target] = ends_[pair];
-    groups_[source].pairs.set(make_arc(target, false), value);
-    if (source != target) groups_[target].pairs.set(make_arc(source, network_->directed()), value);
+    const auto [source, target, layer] = ends_[pair];
+    groups_[source].pairs.set(code_.make(target, false, layer), value);
+    if (source != target)
+        groups_[target].pairs.set(code_.make(source, network_->directed(), layer), value);
 }
 
-Pair Level::add_pair(Group source, Group target) {
+Pair Level::add_pair(const Ends& ends) {
     if (free_pairs_.empty()) {
         free_pairs_.push_back(ends_.size());
         ends_.emplace_back();
@@ -95,7 +107,7 @@ Pair Level::add_pair(Group source, Group target) {
     }
     const Pair pair = free_pairs_.back();
     free_pairs_.pop_back();
-    ends_[pair] = {source, target};
+    ends_[pair] = ends;
     link(pair, pair);
     return pair;
 }
@@ -105,11 +117,12 @@ void Level::remove_pair(Pair pair) {
     free_pairs_.push_back(pair);
 }
 
-void Level::count_degrees(GroupState& group, Node node, int change) {
-    if (!has_histograms()) return;
-    for (int incoming = 0; incoming <= network_->directed(); ++incoming) {
-        const uint32_t bin = network_->degree_bin(node, incoming);
-        group.histogram.set(bin, group.histogram.get(bin) + change);
+void Level::count_degrees(Group group, Node node, int change) {
+    if (edge_term().degrees == EdgeTerm::no_degrees) return;
+    SmallMap& histogram = groups_[group].histogram;
+    for (const uint32_t bin : network_->degree_bins(node)) {
+        histogram.set(bin, histogram.get(bin) + change);
+        if (has_layer_degrees()) layer_degrees_[group].add(network_->bin(bin), change);
     }
 }
 
@@ -125,7 +138,7 @@ void Level::add_member(Group to, Node node, uint32_t label) {
     partition_[node] = to;
     positions_[node] = group.members.size();
     group.members.push_back(node);
-    count_degrees(group, node, 1);
+    count_degrees(to, node, 1);
 }
 
 void Level::remove_member(Node node) {
@@ -135,7 +148,7 @@ void Level::remove_member(Node node) {
     group.members[positions_[node]] = last;
     positions_[last] = positions_[node];
     group.members.pop_back();
-    count_degrees(group, node, -1);
+    count_degrees(from, node, -1);
     --censuses_[class_of(from)].nodes;
     if (group.members.empty()) {
         occupied_.erase(from);
@@ -145,7 +158,9 @@ void Level::remove_member(Node node) {
 }
 
 Group Level::add_vacant_group() {
+    check_capacity(code_, capacity() + 1);
     groups_.emplace_back();
+    if (has_layer_degrees()) layer_degrees_.emplace_back();
     vacant_.insert(groups_.size() - 1);
     return groups_.size() - 1;
 }

@@ -16,6 +16,11 @@ using Partition = std::vector<Group>;
 // Pair 0 is a record of zeros that stands for every unoccupied pair.
 using Pair = uint32_t;
 
+struct Ends {
+    Group source, target;
+    Layer layer;
+};
+
 struct GroupState {
     SmallMap pairs;      // arc -> pair
     SmallMap histogram;  // degree bin -> nodes, where the level is degree-corrected
@@ -48,7 +53,9 @@ class Level {
     const Layout& layout() const { return *tariff_.layout; }
     size_t index() const { return index_; }
     const EdgeTerm& edge_term() const { return *tariff_.edges; }
-    bool has_histograms() const { return edge_term().pays_for_degrees; }
+    ArcCode code() const { return code_; }
+    bool has_layer_degrees() const { return edge_term().degrees == EdgeTerm::layer_degrees; }
+    const LayerDegrees& layer_degrees(Group group) const { return layer_degrees_[group]; }
 
     const Partition& partition() const { return partition_; }
     Group group_of(Node node) const { return partition_[node]; }
@@ -65,18 +72,28 @@ class Level {
 
     Pair pair(Group group, Arc arc) const { return groups_[group].pairs.get(arc); }
     const double* record(Pair pair) const { return &records_[pair * layout().stride]; }
+    // From `source` to `target`, in all layers.
+    double edges_between(Group source, Group target) const {
+        double edges = 0;
+        for (Layer layer = 0; layer < network_->num_layers(); ++layer)
+            edges += record(pair(source, code_.make(target, false, layer)))[0];
+        return edges;
+    }
     size_t num_pairs() const { return ends_.size() - 1 - free_pairs_.size(); }
 
-    // Visits the source, target and record of each occupied pair.
+    // Visits the ends and the record of each occupied pair.
     template <class Visit>
     void for_each_pair(Visit&& visit) const {
         for (Pair pair = 1; pair < ends_.size(); ++pair)
-            if (record(pair)[0] > 0) visit(ends_[pair].first, ends_[pair].second, record(pair));
+            if (record(pair)[0] > 0) visit(ends_[pair], record(pair));
     }
 
     // For each channel that pays for its spreads: the number of pairs that have one, then the
     // limbs of their sum.
-    const std::vector<double>& spread_totals() const { return spread_totals_; }
+    const double* spread_totals(Layer layer) const {
+        return spread_totals_.data() + layer * spread_width_;
+    }
+    size_t spread_width() const { return spread_width_; }
     void add_spreads(const double* record, double sign, double* totals) const;
 
     const Tariff& tariff() const { return tariff_; }
@@ -89,7 +106,7 @@ class Level {
     // The same terms, weighted, from cached costs.
     double cost() const;
 
-    // The weighted terms of one group, apart from its histogram.
+    // The weighted terms of one group, apart from its histogram and its degrees by layer.
     double group_cost(double size, const Degrees& degrees) const {
         return group_terms(size, degrees).weighted(weights());
     }
@@ -97,11 +114,6 @@ class Level {
         return weights().partition * partition_cost(census);
     }
     double internal_edge_cost() const { return weights().edges * edge_term().per_internal_edge; }
-    // The places for an edge between groups of these sizes.
-    double places(double source_size, double target_size, bool same_group) const {
-        return same_group && !network_->directed() ? source_size * (source_size + 1) / 2
-                                                   : source_size * target_size;
-    }
 
   private:
     friend class Hierarchy;
@@ -112,10 +124,13 @@ class Level {
     void add_member(Group group, Node node, uint32_t label);
     void remove_member(Node node);
     Group add_vacant_group();
-    Pair add_pair(Group source, Group target);
+    Pair add_pair(const Ends& ends);
     void remove_pair(Pair pair);
     void link(Pair pair, Pair value);
-    void count_degrees(GroupState& group, Node node, int change);
+    void refresh(Group group) {
+        if (has_layer_degrees()) layer_degrees_[group].refresh(size(group));
+    }
+    void count_degrees(Group group, Node node, int change);
     double* edit(Pair pair) { return &records_[pair * layout().stride]; }
 
     void sum_pairs(const Level* below);
@@ -125,6 +140,7 @@ class Level {
     StructureTerms all_group_terms() const;
 
     const Network* network_;
+    ArcCode code_;
     size_t index_;
     bool closing_;
     Tariff tariff_;
@@ -132,13 +148,15 @@ class Level {
     Partition partition_;
     std::vector<uint32_t> positions_;
     std::vector<GroupState> groups_;
+    std::vector<LayerDegrees> layer_degrees_;  // by group, if the level has them
     IndexSet occupied_, vacant_;
     std::vector<Census> censuses_;
 
     std::vector<double> records_;
-    std::vector<std::pair<Group, Group>> ends_;
+    std::vector<Ends> ends_;
     std::vector<Pair> free_pairs_;
-    std::vector<double> spread_totals_;
+    size_t spread_width_ = 0;
+    std::vector<double> spread_totals_;  // by layer
 };
 
 }  // namespace wsbm

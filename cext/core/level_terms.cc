@@ -6,7 +6,9 @@ namespace wsbm {
 StructureTerms Level::group_terms(double size, const Degrees& degrees) const {
     if (size == 0) return {};
     return {edge_term().group_cost(size, degrees),
-            has_histograms() ? degree_cost_of_group(size, degrees, network_->directed()) : 0,
+            edge_term().degrees == EdgeTerm::total_degrees
+                ? degree_cost_of_group(size, degrees, network_->directed())
+                : 0,
             partition_cost_of_group(size)};
 }
 
@@ -15,10 +17,13 @@ StructureTerms Level::all_group_terms() const {
     for (const Census& census : censuses_) total.partition += partition_cost(census);
     for (const Group r : occupied_) {
         const StructureTerms terms = group_terms(size(r), groups_[r].degrees);
-        total.edges +=
-            terms.edges + edge_term().per_internal_edge * record(pair(r, make_arc(r, false)))[0];
+        total.edges += terms.edges + edge_term().per_internal_edge * edges_between(r, r);
         total.degrees += terms.degrees;
         total.partition += terms.partition;
+        if (has_layer_degrees()) {
+            total.edges += layer_degrees_[r].edge_cost();
+            total.degrees += layer_degrees_[r].degree_cost();
+        }
         groups_[r].histogram.for_each(
             [&](uint32_t, uint32_t nodes) { total.degrees += degree_cost_of_bin(nodes); });
     }
@@ -28,14 +33,14 @@ StructureTerms Level::all_group_terms() const {
 std::vector<double> Level::all_places() const {
     if (!edge_term().reads_places) return {};
     std::vector<double> all;
-    for (const auto& [source, target] : ends_)
-        all.push_back(places(size(source), size(target), source == target));
+    for (const auto& [source, target, layer] : ends_)
+        all.push_back(edge_term().places(size(source), size(target), source == target, layer));
     return all;
 }
 
 LevelTerms Level::terms() const {
     LevelTerms terms{all_group_terms(), std::vector<double>(network_->layouts().num_channels())};
-    Scorer().add_terms(tariff_, all_places().data(), records_.data(), ends_.size(),
+    Scorer().add_terms(tariff_, {all_places().data()}, records_.data(), ends_.size(),
                        terms.structure.edges, terms.channels);
     return terms;
 }
@@ -59,14 +64,17 @@ void Level::add_spreads(const double* record, double sign, double* totals) const
 }
 
 void Level::rescore() {
-    Scorer().complete(tariff_, all_places().data(), records_.data(), ends_.size());
-    size_t size = 0;
+    std::vector<Layer> layers;
+    if (network_->num_layers() > 1)
+        for (const Ends& ends : ends_) layers.push_back(ends.layer);
+    Scorer().complete(tariff_, {all_places().data(), layers.empty() ? nullptr : layers.data()},
+                      records_.data(), ends_.size());
+    spread_width_ = 0;
     for (const Columns& columns : layout().channels)
-        if (columns.spread) size += 1 + columns.grids->upper_squares.limbs();
-    spread_totals_.assign(size, 0.0);
-    if (size == 0) return;
-    for (Pair pair = 1; pair < ends_.size(); ++pair)
-        add_spreads(record(pair), 1, spread_totals_.data());
+        if (columns.spread) spread_width_ += 1 + columns.grids->upper_squares.limbs();
+    spread_totals_.assign(spread_width_ * network_->num_layers(), 0.0);
+    for (Pair pair = 1; spread_width_ && pair < ends_.size(); ++pair)
+        add_spreads(record(pair), 1, &spread_totals_[ends_[pair].layer * spread_width_]);
 }
 
 void Level::set_weights(const TermWeights& weights) {

@@ -24,15 +24,15 @@ class Mover {
     }
 
   private:
-    struct Touched {
-        Group source, target;
+    struct Touched : Ends {
         Pair pair;
         uint32_t slot;
     };
 
     struct Resized {
         Pair pair;
-        Group near, far;
+        Group near;
+        Arc arc;
         double change;
     };
 
@@ -44,7 +44,8 @@ class Mover {
         std::vector<Touched> touched;
         std::vector<Resized> resized;
         size_t num_resized;
-        std::vector<double> records, spread_totals;
+        std::vector<double> records;
+        std::vector<double> spread_totals;  // by layer; valid for those of the parcel
 
         double size_after(const Level& level, Group group) const {
             return level.size(group) - (group == from) * lost + (group == to) * gained;
@@ -53,19 +54,21 @@ class Mover {
         bool creates(const Level& level) const { return level.size(to) == 0; }
     };
 
-    double* touch(const Level& level, Step& step, Group source, Group target);
+    double* touch(const Level& level, Step& step, const Ends& ends);
     void move_edges(const Level& level, Step& step, const Parcel& parcel);
     void lift_changes(const Level& below, const Step& lower, const Level& level, Step& step);
     void list_resized(const Level& level, Step& step) const;
     double score_resized(const Level& level, Step& step);
-    double score_pairs(const Level& level, Step& step);
+    double score_pairs(const Level& level, Step& step, const Parcel& parcel);
+    double score_spreads(const Hierarchy& hierarchy, const Parcel& parcel);
     double score_groups(const Level& level, const Step& step, const Parcel& parcel) const;
 
     std::vector<Step> steps_;
-    size_t first_ = 0, end_ = 0;  // the levels that change
-    double spread_cost_ = 0;
-    std::vector<uint32_t> slots_;  // a pair's place among the touched, plus 1
+    size_t first_ = 0, end_ = 0;        // the levels that change
+    std::vector<double> spread_costs_;  // of the parcel's layers, if they change
+    std::vector<uint32_t> slots_;       // a pair's place among the touched, plus 1
     std::vector<double> places_;
+    std::vector<Layer> layers_;
     std::vector<const double*> totals_;
     Scorer scorer_;
 };

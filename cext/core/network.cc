@@ -1,8 +1,8 @@
 #include "core/network.hh"
 
+#include <map>
 #include <numeric>
 #include <stdexcept>
-#include <unordered_map>
 
 #include "support/heartbeat.hh"
 #include "support/index_set.hh"
@@ -14,6 +14,8 @@ namespace {
 const NetworkInput& checked(const NetworkInput& input) {
     if (input.num_nodes >= (1u << 28) || input.num_edges >= (1u << 31))
         throw std::invalid_argument("the graph has over 2^28 nodes or 2^31 edges");
+    if (ArcCode(input.num_layers).bound(input.num_nodes) >= 1u << 29)
+        throw std::invalid_argument("nodes times layers must stay below 2^28: pool some layers");
     const auto within_nodes = [&](const int64_t* values, size_t size) {
         return !values || std::all_of(values, values + size,
                                       [&](uint64_t value) { return value < input.num_nodes; });
@@ -32,8 +34,9 @@ Network::Network(const NetworkInput& input, Precision precision)
     : layouts_(checked(input), precision),
       width_(layouts_.of_level(0).width),
       directed_(input.directed),
-      edge_terms_{std::make_unique<RandomEnds>(directed_, input.degree_corrected),
-                  std::make_unique<UniformMultigraph>()},
+      num_layers_(input.num_layers),
+      code_(num_layers_),
+      edge_terms_{make_base_edge_term(input), make_upper_edge_term(directed_)},
       degrees_(input.num_nodes) {
     read_edges(input);
     count_degrees();
@@ -46,8 +49,9 @@ void Network::read_edges(const NetworkInput& input) {
         for (size_t edge = 0; edge < input.num_edges; ++edge) {
             Heartbeat::work(1);
             const Node source = input.sources[edge], target = input.targets[edge];
-            visit(source, make_arc(target, false), edge);
-            if (source != target) visit(target, make_arc(source, directed_), edge);
+            const Layer layer = input.layers ? input.layers[edge] : 0;
+            visit(source, code_.make(target, false, layer), edge);
+            if (source != target) visit(target, code_.make(source, directed_, layer), edge);
         }
     };
     std::vector<size_t> ends(num_nodes() + 1, 0);
@@ -63,6 +67,13 @@ void Network::read_edges(const NetworkInput& input) {
     IndexSet distinct;
     for (size_t node = 0, at = 0; node < num_nodes(); ++node) {
         Heartbeat::work(ends[node] - at + 1);
+        // With layers, a set of all arcs would be too large.
+        if (num_layers_ > 1) std::sort(incident.begin() + at, incident.begin() + ends[node]);
+        for (; num_layers_ > 1 && at < ends[node]; ++at) {
+            const auto [arc, edge] = incident[at];
+            if (arcs_.size() == offsets_.back() || arcs_.back() != arc) arcs_.push_back(arc);
+            layouts_.add_edge(input, edge, &rows_[(arcs_.size() - 1) * width_]);
+        }
         for (distinct.clear(); at < ends[node]; ++at) {
             const size_t row = arcs_.size() + distinct.insert(incident[at].first);
             layouts_.add_edge(input, incident[at].second, &rows_[row * width_]);
@@ -74,21 +85,38 @@ void Network::read_edges(const NetworkInput& input) {
 }
 
 void Network::count_degrees() {
-    std::unordered_map<double, uint32_t> ranks;
-    bins_.resize(2 * num_nodes());
+    const bool by_layer = edge_term(0).degrees == EdgeTerm::layer_degrees;
+    if (by_layer) bin_offsets_.assign(1, 0);
+    if (edge_term(0).degrees == EdgeTerm::total_degrees) bins_each_ = 1 + directed_;
+    std::map<std::pair<uint32_t, double>, uint32_t> known;
+    IndexSet sequences;
+    std::vector<double> ends(2 * num_layers_, 0.0);
+    double all_ends = 0;
     for (Node node = 0; node < num_nodes(); ++node) {
-        Degrees& degrees = degrees_[node];
+        sequences.clear();
+        for (uint32_t sequence = 0; sequence < bins_each_; ++sequence) sequences.insert(sequence);
+        const auto count = [&](Arc arc, bool incoming, double edges) {
+            (incoming ? degrees_[node].in : degrees_[node].out) += edges;
+            const uint32_t sequence = code_.make(0, incoming, by_layer ? code_.layer(arc) : 0);
+            if (by_layer && edges > 0) sequences.insert(sequence);
+            ends[sequence] += edges;
+            all_ends += edges;
+        };
         for (size_t i = 0; i < num_arcs(node); ++i) {
             const Arc arc = arcs(node)[i];
-            const double edges = rows(node)[i * width_];
-            (is_incoming(arc) ? degrees.in : degrees.out) += edges;
-            if (end_of(arc) == node) (directed_ ? degrees.in : degrees.out) += edges;
+            count(arc, is_incoming(arc), rows(node)[i * width_]);
+            if (code_.end(arc) == node) count(arc, directed_, rows(node)[i * width_]);
         }
-        for (const bool incoming : {false, true}) {
-            const auto rank = ranks.try_emplace(incoming ? degrees.in : degrees.out, ranks.size());
-            bins_[make_arc(node, incoming)] = make_arc(rank.first->second, incoming);
+        for (const uint32_t sequence : sequences) {
+            const double degree = std::exchange(ends[sequence], 0);
+            const auto [found, is_new] = known.try_emplace({sequence, degree}, known.size());
+            if (is_new) bin_shares_.push_back({sequence, degree, 1});
+            bins_.push_back(found->second);
         }
+        if (by_layer) bin_offsets_.push_back(bins_.size());
     }
+    if (by_layer && all_ends >= 0x1p32)
+        throw std::invalid_argument("independent layers can hold 2^31 edges at most");
 }
 
 void Network::read_constraints(const NetworkInput& input) {

@@ -3,19 +3,13 @@
 
 #include "core/layout.hh"
 #include "terms/edges.hh"
+#include "terms/layers.hh"
 
 namespace wsbm {
 
-using Node = uint32_t;
-using Group = uint32_t;
-constexpr uint32_t kNone = ~uint32_t{0};
-
-// The far end of an edge or pair and its direction, in one word. Undirected edges and self-loops
-// count as outgoing.
-using Arc = uint32_t;
+// For code that does not know layers yet.
 inline Arc make_arc(uint32_t end, bool incoming) { return 2 * end + incoming; }
 inline uint32_t end_of(Arc arc) { return arc >> 1; }
-inline bool is_incoming(Arc arc) { return arc & 1; }
 
 class Network {
   public:
@@ -25,23 +19,33 @@ class Network {
     size_t num_nodes() const { return degrees_.size(); }
     size_t num_arcs() const { return arcs_.size(); }
     bool directed() const { return directed_; }
+    size_t num_layers() const { return num_layers_; }
+    ArcCode code() const { return code_; }
     const EdgeTerm& edge_term(size_t level) const { return *edge_terms_[level > 0]; }
 
-    // Parallel edges are summed into one arc.
+    // Parallel edges of one layer are summed into one arc.
     size_t num_arcs(Node node) const { return offsets_[node + 1] - offsets_[node]; }
     const Arc* arcs(Node node) const { return arcs_.data() + offsets_[node]; }
+    Node neighbour(Node node, size_t i) const { return code_.end(arcs(node)[i]); }
     const double* rows(Node node) const { return rows_.data() + offsets_[node] * width_; }
     // Starts loading a node's first arcs into the cache.
     void prefetch(Node node) const {
         for (size_t line = 0; line < 2; ++line) __builtin_prefetch(arcs(node) + 16 * line);
         for (size_t line = 0; line < 6; ++line) __builtin_prefetch(rows(node) + 8 * line);
         __builtin_prefetch(&degrees_[node]);
-        __builtin_prefetch(&bins_[2 * node]);
+        __builtin_prefetch(degree_bins(node).first);
     }
 
     const Degrees& degrees(Node node) const { return degrees_[node]; }
-    // The node's bin in a group's histogram of out- or in-degrees.
-    uint32_t degree_bin(Node node, bool incoming) const { return bins_[make_arc(node, incoming)]; }
+    // The node's bins in a group's histogram: one for each of its degrees that level 0 pays for.
+    // Degrees by layer have none for 0.
+    Span<uint32_t> degree_bins(Node node) const {
+        const uint32_t* all = bins_.data();
+        if (bin_offsets_.empty()) return {all + node * bins_each_, all + (node + 1) * bins_each_};
+        return {all + bin_offsets_[node], all + bin_offsets_[node + 1]};
+    }
+    // What one node in that bin adds to its degree sequence.
+    const SequenceShare& bin(uint32_t bin) const { return bin_shares_[bin]; }
 
     uint32_t label(Node node) const { return labels_[node]; }
     uint32_t class_of(uint32_t label) const { return class_of_label_[label]; }
@@ -58,11 +62,16 @@ class Network {
     Layouts layouts_;
     size_t width_;
     bool directed_;
+    size_t num_layers_;
+    ArcCode code_;
     std::unique_ptr<const EdgeTerm> edge_terms_[2];  // of level 0, and of the levels above
     std::vector<size_t> offsets_;
     std::vector<Arc> arcs_;
     std::vector<double> rows_;
     std::vector<Degrees> degrees_;
+    size_t bins_each_ = 0;
+    std::vector<size_t> bin_offsets_;
+    std::vector<SequenceShare> bin_shares_;
     std::vector<uint32_t> bins_, labels_, class_of_label_;
     double constants_[2];
 };

@@ -8,16 +8,50 @@ void Parcel::reset(const Level& level, Group origin, size_t most_arcs) {
     Heartbeat::work(most_arcs + 8);
     for (size_t i = 0; i < num_arcs_; ++i) slots_[arcs_[i]] = 0;
     std::fill_n(rows_.begin(), (num_arcs_ + 1) * width_, 0.0);
+    for (const Layer layer : layers_) std::fill_n(&internal_[layer * width_], width_, 0.0);
+    layers_.clear();
+    if (level.network().num_layers() == 1) layers_.insert(0);
+    code_ = level.code();
     num_arcs_ = 0;
     level_ = level.index();
     width_ = level.layout().width;
     origin_ = origin;
     degrees_ = {};
     bins_.clear();
-    most_arcs = std::min(most_arcs, 2 * level.num_groups());
-    at_least(slots_, 2 * level.capacity());
+    most_arcs = std::min(most_arcs, code_.bound(level.num_groups()));
+    at_least(slots_, code_.bound(level.capacity()));
+    at_least(internal_, level.network().num_layers() * width_);
     at_least(arcs_, most_arcs + 1);
     at_least(rows_, (most_arcs + 1) * width_);
+}
+
+void Parcel::finish(const Level& level) {
+    if (level.network().num_layers() == 1) return;
+    for (size_t i = 0; i < num_arcs_; ++i) layers_.insert(code_.layer(arcs_[i]));
+    if (!level.has_layer_degrees()) return;
+    sequences_.clear();
+    shares_.clear();
+    for (size_t i = 0; i < bins_.size(); ++i) {
+        const SequenceShare& each = level.network().bin(bins_[i]);
+        const size_t at = sequences_.insert(each.sequence);
+        if (at == shares_.size()) shares_.push_back({each.sequence, 0, 0});
+        shares_[at].ends += each.ends * bin_counts_[i];
+        shares_[at].nodes += bin_counts_[i];
+    }
+}
+
+double Parcel::edges_with(Group group) const {
+    double edges = 0;
+    for (const Layer layer : layers_)
+        edges += edges_along(code_.make(group, false, layer)) +
+                 edges_along(code_.make(group, true, layer));
+    return edges;
+}
+
+double Parcel::internal_edges() const {
+    double edges = 0;
+    for (const Layer layer : layers_) edges += internal(layer)[0];
+    return edges;
 }
 
 double* Parcel::row_for(Arc arc) {
@@ -37,14 +71,15 @@ void Parcel::add_edges(const Level& level, Node node, Width width, IsInside is_i
     const Group* const group_of = level.partition().data();
     uint32_t *const slots = slots_.data(), *const arcs = arcs_.data(), count = num_arcs_;
     double* const rows = rows_.data();
+    const ArcCode code = code_;
     for (const double* row = network.rows(node); arc != last; ++arc, row += width) {
-        const Node end = end_of(*arc);
+        const Node end = code.end(*arc);
         if (is_inside(end)) {
             // An internal edge is seen from both of its ends.
-            if (end >= node) add_row(rows, row, width);
+            if (end >= node) add_row(internal_row(*arc), row, width);
             continue;
         }
-        const Arc to_group = make_arc(group_of[end], is_incoming(*arc));
+        const Arc to_group = code.toward(group_of[end], *arc);
         const uint32_t known = slots[to_group];
         arcs[count] = to_group;
         count += known == 0;
@@ -54,18 +89,17 @@ void Parcel::add_edges(const Level& level, Node node, Width width, IsInside is_i
     }
     num_arcs_ = count;
     degrees_.add(network.degrees(node), 1);
-    for (int incoming = 0; level.has_histograms() && incoming <= network.directed(); ++incoming)
-        count_bin(network.degree_bin(node, incoming), 1);
+    for (const uint32_t bin : network.degree_bins(node)) count_bin(bin, 1);
 }
 
 void Parcel::add_pairs(const Level& level, const Level& below, Node node) {
     degrees_.add(below.group(node).degrees, 1);
     below.group(node).pairs.for_each([&](Arc arc, Pair pair) {
-        const Node end = end_of(arc);
+        const Node end = code_.end(arc);
         const bool is_inside = end == node || inside_.contains(end);
         if (is_inside && end < node) return;
         double* row =
-            is_inside ? rows_.data() : row_for(make_arc(level.group_of(end), is_incoming(arc)));
+            is_inside ? internal_row(arc) : row_for(code_.toward(level.group_of(end), arc));
         level.network().layouts().lift(below.index(), below.record(pair), row);
     });
 }
@@ -93,6 +127,7 @@ void Parcel::gather(const Hierarchy& hierarchy, size_t index, const Node* nodes,
             add_edges(level, node, width, [&](Node end) { return inside_.contains(end); });
         });
     }
+    finish(level);
 }
 
 void Parcel::gather_group(const Hierarchy& hierarchy, size_t index, Group origin) {
@@ -103,11 +138,12 @@ void Parcel::gather_group(const Hierarchy& hierarchy, size_t index, Group origin
     degrees_ = group.degrees;
     with_width(width_, [&](auto width) {
         group.pairs.for_each([&](Arc arc, Pair pair) {
-            double* row = end_of(arc) == origin ? rows_.data() : row_for(arc);
+            double* row = code_.end(arc) == origin ? internal_row(arc) : row_for(arc);
             copy_row(row, level.record(pair), width);
         });
     });
     group.histogram.for_each([&](uint32_t bin, uint32_t nodes) { count_bin(bin, nodes); });
+    finish(level);
 }
 
 void Parcel::count_bin(uint32_t bin, uint32_t nodes) {
@@ -126,6 +162,13 @@ double Parcel::group_change(const Level& level, Group r, int sign) const {
         const double before = group.histogram.get(bins_[i]);
         histogram +=
             degree_cost_of_bin(before + sign * double(bin_counts_[i])) - degree_cost_of_bin(before);
+    }
+    if (level.has_layer_degrees()) {
+        const auto [edges, degrees] = level.layer_degrees(r).change(shares_, nodes_.size(), sign);
+        const double partition =
+            level.group_cost(size + sign * double(nodes_.size()), {}) - level.group_cost(size, {});
+        return partition + level.weights().edges * edges +
+               level.weights().degrees * (degrees + histogram);
     }
     return level.group_cost(size + sign * double(nodes_.size()), after) -
            level.group_cost(size, group.degrees) + level.weights().degrees * histogram;

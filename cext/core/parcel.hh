@@ -20,15 +20,21 @@ class Parcel {
     const std::vector<Node>& nodes() const { return nodes_; }
     const Degrees& degrees() const { return degrees_; }
 
-    // The edges that leave the parcel, by the group at their far end.
+    // The edges that leave the parcel, by layer and by the group at their far end.
     size_t num_arcs() const { return num_arcs_; }
     Arc arc(size_t i) const { return arcs_[i]; }
+    Group far_group(size_t i) const { return code_.end(arcs_[i]); }
     const double* row(size_t i) const { return &rows_[(i + 1) * width_]; }
     // kNone if the parcel has no such edges.
     uint32_t position(Arc arc) const { return slots_[arc] - 1; }
     double edges_along(Arc arc) const { return slots_[arc] ? row(position(arc))[0] : 0; }
+    // In either direction and all layers.
+    double edges_with(Group group) const;
+    // Those in which it has edges; an unlayered network's one layer in any case.
+    const IndexSet& layers() const { return layers_; }
     // The edges that stay inside it.
-    const double* internal() const { return rows_.data(); }
+    const double* internal(Layer layer = 0) const { return &internal_[layer * width_]; }
+    double internal_edges() const;
 
     // The weighted change of a group's own terms when the parcel joins (+1) or leaves (−1) it.
     double group_change(const Level& level, Group group, int sign) const;
@@ -36,20 +42,27 @@ class Parcel {
   private:
     void reset(const Level& level, Group origin, size_t most_arcs);
     void count_bin(uint32_t bin, uint32_t nodes);
+    void finish(const Level& level);
     double* row_for(Arc arc);
+    double* internal_row(Arc arc) {
+        layers_.insert(code_.layer(arc));
+        return &internal_[code_.layer(arc) * width_];
+    }
     template <class Width, class IsInside>
     void add_edges(const Level& level, Node node, Width width, IsInside is_inside);
     void add_pairs(const Level& level, const Level& below, Node node);
 
     size_t level_ = 0, width_ = 0, num_arcs_ = 0;
+    ArcCode code_{1};
     Group origin_ = 0;
     std::vector<Node> nodes_;
     Degrees degrees_;
     std::vector<Arc> arcs_;
-    std::vector<uint32_t> slots_;  // arc -> its row, or 0
-    std::vector<double> rows_;     // all zero beyond those in use
-    IndexSet inside_, bins_;
+    std::vector<uint32_t> slots_;          // arc -> its row, or 0
+    std::vector<double> rows_, internal_;  // all zero beyond those in use
+    IndexSet inside_, layers_, bins_, sequences_;
     std::vector<uint32_t> bin_counts_;
+    std::vector<SequenceShare> shares_;  // by position among the sequences
 };
 
 }  // namespace wsbm

@@ -45,9 +45,19 @@ void Scorer::score_channel(const Columns& columns, const Rows& rows) {
     for (size_t i = 0; i < rows.size; ++i) cost_[i] = count_[i] > 0 ? cost_[i] : 0;
 }
 
-void Scorer::add_prices(const Columns& columns, const Prices& given, size_t size,
-                        double* __restrict out) const {
-    const Prices prices = given;
+void Scorer::add_prices(const Tariff& tariff, const Columns& columns, const Layer* layers,
+                        size_t size, double* __restrict out) const {
+    if (layers) {
+        for (size_t i = 0; i < size; ++i) {
+            const Prices& prices =
+                tariff.prices[layers[i] * tariff.layout->channels.size() + columns.channel];
+            out[i] += count_[i] > 0 ? prices.occupied : 0;
+            if (columns.spread && count_[i] > 1)
+                out[i] += prices.has_spread + prices.spread * spread_[i];
+        }
+        return;
+    }
+    const Prices prices = tariff.prices[columns.channel];
     for (size_t i = 0; i < size; ++i) out[i] += count_[i] > 0 ? prices.occupied : 0;
     if (!columns.spread) return;
     for (size_t i = 0; i < size; ++i) {
@@ -56,7 +66,7 @@ void Scorer::add_prices(const Columns& columns, const Prices& given, size_t size
     }
 }
 
-void Scorer::complete(const Tariff& tariff, const double* places, double* records, size_t size) {
+void Scorer::complete(const Tariff& tariff, Whereabouts where, double* records, size_t size) {
     const auto& [layout, edges, weights, prices] = tariff;
     const size_t stride = layout->stride;
     for (size_t start = 0; start < size; start += kBatch) {
@@ -64,11 +74,12 @@ void Scorer::complete(const Tariff& tariff, const double* places, double* record
         const Rows rows{first, stride, std::min(kBatch, size - start)};
         double cost[kBatch], price[kBatch];
         std::fill_n(price, rows.size, 0.0);
-        edges->pair_costs(rows, places ? places + start : nullptr, weights.edges, cost);
+        edges->pair_costs(rows, where.from(start).places, weights.edges, cost);
         for (const Columns& columns : layout->channels) {
             score_channel(columns, rows);
             for (size_t i = 0; i < rows.size; ++i) cost[i] += weights.covariates * cost_[i];
-            if (!prices.empty()) add_prices(columns, prices[columns.channel], rows.size, price);
+            if (!prices.empty())
+                add_prices(tariff, columns, where.from(start).layers, rows.size, price);
             if (!columns.spread) continue;
             for (size_t i = 0; i < rows.size; ++i) first[i * stride + columns.spread] = spread_[i];
         }
@@ -79,30 +90,31 @@ void Scorer::complete(const Tariff& tariff, const double* places, double* record
     }
 }
 
-void Scorer::priced_costs(const Tariff& tariff, const double* first, size_t size,
+void Scorer::priced_costs(const Tariff& tariff, Whereabouts where, const double* first, size_t size,
                           double* __restrict out) {
     const auto& [layout, edges, weights, prices] = tariff;
     const double weight = weights.covariates;
     for (size_t start = 0; start < size; start += kBatch, out += kBatch) {
         const Rows rows{first + start * layout->width, layout->width,
                         std::min(kBatch, size - start)};
-        edges->pair_costs(rows, nullptr, weights.edges, out);
+        edges->pair_costs(rows, where.from(start).places, weights.edges, out);
         for (const Columns& columns : layout->channels) {
             score_channel(columns, rows);
             for (size_t i = 0; i < rows.size; ++i) out[i] += weight * cost_[i];
-            if (!prices.empty()) add_prices(columns, prices[columns.channel], rows.size, out);
+            if (!prices.empty())
+                add_prices(tariff, columns, where.from(start).layers, rows.size, out);
         }
     }
 }
 
-void Scorer::add_terms(const Tariff& tariff, const double* places, const double* records,
-                       size_t size, double& edges, std::vector<double>& channels) {
+void Scorer::add_terms(const Tariff& tariff, Whereabouts where, const double* records, size_t size,
+                       double& edges, std::vector<double>& channels) {
     const Layout* layout = tariff.layout;
     for (size_t start = 0; start < size; start += kBatch) {
         const Rows rows{records + start * layout->stride, layout->stride,
                         std::min(kBatch, size - start)};
         const auto batch_total = [&] { return std::accumulate(cost_, cost_ + rows.size, 0.0); };
-        tariff.edges->pair_costs(rows, places ? places + start : nullptr, 1, cost_);
+        tariff.edges->pair_costs(rows, where.from(start).places, 1, cost_);
         edges += batch_total();
         for (const Columns& columns : layout->channels) {
             score_channel(columns, rows);

@@ -28,24 +28,36 @@ struct Tariff {
     const Layout* layout;
     const EdgeTerm* edges;
     TermWeights weights;
-    std::vector<Prices> prices;  // by channel, or none
+    std::vector<Prices> prices;  // by layer, then by channel; or none
+};
+
+// What is known of some pairs besides their rows. Each is null unless the tariff needs it.
+struct Whereabouts {
+    const double* places = nullptr;
+    const Layer* layers = nullptr;
+
+    Whereabouts from(size_t i) const {
+        return {places ? places + i : nullptr, layers ? layers + i : nullptr};
+    }
 };
 
 // Scratch space: one per thread.
 class Scorer {
   public:
-    // Fills in the cached part of each record. `places` is as EdgeTerm::pair_costs needs it.
-    void complete(const Tariff& tariff, const double* places, double* records, size_t size);
+    // Fills in the cached part of each record.
+    void complete(const Tariff& tariff, Whereabouts where, double* records, size_t size);
     // For bare rows of level 0.
-    void priced_costs(const Tariff& tariff, const double* rows, size_t size, double* out);
+    void priced_costs(const Tariff& tariff, Whereabouts where, const double* rows, size_t size,
+                      double* out);
     // Adds each record's unweighted terms to `edges` and to `channels`.
-    void add_terms(const Tariff& tariff, const double* places, const double* records, size_t size,
+    void add_terms(const Tariff& tariff, Whereabouts where, const double* records, size_t size,
                    double& edges, std::vector<double>& channels);
 
   private:
     void score_channel(const Columns& columns, const Rows& rows);
     void read_spreads(const Columns& columns, const Rows& rows);
-    void add_prices(const Columns& columns, const Prices& prices, size_t size, double* out) const;
+    void add_prices(const Tariff& tariff, const Columns& columns, const Layer* layers, size_t size,
+                    double* out) const;
 
     double count_[kBatch] = {}, spread_[kBatch] = {}, cost_[kBatch] = {};
     std::vector<double> sums_;

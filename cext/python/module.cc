@@ -34,7 +34,19 @@ PyNetwork* read_network(const py::object& problem, const py::object& channels, b
     input.num_nodes = py::len(problem.attr("vertices"));
     input.num_edges = py::len(problem.attr("sources"));
     input.directed = py::extract<bool>(problem.attr("directed"));
-    input.degree_corrected = py::extract<bool>(problem.attr("deg_corr"));
+    if (py::extract<bool>(problem.attr("edge_model") == "simple"))
+        input.edge_model = EdgeModel::simple;
+    else if (!py::extract<bool>(problem.attr("deg_corr")))
+        input.edge_model = EdgeModel::multigraph;
+    input.layers = read("ec", input.num_edges);
+    for (size_t edge = 0; input.layers && edge < input.num_edges; ++edge) {
+        if (uint64_t(input.layers[edge]) >= 1u << 28)
+            throw std::invalid_argument("a layer is out of range");
+        input.num_layers = std::max<size_t>(input.num_layers, input.layers[edge] + 1);
+    }
+    input.shares_degrees = py::extract<bool>(problem.attr("layer_model") == "shared-degrees");
+    input.layer_slots =
+        borrowed.read<int64_t>(py::getattr(problem, "layer_slots", py::object()), input.num_layers);
     input.sources = read("sources", input.num_edges);
     input.targets = read("targets", input.num_edges);
     input.multiplicities = read("multiplicity", input.num_edges);

@@ -83,7 +83,7 @@ class Feature {
 
 }  // namespace
 
-void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& nodes,
+void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& nodes, bool by_layer,
                           Random& random) {
     const Network& network = hierarchy.network();
     const size_t width = hierarchy[0].layout().width;
@@ -94,6 +94,17 @@ void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& n
     reset_large(columns_, size + kAhead);
     reset_large(values_, size);
     far_ends_.clear();
+    const ArcCode code = network.code();
+    const bool is_layered = network.num_layers() > 1;
+    SmallMap known;  // with layers, a set of all arcs would be too large
+    std::vector<Arc> layered_arcs;
+    const auto column_for = [&](Arc arc) -> uint32_t {
+        if (!is_layered) return far_ends_.insert(arc);
+        if (const uint32_t column = known.get(arc)) return column - 1;
+        layered_arcs.push_back(arc);
+        known.set(arc, layered_arcs.size());
+        return layered_arcs.size() - 1;
+    };
     size_t at = 0;
     for (size_t k = 0; k < nodes.size(); ++k) {
         const Node node = nodes[k];
@@ -102,7 +113,7 @@ void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& n
         for (size_t i = 0; i < network.num_arcs(node); ++i, ++at) {
             const double* row = network.rows(node) + i * width;
             const float value = first(row);
-            columns_[at] = far_ends_.insert(network.arcs(node)[i]);
+            columns_[at] = column_for(network.arcs(node)[i]);
             values_[at] = Views{std::sqrt(float(row[0])), value, std::abs(value), second(row)};
         }
     }
@@ -110,29 +121,37 @@ void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& n
     // What is usual toward a whole group is known already, so only departures from it count.
     far_groups_.clear();
     std::vector<uint32_t> group_of_column;
-    for (const Arc arc : far_ends_)
+    for (const Arc arc : is_layered ? layered_arcs : far_ends_.items())
         group_of_column.push_back(
-            far_groups_.insert(make_arc(hierarchy[0].group_of(end_of(arc)), is_incoming(arc))));
+            far_groups_.insert(code.toward(hierarchy[0].group_of(code.end(arc)), arc)));
     using Totals = double __attribute__((vector_size(8 * kViews)));
     std::vector<Totals> totals(far_groups_.size(), Totals{});
-    column_weights_.assign(far_ends_.size(), 1);
+    std::vector<uint32_t> joint_column;
+    if (is_layered && !by_layer)
+        for (const Arc arc : layered_arcs)
+            joint_column.push_back(far_ends_.insert(2 * code.end(arc) + is_incoming(arc)));
+    const auto final_column = [&](size_t i) {
+        return joint_column.empty() ? columns_[i] : joint_column[columns_[i]];
+    };
+    column_weights_.assign(std::max(far_ends_.size(), by_layer * layered_arcs.size()), 1);
     for (size_t i = 0; i < size; ++i) {
         Totals counted = __builtin_convertvector(values_[i], Totals);
         counted[0] = 1;
         totals[group_of_column[columns_[i]]] += counted;
-        column_weights_[columns_[i]] += 1;
+        column_weights_[final_column(i)] += 1;
     }
     for (Totals& total : totals) total = Totals{0, total[1], total[2], total[3]} / total[0];
     // Scaling each column keeps hubs from drowning the others.
     for (float& weight : column_weights_) weight = 1 / std::sqrt(weight);
     for (size_t i = 0; i < size; ++i) {
         const Views usual = __builtin_convertvector(totals[group_of_column[columns_[i]]], Views);
+        columns_[i] = final_column(i);
         values_[i] = (values_[i] - usual) * column_weights_[columns_[i]];
     }
 }
 
 Bisector::Views Bisector::step() {
-    reset_large(echoes_, far_ends_.size() + 1);
+    reset_large(echoes_, column_weights_.size() + 1);
     for (size_t row = 0, at = 0; row < leanings_.size(); ++row) {
         const Views leaning = leanings_[row];
         Heartbeat::work((row_ends_[row] - at) / 8 + 1);
@@ -170,8 +189,8 @@ Bisector::Views Bisector::step() {
 
 const std::array<Bisector::Cut, Bisector::kViews>& Bisector::cut(const Hierarchy& hierarchy,
                                                                  const std::vector<Node>& nodes,
-                                                                 Random& random) {
-    read_edges(hierarchy, nodes, random);
+                                                                 bool by_layer, Random& random) {
+    read_edges(hierarchy, nodes, by_layer, random);
     leanings_.resize(nodes.size());
     for (Views& leaning : leanings_)
         for (size_t view = 0; view < kViews; ++view) leaning[view] = random.uniform() - 0.5;

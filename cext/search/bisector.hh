@@ -23,13 +23,16 @@ class Bisector {
         float strength;          // of the contrast, relative to noise
     };
 
+    // With `by_layer`, a walk stays in one layer. That shows contrasts which cancel in the sum of
+    // the layers, but not those too faint for any one.
     const std::array<Cut, kViews>& cut(const Hierarchy& hierarchy, const std::vector<Node>& nodes,
-                                       Random& random);
+                                       bool by_layer, Random& random);
 
   private:
     using Views = float __attribute__((vector_size(4 * kViews)));
 
-    void read_edges(const Hierarchy& hierarchy, const std::vector<Node>& nodes, Random& random);
+    void read_edges(const Hierarchy& hierarchy, const std::vector<Node>& nodes, bool by_layer,
+                    Random& random);
     // Returns how much the step amplified the leanings.
     Views step();
 

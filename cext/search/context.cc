@@ -46,7 +46,7 @@ void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, si
     const auto offer = [&](Node node) { scratch.offer(hierarchy, level.group_of(node)); };
     const auto neighbour = [&](Node node) {
         const size_t arcs = network.num_arcs(node);
-        return arcs ? end_of(network.arcs(node)[random.below(arcs)]) : node;
+        return arcs ? network.neighbour(node, random.below(arcs)) : node;
     };
     const auto fellow = [&](Node node) { return random.pick(level.members(level.group_of(node))); };
     const auto of_like_degree = [&](Node node) {
@@ -58,9 +58,9 @@ void Context::list_base_targets(const Hierarchy& hierarchy, Scratch& scratch, si
     Group heaviest = kNone;
     double most = 0;
     for (size_t i = 0; i < parcel.num_arcs(); ++i) {
-        if (parcel.row(i)[0] <= most || end_of(parcel.arc(i)) == origin) continue;
+        if (parcel.row(i)[0] <= most || parcel.far_group(i) == origin) continue;
         most = parcel.row(i)[0];
-        heaviest = end_of(parcel.arc(i));
+        heaviest = parcel.far_group(i);
     }
     if (heaviest != kNone) offer(level.members(heaviest)[0]);
     for (size_t tries = 0; scratch.targets.size() < count && tries < 2 * count + 1; ++tries) {
@@ -92,7 +92,7 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
             if (const size_t other = random.below(parcel.num_arcs());
                 parcel.row(other)[0] > parcel.row(best)[0])
                 best = other;
-        return end_of(parcel.arc(best));
+        return parcel.far_group(best);
     };
     // In turn: a neighbour, a neighbour's neighbour, a neighbour, any group.
     for (size_t tries = 0; scratch.targets.size() < count && tries < 2 * count; ++tries) {
@@ -104,7 +104,7 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
             const auto& slots = level.group(heavy_neighbour()).pairs.slots();
             size_t at = random.below(slots.size());
             while (!slots[at].value) at = (at + 1) % slots.size();
-            offer(end_of(slots[at].key));
+            offer(level.code().end(slots[at].key));
         }
     }
 }

@@ -61,7 +61,7 @@ class Context {
     void rest(Node node, double slack) { slack_[node] = std::min(slack, schedule.most_slack); }
     void stir(const Network& network, Node moved) {
         for (size_t i = 0; i < network.num_arcs(moved); ++i)
-            slack_[end_of(network.arcs(moved)[i])] -= schedule.slack_per_neighbour;
+            slack_[network.neighbour(moved, i)] -= schedule.slack_per_neighbour;
     }
     void wake_all() { std::fill(slack_.begin(), slack_.end(), 0); }
 

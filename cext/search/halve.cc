@@ -9,9 +9,13 @@ std::vector<Node> find_cut(const Hierarchy& hierarchy, Group group, Group siblin
                            Random& random) {
     const std::vector<Node>& nodes = hierarchy[0].members(group);
     if (nodes.size() < 2) return {};
+    std::vector<Bisector::Cut> cuts;
+    for (int by_layer = 0; by_layer <= (hierarchy.network().num_layers() > 1); ++by_layer)
+        for (const auto& cut : scratch.bisector.cut(hierarchy, nodes, by_layer, random))
+            cuts.push_back(cut);
     const Bisector::Cut *cheapest = nullptr, *clearest = nullptr;
     double least = INFINITY;
-    for (const Bisector::Cut& cut : scratch.bisector.cut(hierarchy, nodes, random)) {
+    for (const Bisector::Cut& cut : cuts) {
         if (cut.side.empty()) continue;
         if (!clearest || cut.strength > clearest->strength) clearest = &cut;
         scratch.parcel.gather(hierarchy, 0, cut.side.data(), cut.side.size());

@@ -17,7 +17,7 @@ std::vector<std::vector<Node>> cut_group(const Level& level, Group group, size_t
         __builtin_prefetch(network.arcs(nodes[std::min(order.size() + 4, nodes.size() - 1)]));
         Heartbeat::work(network.num_arcs(node) + 1);
         for (size_t i = 0; i < network.num_arcs(node); ++i)
-            if (const Node end = end_of(network.arcs(node)[i]);
+            if (const Node end = network.neighbour(node, i);
                 end != node && level.group_of(end) == group)
                 neighbours.push_back(level.position(end));
         order.push_back(order.size());

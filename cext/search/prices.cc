@@ -11,37 +11,50 @@ double cost_of_one_more(const Family& family, double count, double sum, double s
     return costs[1] - costs[0];
 }
 
-}  // namespace
+// The sums of one channel's pairs in one layer.
+struct Sums {
+    double pairs = 0, total = 0, mean = 0, spread_of_sums = 0, with_spread = 0, spreads = 0;
 
-std::vector<Prices> estimate_prices(const Hierarchy& hierarchy) {
-    const Level& level = hierarchy[0];
-    const Layouts& layouts = hierarchy.network().layouts();
-    std::vector<Prices> prices(layouts.num_channels());
-    for (const Columns& upper : layouts.of_level(1).channels) {
-        const Columns& base = level.layout().channels[upper.channel];
-        double pairs = 0, total = 0, mean = 0, spread_of_sums = 0, with_spread = 0, spreads = 0;
-        level.for_each_pair([&](Group, Group, const double* record) {
-            if (record[base.count] == 0) return;
-            const double sum = base.grids->sums[0].read(record + base.sums[0]), step = sum - mean;
-            total += sum;
-            mean += step / ++pairs;
-            spread_of_sums += step * (sum - mean);
-            if (!base.spread || record[base.count] == 1) return;
-            with_spread += 1;
-            spreads += record[base.spread];
-        });
-        if (pairs == 0) continue;
-        Prices& price = prices[upper.channel];
+    void add(const Columns& base, const double* record) {
+        const double sum = base.grids->sums[0].read(record + base.sums[0]), step = sum - mean;
+        total += sum;
+        mean += step / ++pairs;
+        spread_of_sums += step * (sum - mean);
+        if (!base.spread || record[base.count] == 1) return;
+        with_spread += 1;
+        spreads += record[base.spread];
+    }
+
+    Prices prices(const Columns& base, const Columns& upper) {
+        if (pairs == 0) return {};
         if (upper.squares && pairs < 4) {
             // Too few sums to estimate their spread; those within the pairs give its scale.
             spread_of_sums = 4 * (spread_of_sums + spreads);
             pairs = 4;
         }
-        price.occupied = cost_of_one_more(*upper.family, pairs, total, spread_of_sums);
-        if (!base.spread || spreads + spread_of_sums == 0) continue;
+        const double occupied = cost_of_one_more(*upper.family, pairs, total, spread_of_sums);
+        if (!base.spread || spreads + spread_of_sums == 0) return {occupied};
         const double typical = (spreads + spread_of_sums / pairs) / (with_spread + 1);
-        price.has_spread = std::log(typical);
-        price.spread = 1 / typical;
+        return {occupied, std::log(typical), 1 / typical};
+    }
+};
+
+}  // namespace
+
+std::vector<Prices> estimate_prices(const Hierarchy& hierarchy) {
+    const Level& level = hierarchy[0];
+    const Layouts& layouts = hierarchy.network().layouts();
+    const size_t layers = hierarchy.network().num_layers();
+    std::vector<Prices> prices(layers * layouts.num_channels());
+    for (const Columns& upper : layouts.of_level(1).channels) {
+        const Columns& base = level.layout().channels[upper.channel];
+        std::vector<Sums> by_layer(layers);
+        level.for_each_pair([&](const Ends& ends, const double* record) {
+            if (record[base.count] > 0) by_layer[ends.layer].add(base, record);
+        });
+        for (Layer layer = 0; layer < layers; ++layer)
+            prices[layer * layouts.num_channels() + upper.channel] =
+                by_layer[layer].prices(base, upper);
     }
     return prices;
 }

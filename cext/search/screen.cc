@@ -8,7 +8,14 @@ template <class Width>
 void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Group>& targets,
                   Width width) {
     const size_t arcs = parcel.num_arcs(), priced = level.layout().priced_cost();
-    const size_t most = (targets.size() + 1) * (arcs + 3);
+    const bool resizes = level.edge_term().reads_places;
+    size_t most = (targets.size() + 1) * (arcs + 3 * parcel.layers().size());
+    if (resizes) {
+        most += level.group(parcel.origin()).pairs.size();
+        for (const Group target : targets) most += level.group(target).pairs.size();
+    }
+    const ArcCode code = level.code();
+    Arc* const arc_of = at_least(arcs_, most);
     const bool directed = level.network().directed();
     const Group origin = parcel.origin();
     double* const rows = at_least(rows_, most * width);
@@ -25,6 +32,7 @@ void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Gr
             const double *record = level.record(pairs.get(parcel.arc(i))), *row = parcel.row(i);
             for (size_t c = 0; c < width; ++c) rows[size * width + c] = record[c] + sign * row[c];
             before[size] = record[priced];
+            arc_of[size] = parcel.arc(i);
         }
         // That treated each arc as a pair of its own. Mend those that end in the two groups.
         const auto row_of = [&](Arc arc) {
@@ -33,22 +41,57 @@ void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Gr
             const double* record = level.record(pairs.get(arc));
             copy_row(rows + size * width, record, width);
             before[size] = record[priced];
+            arc_of[size] = arc;
             return rows + size++ * width;
         };
-        const uint32_t incoming = parcel.position(make_arc(group, true));
-        if (incoming != kNone || parcel.internal()[0] > 0) {
-            double* own = row_of(make_arc(group, false));
-            for (size_t c = 0; c < width; ++c) own[c] += sign * parcel.internal()[c];
-            if (incoming != kNone) {
-                for (size_t c = 0; c < width; ++c) own[c] += sign * parcel.row(incoming)[c];
-                std::fill_n(rows + (first + incoming) * width, size_t{width}, 0.0);
+        for (const Layer layer : parcel.layers()) {
+            const uint32_t incoming = parcel.position(code.make(group, true, layer));
+            const double* internal = parcel.internal(layer);
+            if (incoming != kNone || internal[0] > 0) {
+                double* own = row_of(code.make(group, false, layer));
+                for (size_t c = 0; c < width; ++c) own[c] += sign * internal[c];
+                if (incoming != kNone) {
+                    for (size_t c = 0; c < width; ++c) own[c] += sign * parcel.row(incoming)[c];
+                    std::fill_n(rows + (first + incoming) * width, size_t{width}, 0.0);
+                }
             }
+            for (int in = 0; block && in <= directed; ++in)
+                if (const uint32_t i = parcel.position(code.make(group, in, layer)); i != kNone)
+                    subtract_row(row_of(code.make(origin, directed && !in, layer)), parcel.row(i),
+                                 width);
         }
-        for (int in = 0; block && in <= directed; ++in)
-            if (const uint32_t i = parcel.position(make_arc(group, in)); i != kNone)
-                subtract_row(row_of(make_arc(origin, directed && !in)), parcel.row(i), width);
+        // The group's other pairs keep their edges, but not their places.
+        if (const Arc *mended = arc_of + first + arcs, *end = arc_of + size; resizes)
+            pairs.for_each([&](Arc arc, Pair) {
+                if (parcel.position(arc) == kNone && std::find(mended, end, arc) == end)
+                    row_of(arc);
+            });
         block_ends_.push_back(size);
     }
+}
+
+Whereabouts Screen::locate(const Level& level, const Parcel& parcel,
+                           const std::vector<Group>& targets) {
+    const size_t size = block_ends_.back();
+    const ArcCode code = level.code();
+    Whereabouts where;
+    if (level.network().num_layers() > 1) {
+        where.layers = at_least(layers_, size);
+        for (size_t i = 0; i < size; ++i) layers_[i] = code.layer(arcs_[i]);
+    }
+    if (!level.edge_term().reads_places) return where;
+    where.places = at_least(places_, size);
+    const double moved = parcel.nodes().size(), left = level.size(parcel.origin()) - moved;
+    for (size_t block = 0, i = 0; block <= targets.size(); ++block) {
+        const Group group = block ? targets[block - 1] : parcel.origin();
+        const double own = block ? level.size(group) + moved : left;
+        for (; i < block_ends_[block]; ++i) {
+            const Group far = code.end(arcs_[i]);
+            const double other = far == parcel.origin() ? left : level.size(far);
+            places_[i] = level.edge_term().places(own, other, far == group, code.layer(arcs_[i]));
+        }
+    }
+    return where;
 }
 
 const std::vector<double>& Screen::scores(const Level& level, const Parcel& parcel,
@@ -57,7 +100,8 @@ const std::vector<double>& Screen::scores(const Level& level, const Parcel& parc
     const size_t size = block_ends_.back();
     Heartbeat::work(size);
     double* const change = at_least(after_, size + 1);
-    scorer_.priced_costs(level.tariff(), rows_.data(), size, change);
+    scorer_.priced_costs(level.tariff(), locate(level, parcel, targets), rows_.data(), size,
+                         change);
     for (size_t i = 0; i < size; ++i) change[i] -= before_[i];
 
     const auto block_change = [&](size_t block, Group group, int sign) {
@@ -65,16 +109,24 @@ const std::vector<double>& Screen::scores(const Level& level, const Parcel& parc
         for (size_t i = block ? block_ends_[block - 1] : 0; i < block_ends_[block]; ++i)
             sum += change[i];
         return sum + parcel.group_change(level, group, sign) +
-               sign * level.internal_edge_cost() * parcel.edges_along(make_arc(group, false));
+               sign * level.internal_edge_cost() * parcel.edges_with(group);
     };
     const double departure = block_change(0, parcel.origin(), -1);
     scores_.clear();
     for (size_t t = 0; t < targets.size(); ++t) {
         double score = departure + block_change(t + 1, targets[t], 1);
         // The arrival has scored the pairs between the two groups in full.
-        for (const bool incoming : {false, true})
-            if (const uint32_t i = parcel.position(make_arc(targets[t], incoming)); i != kNone)
-                score -= change[i];
+        if (level.edge_term().reads_places) {
+            for (size_t i = 0; i < block_ends_[0]; ++i)
+                if (level.code().end(arcs_[i]) == targets[t]) score -= change[i];
+        } else {
+            for (const Layer layer : parcel.layers())
+                for (const bool incoming : {false, true})
+                    if (const uint32_t i =
+                            parcel.position(level.code().make(targets[t], incoming, layer));
+                        i != kNone)
+                        score -= change[i];
+        }
         scores_.push_back(score);
     }
     return scores_;

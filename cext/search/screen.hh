@@ -24,8 +24,12 @@ class Screen {
     void fill(const Level& level, const Parcel& parcel, const std::vector<Group>& targets,
               Width width);
 
+    Whereabouts locate(const Level& level, const Parcel& parcel, const std::vector<Group>& targets);
+
     // Block 0 of the rows is the departure, block 1 + i the arrival at target i.
-    std::vector<double> rows_, before_, after_, scores_;
+    std::vector<double> rows_, before_, after_, places_, scores_;
+    std::vector<Arc> arcs_;  // of each row, from its block's group
+    std::vector<Layer> layers_;
     std::vector<size_t> block_ends_;
     Scorer scorer_;
 };

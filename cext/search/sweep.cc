@@ -45,7 +45,7 @@ class Sweep {
         for (size_t k = 0; k < pieces_.count(i + 1); ++k) {
             const Node node = pieces_.first(i + 1)[k];
             for (size_t a = 0; a < std::min<size_t>(network.num_arcs(node), 32); ++a)
-                __builtin_prefetch(&level_.partition()[end_of(network.arcs(node)[a])]);
+                __builtin_prefetch(&level_.partition()[network.neighbour(node, a)]);
         }
     }
     bool empties(const Parcel& parcel) const {

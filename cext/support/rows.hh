@@ -8,6 +8,13 @@
 
 namespace wsbm {
 
+template <class T>
+struct Span {
+    const T *first, *last;
+    const T* begin() const { return first; }
+    const T* end() const { return last; }
+};
+
 struct Rows {
     const double* first;
     size_t stride, size;

@@ -1,8 +1,10 @@
 // Random networks and hierarchies for the tests.
 #pragma once
 
+#include <array>
 #include <deque>
 #include <functional>
+#include <set>
 
 #include "core/hierarchy.hh"
 #include "families/registry.hh"
@@ -12,8 +14,10 @@ namespace wsbm {
 
 struct Sample {
     size_t num_nodes;
-    bool directed, degree_corrected = true;
-    std::vector<int64_t> sources, targets;
+    bool directed, shares_degrees = false;
+    EdgeModel edge_model = EdgeModel::degree_corrected;
+    size_t num_layers = 1;
+    std::vector<int64_t> sources, targets, layers;
     std::deque<std::vector<double>> columns;
     std::vector<Channel> channels;
 
@@ -23,6 +27,25 @@ struct Sample {
         for (size_t edge = 0; edge < edges; ++edge) {
             sources.push_back(random.below(nodes - 1));
             targets.push_back(random.below(nodes - 1));
+        }
+    }
+
+    // Picks one of the 36 kinds of edge model and layers. Comes before the channels.
+    void vary(size_t kind, Random& random) {
+        edge_model = EdgeModel(kind % 3);
+        num_layers = std::array{1, 3, 1, 9}[kind / 3 % 4];
+        shares_degrees = kind / 12 % 3 == 1;
+        std::set<std::array<int64_t, 3>> seen;
+        std::vector<int64_t> given_sources = std::move(sources), given_targets = std::move(targets);
+        for (size_t edge = 0; edge < given_sources.size(); ++edge) {
+            int64_t u = given_sources[edge], v = given_targets[edge],
+                    layer = random.below(num_layers);
+            if (!directed && u > v) std::swap(u, v);
+            const bool is_extra = !seen.insert({u, v, layer}).second || (u == v && kind >= 12);
+            if (is_extra && edge_model == EdgeModel::simple) continue;
+            sources.push_back(u);
+            targets.push_back(v);
+            layers.push_back(layer);
         }
     }
 
@@ -47,7 +70,10 @@ struct Sample {
         input.num_nodes = num_nodes;
         input.num_edges = sources.size();
         input.directed = directed;
-        input.degree_corrected = degree_corrected;
+        input.edge_model = edge_model;
+        input.num_layers = num_layers;
+        input.layers = layers.empty() ? nullptr : layers.data();
+        input.shares_degrees = shares_degrees;
         input.sources = sources.data();
         input.targets = targets.data();
         input.channels = channels;

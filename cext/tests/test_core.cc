@@ -29,12 +29,12 @@ double move_at_random(Hierarchy& hierarchy, Parcel& parcel, Mover& mover, Random
 
 TEST_SUITE("core") {
     TEST_CASE("a move's predicted change is the change of a fresh computation") {
-        for (size_t trial = 0; trial < 52; ++trial) {
+        for (size_t trial = 0; trial < 72; ++trial) {
             CAPTURE(trial);
             Random random(trial);
             Sample sample(14, 40, trial % 2, random);
-            sample.degree_corrected = trial % 4 < 2;
-            for (size_t i = 0; i <= trial % 3; ++i) add_family(sample, trial + 5 * i, random);
+            sample.vary(trial / 2, random);
+            for (size_t i = 0; i <= trial % 5 / 2; ++i) add_family(sample, trial + 5 * i, random);
             Hierarchy hierarchy(sample.network(), random_partitions(14, {6, 3, 2}, random),
                                 Objective());
             Parcel parcel;
@@ -80,6 +80,37 @@ TEST_SUITE("core") {
             CHECK(worst < 1e-3);
         }
         CHECK(narrower > 8);
+    }
+
+    TEST_CASE("independent layers cost what each would alone, but for the partitions") {
+        for (const size_t kind : {3, 4, 5, 9, 10}) {
+            Random random(kind);
+            Sample sample(14, 300, kind % 2, random);
+            sample.vary(kind, random);
+            std::vector<double> values(sample.sources.size());
+            for (double& value : values) value = random.exponential();
+            sample.add_channel("sphere", "sphere", {}, [&](size_t edge) { return values[edge]; });
+            const Partitions partitions = random_partitions(14, {5, 2}, random);
+            const TermWeights weights{1, 1, 0, 1};
+            const auto cost = [&](const Sample& of) {
+                return Hierarchy(of.network(), partitions, {weights, weights, weights}).entropy();
+            };
+            double total = 0;
+            for (int64_t layer = 0; layer < int64_t(sample.num_layers); ++layer) {
+                Sample alone(14, 0, sample.directed, random);
+                alone.edge_model = sample.edge_model;
+                std::vector<double> own;
+                for (size_t edge = 0; edge < values.size(); ++edge) {
+                    if (sample.layers[edge] != layer) continue;
+                    alone.sources.push_back(sample.sources[edge]);
+                    alone.targets.push_back(sample.targets[edge]);
+                    own.push_back(values[edge]);
+                }
+                alone.add_channel("sphere", "sphere", {}, [&](size_t edge) { return own[edge]; });
+                total += cost(alone);
+            }
+            CHECK(cost(sample) == doctest::Approx(total).epsilon(1e-12));
+        }
     }
 
     TEST_CASE("nothing drifts on extreme weights") {

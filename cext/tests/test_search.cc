@@ -33,10 +33,11 @@ Partitions run_search(const std::shared_ptr<const Network>& network, SearchSetti
 
 TEST_SUITE("search") {
     TEST_CASE("the screen is exact when only level 0 counts") {
-        for (size_t trial = 0; trial < 24; ++trial) {
+        for (size_t trial = 0; trial < 72; ++trial) {
             CAPTURE(trial);
             Random random(trial);
             Sample sample(20, 90, trial % 2, random);
+            sample.vary(trial / 2, random);
             add_family(sample, 2 + trial / 2 % 10, random);
             const Objective base_only{{}, {0, 0, 0, 0}, {0, 0, 0, 0}};
             const Hierarchy hierarchy(sample.network(), random_partitions(20, {4}, random),
@@ -128,10 +129,27 @@ TEST_SUITE("search") {
         for (Node node = 0; node < 200; ++node) REQUIRE(found[node] == node % 4);
     }
 
+    TEST_CASE("groups whose weights are reversed in a second layer are found") {
+        for (size_t seed = 0; seed < 5; ++seed) {
+            Random random(seed);
+            Sample sample(101, 2000, false, random);
+            sample.num_nodes = 100;
+            sample.num_layers = 2;
+            for (size_t edge = 0; edge < 2000; ++edge) sample.layers.push_back(edge % 2);
+            sample.add_channel("simplex", "simplex", {}, [&](size_t edge) {
+                return random.exponential() *
+                       ((sample.sources[edge] + sample.targets[edge] + edge) % 2 ? 1 : 8);
+            });
+            const Partition found = run_search(sample.network(Precision::search), {})[0];
+            for (Node node = 0; node < 100; ++node) REQUIRE(found[node] == node % 2);
+        }
+    }
+
     TEST_CASE("the search copes with tiny networks of every family") {
         for (size_t trial = 0; trial < 40; ++trial) {
             Random random(trial);
             Sample sample(2 + trial % 7, trial % 13, trial % 2, random);
+            sample.vary(trial, random);
             add_family(sample, trial, random);
             const Hierarchy found(sample.network(),
                                   run_search(sample.network(Precision::search), {}), Objective());
