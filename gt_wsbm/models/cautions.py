@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import pandas as pd
 
@@ -11,6 +14,19 @@ from gt_wsbm.models.catalogue.categorical import MAX_CLASSES
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, is_constant, looks_like_log_counts
 from gt_wsbm.models.scalar import RealModel
+
+_records: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
+
+
+@contextmanager
+def recorded() -> Iterator[list[str]]:
+    """A list that gets each distinct message of :func:`warn`, which still warns."""
+    messages: list[str] = []
+    token = _records.set((*_records.get(), messages))
+    try:
+        yield messages
+    finally:
+        _records.reset(token)
 
 
 def warn_about(covariate: Covariate) -> None:
@@ -21,6 +37,9 @@ def warn_about(covariate: Covariate) -> None:
 
 def warn(message: str) -> None:
     """Warn at the user's line, however deep inside the package the call is."""
+    for messages in _records.get():
+        if message not in messages:
+            messages.append(message)
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith(("gt_wsbm.", "graph_tool.")):
         level, frame = level + 1, frame.f_back

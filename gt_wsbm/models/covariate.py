@@ -74,6 +74,24 @@ class Covariate:
         return self.request is not None
 
     @property
+    def has_choices(self) -> bool:
+        """Whether its model or its strength correction is still to be chosen."""
+        return self.automatic or (self.effects is not None and self.effects.undecided)
+
+    @property
+    def lacks_estimates(self) -> bool:
+        return self.effects is not None and not self.effects.count
+
+    def candidates(self) -> list[Model]:
+        """The models to choose among: just its own, unless ``"auto"`` was asked for."""
+        if self.request is None:
+            return [self.model]
+        given = self.given
+        if self.effects is not None and not self.effects.undecided:
+            given = dataclasses.replace(given, offset=self.effects.offset)
+        return self.request.candidates(self.values[self.present], given)
+
+    @property
     def offset(self) -> Floats | None:
         return self.given.offset
 

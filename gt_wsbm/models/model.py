@@ -12,7 +12,7 @@ import numpy as np
 
 from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.conditions import Conditions, Edges
+from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions, Edges
 from gt_wsbm.models.effects import Response
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.pairs import Pairs, PairTree
@@ -48,6 +48,10 @@ class Model(ABC):
     @abstractmethod
     def example(self, size: int, rng: np.random.Generator) -> np.ndarray:
         """Some values inside the support, for ``check_model``."""
+
+    def candidates(self, values: np.ndarray, given: Conditions = NO_CONDITIONS) -> list[Model]:
+        """The models that this one stands for; only ``"auto"`` stands for others."""
+        return [self]
 
     def convert(self, column: np.ndarray) -> np.ndarray:
         """A property's values in the type that this model reads."""
