@@ -49,19 +49,19 @@ double Cavity::branch_probability(const Place& place) const {
 }
 
 double Cavity::parcel_edges(Group group) const {
-    return parcel_.edges_along(make_arc(group, false)) + parcel_.edges_along(make_arc(group, true));
+    return parcel_.edges_with(group);
 }
 
 // Edge ends in `from` that lead to `to`, in either direction.
 double Cavity::links(Group from, Group to) const {
-    double count = level_.record(level_.pair(to, make_arc(from, false)))[0];
+    double count = level_.edges_between(to, from);
     if (from == to)
         count *= 2;
     else if (hierarchy_.network().directed())
-        count += level_.record(level_.pair(to, make_arc(from, true)))[0];
+        count += level_.edges_between(from, to);
     const Group origin = parcel_.origin();
     if (to == origin) count -= parcel_edges(from);
-    if (from == origin) count -= parcel_edges(to) + (to == origin) * 2 * parcel_.internal()[0];
+    if (from == origin) count -= parcel_edges(to) + (to == origin) * 2 * parcel_.internal_edges();
     return count;
 }
 
@@ -78,14 +78,14 @@ Group Cavity::propose_group(double c, Random& random) const {
     size_t i = 0;
     for (double left = random.uniform() * neighbours_; i + 1 < parcel_.num_arcs(); ++i)
         if ((left -= parcel_.row(i)[0]) < 0) break;
-    const Group via = end_of(parcel_.arc(i)), origin = parcel_.origin();
+    const Group via = parcel_.far_group(i), origin = parcel_.origin();
     const double total = all_links(via);
     double left = random.uniform() * (total + c * count);
     if (left >= total) return any_group();
     // The parcel's own edges are counted in the table, so its group is dealt with apart.
     if ((left -= links(via, origin)) < 0) return origin;
     for (const auto [arc, pair] : level_.group(via).pairs.slots()) {
-        const Group end = end_of(arc);
+        const Group end = level_.code().end(arc);
         if (!pair || end == origin) continue;
         left -= level_.record(pair)[0] * (end == via ? 2 : 1);
         if (via == origin) left += parcel_.edges_along(arc);
@@ -99,7 +99,7 @@ double Cavity::group_probability(Group group, double c) const {
     if (neighbours_ == 0 || std::isinf(c)) return 1 / count;
     double sum = 0;
     for (size_t i = 0; i < parcel_.num_arcs(); ++i) {
-        const Group via = end_of(parcel_.arc(i));
+        const Group via = parcel_.far_group(i);
         const double total = all_links(via) + c * count;
         sum += parcel_.row(i)[0] * (total > 0 ? (links(via, group) + c) / total : 1 / count);
     }

@@ -13,7 +13,8 @@ TEST_SUITE("sampling") {
         for (size_t trial = 0; trial < 12; ++trial) {
             CAPTURE(trial);
             Random random(trial);
-            const Sample sample(12, 30, trial % 2, random);
+            Sample sample(12, 30, trial % 2, random);
+            sample.vary(trial, random);
             Hierarchy hierarchy(sample.network(), random_partitions(12, {7, 4, 2}, random),
                                 Objective());
             const size_t level = trial % 3;
