@@ -8,6 +8,9 @@ from gt_wsbm.models.channel import Channel
 
 SweepKind = Literal["single", "gibbs", "merge-split", "greedy-merge-split", "multilevel"]
 
+graph_tool_parts: tuple[str, ...]
+"""The headers of graph-tool that this build uses, without their ".hh"."""
+
 def draw_seed(generator: Any, /) -> int: ...
 
 class Network:
