@@ -175,7 +175,7 @@ struct MultilevelAdapter : LevelAdapter, graph_tool::MultivelStateBase {
         }
         const size_t group = propose_group(node, 0, generator);
         if (!to_neighbour || parcel.num_arcs() == 0) return group;
-        return end_of(parcel.arc(random.below(parcel.num_arcs())));
+        return parcel.far_group(random.below(parcel.num_arcs()));
     }
 
     double get_move_prob(size_t node, size_t, size_t to, bool, bool, bool) {
