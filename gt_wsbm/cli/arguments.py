@@ -189,6 +189,7 @@ def _add_fit_results(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the results").add_argument
     add("-o", "--out", metavar="DIR", help="their folder (default: the network's name with -fit)")
     _add_label(add)
+    add("--title", metavar="TEXT", help="the report's heading (default: the network's name)")
     add(
         "--samples",
         type=values.whole_number(4, 10**6),
@@ -232,7 +233,7 @@ def _add_resumable_search(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         const="",
         metavar="FIT",
-        help="continue from a saved fit (default: the one in --out)",
+        help="continue from a saved fit, or from a folder's checkpoint (default: --out)",
     )
 
 

@@ -15,12 +15,13 @@ _SUFFIXES = (".pdf", ".svg", ".png", ".eps", ".ps")
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
-    state, label, output = open_fit(arguments, DRAWING)
+    state, shown, output = open_fit(arguments, DRAWING)
     if output.suffix.lower() not in _SUFFIXES:
         raise ValueError(f"--out {output} should end in one of {', '.join(_SUFFIXES)}")
     weights = [covariate.name for covariate in problem_of(state).covariates]
     rec = 0 if arguments.weight is None else require_column(weights, arguments.weight, "--weight")
     console.stage("Drawing")
-    state.draw(output=output, label=label, rec=rec)
+    shown.pop("title", None)
+    state.draw(output=output, rec=rec, **shown)
     console.say(f"Wrote {output}")
     console.result({"output": str(output)})

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import re
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import gt_wsbm
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import inputs, results
 from gt_wsbm.cli.console import Console
-from gt_wsbm.cli.resume import continuation, note_undecided
+from gt_wsbm.cli.resume import continuation, note_undecided, resumed_file
 from gt_wsbm.cli.signals import Interrupts
 from gt_wsbm.cli.summary import print_fit, print_posterior, summarise
 from gt_wsbm.fitting.api import FitInterrupted
 from gt_wsbm.io.properties import to_graph
 from gt_wsbm.io.source import display_name
+from gt_wsbm.saved.fits import is_finished
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
@@ -26,11 +28,29 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     results.check_folder(folder, (arguments.file, arguments.nodes))
     for choice in arguments.model or []:
         inputs.make_model(choice, arguments.missing)  # A typo should not wait for a large file.
+    resumed = None if arguments.resume is None else resumed_file(arguments, folder)
     console.stage("Reading")
-    g, model = _start(arguments) if arguments.resume is None else continuation(arguments, folder)
-    label = inputs.find_label(g, arguments.label)
+    if resumed is None:
+        (g, model), earlier = _start(arguments), {}
+    else:
+        saved, model = continuation(arguments, resumed)
+        g, earlier = saved.g, saved.fit_info
+    options = inputs.model_options(arguments)
+    model |= options
+    shown = inputs.presentation(
+        g, arguments, earlier.get(inputs.PRESENTATION, {"title": _name(arguments)})
+    )
     if "reading" in g.gp:
         console.say(g.gp["reading"])
+    _mention_checkpoint(folder, resumed, console)
+
+    def noted(state: Any, is_cut_short: bool) -> Any:
+        state.fit_info[inputs.PRESENTATION] = shown
+        if not (state.fit_info["choices"] or arguments.model or options):
+            state.fit_info["choices"] = earlier.get("choices", [])
+        if is_cut_short:
+            note_undecided(state, model)
+        return state
 
     with inputs.executor_of(arguments) as executor:
         computing = {
@@ -41,18 +61,28 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
         }
         try:
             with console.without_announcements():
-                state = _search(g, model, arguments, computing)
+                state = gt_wsbm.fit(
+                    g,
+                    **model,
+                    effort=arguments.effort,
+                    restarts=arguments.restarts,
+                    time_limit=arguments.time_limit,
+                    checkpoint=lambda best: results.write_checkpoint(folder, noted(best, True)),
+                    **computing,
+                )
+                noted(state, False)
         except FitInterrupted as interrupt:
             if interrupt.state is None:
                 raise KeyboardInterrupt("interrupted before there was a fit to save") from None
-            state = interrupt.state
-            note_undecided(state, model)
+            state = noted(interrupt.state, True)
+            if _holds_other_fit(folder, resumed):
+                _set_aside(state, folder, console, interrupts)
         try:
-            _keep(state, folder, label, arguments, computing, console, interrupts)
+            _keep(state, folder, arguments, computing, console, interrupts)
         except KeyboardInterrupt:
-            saved = folder / inputs.SAVED_FIT
             raise KeyboardInterrupt(
-                f"interrupted; the best fit so far is saved, and --resume {saved} continues it"
+                "interrupted; the best fit so far is saved, and "
+                f"--resume {folder / inputs.SAVED_FIT} continues it"
             ) from None
 
 
@@ -82,21 +112,36 @@ def _start(arguments: Namespace) -> tuple[gt.Graph, dict[str, Any]]:
     return to_graph(network), {"recs": weights, "rec_types": models}
 
 
-def _search(g: gt.Graph, model: dict[str, Any], arguments: Namespace, computing: Any) -> Any:
-    return gt_wsbm.fit(
-        g,
-        **model | inputs.model_options(arguments),
-        effort=arguments.effort,
-        restarts=arguments.restarts,
-        time_limit=arguments.time_limit,
-        **computing,
+def _mention_checkpoint(folder: Path, resumed: Path | None, console: Console) -> None:
+    path = folder / inputs.CHECKPOINT
+    if resumed is not None:
+        console.say(f"Continuing from {resumed}.")
+    if path.exists() and not (resumed and resumed.samefile(path)):
+        console.problem(
+            f"warning: this run replaces {path}, the unfinished fit of an earlier one; "
+            f"--resume {folder} would continue that"
+        )
+
+
+def _holds_other_fit(folder: Path, resumed: Path | None) -> bool:
+    """Whether the folder has any fit but an unfinished one that this run has continued."""
+    path = folder / inputs.SAVED_FIT
+    return path.exists() and not (resumed and resumed.samefile(path) and not is_finished(path))
+
+
+def _set_aside(state: Any, folder: Path, console: Console, interrupts: Interrupts) -> NoReturn:
+    with suppress(KeyboardInterrupt), interrupts.deferred():
+        results.write_checkpoint(folder, state)
+        console.result(summarise(state))
+    raise KeyboardInterrupt(
+        f"interrupted; the earlier results are kept, the best fit so far is "
+        f"{folder / inputs.CHECKPOINT}, and --resume {folder} continues it"
     )
 
 
 def _keep(
     state: Any,
     folder: Path,
-    label: str | None,
     arguments: Namespace,
     computing: dict[str, Any],
     console: Console,
@@ -106,23 +151,23 @@ def _keep(
     summary, posterior = None, None
     try:
         with interrupts.deferred():
+            results.write_fit(folder, state, console)
             summary = summarise(state)
-            results.write_data(folder, state, summary)
             print_fit(summary, console)
+            written = results.write_tables(folder, state, summary)
         if arguments.samples:
             console.stage("Sampling")
             posterior = gt_wsbm.sample(state, samples=arguments.samples, **computing)
+            state.confidence = posterior.confidence_in(state)
             with interrupts.deferred():
+                results.write_fit(folder, state, console)
                 summary = summarise(state, posterior)
-                results.write_data(folder, state, summary, posterior)
-            print_posterior(summary, console)
-        written = list(results.DATA_FILES)
+                print_posterior(summary, console)
+                results.write_tables(folder, state, summary)
         if not arguments.no_figures:
-            written += results.write_figures(
-                folder, state, console, title=_name(arguments), label=label, posterior=posterior
-            )
+            written += results.write_figures(folder, state, console, posterior)
     except KeyboardInterrupt:
         console.result(summary)
         raise
-    console.say(f"Wrote {', '.join(written)} in {folder}")
+    console.say(f"Wrote {', '.join([inputs.SAVED_FIT, *written])} in {folder}")
     console.result(summary)

@@ -24,7 +24,9 @@ from gt_wsbm.io.wording import counted, listed, quoted
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.registry import lookup
 
-SAVED_FIT = "fit.wsbm"
+SAVED_FIT, CHECKPOINT = "fit.wsbm", "checkpoint.wsbm"
+PRESENTATION = "presentation"
+"""The entry of ``fit_info`` with the title, label and font of the figures."""
 
 _CONNECT_SECONDS = 10
 
@@ -98,6 +100,15 @@ def find_label(g: gt.Graph, label: str | None) -> str | None:
         return names[require_column(names, label, "--label")]
     except ValueError as error:
         raise ValueError(f"{error}; --nodes FILE adds annotations") from None
+
+
+def presentation(g: gt.Graph, arguments: Namespace, earlier: Any) -> dict[str, str]:
+    """The keywords of `report`: as the flags say, or else as the ``earlier`` figures had them."""
+    kept = earlier if isinstance(earlier, dict) else {}
+    shown = {key: getattr(arguments, key, None) for key in ("title", "label")}
+    shown = {key: kept.get(key) if value is None else value for key, value in shown.items()}
+    shown["label"] = find_label(g, shown["label"] or None)
+    return {key: str(value) for key, value in shown.items() if value}
 
 
 def saved_fit(path: str) -> Path:

@@ -12,8 +12,8 @@ from gt_wsbm.cli.signals import Interrupts
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
-    state, label, output = open_fit(arguments, REPORT)
+    state, shown, output = open_fit(arguments, REPORT)
     console.stage("Writing the report")
-    gt_wsbm.report(state, output, title=arguments.title, label=label)
+    gt_wsbm.report(state, output, **shown)
     console.say(f"Wrote {output}")
     console.result({"output": str(output)})

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
+import tempfile
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +14,20 @@ import numpy as np
 
 import gt_wsbm
 from gt_wsbm.cli.console import Console, describe, to_json
-from gt_wsbm.cli.inputs import SAVED_FIT
-from gt_wsbm.io.atomic import check_writable, replacing
+from gt_wsbm.cli.inputs import CHECKPOINT, PRESENTATION, SAVED_FIT
+from gt_wsbm.io.atomic import check_writable, remove_abandoned, replacing
 from gt_wsbm.io.export import write_csv, write_graphml
 from gt_wsbm.io.network import Column
-from gt_wsbm.saved.fits import save
+from gt_wsbm.saved.fits import is_finished, save
 from gt_wsbm.saved.network import fitted_network
 from gt_wsbm.states.access import memberships
 
 GROUPS, SUMMARY, GRAPH = "groups.csv", "summary.json", "network.graphml"
 DRAWING, REPORT = "hierarchy.pdf", "report.html"
-DATA_FILES = (SAVED_FIT, GROUPS, SUMMARY, GRAPH)
+EARLIER = "earlier.wsbm"
+TABLE_FILES = (GROUPS, SUMMARY, GRAPH)
 FIGURE_FILES = (DRAWING, REPORT)
+_ALL_FILES = (SAVED_FIT, CHECKPOINT, EARLIER, *TABLE_FILES, *FIGURE_FILES)
 
 _GROUP_COLUMN = re.compile(r"level_\d+|confidence")
 
@@ -34,7 +37,7 @@ def check_folder(folder: Path, inputs: Iterable[str | None]) -> None:
     absent = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name in DATA_FILES:
+        for name in (SAVED_FIT, CHECKPOINT, *TABLE_FILES):
             check_writable(folder / name)
     except OSError as error:
         is_file = isinstance(error, FileExistsError) and not folder.is_dir()
@@ -44,57 +47,99 @@ def check_folder(folder: Path, inputs: Iterable[str | None]) -> None:
         for path in absent:
             with suppress(OSError):
                 path.rmdir()
-    outputs = {os.path.realpath(folder / name) for name in DATA_FILES + FIGURE_FILES}
+    outputs = {os.path.realpath(folder / name) for name in _ALL_FILES}
     for given in filter(None, inputs):
         if os.path.realpath(given) in outputs:
             raise ValueError(f"the results would overwrite {given}; choose another --out")
+    remove_abandoned(folder, {Path(name).suffix for name in _ALL_FILES})
 
 
-def write_data(folder: Path, state: Any, summary: dict[str, Any], posterior: Any = None) -> None:
-    """Write all the data files, or leave all the earlier ones."""
+def write_checkpoint(folder: Path, state: Any) -> None:
+    """Save an unfinished fit beside whatever the folder holds."""
     folder.mkdir(parents=True, exist_ok=True)
-    if summary["stopped_early"]:
-        # After SIGTERM, a batch system waits only briefly before it kills the process.
-        save(state, folder / SAVED_FIT)
+    save(state, folder / CHECKPOINT)
+
+
+def write_fit(folder: Path, state: Any, console: Console) -> None:
+    """Replace the saved fit. The files that show the earlier one go just before it does."""
+    path = folder / SAVED_FIT
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as temporary:
+            save(state, temporary)
+            for name in TABLE_FILES + FIGURE_FILES:
+                (folder / name).resolve().unlink(missing_ok=True)
+            if state.fit_info["stopped_early"] and is_finished(path):
+                path.resolve().replace(folder / EARLIER)
+                console.problem(f"warning: the finished fit that was there is {folder / EARLIER}")
+    except OSError as error:
+        raise OSError(f"cannot write {path}: {_reason(error)}{_rescue(state)}") from None
+    (folder / CHECKPOINT).unlink(missing_ok=True)
+
+
+def _rescue(state: Any) -> str:
+    """Try the temporary folder, which is often on another disk, and say where the fit went."""
+    with suppress(OSError):
+        descriptor, name = tempfile.mkstemp(".wsbm", "gt-wsbm-")
+        os.close(descriptor)
+        try:
+            save(state, name)
+        except OSError:
+            os.unlink(name)
+            raise
+        return f". The fit is saved as {name}; --resume {name} --out DIR writes its results"
+    return ""
+
+
+def _reason(error: BaseException) -> str:
+    return getattr(error, "strerror", None) or describe(error)
+
+
+def write_tables(folder: Path, state: Any, summary: dict[str, Any]) -> list[str]:
+    """Write each file that can be written, and only then raise for those that could not."""
     network, _ = fitted_network(state)
-    groups: dict[str, Column] = {f"level_{i}": b for i, b in enumerate(memberships(state))}
-    if posterior is not None:
-        groups["confidence"] = np.round(posterior.confidence_in(state), 4)
+    nodes = node_columns(state)
     # Gephi shows the attribute "label". The groups of an earlier fit make way for the new ones.
     network.node_columns = {
-        f"earlier_{name}" if _GROUP_COLUMN.fullmatch(name) else name: column
+        f"earlier_{name}" if name in nodes or _GROUP_COLUMN.fullmatch(name) else name: column
         for name, column in ({"label": network.names} | network.node_columns).items()
-    } | groups
-
-    with ExitStack() as stack:
-        paths = {name: stack.enter_context(replacing(folder / name)) for name in DATA_FILES}
-        save(state, paths[SAVED_FIT])
-        write_csv(
-            paths[GROUPS], {"node": network.names} | {k: v.tolist() for k, v in groups.items()}
-        )
-        paths[SUMMARY].write_text(to_json(summary) + "\n", encoding="utf-8")
-        write_graphml(paths[GRAPH], network)
-    # They show the fit that has just been replaced.
-    for name in FIGURE_FILES:
-        with suppress(OSError):
-            (folder / name).unlink()
-
-
-def write_figures(
-    folder: Path,
-    state: Any,
-    console: Console,
-    *,
-    title: str | None,
-    label: str | None,
-    posterior: Any,
-) -> list[str]:
-    """Write the figures, and return the names of those that did not fail."""
+    } | nodes
+    rows = {"node": network.names} | {name: column.tolist() for name, column in nodes.items()}
     writers: dict[str, Callable[[Path], object]] = {
-        DRAWING: lambda path: state.draw(output=path, label=label),
-        REPORT: lambda path: gt_wsbm.report(
-            state, path, title=title, label=label, posterior=posterior
-        ),
+        GROUPS: lambda path: write_csv(path, rows),
+        SUMMARY: lambda path: path.write_text(to_json(summary) + "\n", encoding="utf-8"),
+        GRAPH: lambda path: write_graphml(path, network),
+    }
+    failures = []
+    for name, write in writers.items():
+        try:
+            with replacing(folder / name) as temporary:
+                write(temporary)
+        except (OSError, MemoryError) as error:
+            failures.append(f"{folder / name}: {_reason(error)}")
+    if failures:
+        raise OSError(
+            f"cannot write {'; '.join(failures)}. The fit is saved, and --resume "
+            f"{folder / SAVED_FIT} writes its results again"
+        )
+    return list(writers)
+
+
+def node_columns(state: Any) -> dict[str, Column]:
+    """What the fit says of each node."""
+    columns: dict[str, Column] = {f"level_{i}": b for i, b in enumerate(memberships(state))}
+    if state.confidence is not None:
+        columns["confidence"] = np.round(state.confidence, 4)
+    return columns
+
+
+def write_figures(folder: Path, state: Any, console: Console, posterior: Any) -> list[str]:
+    """Write the figures, and return the names of those that did not fail."""
+    shown = state.fit_info[PRESENTATION]
+    drawn = {key: value for key, value in shown.items() if key != "title"}
+    writers: dict[str, Callable[[Path], object]] = {
+        DRAWING: lambda path: state.draw(output=path, **drawn),
+        REPORT: lambda path: gt_wsbm.report(state, path, **shown, posterior=posterior),
     }
     written = []
     for name, write in writers.items():

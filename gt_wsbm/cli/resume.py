@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import inputs
 from gt_wsbm.cli.saved import add_annotations
 from gt_wsbm.cli.values import ModelChoice
@@ -20,12 +19,24 @@ from gt_wsbm.saved.fits import load
 from gt_wsbm.saved.network import fitted_network
 from gt_wsbm.states.access import arguments_of, is_nested, partitions
 
+# What "auto" chooses, unless these keywords say.
+_CHOSEN = ("deg_corr", "edge_model", "layer_model", "strength_corr")
 
-def continuation(arguments: Namespace, folder: Path) -> tuple[gt.Graph, dict[str, Any]]:
-    """The graph of the saved fit, and the keywords of `fit` that continue from it."""
-    path = inputs.saved_fit(arguments.resume) if arguments.resume else folder / inputs.SAVED_FIT
-    if not path.exists():
-        raise ValueError(f"--resume found no saved fit at {path}")
+
+def resumed_file(arguments: Namespace, folder: Path) -> Path:
+    """The file that was named, or else a folder's checkpoint, which is newer than its fit."""
+    given = Path(arguments.resume).expanduser() if arguments.resume else folder
+    if given.name == inputs.SAVED_FIT and not given.exists():
+        given = given.parent  # A run that was killed has left only its checkpoint.
+    found = [given / inputs.CHECKPOINT, given / inputs.SAVED_FIT] if given.is_dir() else [given]
+    for path in found:
+        if path.exists():
+            return path
+    raise ValueError(f"--resume found no saved fit at {found[-1]}")
+
+
+def continuation(arguments: Namespace, path: Path) -> tuple[Any, dict[str, Any]]:
+    """The saved state, and the keywords of `fit` that continue from it."""
     state = load(path)
     saved, _ = fitted_network(state)
     weights = saved.weights or []
@@ -41,7 +52,8 @@ def continuation(arguments: Namespace, folder: Path) -> tuple[gt.Graph, dict[str
     if arguments.nodes is not None:
         add_annotations(state.g, saved.names, arguments.nodes)
 
-    model = arguments_of(state) | {"recs": weights}
+    asked = state.fit_info.get("asked", {})
+    model = arguments_of(state) | {"recs": weights} | {k: asked[k] for k in _CHOSEN if k in asked}
     if arguments.model:
         model["rec_types"] = inputs.models_of(weights, arguments)
     else:
@@ -53,15 +65,16 @@ def continuation(arguments: Namespace, folder: Path) -> tuple[gt.Graph, dict[str
     nested = is_nested(state) and not arguments.flat
     bounds = {key: state.fit_info[key] for key in ("B_min", "B_max") if key in state.fit_info}
     start = partitions(state) if nested else partitions(state)[:1]
-    return state.g, model | bounds | {"nested": nested, "bs": start}
+    return state, model | bounds | {"nested": nested, "bs": start}
 
 
 def note_undecided(state: Any, model: dict[str, Any]) -> None:
-    """Record the weights for which an interrupt kept "auto" from choosing, so that it still can."""
-    decided = {choice["covariate"] for choice in state.fit_info["choices"]}
+    """Record what an interrupt kept "auto" from choosing, so that it still can."""
+    if state.fit_info["choices"]:
+        return
     pairs = zip(model["recs"], model["rec_types"], strict=True)
-    automatic = [name for name, requested in pairs if requested.name == "auto"]
-    state.fit_info["undecided"] = [name for name in automatic if name not in decided]
+    state.fit_info["undecided"] = [name for name, requested in pairs if requested.name == "auto"]
+    state.fit_info["asked"] = {name: model.get(name) for name in _CHOSEN}
 
 
 def _check_same(network: Network, saved: Network, path: Path) -> None:

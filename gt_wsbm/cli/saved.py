@@ -12,15 +12,15 @@ import numpy as np
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import inputs
 from gt_wsbm.io.atomic import check_writable
-from gt_wsbm.io.network import Column, Network
+from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.properties import to_property
 from gt_wsbm.io.tables.annotations import annotate
 from gt_wsbm.saved.fits import load
-from gt_wsbm.saved.network import fitted_network
+from gt_wsbm.states.view import FitView
 
 
-def open_fit(arguments: Namespace, default_name: str) -> tuple[Any, str | None, Path]:
-    """The state, the vertex property that labels its groups, and the file to write."""
+def open_fit(arguments: Namespace, default_name: str) -> tuple[Any, dict[str, Any], Path]:
+    """The state, the keywords that say how to show it, and the file to write."""
     path = inputs.saved_fit(arguments.fit)
     state = load(path)
     output = path.parent if arguments.out is None else Path(arguments.out).expanduser()
@@ -31,8 +31,9 @@ def open_fit(arguments: Namespace, default_name: str) -> tuple[Any, str | None, 
             raise ValueError(f"that would overwrite {given}; choose another --out")
     check_writable(output)
     if arguments.nodes is not None:
-        add_annotations(state.g, fitted_network(state)[0].names, arguments.nodes)
-    return state, inputs.find_label(state.g, arguments.label), output
+        add_annotations(state.g, objects(FitView(state).names), arguments.nodes)
+    earlier = state.fit_info.get(inputs.PRESENTATION)
+    return state, inputs.presentation(state.g, arguments, earlier), output
 
 
 def add_annotations(g: gt.Graph, names: Column, path: str) -> None:

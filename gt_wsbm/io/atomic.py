@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import errno
+import fcntl
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gt_wsbm.io.source import PathLike
+
+_TEMPORARY = re.compile(r"\.[0-9a-f]{12}(\.\w+)")
 
 
 def _make_temporary(path: PathLike) -> tuple[Path, Path]:
@@ -37,11 +41,29 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a file to write, which takes the place of ``path`` if the block ends normally."""
     temporary, target = _make_temporary(path)
     try:
-        yield temporary
-        with temporary.open("rb") as stream:
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        with temporary.open("rb") as held:
+            # The lock ends with the process, which tells `remove_abandoned` that it is dead.
+            with suppress(OSError):
+                fcntl.flock(held, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            yield temporary
+            with temporary.open("rb") as stream:
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+    except OSError as error:
+        if error.errno is None or error.filename not in (None, str(temporary)):
+            raise
+        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def remove_abandoned(folder: Path, suffixes: Collection[str]) -> None:
+    """Remove the files that `replacing` was writing in processes that have been killed."""
+    for path in folder.glob(".*"):
+        match = _TEMPORARY.fullmatch(path.name)
+        if match and match[1] in suffixes and path.is_file():
+            with suppress(OSError), path.open("r+b") as stream:
+                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                path.unlink()

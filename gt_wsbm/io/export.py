@@ -12,7 +12,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from gt_wsbm.io.network import Column, Network, is_vector
+from gt_wsbm.io.network import Column, Network, is_numeric, is_vector, unused_name
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -20,6 +20,10 @@ _NEGATIVE_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _HIDDEN_FORMULA = re.compile(r'([;\t\r\n])(?=[ "]*[=+\-@])')
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _BLOCK = 2**16
+# Gephi takes these for a position, size or colour, unless their key is declared for all elements.
+_GEPHI_STYLES = {"r", "g", "b", "color", "x", "y", "z", "xpos", "ypos", "zpos", "size"}
+# Gephi holds a weight in single precision.
+_LIGHTEST, _HEAVIEST = 1e-37, 1e38
 
 
 def inert(text: str) -> str:
@@ -45,6 +49,7 @@ def write_graphml(path: Path, network: Network) -> None:
     keys: list[str] = []
     nodes = _declare(network.node_columns, "node", keys)
     edges = _declare(network.edge_columns, "edge", keys)
+    edges |= _declare_gephi_weight(network, keys)
     direction = "directed" if network.directed else "undirected"
     with path.open("w", encoding="utf-8") as stream:
         stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
@@ -81,10 +86,41 @@ def _declare(columns: Mapping[str, Column], scope: str, keys: list[str]) -> dict
         if kind == "long" and np.all((column > -(2**31)) & (column < 2**31)):
             kind = "int"
         key = f"d{len(keys)}"
-        name = quoteattr(_xml_text(name))
-        keys.append(f'<key id="{key}" for="{scope}" attr.name={name} attr.type="{kind}"/>\n')
+        keys.append(_key(key, "all" if name.lower() in _GEPHI_STYLES else scope, name, kind))
         declared[key] = column.astype(float) if kind == "double" else column
     return declared
+
+
+def _key(key: str, scope: str, name: str, kind: str) -> str:
+    name = quoteattr(_xml_text(name))
+    return f'<key id="{key}" for="{scope}" attr.name={name} attr.type="{kind}"/>\n'
+
+
+def _declare_gephi_weight(network: Network, keys: list[str]) -> dict[str, Column]:
+    """Gephi weighs an edge by its last value whose key has the id or the name "weight"."""
+    columns = network.edge_columns
+    rivals = [name for name in columns if name.lower() in ("weight", "edge weight")]
+    numeric = [name for name in (*(network.weights or []), *rivals) if is_numeric(columns[name])]
+    if not numeric or not len(network.sources):
+        return {}
+    weights = _positive(columns[numeric[0]].astype(float))
+    if "weight" not in columns:
+        keys.append(_key("gephi_weight", "edge", "weight", "double"))
+        return {"gephi_weight": weights}
+    if len(rivals) == 1 and np.array_equal(weights, columns["weight"]):
+        return {}
+    keys.append(_key("weight", "edge", unused_name("gephi_weight", columns), "double"))
+    return {"weight": weights}
+
+
+def _positive(values: Column) -> Column:
+    """In the same order, and unchanged where they can be: Gephi drops an edge of weight 0."""
+    finite = np.isfinite(values)
+    shifted = np.where(finite, values - values[finite].min(initial=0.0), 0.0)
+    if (largest := shifted.max()) > _HEAVIEST or 0 < largest < 1 / _HEAVIEST**0.5:
+        shifted /= largest
+    lightest = shifted[shifted > 0].min() / 10 if largest > 0 else 1.0
+    return np.asarray(np.maximum(shifted, max(lightest, _LIGHTEST)))
 
 
 def _value(value: Any) -> str:

@@ -148,6 +148,15 @@ def load(path: PathLike) -> WeightedState | NestedWeightedState:
     return state
 
 
+def is_finished(path: Path) -> bool:
+    """Whether a file holds a fit whose search ran to its end. Only the manifest is read."""
+    try:
+        with path.open("rb") as stream, open_archive(stream) as archive, _damage():
+            return not Reader(archive).json(MANIFEST)["fit_info"].get("stopped_early")
+    except (OSError, ValueError):
+        return False
+
+
 @contextmanager
 def _damage() -> Iterator[None]:
     """Whatever goes wrong with the contents of a manifest, the file is at fault."""

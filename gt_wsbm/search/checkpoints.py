@@ -18,7 +18,7 @@ _MOST_SHARE = 0.05
 class Checkpoints:
     """Shared by the searches of one fit. Those in other processes go without."""
 
-    def __init__(self, write: Callable[[Any], None]) -> None:
+    def __init__(self, write: Callable[[Any], None] | None) -> None:
         self._write, self._lock = write, threading.Lock()
         self._best, self._unwritten = math.inf, None
         self._pause = FIRST_PAUSE
@@ -26,7 +26,7 @@ class Checkpoints:
 
     def offer(self, length: float, found: Callable[[], Any], *, is_last: bool = False) -> None:
         """A search's best so far, which is fetched only if it is needed, or is its last word."""
-        if not (is_last or time.monotonic() >= self._due):
+        if self._write is None or not (is_last or time.monotonic() >= self._due):
             return
         with self._lock:
             if length < self._best:
@@ -43,8 +43,4 @@ class Checkpoints:
             self._due = now + max(self._pause, (now - started) / _MOST_SHARE)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _nothing, ()
-
-
-def _nothing() -> None:
-    return None
+        return Checkpoints, (None,)

@@ -8,7 +8,6 @@ import pytest
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.cli import results
 
 FIT = "fit teams.csv --weight calls --model poisson --seed 1 --out result"
 QUICK = FIT + " --no-figures"
@@ -24,10 +23,6 @@ def summary(folder="result"):
 def groups():
     with open("result/groups.csv", newline="", encoding="utf-8") as stream:
         return list(csv.DictReader(stream))
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
 def test_a_fit_says_what_it_read_and_writes_every_file(cli, teams):
@@ -123,18 +118,6 @@ def test_a_failed_figure_does_not_cost_the_fit(cli, monkeypatch):
     assert sorted(os.listdir("result")) == DATA
 
 
-def test_a_failed_run_leaves_earlier_results_whole(cli, monkeypatch):
-    def fail(*arguments):
-        raise OSError("no space left")
-
-    cli(QUICK)
-    Path("result/hierarchy.pdf").write_text("of the first fit")
-    earlier = contents("result")
-    monkeypatch.setattr(results, "write_graphml", fail)
-    assert cli(QUICK + " --groups 5").status == 2
-    assert contents("result") == earlier
-
-
 class TestResume:
     @pytest.mark.parametrize(
         "line",
@@ -181,5 +164,6 @@ def test_a_dask_cluster_gives_the_local_result(cli):
         n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
     ) as cluster:
         done = cli(f"{line} --scheduler {cluster.scheduler_address}")
+        assert (done.status, done.err) == (0, "")
         assert cluster.scheduler.n_tasks >= 3
     assert json.loads(done.out)["entropy"] == local["entropy"]

@@ -71,3 +71,34 @@ def test_a_closed_pipe_and_a_plain_locale_do_not_cost_the_fit(tmp_path):
     )
     os.close(writer)
     assert "José" in (tmp_path / "groups.csv").read_text(encoding="utf-8")
+
+
+KILLED = """
+import os, signal, sys
+from gt_wsbm.cli import main
+from gt_wsbm.saved import archive
+from gt_wsbm.search import checkpoints
+
+write, calls = archive.Writer.write, []
+
+def killed_in_the_second(*arguments):
+    if calls:
+        os.kill(os.getpid(), signal.SIGKILL)
+    calls.append(write(*arguments))
+
+checkpoints.FIRST_PAUSE, archive.Writer.write = 0.0, killed_in_the_second
+main(sys.argv[1:])
+"""
+
+
+def test_a_killed_run_is_resumed_from_its_checkpoint(cli):
+    line = "fit --collection celegansneural --model geometric --seed 1 --no-figures --out result"
+    done = subprocess.run([sys.executable, "-c", KILLED, *line.split()], timeout=120)
+    assert done.returncode == -signal.SIGKILL
+    assert [name for name in os.listdir("result") if name[0] != "."] == ["checkpoint.wsbm"]
+    assert len(os.listdir("result")) > 1
+    so_far = wsbm.load("result/checkpoint.wsbm").entropy()
+
+    assert "Continuing from result/checkpoint.wsbm" in cli(line + " --resume").out
+    assert wsbm.load("result/fit.wsbm").entropy() <= so_far + 1e-6
+    assert len(os.listdir("result")) == 4

@@ -39,5 +39,9 @@ def test_a_checkpoint_that_fails_does_not_cost_the_fit(g, tmp_path):
         assert wsbm.fit(g, effort="quick", checkpoint=disk_full).entropy() > 0
 
 
-def test_other_processes_get_no_checkpoints():
-    assert pickle.loads(pickle.dumps(checkpoints.Checkpoints(lambda found: None))) is None
+def test_a_copy_in_another_process_writes_nothing(g):
+    written = []
+    here = checkpoints.Checkpoints(written.append)
+    pickle.loads(pickle.dumps(here)).offer(1.0, lambda: pytest.fail("fetched"), is_last=True)
+    here.offer(1.0, lambda: "best", is_last=True)
+    assert written == ["best"]
