@@ -37,6 +37,8 @@ from gt_wsbm.prediction.validation import cross_validate as cross_validate
 from gt_wsbm.reporting.page import report as report
 from gt_wsbm.saved.fits import load as load
 from gt_wsbm.selection.comparison import compare as compare
+from gt_wsbm.selection.effects import coefficients as coefficients
+from gt_wsbm.selection.effects import effects as effects
 from gt_wsbm.selection.odds import log_odds as log_odds
 from gt_wsbm.selection.odds import weight_evidence as weight_evidence
 from gt_wsbm.states.convert import from_graph_tool as from_graph_tool

@@ -31,7 +31,7 @@ _exact_networks: weakref.WeakKeyDictionary[Problem, Built] = weakref.WeakKeyDict
 
 
 def build_network(problem: Problem, exact: bool) -> Built:
-    lowered = lower(problem)
+    lowered = lower(problem, exact)
     network = core.Network(lowered.problem, lowered.channels, exact)
     return Built(network, lowered.columns, lowered.constant)
 

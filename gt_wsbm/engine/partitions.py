@@ -79,3 +79,8 @@ def mixes_labels(problem: Problem, groups: Labels) -> bool:
     label_of = np.empty(groups.max() + 1, np.int64)
     label_of[groups] = problem.clabel
     return bool(np.any(label_of[groups] != problem.clabel))
+
+
+def ungrouped(problem: Problem) -> list[Labels]:
+    """The hierarchy with as few groups as the constraints allow."""
+    return [np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel]

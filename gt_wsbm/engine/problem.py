@@ -45,7 +45,7 @@ class Problem(Specification):
     @property
     def has_choices(self) -> bool:
         """Whether ``"auto"`` has anything left to choose."""
-        return bool(self.undecided) or any(c.automatic for c in self.covariates)
+        return bool(self.undecided) or any(c.has_choices for c in self.covariates)
 
     @property
     def describes_edges(self) -> bool:

@@ -15,14 +15,17 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.io.atomic import check_writable
 from gt_wsbm.io.memory import as_graph
+from gt_wsbm.models.cautions import recorded
 from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.scope import TasksInterrupted
 from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
 from gt_wsbm.search.auto import search_automatic
+from gt_wsbm.search.candidates import announcements
 from gt_wsbm.search.checkpoints import Checkpoints
 from gt_wsbm.search.run import Found, SearchInterrupted, search
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states.access import State, make_state
+from gt_wsbm.states.corrections import columns_named
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, with_graph_defaults
 from gt_wsbm.states.partitions import read_hierarchy
 
@@ -82,6 +85,8 @@ def fit(
     recs, rec_types, rec_params, deg_corr, eweight, clabel, pclabel, weights_only
         As for :class:`WeightedState`. Without ``rec_types``, each covariate's model is chosen
         from the data. The sides of a bipartite matrix are the default ``pclabel``.
+    edge_model, strength_corr, regressors, offset, trials, ec, layer_model
+        As for :class:`WeightedState`, but ``layer_model`` is ``"auto"`` by default.
     nested : bool
         Fit a hierarchy, or a single partition.
     seed : int, optional
@@ -132,10 +137,12 @@ def fit(
     if not isinstance(g, gt.Graph):
         g = as_graph(g)
         if recs is None and "weights" in g.gp:
-            recs = list(g.gp["weights"])
+            recs = [name for name in g.gp["weights"] if name not in columns_named(g, model)]
     elif recs is None and eweight is None:
         _warn_of_unused_weights(g)
-    problem = make_problem(g, recs, rec_types, rec_params, **with_graph_defaults(g, model))
+    model = with_graph_defaults(g, model) | {"layer_model": layer_model or "auto"}
+    with recorded() as cautions:
+        problem = make_problem(g, recs, rec_types, rec_params, **model)
     deadline = None if time_limit is None else started + number("time_limit", time_limit)
     settings = make_settings(
         problem, nested, effort, B_min, B_max, threads, deadline, progress, executor
@@ -143,7 +150,7 @@ def fit(
     start = None if bs is None else read_hierarchy(g, problem, bs)
     if start is not None and not nested and len(start) > 1:
         raise ValueError("a flat fit starts from one partition; pass bs=[b]")
-    choices: list[dict[str, Any]] = []
+    chosen: dict[str, Any] = {"choices": []}
 
     def finish(found: Found, stopped_early: bool) -> State:
         state = make_state(g, found.problem, found.partitions, nested)
@@ -155,20 +162,22 @@ def fit(
             "B_max": None if B_max is None else settings.B_max,
             "seconds": time.time() - started,
             "stopped_early": stopped_early,
-            "choices": choices,
+            "warnings": cautions,
+            **chosen,
         }
         return state
 
     if checkpoint is not None:
         write = _writer(checkpoint)
-        checkpoints = Checkpoints(lambda found: write(finish(_best([found]), True)))
+        checkpoints = Checkpoints(lambda found: write(finish(found, True)))
         settings = dataclasses.replace(settings, checkpoints=checkpoints)
 
     runs: list[Found] = []
     try:
-        if any(covariate.automatic for covariate in problem.covariates):
-            first, choices = search_automatic(problem, settings, seeds[0], start)
-            _announce(choices)
+        if problem.has_choices:
+            first, chosen = search_automatic(problem, settings, seeds[0], start)
+            for line in announcements(chosen):
+                print(line, file=sys.stderr)
             runs, problem = [first], first.problem
         shared, left = (problem, settings, start), seeds[len(runs) :]
         runs += run_tasks(_restart, shared, left, threads=threads, executor=executor)
@@ -202,14 +211,7 @@ def _restart(shared: tuple[Problem, Settings, list[Labels] | None], seed: int) -
 
 
 def _best(runs: list[Found]) -> Found:
-    """The best run, whose models stay as they are even if the choice among them was cut short."""
-    found = min(runs, key=lambda run: run.entropy)
-    if not any(covariate.automatic for covariate in found.problem.covariates):
-        return found
-    covariates = tuple(dataclasses.replace(c, request=None) for c in found.problem.covariates)
-    return dataclasses.replace(
-        found, problem=dataclasses.replace(found.problem, covariates=covariates)
-    )
+    return min(runs, key=lambda run: run.entropy)
 
 
 def _rescued(outcome: Any) -> Iterator[Found]:
@@ -220,10 +222,3 @@ def _rescued(outcome: Any) -> Iterator[Found]:
     elif isinstance(outcome, TasksInterrupted):
         for inner in outcome.outcomes:
             yield from _rescued(inner)
-
-
-def _announce(choices: list[dict[str, Any]]) -> None:
-    for choice in choices:
-        margin = choice["margin"]
-        lead = "the only candidate" if margin is None else f"{margin:,.1f} nats ahead of the next"
-        print(f"auto: {choice['model']!r} for {choice['covariate']!r}, {lead}", file=sys.stderr)

@@ -122,3 +122,18 @@ def _components(
     kind = object if "string" in value_type else None
     table = np.array([list(vector) for vector in vectors], dtype=kind)
     return {f"{name}[{k}]": table[:, k] for k in range(usual)}
+
+
+def edge_column(g: gt.Graph, keyword: str, given: Any, index: Indices) -> tuple[str, np.ndarray]:
+    """The name and the values, numbers or objects, of an edge property or of its name."""
+    if isinstance(given, str) and given not in g.ep:
+        known = ", ".join(map(repr, g.ep.keys())) or "none"
+        raise ValueError(f"{keyword}: the graph has no edge property {given!r}; it has {known}")
+    prop = g.ep[given] if isinstance(given, str) else given
+    if not isinstance(prop, gt.PropertyMap) or prop.key_type() != "e":
+        raise TypeError(f"{keyword} must be an edge property map or the name of one")
+    if getattr(prop.get_graph(), "base", None) is not g.base:
+        raise ValueError(f"{keyword} belongs to another graph; use g.copy_property")
+    if "vector" in prop.value_type():
+        raise TypeError(f"{keyword} must hold one value for each edge, not {prop.value_type()}")
+    return next(iter(read_columns(g, given, 0, index).items()))

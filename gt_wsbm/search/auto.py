@@ -1,30 +1,29 @@
-"""``"auto"``: choosing each covariate's model for little more than the price of one fit.
+"""``"auto"``: choosing the whole model for the price of a few fits.
 
-A quick search under provisional models gives a hierarchy on which all candidates are scored. The
-winners get the full search. A rival that is still close gets a quick search of its own, since
-any hierarchy favours the model that found it.
+Every candidate is scored on one group, where no search can flatter it. Quick searches then give
+hierarchies to score them on. A hierarchy favours the model that found it, most of all where groups
+stand in for a correction of strength or degree, so each side of those two questions gets a quick
+search of its own. The winner gets the full search, and a close rival a last quick one.
 """
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.engine.partitions import compact, project
+from gt_wsbm.engine.partitions import compact, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.catalogue.binomial import Binomial
-from gt_wsbm.models.covariate import Covariate
-from gt_wsbm.models.model import Model
+from gt_wsbm.models.effects import Effects
+from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.parallel.scope import TasksInterrupted
-from gt_wsbm.search.run import Found, search
-from gt_wsbm.search.scoring import Scored, candidates_of, score, with_models
+from gt_wsbm.search.candidates import account, structures_of, weight_candidates
+from gt_wsbm.search.run import Found, probe, search
+from gt_wsbm.search.scoring import Candidate, Choice, Scored, score
 from gt_wsbm.search.settings import Settings
-
-Choices = list[dict[str, Any]]
 
 # A candidate is close if a hierarchy of its own might make up the gap: this many nats, plus so
 # many per edge.
@@ -32,120 +31,170 @@ _CLOSE, _CLOSE_PER_EDGE = 10.0, 0.05
 
 
 def search_automatic(
-    problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
-) -> tuple[Found, Choices]:
-    """Search for a hierarchy, and for the model of each automatic covariate."""
-    candidates = [_candidates(covariate) for covariate in problem.covariates]
-    if all(len(models) == 1 for models in candidates):
-        found = search(problem, settings, seed, start)
-        return _conclude(
-            found.problem, [score(problem, found.partitions, settings.nested, candidates)]
-        )
-
-    quick = dataclasses.replace(settings, effort="quick")
-    latest: Found | None = None
+    problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None = None
+) -> tuple[Found, dict[str, Any]]:
+    """Search for a hierarchy and for all that is left to ``"auto"``; and say what was chosen."""
+    if not problem.has_choices:
+        return search(problem, settings, seed, start), {"choices": []}
+    contest = _Contest(problem, settings, seed, start)
     try:
-        latest = search(_held(problem, [c.model for c in problem.covariates]), quick, seed, start)
-        trials = [score(problem, latest.partitions, settings.nested, candidates)]
-        winners = trials[0].best
-        if not settings.out_of_time():
-            latest = search(with_models(problem, winners), settings, seed, start)
-            trials += _rescored(problem, latest, trials[0], settings.nested)
-        # If both searches ended at one hierarchy, it is too plain for a rival to find another.
-        leader = min(trials, key=lambda trial: trial.length)
-        rivals = _rivals(leader, problem, winners) if len(trials) > 1 else None
-        if rivals is not None and not settings.out_of_time():
-            latest = search(_held(problem, rivals), quick, seed, leader.partitions)
-            trials += _rescored(problem, latest, leader, settings.nested)
-        return _conclude(problem, trials)
+        contest.run()
     except KeyboardInterrupt as interrupt:
-        raise TasksInterrupted([latest, interrupt]) from None
+        raise TasksInterrupted([contest.latest, interrupt]) from None
+    best = contest.leader
+    chosen = best.best.applied(problem)
+    closing = sum(covariate.closing_cost for covariate in chosen.covariates)
+    return Found(chosen, best.partitions, best.length - closing), account(problem, contest.trials)
 
 
 def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) -> Problem:
-    """Choose the ``"auto"`` models and fit the open parameters, on this very hierarchy."""
-    covariates = problem.covariates
-    if any(covariate.automatic for covariate in covariates):
-        scored = score(problem, compact(partitions), nested, list(map(_candidates, covariates)))
-        chosen = zip(covariates, with_models(problem, scored.best).covariates, strict=True)
-        covariates = tuple(best if given.automatic else given for given, best in chosen)
-    elif not any(covariate.unfitted for covariate in covariates):
-        return problem
-    _, pair_of_edge = problem.pairs(partitions[0])
-    covariates = tuple(c.refit(pair_of_edge) if c.unfitted else c for c in covariates)
-    return dataclasses.replace(problem, covariates=covariates)
-
-
-def _candidates(covariate: Covariate) -> list[Model]:
-    """Nobody told ``"auto"`` a binomial's number of trials, so it is fitted too."""
-    return [
-        dataclasses.replace(model, N=int(np.nanmax(covariate.values)), fitted=("N",))
-        if covariate.automatic and isinstance(model, Binomial) and not model.conjugate
-        else model
-        for model in candidates_of(covariate)
-    ]
-
-
-def _held(problem: Problem, models: Sequence[Model]) -> Problem:
-    """The problem under these models, for a search that does not stop to fit parameters."""
-    covariates = (covariate.held() for covariate in with_models(problem, models).covariates)
-    return dataclasses.replace(problem, covariates=tuple(covariates))
-
-
-def _close(trial: Scored, problem: Problem, slack: float = 0.0) -> list[list[Model]]:
-    reach = _CLOSE + _CLOSE_PER_EDGE * problem.num_edges + slack
-    return [
-        [each.model for each in ranking if each.length - ranking[0].length <= reach]
-        for ranking in trial.scores
-    ]
-
-
-def _rescored(problem: Problem, found: Found, earlier: Scored, nested: bool) -> list[Scored]:
-    """The scores on a new hierarchy, of the candidates that may lead on it; none if not new."""
-    old, new = (
-        [pd.factorize(groups)[0] for groups in project(each.partitions)]
-        for each in (earlier, found)
-    )
-    if np.array_equal(old, new):
-        return []
-    # The more the new hierarchy gains, the less the earlier ranking says about it.
-    gain = max(earlier.length - found.entropy, 0.0)
-    return [score(problem, found.partitions, nested, _close(earlier, problem, gain))]
-
-
-def _rivals(leader: Scored, problem: Problem, searched: list[Model]) -> list[Model] | None:
-    """For each covariate, the best close model that the full search did not use, if any has one."""
-    others = [
-        [model for model in close if model.name != used.name]
-        for close, used in zip(_close(leader, problem), searched, strict=True)
-    ]
-    if not any(others):
-        return None
-    return [(models or [best])[0] for models, best in zip(others, leader.best, strict=True)]
-
-
-def _conclude(problem: Problem, trials: list[Scored]) -> tuple[Found, Choices]:
-    best = min(trials, key=lambda trial: trial.length)
-    choices = []
-    for k, covariate in enumerate(problem.covariates):
-        if not covariate.automatic:
-            continue
-        # Each candidate at its best hierarchy, with the other covariates at their best models.
-        lengths: dict[str, float] = {}
-        for trial in trials:
-            for each in trial.scores[k]:
-                length = trial.length - trial.scores[k][0].length + each.length
-                lengths[each.model.name] = min(length, lengths.get(each.model.name, length))
-        name = best.best[k].name
-        others = [length for other, length in lengths.items() if other != name]
-        choices.append(
-            {
-                "covariate": covariate.name,
-                "model": name,
-                "margin": max(min(others) - best.length, 0.0) if others else None,
-                "candidates": dict(sorted(lengths.items(), key=lambda item: item[1])),
-            }
+    """Make the choices of ``"auto"`` and fit what is open, on this very hierarchy."""
+    given = problem.covariates
+    if problem.has_choices:
+        candidates = [weight_candidates(c) for c in given if c.has_choices]
+        unsettled = dataclasses.replace(
+            problem, covariates=tuple(c for c in given if c.has_choices)
         )
-    chosen = with_models(problem, best.best)
-    closing = sum(covariate.closing_cost for covariate in chosen.covariates)
-    return Found(chosen, best.partitions, best.length - closing), choices
+        scored = score(unsettled, compact(partitions), nested, structures_of(problem), candidates)
+        problem = scored.best.applied(unsettled)
+        chosen = iter(problem.covariates)
+        given = tuple(next(chosen) if c.has_choices else c for c in given)
+    elif not any(c.unfitted or c.lacks_estimates for c in given):
+        return problem
+    cells = problem.cells(partitions[0])
+    fitted = (refitted(c, cells) if c.unfitted or c.lacks_estimates else c for c in given)
+    return dataclasses.replace(problem, covariates=tuple(fitted))
+
+
+class _Contest:
+    def __init__(
+        self, problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
+    ) -> None:
+        self.problem, self.settings, self.seed, self.start = problem, settings, seed, start
+        self.structures = structures_of(problem)
+        self.candidates = [weight_candidates(covariate) for covariate in problem.covariates]
+        self.reach = _CLOSE + _CLOSE_PER_EDGE * problem.num_edges
+        self.trials: list[Scored] = []
+        self.latest: Found | None = None
+
+    @property
+    def leader(self) -> Scored:
+        return min(self.trials, key=lambda trial: trial.length)
+
+    def run(self) -> None:
+        null = self._score(
+            ungrouped(self.problem), [_first_corrected(each) for each in self.candidates]
+        )
+        if self.settings.B_min <= null.partitions[0].max() + 1:
+            self.trials.append(null)
+        if len(self.structures) > 1 or any(len(each) > 1 for each in self.candidates):
+            self._explore(null)
+        winner = self.leader.best if self.trials else null.best
+        if self.trials and self.settings.out_of_time():
+            return
+        self.latest = search(
+            _afresh(winner).applied(self.problem), self.settings, self.seed, self.start
+        )
+        is_new = self._rescore(self.latest)
+        # If the searches ended at one hierarchy, it is too plain for a rival to find another.
+        if is_new and (rival := self._rival(winner)) and not self.settings.out_of_time():
+            self._rescore(self._probe(rival, self.leader.partitions))
+
+    def _explore(self, null: Scored) -> None:
+        """Quick searches without and with strength correction, then for the other edge model."""
+        plain = Choice(null.best.structure, _best(null, lambda each: not each.strength))
+        found = self._probe(plain, self.start)
+        first = self._score(found.partitions, [_first_corrected(c) for c in self.candidates])
+        self.trials.append(first)
+        corrects = [
+            bool(a.strength or b.strength)
+            for a, b in zip(null.best.weights, first.best.weights, strict=True)
+        ]
+        if any(corrects) and not self.settings.out_of_time():
+            corrected = _best(null, lambda each: bool(each.strength))
+            sides = zip(corrects, corrected, first.best.weights, strict=True)
+            weights = [with_it if wanted else without for wanted, with_it, without in sides]
+            if [each.key for each in weights] != [each.key for each in plain.weights]:
+                found = self._probe(Choice(plain.structure, weights), self.start)
+            rivals = zip(corrects, self.candidates, self._close(first), strict=True)
+            candidates = [
+                [c for c in close if not c.strength] + [c for c in every if c.strength]
+                if wanted
+                else close
+                for wanted, every, close in rivals
+            ]
+            self.trials.append(self._score(found.partitions, candidates))
+        leader = self.leader
+        others = [each for each in leader.structures if each.deg_corr != plain.structure.deg_corr]
+        if others and not self.settings.out_of_time():
+            self._rescore(self._probe(Choice(others[0], leader.best.weights), self.start))
+
+    def _probe(self, choice: Choice, start: Sequence[Labels] | None) -> Found:
+        self.latest = probe(choice.applied(self.problem), self.settings, self.seed, start)
+        return self.latest
+
+    def _score(self, partitions: list[Labels], candidates: list[list[Candidate]]) -> Scored:
+        return score(self.problem, partitions, self.settings.nested, self.structures, candidates)
+
+    def _rescore(self, found: Found) -> bool:
+        """Score a hierarchy, if it is new, under the candidates that may lead on it."""
+        if any(_is_same(trial.partitions, found.partitions) for trial in self.trials):
+            return False
+        used = Choice.of(found.problem).weights
+        close: list[list[Candidate]] = [[] for _ in used]
+        if self.trials:
+            # The more the new hierarchy gains, the less the earlier ranking says about it.
+            leader = self.leader
+            close = self._close(leader, max(leader.length - found.entropy, 0.0))
+        candidates = [
+            [own, *(each for each in others if each.key != own.key)]
+            for own, others in zip(used, close, strict=True)
+        ]
+        self.trials.append(self._score(found.partitions, candidates))
+        return True
+
+    def _close(self, trial: Scored, slack: float = 0.0) -> list[list[Candidate]]:
+        return [
+            [each for each in ranking if each.length - ranking[0].length <= self.reach + slack]
+            for ranking in trial.rankings
+        ]
+
+    def _rival(self, searched: Choice) -> Choice | None:
+        """The leader's choice, with the best close model that the full search did not use."""
+        leader = self.leader
+        others = [
+            [each for each in close if each.key != used.key]
+            for close, used in zip(self._close(leader), searched.weights, strict=True)
+        ]
+        if not any(others) and leader.best.structure == searched.structure:
+            return None
+        rivals = [
+            (each or [best])[0] for each, best in zip(others, leader.best.weights, strict=True)
+        ]
+        return Choice(leader.best.structure, rivals)
+
+
+def _first_corrected(candidates: list[Candidate]) -> list[Candidate]:
+    """Effects are dear, and one model is enough to tell whether they are worth trying."""
+    if all(each.strength for each in candidates):
+        return candidates
+    first = next((each.model.name for each in candidates if each.strength), None)
+    return [each for each in candidates if not each.strength or each.model.name == first]
+
+
+def _best(trial: Scored, wanted: Callable[[Candidate], bool]) -> list[Candidate]:
+    """For each covariate, its best candidate among those wanted, if it has any."""
+    return [next(filter(wanted, ranking), ranking[0]) for ranking in trial.rankings]
+
+
+def _afresh(choice: Choice) -> Choice:
+    weights = [
+        Candidate(each.model, each.effects and Effects.of(each.effects.design))
+        for each in choice.weights
+    ]
+    return Choice(choice.structure, weights)
+
+
+def _is_same(first: list[Labels], second: list[Labels]) -> bool:
+    one, other = ([pd.factorize(groups)[0] for groups in project(each)] for each in (first, second))
+    return np.array_equal(one, other)

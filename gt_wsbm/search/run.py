@@ -12,13 +12,15 @@ from typing import Any
 from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import description_length, make_network
 from gt_wsbm.engine.objective import Objective, make_objective
-from gt_wsbm.engine.partitions import compact, open_depth
+from gt_wsbm.engine.partitions import compact, open_depth, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.parallel.scope import check_stop, count_threads
 from gt_wsbm.search.settings import EFFORTS, Settings
 
-# Fitted parameters and the hierarchy take turns until a turn gains less than this many nats.
-_SETTLED = 1.0
+# Fitted parameters and the hierarchy take turns until a turn gains less than this many nats,
+# plus so many for each edge.
+_SETTLED, _SETTLED_PER_EDGE = 1.0, 1e-3
 _MOST_TURNS = 4
 
 
@@ -45,32 +47,48 @@ class _OutOfTime(Exception):
 def search(
     problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None = None
 ) -> Found:
-    """Find a hierarchy, or refine ``start``, and fit the models' open parameters to it."""
-    effort = EFFORTS[settings.effort]
-    levels = run_once(problem, settings, effort, seed, start)
-    found = Found(problem, levels, math.inf)
+    """Find a hierarchy, or refine ``start``, and fit the open parameters and effects to it."""
+    effort, nested = EFFORTS[settings.effort], settings.nested
+    efforts = [effort] + [effort / 2] * (_MOST_TURNS - 1)
+    runs: list[Found] = []
+    if any(covariate.effects is not None for covariate in problem.covariates):
+        # The first hierarchy only serves to improve the effects, and later ones change little.
+        efforts = [min(effort, EFFORTS["quick"]), effort] + [effort / 4] * (_MOST_TURNS - 2)
+    if any(covariate.lacks_estimates for covariate in problem.covariates):
+        null = _refitted(Found(problem, ungrouped(problem), math.inf), nested)
+        problem = null.problem
+        runs += [null] if settings.B_min <= null.partitions[0].max() + 1 else []
+    is_fixed = not any(c.has_fitted_parameters or c.effects for c in problem.covariates)
+    found, before = None, math.inf
     try:
-        for turn in range(1, _MOST_TURNS + 1):
-            before = found.entropy
-            found = _refitted(found, settings.nested)
-            is_fixed = not any(c.has_fitted_parameters for c in problem.covariates)
-            is_done = before - found.entropy < _SETTLED or turn == _MOST_TURNS
-            if is_fixed or is_done or settings.out_of_time():
+        for turn, share in enumerate(efforts):
+            found = Found(problem, run_once(problem, settings, share, seed + turn, start), math.inf)
+            runs.append(found := _refitted(found, nested))
+            problem, start = found.problem, found.partitions
+            settled = _SETTLED + _SETTLED_PER_EDGE * problem.num_edges
+            if is_fixed or before - found.entropy < settled or settings.out_of_time():
                 break
-            levels = run_once(found.problem, settings, effort / 2, seed + turn, found.partitions)
-            found = dataclasses.replace(found, partitions=levels)
+            before = found.entropy
     except SearchInterrupted:
         raise
     except KeyboardInterrupt:
+        if found is None:
+            raise
         raise SearchInterrupted(found) from None
-    return found
+    return min(reversed(runs), key=lambda run: run.entropy)
+
+
+def probe(problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None) -> Found:
+    """A quick search that leaves the parameters and effects as they are."""
+    levels = run_once(problem, settings, EFFORTS["quick"], seed, start)
+    return Found(problem, levels, description_length(problem, levels, settings.nested))
 
 
 def _refitted(found: Found, nested: bool) -> Found:
     problem = found.problem
-    if any(covariate.has_fitted_parameters for covariate in problem.covariates):
-        _, pair_of_edge = problem.pairs(found.partitions[0])
-        covariates = tuple(covariate.refit(pair_of_edge) for covariate in problem.covariates)
+    if any(c.has_fitted_parameters or c.effects for c in problem.covariates):
+        cells = problem.cells(found.partitions[0])
+        covariates = tuple(refitted(covariate, cells) for covariate in problem.covariates)
         problem = dataclasses.replace(problem, covariates=covariates)
     return Found(problem, found.partitions, description_length(problem, found.partitions, nested))
 

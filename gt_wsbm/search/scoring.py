@@ -1,15 +1,17 @@
-"""What each candidate model of a covariate costs on one given hierarchy."""
+"""What each candidate for the edges, and for each covariate, costs on one given hierarchy."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from gt_wsbm.engine.engine import Engine
+from gt_wsbm.engine.engine import Engine, description_length
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.automatic import Auto
 from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects import Effects, Strength
+from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Unsupported
 from gt_wsbm.parallel.scope import check_stop
@@ -18,73 +20,127 @@ from gt_wsbm.parallel.scope import check_stop
 _VALUES_AT_ONCE = 5_000_000
 
 
-@dataclass(frozen=True)
-class Score:
+class Structure(NamedTuple):
+    """How the edges are described."""
+
+    edge_model: str
+    deg_corr: bool
+    layer_model: str
+
+    @classmethod
+    def of(cls, problem: Problem) -> Structure:
+        return cls(problem.edge_model, problem.deg_corr, problem.layer_model)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """How a covariate is described."""
+
     model: Model
-    """With its parameters fitted to the hierarchy."""
-    length: float
-    """The covariate's part of the description length, with its closing cost."""
+    effects: Effects | None = None
+    length: float = 0.0
+    """Once it is fitted to a hierarchy: its part of the description, with its closing cost."""
+
+    @property
+    def strength(self) -> Strength:
+        return self.effects is not None and self.effects.design.strength
+
+    @property
+    def key(self) -> tuple[str, Strength]:
+        return self.model.name, self.strength
+
+
+class Choice(NamedTuple):
+    structure: Structure
+    weights: list[Candidate]
+
+    @classmethod
+    def of(cls, problem: Problem) -> Choice:
+        return cls(
+            Structure.of(problem), [Candidate(c.model, c.effects) for c in problem.covariates]
+        )
+
+    def applied(self, problem: Problem) -> Problem:
+        covariates = tuple(map(_described, problem.covariates, self.weights))
+        return dataclasses.replace(
+            problem, covariates=covariates, undecided=frozenset(), **self.structure._asdict()
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """A hierarchy, and for each covariate the scores of its candidates, best first."""
+    """A hierarchy, with the lengths of the structures and of each covariate's candidates."""
 
     partitions: list[Labels]
-    adjacency: float
-    scores: list[list[Score]]
+    structures: dict[Structure, float]
+    rankings: list[list[Candidate]]
+    """Best first, as the structures are."""
 
     @property
-    def best(self) -> list[Model]:
-        return [ranking[0].model for ranking in self.scores]
+    def best(self) -> Choice:
+        return Choice(next(iter(self.structures)), [ranking[0] for ranking in self.rankings])
+
+    @property
+    def weights_length(self) -> float:
+        return sum(ranking[0].length for ranking in self.rankings)
 
     @property
     def length(self) -> float:
-        return self.adjacency + sum(ranking[0].length for ranking in self.scores)
-
-
-def candidates_of(covariate: Covariate) -> list[Model]:
-    """The models to choose among: just its own, unless ``"auto"`` was asked for."""
-    if not isinstance(covariate.request, Auto):
-        return [covariate.model]
-    return covariate.request.candidates(covariate.values[covariate.present])
+        return next(iter(self.structures.values())) + self.weights_length
 
 
 def remodelled(covariate: Covariate, model: Model) -> Covariate:
-    """The covariate under ``model``, as a settled choice."""
+    """The covariate under ``model``, as a settled choice, with any effects yet to be fitted."""
+    effects = covariate.effects
+    if effects is not None:
+        is_optional = effects.undecided and not effects.design.regressors
+        keeps = model.takes_offset or not is_optional
+        effects = Effects.of(effects.design, effects.undecided) if keeps else None
+    return _described(covariate, Candidate(model, effects))
+
+
+def _described(covariate: Covariate, candidate: Candidate) -> Covariate:
+    model, effects = candidate.model, candidate.effects
     if model == covariate.model and model.name == covariate.model.name:
-        return dataclasses.replace(covariate, request=None, unfitted=False)
-    return covariate.with_model(model)
-
-
-def with_models(problem: Problem, models: Sequence[Model]) -> Problem:
-    covariates = map(remodelled, problem.covariates, models)
-    return dataclasses.replace(problem, covariates=tuple(covariates))
+        covariate = dataclasses.replace(covariate, request=None, unfitted=False)
+    else:
+        covariate = dataclasses.replace(covariate, effects=None).with_model(model)
+    return covariate if effects is covariate.effects else covariate.with_effects(effects)
 
 
 def score(
-    problem: Problem, partitions: list[Labels], nested: bool, candidates: Sequence[Sequence[Model]]
+    problem: Problem,
+    partitions: list[Labels],
+    nested: bool,
+    structures: Sequence[Structure],
+    candidates: Sequence[Sequence[Candidate]],
 ) -> Scored:
-    """Score ``candidates[k]`` for each covariate k."""
-    _, pair_of_edge = problem.pairs(partitions[0])
-    entries = [(k, model) for k, models in enumerate(candidates) for model in models]
-    scores: list[list[Score]] = [[] for _ in candidates]
-    adjacency, step = 0.0, max(1, _VALUES_AT_ONCE // max(len(pair_of_edge), 1))
+    """Score each of ``structures``, and ``candidates[k]`` for each covariate k."""
+    cells, levels = problem.cells(partitions[0]), partitions if nested else partitions[:1]
+    problem = dataclasses.replace(problem, **structures[0]._asdict())
+    entries = [(k, candidate) for k, each in enumerate(candidates) for candidate in each]
+    rankings: list[list[Candidate]] = [[] for _ in candidates]
+    adjacency, step = {}, max(1, _VALUES_AT_ONCE // max(len(cells), 1))
     for start in range(0, len(entries), step):
-        owners, covariates = [], []
-        for k, model in entries[start : start + step]:
+        fitted = []
+        for k, candidate in entries[start : start + step]:
             check_stop()
             try:
-                covariates.append(remodelled(problem.covariates[k], model).refit(pair_of_edge))
-                owners.append(k)
+                fitted.append((k, refitted(_described(problem.covariates[k], candidate), cells)))
             except Unsupported:
                 continue  # In its support, but too large or too coarsely rounded for this model.
-        together = dataclasses.replace(problem, covariates=tuple(covariates))
-        engine = Engine(together, partitions if nested else partitions[:1], nested)
-        adjacency, *lengths = engine.terms(engine.default_objective).sum(axis=0).tolist()
-        for k, covariate, length in zip(owners, covariates, lengths, strict=True):
-            scores[k].append(Score(covariate.model, length + covariate.closing_cost))
+        together = dataclasses.replace(problem, covariates=tuple(c for _, c in fitted))
+        engine = Engine(together, levels, nested)
+        terms = engine.terms(engine.default_objective).sum(axis=0).tolist()
+        adjacency[structures[0]] = terms[0]
+        for (k, c), length in zip(fitted, terms[1:], strict=True):
+            rankings[k].append(Candidate(c.model, c.effects, length + c.closing_cost))
+    for structure in structures[len(adjacency) :]:
+        bare = dataclasses.replace(problem, covariates=(), **structure._asdict())
+        adjacency[structure] = description_length(bare, levels, nested)
     # Ties, to rounding, go to the earlier and simpler candidate.
     return Scored(
-        partitions, adjacency, [sorted(s, key=lambda x: round(x.length, 6)) for s in scores]
+        partitions,
+        dict(sorted(adjacency.items(), key=lambda item: round(item[1], 6))),
+        [sorted(ranking, key=lambda each: round(each.length, 6)) for ranking in rankings],
     )

@@ -10,10 +10,11 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.io.memory import as_graph
 from gt_wsbm.models.covariate import Covariate
-from gt_wsbm.models.inputs import configured, read_covariate, unique_names
+from gt_wsbm.models.inputs import unique_names
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Unsupported
-from gt_wsbm.search.scoring import candidates_of, remodelled
+from gt_wsbm.search.scoring import remodelled
+from gt_wsbm.states.corrections import columns_named
 from gt_wsbm.states.inputs import make_problem, with_graph_defaults
 
 _ONE_COVARIATE = "models are compared on one covariate at a time"
@@ -27,27 +28,29 @@ def read_candidates(
     ``options`` are the other keywords of ``make_problem``.
     """
     g = as_graph(g)
-    rec, rec_params = (
-        _one("rec", _only_weight(g) if rec is None else rec),
-        _one("rec_params", rec_params),
-    )
-    first, *others = _listed(models)
-    problem = make_problem(g, [rec], [first], [rec_params], **with_graph_defaults(g, options))
-    if len(problem.covariates) != 1:
-        raise ValueError(f"{_ONE_COVARIATE}; split the vector with gt.ungroup_vector_property")
-
-    name, values = problem.covariates[0].name, problem.covariates[0].values
-    checked = list(_usable(problem.covariates[0]))
-    for model in others:
-        model = configured(name, model, rec_params)
-        checked += _usable(read_covariate(g, name, values, model, problem.edge_index))
+    options = with_graph_defaults(g, options)
+    rec = _one("rec", _only_weight(g, columns_named(g, options)) if rec is None else rec)
+    rec_params = _one("rec_params", rec_params)
+    # The table has a row for each weight model, so all else is as for a named one.
+    options["edge_model"] = options["edge_model"] or "multigraph"
+    options["strength_corr"] = options["strength_corr"] or False
+    problem: Problem | None = None
+    checked: list[Model] = []
+    for model in _listed(models):
+        own = make_problem(g, [rec], [model], [rec_params], **options)
+        if len(own.covariates) != 1:
+            raise ValueError(f"{_ONE_COVARIATE}; split the vector with gt.ungroup_vector_property")
+        checked += _usable(own.covariates[0])
+        if problem is None or (own.covariates[0].effects and not problem.covariates[0].effects):
+            problem = own
+    assert problem is not None
     labels = unique_names([model.name for model in checked])
     return g, problem, dict(zip(labels, checked, strict=True))
 
 
-def _only_weight(g: gt.Graph) -> str:
+def _only_weight(g: gt.Graph, taken: set[str]) -> str:
     names = list(g.gp["weights"]) if "weights" in g.gp else list(g.ep.keys())
-    if len(names) != 1:
+    if len(names := [name for name in names if name not in taken]) != 1:
         known = ", ".join(map(repr, g.ep.keys())) or "it has none"
         raise ValueError(f"give rec, the edge property that holds the weights ({known})")
     return str(names[0])
@@ -71,7 +74,10 @@ def _listed(models: Any) -> list[Any]:
 
 
 def _usable(covariate: Covariate) -> Iterator[Model]:
-    for model in candidates_of(covariate):
+    needs_offset = covariate.effects is not None and covariate.effects.design.regressors
+    for model in covariate.candidates():
+        if needs_offset and not model.takes_offset:
+            continue
         # Values in its support may still be too large or too coarsely rounded for a candidate.
         with suppress(Unsupported):
             yield remodelled(covariate, model).model

@@ -13,8 +13,9 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.models.model import Model
 from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
+from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.run import search
-from gt_wsbm.search.scoring import with_models
+from gt_wsbm.search.scoring import Choice, remodelled
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.selection.candidates import read_candidates
 from gt_wsbm.states.access import make_state
@@ -65,6 +66,10 @@ def compare(
         With ``"both"``, each model is also fitted without degree correction.
     time_limit : float, optional
         Seconds for each fit.
+    edge_model, strength_corr
+        As for :func:`fit`, but by default as for a named model. ``"auto"`` chooses for each row.
+    regressors, offset, trials, ec, layer_model
+        As for :class:`WeightedState`.
     nested, seed, eweight, clabel, pclabel, weights_only, B_min, B_max
         As for :func:`fit`.
     effort, restarts, threads, executor, progress
@@ -103,8 +108,8 @@ def compare(
     runs = run_tasks(_fit, (problem, settings, limit), items, threads=threads, executor=executor)
 
     rows = []
-    for (model, partitions, entropy, info), (_, corrected, _) in zip(runs, items, strict=True):
-        fitted = _variant(problem, model, corrected)
+    for choice, partitions, entropy, info in runs:
+        fitted = choice.applied(problem)
         state = make_state(g, fitted, partitions, nested)
         state.fit_info = {"seed": seed, "effort": effort, "restarts": len(seeds), **info}
         length = entropy + fitted.covariates[0].closing_cost
@@ -114,6 +119,11 @@ def compare(
     table["log_odds"] = table["description_length"].min() - table["description_length"]
     if len(corrections) > 1:
         table.insert(3, "deg_corr", [corrected for _, corrected in variants.values()])
+    for name in ("strength_corr", "edge_model", "layer_model"):
+        if isinstance(options[name], str) and options[name] == "auto":
+            values = [getattr(state, name) for state in table["state"]]
+            values = [each[0] for each in values] if name == "strength_corr" else values
+            table.insert(len(table.columns) - 1, name, values)
     return table.sort_values("description_length", kind="stable")
 
 
@@ -127,24 +137,22 @@ def _corrections(deg_corr: Any) -> dict[bool, str]:
     return {deg_corr is None or flag("deg_corr", deg_corr): ""}
 
 
-def _variant(problem: Problem, model: Model, deg_corr: bool) -> Problem:
-    return dataclasses.replace(
-        with_models(problem, [model]), deg_corr=deg_corr and problem.deg_corr
-    )
-
-
 def _fit(
     shared: tuple[Problem, Settings, float | None], item: tuple[Model, bool, list[int]]
-) -> tuple[Model, list[Labels], float, dict[str, Any]]:
+) -> tuple[Choice, list[Labels], float, dict[str, Any]]:
     """The best of the restarts, without the network, which need not travel back."""
     (problem, settings, limit), (model, deg_corr, seeds), started = shared, item, time.time()
-    problem = _variant(problem, model, deg_corr)
+    covariates = (remodelled(problem.covariates[0], model),)
+    problem = dataclasses.replace(
+        problem, covariates=covariates, deg_corr=deg_corr and problem.deg_corr
+    )
     if limit is not None:
         settings = dataclasses.replace(settings, deadline=started + limit)
-    found = min((search(problem, settings, seed) for seed in seeds), key=lambda run: run.entropy)
-    info = {
-        "seconds": time.time() - started,
-        "stopped_early": settings.out_of_time(),
-        "choices": [],
-    }
-    return found.problem.covariates[0].model, found.partitions, found.entropy, info
+    first, chosen = search_automatic(problem, settings, seeds[0])
+    others = (
+        search(first.problem if problem.has_choices else problem, settings, seed)
+        for seed in seeds[1:]
+    )
+    found = min([first, *others], key=lambda run: run.entropy)
+    info = {"seconds": time.time() - started, "stopped_early": settings.out_of_time(), **chosen}
+    return Choice.of(found.problem), found.partitions, found.entropy, info

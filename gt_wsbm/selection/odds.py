@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.engine.engine import description_length
+from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.parallel.tasks import spawn_seeds
 from gt_wsbm.search.run import search
-from gt_wsbm.search.scoring import score
+from gt_wsbm.search.scoring import Choice, score
 from gt_wsbm.search.settings import make_settings
 from gt_wsbm.states import access
 
@@ -22,7 +23,7 @@ def log_odds(a: Any, b: Any) -> float:
 
     It is the difference of their description lengths, each with the closing cost that makes it
     independent of the unit of the weights. The states may differ in their hierarchies, weight
-    models and degree correction, but must describe the same graph and the same covariates.
+    and edge models and corrections, but must describe the same graph and the same covariates.
 
     Returns
     -------
@@ -34,13 +35,14 @@ def log_odds(a: Any, b: Any) -> float:
     weight_evidence : Whether the weights depend on the groups at all.
     """
     _check_same_data(access.problem_of(a), access.problem_of(b))
-    return _length(b) - _length(a)
+    return comparable_length(b) - comparable_length(a)
 
 
 def weight_evidence(state: Any, *, seed: int = 0, threads: int | None = None) -> float:
     """The log odds that the weights depend on the groups, against their not doing so.
 
-    The rival describes the same weights by the same models, but as one sample, and the network by
+    The rival describes the same weights by the same models, with the same kinds of effects, but as
+    one sample, and the network by
     its best unweighted hierarchy. That takes an unweighted fit, which ``seed`` and ``threads``
     steer.
 
@@ -49,26 +51,33 @@ def weight_evidence(state: Any, *, seed: int = 0, threads: int | None = None) ->
     float
         In nats. Clearly positive if the weights tell the groups apart; near 0 or negative if not.
     """
+    evidence = evidence_on_own_groups(state)
+    bare, nested = (
+        dataclasses.replace(access.problem_of(state), covariates=()),
+        access.is_nested(state),
+    )
+    settings = make_settings(bare, nested, threads=threads, progress=False)
+    own, (first, second) = access.partitions(state), spawn_seeds(seed, 2)
+    best = min(search(bare, settings, first, own).entropy, search(bare, settings, second).entropy)
+    return evidence - max(description_length(bare, own, nested) - best, 0.0)
+
+
+def evidence_on_own_groups(state: Any) -> float:
+    """An upper bound of ``weight_evidence``, whose rival here keeps the groups for the edges."""
     problem, nested = access.problem_of(state), access.is_nested(state)
     if not problem.covariates:
         raise ValueError("the state has no weights; fit the network with recs=[...]")
     # Constraints bind the groups, but not the weights of the rival.
     free = dataclasses.replace(problem, clabel=None, pclabel=None)
-    one_group = [np.zeros(problem.num_nodes, dtype=np.int64)]
-    pooled = score(free, one_group, nested, [[covariate.model] for covariate in problem.covariates])
-
+    own = Choice.of(problem)
+    pooled = score(free, ungrouped(free), nested, [own.structure], [[each] for each in own.weights])
     bare = dataclasses.replace(problem, covariates=())
-    settings = make_settings(bare, nested, threads=threads, progress=False)
-    own, (first, second) = access.partitions(state), spawn_seeds(seed, 2)
-    adjacency = min(
-        description_length(bare, own, nested),
-        search(bare, settings, first, own).entropy,
-        search(bare, settings, second).entropy,
-    )
-    return adjacency + pooled.length - pooled.adjacency - _length(state)
+    adjacency = description_length(bare, access.partitions(state), nested)
+    return adjacency + pooled.weights_length - comparable_length(state)
 
 
-def _length(state: Any) -> float:
+def comparable_length(state: Any) -> float:
+    """The description length with the closing costs."""
     engine = access.engine_of(state)
     closing = sum(covariate.closing_cost for covariate in engine.problem.covariates)
     return float(engine.terms(engine.default_objective).sum()) + closing
@@ -81,7 +90,7 @@ def _check_same_data(a: Problem, b: Problem) -> None:
             f"{len(b.covariates)} covariates, so their description lengths cannot be compared; "
             "wsbm.weight_evidence(state) tests whether the weights depend on the groups"
         )
-    if a.weights_only != b.weights_only:
+    if a.weights_only != b.weights_only and "complete" not in (a.edge_model, b.edge_model):
         raise ValueError("only one state describes the edges; give both the same weights_only")
     sizes = [(each.directed, each.num_nodes, each.num_edges) for each in (a, b)]
     if sizes[0] != sizes[1] or not _edges(a).equals(_edges(b)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import options_of
+from gt_wsbm.models.effects import Strength
 from gt_wsbm.states.layers import LAYER_KEYWORDS, layer_keywords
 
 GRAPH_CHANGED = (
@@ -52,11 +53,39 @@ def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
         names = pd.Index(problem.layer_names).to_numpy()
         options["ec"] = edge_map(g, problem, names[problem.ec])
         options |= layer_keywords(problem)
-    return options | {
-        "recs": [edge_map(g, problem, covariate.values) for covariate in problem.covariates],
-        "rec_types": [covariate.model for covariate in problem.covariates],
-        "eweight": counts if np.any(counts.fa != 1) else None,
-    }
+    return (
+        options
+        | _corrections_of(g, problem)
+        | {
+            "recs": [edge_map(g, problem, covariate.values) for covariate in problem.covariates],
+            "rec_types": [covariate.model for covariate in problem.covariates],
+            "eweight": counts if np.any(counts.fa != 1) else None,
+        }
+    )
+
+
+def _corrections_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
+    keywords: dict[str, Any] = {"strength_corr": None, "regressors": None}
+    for name in ("offset", "trials"):
+        columns = [getattr(covariate, name) for covariate in problem.covariates]
+        maps = [None if values is None else edge_map(g, problem, values) for values in columns]
+        keywords[name] = maps if any(each is not None for each in maps) else None
+    designs = [c.effects.design for c in problem.covariates if c.effects is not None]
+    if designs:
+        keywords["strength_corr"] = strengths_of(problem)
+        keywords["regressors"] = [
+            {
+                "column": each.column,
+                "values": edge_map(g, problem, each.values),
+                "logged": each.logged,
+            }
+            for each in designs[0].regressors
+        ]
+    return keywords
+
+
+def strengths_of(problem: Problem) -> list[Strength]:
+    return [c.effects is not None and c.effects.design.strength for c in problem.covariates]
 
 
 def moved(value: Any, target: gt.Graph) -> Any:
@@ -97,9 +126,23 @@ def check_copy(source: gt.Graph, target: gt.Graph) -> tuple[Labels, Labels]:
     return old, new
 
 
-def renamed(problem: Problem, names: Sequence[str]) -> Problem:
-    pairs = zip(problem.covariates, names, strict=True)
-    covariates = (dataclasses.replace(covariate, name=name) for covariate, name in pairs)
+def stored_of(problem: Problem) -> dict[str, Any]:
+    """What the keywords leave out: the covariates' names, and the estimates of their effects."""
+    effects = [c.effects and c.effects.estimates() for c in problem.covariates]
+    return {"names": [c.name for c in problem.covariates], "effects": effects}
+
+
+def restored(problem: Problem, stored: Mapping[str, Any]) -> Problem:
+    """With what :func:`stored_of` gave, or a part of that."""
+    covariates = list(problem.covariates)
+    for k, name in enumerate(stored.get("names", ())):
+        if name != covariates[k].name:
+            covariates[k] = dataclasses.replace(covariates[k], name=name)
+    for k, estimates in enumerate(stored.get("effects", ())):
+        if estimates and (effects := covariates[k].effects) and not effects.count:
+            covariates[k] = covariates[k].with_effects(effects.restored(estimates))
+    if covariates == list(problem.covariates):
+        return problem  # States of one problem share its network in C++.
     return dataclasses.replace(problem, covariates=tuple(covariates))
 
 
@@ -107,7 +150,8 @@ def updated(keywords: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
     """``keywords`` with ``changes``. New covariates do not inherit the old ones' models."""
     stale = {"rec_params"} if "rec_types" in changes else set()
     if "recs" in changes:
-        stale = {"rec_types", "rec_params"}
+        stale = {"rec_types", "rec_params", "strength_corr", "regressors", "offset", "trials"}
+        stale |= {"edge_model"} if keywords.get("edge_model") == "complete" else set()
     if changes.get("deg_corr"):
         stale.add("edge_model")
     if "edge_model" in changes and changes["edge_model"] != keywords.get("edge_model"):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.layers import bins_of
-from gt_wsbm.states.arguments import check_unchanged
+from gt_wsbm.states.arguments import check_unchanged, strengths_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,16 +46,33 @@ class Facade:
         problem = self._engine.problem
         return None if problem.ec is None else problem.layer_model
 
+    @property
+    def edge_model(self) -> str:
+        """How the edges are described; after ``"auto"``, as it chose."""
+        return self._engine.problem.edge_model
+
+    @property
+    def strength_corr(self) -> list[Any]:
+        """For each covariate, whether its nodes have effects; after ``"auto"``, as it chose."""
+        return strengths_of(self._engine.problem)
+
     def entropy_terms(self) -> pd.DataFrame:
         """The description length by level (rows) and by adjacency and covariate (columns).
 
         A covariate's Jacobian is part of level 0, and the closing level is part of the last row.
+        The node effects of a covariate have a column of their own, "NAME effects".
         """
         import pandas as pd
 
         engine = self._engine
         columns = ["adjacency", *(covariate.name for covariate in engine.problem.covariates)]
         table = pd.DataFrame(engine.level_terms(engine.default_objective), columns=columns)
+        for covariate in engine.problem.covariates:
+            if covariate.effects is not None and covariate.effects.design.strength:
+                cost = covariate.effects.cost * (table.index == 0)
+                table[covariate.name] -= cost
+                place = table.columns.get_loc(covariate.name) + 1
+                table.insert(place, f"{covariate.name} effects", cost, allow_duplicates=True)
         return table.rename_axis("level")
 
     def get_rec_params(self) -> list[dict[str, Any]]:

@@ -25,6 +25,11 @@ from gt_wsbm.states.level import Level
 from gt_wsbm.states.names import remember
 from gt_wsbm.states.partitions import read_base
 
+# A copy that changes one of these fits its effects again.
+_REFIT_EFFECTS = {
+    *("rec_types", "rec_params", "strength_corr", "regressors"),
+    *("offset", "trials", "ec", "layer_bins", "layer_names", "eweight"),
+}
 _CIRCLE_ONLY = {"rec", "label", "label_level", "names", "subsample_edges"}
 
 
@@ -45,8 +50,8 @@ class WeightedState(Level, Facade):
         The weight model of each. The default, ``"auto"``, chooses on the given partition.
     rec_params : list, optional
         For each, ``"microcanonical"`` (the default), ``"conjugate"``, or a dict of parameters.
-    deg_corr : bool
-        Whether the model of the edges is degree-corrected.
+    deg_corr : bool, optional
+        Whether the model of the edges is degree-corrected. By default a multigraph's is.
     eweight : EdgePropertyMap, optional
         How many parallel edges each edge stands for. Each of them carries the edge's covariates.
     clabel, pclabel : VertexPropertyMap, optional
@@ -54,6 +59,19 @@ class WeightedState(Level, Facade):
         partition prior of its own, which suits the two sides of a bipartite network.
     weights_only : bool
         Take the edges as given, so that only the covariates shape the groups.
+    edge_model : {"multigraph", "simple", "complete", "auto"}, optional
+        ``"simple"`` allows no parallel edges, and suits dense networks; ``"complete"`` takes all
+        pairs as edges. The default is ``"auto"`` where a weight model is and ``deg_corr`` is not
+        given, and otherwise ``"multigraph"``.
+    strength_corr : bool, "auto" or "shared", or a list with one for each covariate, optional
+        Give each node an effect on the weights of its edges; see :doc:`/strength`. Layers have
+        effects of their own unless it is ``"shared"``. By default ``"auto"`` for a covariate whose
+        model is, and otherwise False.
+    regressors : list of EdgePropertyMap or str, optional
+        Columns of numbers or categories, or ``"log(column)"``, that help explain the weights.
+    offset, trials : EdgePropertyMap or str, optional
+        A known shift of each weight's level, such as the logarithm of an exposure; and, for a
+        binomial model, out of how many each count is.
     ec : EdgePropertyMap or str, optional
         The layer of each edge. The layers share the groups, and each has parameters of its own.
     layer_model : {"independent", "shared-degrees", "shared-edges", "auto"}
@@ -123,8 +141,8 @@ class WeightedState(Level, Facade):
         stored: Mapping[str, Any] | None = None,
     ) -> Self:
         stored = stored or {}
-        if len(stored.get("names", ())) == len(problem.covariates) > 0:
-            problem = arguments.renamed(problem, stored["names"])
+        if len(stored.get("names", ())) == len(problem.covariates):
+            problem = arguments.restored(problem, stored)
         problem = settle_models(problem, partitions, nested)
         super().__init__(Engine(problem, partitions, nested), 0)
         remember(g, problem.vertices)
@@ -228,8 +246,7 @@ class WeightedState(Level, Facade):
         return self.copy()
 
     def _stored(self) -> dict[str, Any]:
-        names = [covariate.name for covariate in self._engine.problem.covariates]
-        return {"names": names, "fit_info": self.fit_info}
+        return arguments.stored_of(self._engine.problem) | {"fit_info": self.fit_info}
 
     def _keywords_on(self, g: gt.Graph | None, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The constructor's keywords, with ``changes``, for this graph or a copy ``g`` of it."""
@@ -244,6 +261,8 @@ class WeightedState(Level, Facade):
         keywords |= options_of(problem, "node")
         if "recs" not in changes:
             keywords["stored"] = self._stored() | ({"fit_info": {}} if changes else {})
+            if changes.keys() & _REFIT_EFFECTS:
+                del keywords["stored"]["effects"]
         return arguments.updated(keywords, changes)
 
     # A pickle holds only the constructor's arguments, so that it opens in every later release.

@@ -15,8 +15,9 @@ from gt_wsbm.engine.edge_models import with_edge_model
 from gt_wsbm.engine.layers import check_layers
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS
-from gt_wsbm.models.columns import describe_edge, read_columns
+from gt_wsbm.models.columns import describe_edge, edge_column
 from gt_wsbm.models.inputs import read_covariates
+from gt_wsbm.states.corrections import with_effects
 from gt_wsbm.states.layers import arranged
 from gt_wsbm.states.names import Nodes, is_keyed
 
@@ -73,12 +74,16 @@ def make_problem(
     problem = _layered(g, problem, given["ec"], given["layer_model"])
     check_layers(problem)
     problem = arranged(problem, layer_names, layer_bins)
-    covariates = read_covariates(g, recs, rec_types, rec_params, problem.edge_index)
+    per_edge = {name: given[name] for name in ("offset", "trials")} | {"layer": problem.strata}
+    covariates = read_covariates(g, recs, rec_types, rec_params, problem.edge_index, **per_edge)
     if problem.weights_only and not covariates:
         raise ValueError("weights_only=True leaves nothing to fit without weights; give recs")
     problem = dataclasses.replace(problem, covariates=covariates)
     deg_corr = None if given["deg_corr"] is None else problem.deg_corr
-    return with_edge_model(problem, problem.edge_model, deg_corr)
+    is_open = given["edge_model"] is None and deg_corr is None
+    chooses = is_open and any(covariate.automatic for covariate in covariates)
+    problem = with_edge_model(problem, "auto" if chooses else problem.edge_model, deg_corr)
+    return with_effects(g, problem, given["strength_corr"], given["regressors"])
 
 
 def with_graph_defaults(g: gt.Graph, model: dict[str, Any]) -> dict[str, Any]:
@@ -225,18 +230,3 @@ def _layered(g: gt.Graph, problem: Problem, ec: Any, layer_model: Any) -> Proble
         return problem
     undecided = problem.undecided | {"layer_model"}
     return dataclasses.replace(problem, layer_model="independent", undecided=undecided)
-
-
-def edge_column(g: gt.Graph, keyword: str, given: Any, index: Labels) -> tuple[str, np.ndarray]:
-    """The name and the values, numbers or objects, of an edge property or of its name."""
-    if isinstance(given, str) and given not in g.ep:
-        known = ", ".join(map(repr, g.ep.keys())) or "none"
-        raise ValueError(f"{keyword}: the graph has no edge property {given!r}; it has {known}")
-    prop = g.ep[given] if isinstance(given, str) else given
-    if not isinstance(prop, gt.PropertyMap) or prop.key_type() != "e":
-        raise TypeError(f"{keyword} must be an edge property map or the name of one")
-    if getattr(prop.get_graph(), "base", None) is not g.base:
-        raise ValueError(f"{keyword} belongs to another graph; use g.copy_property")
-    if "vector" in prop.value_type():
-        raise TypeError(f"{keyword} must hold one value for each edge, not {prop.value_type()}")
-    return next(iter(read_columns(g, given, 0, index).items()))

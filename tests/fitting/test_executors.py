@@ -317,7 +317,7 @@ def test_work_waits_for_a_cluster_that_has_no_worker_yet(capsys):
     ],
 )
 def test_anything_else_is_refused_before_any_work(g, executor, hint, monkeypatch):
-    monkeypatch.setattr("gt_wsbm.search.run._run", lambda *_: pytest.fail("a search began"))
+    monkeypatch.setattr("gt_wsbm.search.run.run_once", lambda *_: pytest.fail("a search began"))
     for call in (wsbm.fit, wsbm.compare, wsbm.cross_validate):
         with pytest.raises(TypeError, match=hint):
             call(g, ["weight"] if call is wsbm.fit else "weight", executor=executor)

@@ -1,0 +1,152 @@
+"""What a fit says of the nodes' strengths and of the regressors."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm.engine.layers import bins_of
+from gt_wsbm.engine.partitions import ungrouped
+from gt_wsbm.engine.problem import Problem
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects import Design, Effects
+from gt_wsbm.models.effects_checks import check_regressors
+from gt_wsbm.models.effects_errors import coefficient_errors, effect_errors
+from gt_wsbm.search.run import search
+from gt_wsbm.search.scoring import Candidate, Choice, score
+from gt_wsbm.search.settings import make_settings
+from gt_wsbm.selection.odds import comparable_length
+from gt_wsbm.states import access
+from gt_wsbm.states.view import FitView
+
+
+def effects(state: Any, rec: int | str | None = None) -> pd.DataFrame:
+    """Each node's effect on the weights of its edges, in a strength-corrected fit.
+
+    An effect is on the model's own scale: for positive weights and counts, the logarithm of a
+    factor. A node without weights has the effect 0, and the spread of all effects as its error.
+
+    Parameters
+    ----------
+    state : WeightedState or NestedWeightedState
+    rec : int or str, optional
+        The covariate's position or name; by default the first that is corrected.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by vertex, with the node's ``name``, ``effect`` and ``standard_error``; in a
+        directed graph ``out_effect``, ``out_standard_error``, ``in_effect`` and
+        ``in_standard_error``. Where each layer has its own effects, there is a row for each node
+        in each ``layer`` in which it has edges.
+    """
+    view = FitView(state)
+    covariate, fitted = _corrected(view, rec, "strength", "strength_corr=True")
+    problem, design = view.problem, fitted.design
+    places = (
+        np.unique(design.keys // design.roles) if design.is_layered else np.arange(design.num_nodes)
+    )
+    layers, nodes = np.divmod(places, design.num_nodes)
+    columns: dict[str, Any] = {"name": np.array(view.names, object)[nodes]}
+    if design.is_layered:
+        names = [each[0] if len(each) == 1 else tuple(each) for each in bins_of(problem)]
+        columns["layer"] = pd.Index(names, tupleize_cols=False).to_numpy()[layers]
+    groups = view.partitions[0]
+    errors = effect_errors(covariate, problem.cells(groups), groups)
+    for role, prefix in enumerate(["out_", "in_"] if design.directed else [""]):
+        keys = design.keys_of(nodes, role, layers)
+        columns[f"{prefix}effect"] = design.look_up(fitted.values, keys)
+        columns[f"{prefix}standard_error"] = design.look_up(errors, keys, fitted.spreads[role])
+    return pd.DataFrame(columns, pd.Index(problem.vertices[nodes], name="vertex"))
+
+
+def coefficients(state: Any, rec: int | str | None = None) -> pd.DataFrame:
+    """How the weights depend on each regressor, given the groups and any node effects.
+
+    Parameters
+    ----------
+    state : WeightedState or NestedWeightedState
+    rec : int or str, optional
+        The covariate's position or name; by default the first that has regressors.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by regressor, with its ``estimate`` and a ``standard_error`` that allows for
+        overdispersion. A category, ``column[category]``, is measured against the first in
+        alphabetical order.
+    """
+    view = FitView(state)
+    covariate, fitted = _corrected(view, rec, "regressors", "regressors=[...]")
+    errors = coefficient_errors(covariate, view.problem.cells(view.partitions[0]))
+    columns = {"estimate": fitted.coefficients.copy(), "standard_error": errors}
+    return pd.DataFrame(columns, pd.Index(fitted.design.names, name="regressor"))
+
+
+def strength_explained(state: Any) -> dict[str, float]:
+    """For each covariate that could be corrected, the share of the variance of the nodes' mean
+    weights, on the model's scale, that the groups explain beyond chance."""
+    problem, groups = access.problem_of(state), access.partitions(state)[0]
+    shares = {}
+    for covariate in problem.covariates:
+        if not covariate.model.takes_offset:
+            continue
+        response = covariate.response()
+        ends = np.concatenate(
+            [problem.sources[response.present], problem.targets[response.present]]
+        )
+        means = pd.Series(np.tile(response.y, 2)).groupby(ends).mean()
+        if response.kind != "normal" and (means > 0).any():
+            means = np.log(means.clip(lower=means[means > 0].min() / 2))
+        by_group = means.groupby(groups[means.index])
+        if (freedom := len(means) - by_group.ngroups) > 0 and means.var() > 0:
+            within = ((means - by_group.transform("mean")) ** 2).sum() / freedom
+            shares[covariate.name] = max(float(1 - within / means.var()), 0.0)
+    return shares
+
+
+def correction_gain(state: Any, *, threads: int | None = None) -> float:
+    """By how many nats, at least, strength correction would shorten the description; or 0.
+
+    Where the nodes' strengths differ at all, this takes a quick fit.
+    """
+    problem, nested = access.problem_of(state), access.is_nested(state)
+    own = Choice.of(problem)
+    rivals = [
+        [candidate, *_with_strength(problem, covariate, candidate)]
+        for covariate, candidate in zip(problem.covariates, own.weights, strict=True)
+    ]
+    if all(len(each) == 1 for each in rivals):
+        return 0.0
+    best = score(problem, ungrouped(problem), nested, [own.structure], rivals).best
+    if [each.key for each in best.weights] == [each.key for each in own.weights]:
+        return 0.0
+    settings = make_settings(problem, nested, "quick", threads=threads, progress=False)
+    found = search(best.applied(problem), settings, 0)
+    closing = sum(covariate.closing_cost for covariate in found.problem.covariates)
+    return max(comparable_length(state) - found.entropy - closing, 0.0)
+
+
+def _with_strength(problem: Problem, covariate: Covariate, own: Candidate) -> list[Candidate]:
+    if own.strength or not own.model.takes_offset:
+        return []
+    network = problem.sources, problem.targets, problem.num_nodes, problem.directed, problem.strata
+    design = Design(*network) if own.effects is None else own.effects.design
+    design = dataclasses.replace(design, strength=True)
+    try:
+        check_regressors(covariate, design)
+    except ValueError:
+        return []  # A regressor already stands for the nodes' sizes.
+    return [Candidate(own.model, Effects.of(design))]
+
+
+def _corrected(view: FitView, rec: Any, part: str, remedy: str) -> tuple[Covariate, Effects]:
+    for covariate in view.problem.covariates if rec is None else [view.covariate(rec)]:
+        if covariate and covariate.effects and getattr(covariate.effects.design, part):
+            return covariate, covariate.effects
+    what = "strength correction" if part == "strength" else part
+    subject = "the state" if rec is None else f"covariate {rec!r}"
+    raise ValueError(f"{subject} has no {what}; fit the network with {remedy}")
