@@ -42,6 +42,10 @@ struct NetworkInput {
     // Numbered from 0. Nodes with different labels never share a group; each class, a union of
     // labels, has a partition prior of its own.
     const int64_t *labels = nullptr, *classes = nullptr;
+    // A code for each node, or −1. Nodes share a group of level 0 if their fixed codes are equal,
+    // and never if they differ. Each annotation has a pseudo-count in the groups' prior.
+    const int64_t *fixed = nullptr, *annotations = nullptr;
+    std::vector<double> pseudo_counts;
 };
 
 }  // namespace wsbm

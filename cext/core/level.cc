@@ -22,6 +22,7 @@ Level::Level(const Network& network, const Level* below, Partition partition, si
       positions_(partition_.size()),
       groups_(capacity),
       layer_degrees_(has_layer_degrees() ? capacity : 0),
+      marks_(below || network.priors().empty() ? 0 : capacity),
       censuses_(network.num_labels()),
       records_(layout().stride, 0.0),
       ends_(1) {
@@ -39,6 +40,7 @@ Level::Level(const Network& network, const Level* below, Partition partition, si
     for (const Group group : occupied_) refresh(group);
     sum_pairs(below);
     rescore();
+    if (has_marks()) conflict_cost_ = 1e4 + 2 * std::abs(cost());
 }
 
 // Sums one group's outgoing pairs at a time, which keeps the work in cache.
@@ -117,7 +119,8 @@ void Level::remove_pair(Pair pair) {
     free_pairs_.push_back(pair);
 }
 
-void Level::count_degrees(Group group, Node node, int change) {
+void Level::tally(Group group, Node node, int change) {
+    if (has_marks()) network_->priors().count(node, change, marks_[group]);
     if (edge_term().degrees == EdgeTerm::no_degrees) return;
     SmallMap& histogram = groups_[group].histogram;
     for (const uint32_t bin : network_->degree_bins(node)) {
@@ -138,7 +141,7 @@ void Level::add_member(Group to, Node node, uint32_t label) {
     partition_[node] = to;
     positions_[node] = group.members.size();
     group.members.push_back(node);
-    count_degrees(to, node, 1);
+    tally(to, node, 1);
 }
 
 void Level::remove_member(Node node) {
@@ -148,7 +151,7 @@ void Level::remove_member(Node node) {
     group.members[positions_[node]] = last;
     positions_[last] = positions_[node];
     group.members.pop_back();
-    count_degrees(from, node, -1);
+    tally(from, node, -1);
     --censuses_[class_of(from)].nodes;
     if (group.members.empty()) {
         occupied_.erase(from);
@@ -161,6 +164,7 @@ Group Level::add_vacant_group() {
     check_capacity(code_, capacity() + 1);
     groups_.emplace_back();
     if (has_layer_degrees()) layer_degrees_.emplace_back();
+    if (has_marks()) marks_.emplace_back();
     vacant_.insert(groups_.size() - 1);
     return groups_.size() - 1;
 }

@@ -70,6 +70,16 @@ class Level {
     size_t num_groups() const { return occupied_.size(); }
     const Census& census(Group group) const { return censuses_[class_of(group)]; }
 
+    // How many of a group's nodes bear each mark of the NodePriors, if the level has those.
+    bool has_marks() const { return !marks_.empty(); }
+    const SmallMap& marks(Group group) const { return marks_[group]; }
+    NodePriors::Terms prior_terms() const;
+    // A conflict costs more than any move can gain. Being finite, that lets a split pass through
+    // conflicts on its way to a proposal that has none.
+    double prior_cost(const NodePriors::Terms& terms) const {
+        return weights().partition * terms.annotations + conflict_cost_ * terms.conflicts;
+    }
+
     Pair pair(Group group, Arc arc) const { return groups_[group].pairs.get(arc); }
     const double* record(Pair pair) const { return &records_[pair * layout().stride]; }
     // From `source` to `target`, in all layers.
@@ -130,7 +140,7 @@ class Level {
     void refresh(Group group) {
         if (has_layer_degrees()) layer_degrees_[group].refresh(size(group));
     }
-    void count_degrees(Group group, Node node, int change);
+    void tally(Group group, Node node, int change);
     double* edit(Pair pair) { return &records_[pair * layout().stride]; }
 
     void sum_pairs(const Level* below);
@@ -149,6 +159,8 @@ class Level {
     std::vector<uint32_t> positions_;
     std::vector<GroupState> groups_;
     std::vector<LayerDegrees> layer_degrees_;  // by group, if the level has them
+    std::vector<SmallMap> marks_;              // likewise
+    double conflict_cost_ = 0;
     IndexSet occupied_, vacant_;
     std::vector<Census> censuses_;
 

@@ -12,6 +12,16 @@ StructureTerms Level::group_terms(double size, const Degrees& degrees) const {
             partition_cost_of_group(size)};
 }
 
+NodePriors::Terms Level::prior_terms() const {
+    if (!has_marks()) return {};
+    NodePriors::Terms terms = network_->priors().of_no_groups();
+    for (const Group group : occupied_)
+        marks_[group].for_each([&](uint32_t mark, uint32_t nodes) {
+            network_->priors().add_change(mark, 0, nodes, terms);
+        });
+    return terms;
+}
+
 StructureTerms Level::all_group_terms() const {
     StructureTerms total{network_->constant(index_)};
     for (const Census& census : censuses_) total.partition += partition_cost(census);
@@ -42,13 +52,14 @@ LevelTerms Level::terms() const {
     LevelTerms terms{all_group_terms(), std::vector<double>(network_->layouts().num_channels())};
     Scorer().add_terms(tariff_, {all_places().data()}, records_.data(), ends_.size(),
                        terms.structure.edges, terms.channels);
+    terms.structure.partition += prior_terms().annotations;
     return terms;
 }
 
 double Level::cost() const {
     double total = 0;
     for (Pair pair = 1; pair < ends_.size(); ++pair) total += record(pair)[layout().cost()];
-    return total + all_group_terms().weighted(tariff_.weights);
+    return total + all_group_terms().weighted(weights()) + prior_cost(prior_terms());
 }
 
 void Level::add_spreads(const double* record, double sign, double* totals) const {

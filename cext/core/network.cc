@@ -37,6 +37,7 @@ Network::Network(const NetworkInput& input, Precision precision)
       num_layers_(input.num_layers),
       code_(num_layers_),
       edge_terms_{make_base_edge_term(input), make_upper_edge_term(directed_)},
+      priors_(input),
       degrees_(input.num_nodes) {
     read_edges(input);
     count_degrees();

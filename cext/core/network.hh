@@ -4,6 +4,7 @@
 #include "core/layout.hh"
 #include "terms/edges.hh"
 #include "terms/layers.hh"
+#include "terms/node_priors.hh"
 
 namespace wsbm {
 
@@ -47,6 +48,7 @@ class Network {
     // What one node in that bin adds to its degree sequence.
     const SequenceShare& bin(uint32_t bin) const { return bin_shares_[bin]; }
 
+    const NodePriors& priors() const { return priors_; }
     uint32_t label(Node node) const { return labels_[node]; }
     uint32_t class_of(uint32_t label) const { return class_of_label_[label]; }
     size_t num_labels() const { return class_of_label_.size(); }
@@ -65,6 +67,7 @@ class Network {
     size_t num_layers_;
     ArcCode code_;
     std::unique_ptr<const EdgeTerm> edge_terms_[2];  // of level 0, and of the levels above
+    NodePriors priors_;
     std::vector<size_t> offsets_;
     std::vector<Arc> arcs_;
     std::vector<double> rows_;

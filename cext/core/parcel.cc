@@ -26,6 +26,9 @@ void Parcel::reset(const Level& level, Group origin, size_t most_arcs) {
 }
 
 void Parcel::finish(const Level& level) {
+    if (marks_.size()) marks_ = {};
+    if (level.has_marks())
+        for (const Node node : nodes_) level.network().priors().count(node, 1, marks_);
     if (level.network().num_layers() == 1) return;
     for (size_t i = 0; i < num_arcs_; ++i) layers_.insert(code_.layer(arcs_[i]));
     if (!level.has_layer_degrees()) return;
@@ -163,15 +166,19 @@ double Parcel::group_change(const Level& level, Group r, int sign) const {
         histogram +=
             degree_cost_of_bin(before + sign * double(bin_counts_[i])) - degree_cost_of_bin(before);
     }
+    double change = level.group_cost(size + sign * double(nodes_.size()), after) -
+                    level.group_cost(size, group.degrees) + level.weights().degrees * histogram;
     if (level.has_layer_degrees()) {
         const auto [edges, degrees] = level.layer_degrees(r).change(shares_, nodes_.size(), sign);
-        const double partition =
-            level.group_cost(size + sign * double(nodes_.size()), {}) - level.group_cost(size, {});
-        return partition + level.weights().edges * edges +
-               level.weights().degrees * (degrees + histogram);
+        change += level.weights().edges * edges + level.weights().degrees * degrees;
     }
-    return level.group_cost(size + sign * double(nodes_.size()), after) -
-           level.group_cost(size, group.degrees) + level.weights().degrees * histogram;
+    if (marks_.size() == 0) return change;
+    NodePriors::Terms terms;
+    marks_.for_each([&](uint32_t mark, double nodes) {
+        const double before = level.marks(r).get(mark);
+        level.network().priors().add_change(mark, before, before + sign * nodes, terms);
+    });
+    return change + level.prior_cost(terms);
 }
 
 }  // namespace wsbm

@@ -39,6 +39,14 @@ class Parcel {
     // The weighted change of a group's own terms when the parcel joins (+1) or leaves (−1) it.
     double group_change(const Level& level, Group group, int sign) const;
 
+    // Whether the fixed nodes, if they are as they should be, would stay so.
+    bool keeps_fixed(const Level& level, Group target) const {
+        const uint32_t fixed = marks_.get(NodePriors::kFixed);
+        return fixed == 0 || target == origin_ ||
+               (fixed == level.marks(origin_).get(NodePriors::kFixed) &&
+                level.marks(target).get(NodePriors::kFixed) == 0);
+    }
+
   private:
     void reset(const Level& level, Group origin, size_t most_arcs);
     void count_bin(uint32_t bin, uint32_t nodes);
@@ -60,6 +68,7 @@ class Parcel {
     std::vector<Arc> arcs_;
     std::vector<uint32_t> slots_;          // arc -> its row, or 0
     std::vector<double> rows_, internal_;  // all zero beyond those in use
+    SmallMap marks_;
     IndexSet inside_, layers_, bins_, sequences_;
     std::vector<uint32_t> bin_counts_;
     std::vector<SequenceShare> shares_;  // by position among the sequences

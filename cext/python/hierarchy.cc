@@ -46,6 +46,7 @@ double move(Hierarchy& hierarchy, size_t level, Node node, Group target, bool co
     thread_local Parcel parcel;
     thread_local Mover mover;
     parcel.gather(hierarchy, level, node);
+    if (!parcel.keeps_fixed(hierarchy[0], target)) return INFINITY;
     const double change = mover.plan(hierarchy, parcel, target);
     if (commit) mover.commit(hierarchy, parcel);
     return change;
@@ -93,9 +94,16 @@ py::tuple sweep(Hierarchy& hierarchy, const std::string& kind, size_t level, con
     settings.vertices = vertices.is_none() ? hierarchy.nodes(level) : read_labels(vertices);
     for (const Node node : settings.vertices) check_node(hierarchy, level, node);
     SweepResult result;
+    const Partitions before =
+        hierarchy.network().priors().has_fixed() ? hierarchy.partitions() : Partitions();
     if (!settings.vertices.empty()) {
         const Unlocked unlocked;
         result = sweeps.at(kind)(hierarchy, level, settings, seed);
+    }
+    // Only a chain that ignores all costs, or a forced merge, ends with fixed nodes in conflict.
+    if (!before.empty() && hierarchy[0].prior_terms().conflicts > 0) {
+        hierarchy.rebuild(0, before);
+        result = {0, result.attempts};
     }
     return py::make_tuple(result.change, result.attempts, result.moves, to_list(result.proposed),
                           to_list(result.accepted));

@@ -52,6 +52,13 @@ PyNetwork* read_network(const py::object& problem, const py::object& channels, b
     input.multiplicities = read("multiplicity", input.num_edges);
     input.labels = read("clabel", input.num_nodes);
     input.classes = read("pclabel", input.num_nodes);
+    if (const py::object fixed = py::getattr(problem, "fixed", py::object()); !fixed.is_none())
+        input.fixed = borrowed.read<int64_t>(fixed.attr("codes"), input.num_nodes);
+    if (const py::object known = py::getattr(problem, "annotations", py::object());
+        !known.is_none()) {
+        input.annotations = borrowed.read<int64_t>(known.attr("codes"), input.num_nodes);
+        input.pseudo_counts.assign(py::stl_input_iterator<double>(known.attr("prior")), {});
+    }
     for (py::ssize_t i = 0; i < py::len(channels); ++i)
         input.channels.push_back(read_channel(channels[i], input.num_edges, borrowed));
     const Unlocked unlocked;

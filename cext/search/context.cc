@@ -21,7 +21,8 @@ Context::Context(const Network& network, const Schedule& schedule, const GroupLi
     random.shuffle(by_degree_);
     const auto key = [&](Node node) {
         const Degrees& degrees = network.degrees(node);
-        return std::make_tuple(network.label(node), degrees.out + degrees.in, degrees.out);
+        return std::make_tuple(network.label(node), network.priors().annotation(node),
+                               degrees.out + degrees.in, degrees.out);
     };
     std::stable_sort(by_degree_.begin(), by_degree_.end(),
                      [&](Node a, Node b) { return key(a) < key(b); });

@@ -25,7 +25,8 @@ struct alignas(128) Scratch {
 
     // Adds a group to the targets, if the parcel may move there.
     void offer(const Hierarchy& hierarchy, Group group) {
-        if (group != parcel.origin() && hierarchy.allows(parcel.level(), parcel.origin(), group))
+        if (group != parcel.origin() && hierarchy.allows(parcel.level(), parcel.origin(), group) &&
+            parcel.keeps_fixed(hierarchy[0], group))
             targets.insert(group);
     }
 };
@@ -103,7 +104,7 @@ class Context {
     std::vector<float> slack_;
     // For each node, a node of the best other group found. Unlike a label, that outlives merges.
     std::vector<Node> hints_;
-    // The nodes by label and degree, and each one's rank.
+    // The nodes by label, annotation and degree, and each one's rank.
     std::vector<Node> by_degree_;
     std::vector<uint32_t> ranks_;
 };

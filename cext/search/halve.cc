@@ -3,6 +3,21 @@
 namespace wsbm {
 namespace {
 
+// Fixed nodes stay, so the side that leaves is the one with fewer of them.
+void leave_fixed(const Level& level, Group group, std::vector<Node>& side) {
+    const NodePriors& priors = level.network().priors();
+    if (!priors.has_fixed()) return;
+    const auto is_fixed = [&](Node node) { return priors.fixed(node) != kNone; };
+    if (2 * std::count_if(side.begin(), side.end(), is_fixed) >
+        level.marks(group).get(NodePriors::kFixed)) {
+        std::vector<Node> other = level.members(group);
+        for (const Node node : side) other[level.position(node)] = kNone;
+        other.erase(std::remove(other.begin(), other.end(), kNone), other.end());
+        side = other;
+    }
+    side.erase(std::remove_if(side.begin(), side.end(), is_fixed), side.end());
+}
+
 // The cut that pays most at once. If none does, the clearest: the gain may only show once the
 // neighbouring groups are cut too.
 std::vector<Node> find_cut(const Hierarchy& hierarchy, Group group, Group sibling, Scratch& scratch,
@@ -15,7 +30,8 @@ std::vector<Node> find_cut(const Hierarchy& hierarchy, Group group, Group siblin
             cuts.push_back(cut);
     const Bisector::Cut *cheapest = nullptr, *clearest = nullptr;
     double least = INFINITY;
-    for (const Bisector::Cut& cut : cuts) {
+    for (Bisector::Cut& cut : cuts) {
+        leave_fixed(hierarchy[0], group, cut.side);
         if (cut.side.empty()) continue;
         if (!clearest || cut.strength > clearest->strength) clearest = &cut;
         scratch.parcel.gather(hierarchy, 0, cut.side.data(), cut.side.size());
@@ -30,6 +46,7 @@ std::vector<Node> find_cut(const Hierarchy& hierarchy, Group group, Group siblin
     std::vector<Node> half = nodes;
     random.shuffle(half);
     half.resize(nodes.size() / 2);
+    leave_fixed(hierarchy[0], group, half);
     return half;
 }
 

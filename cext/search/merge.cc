@@ -93,6 +93,7 @@ double merge_down_to(Context& context, Hierarchy& hierarchy, size_t index, size_
         const Group target = level.group_of(merge.partner);
         if (grown.contains(merge.group) || target == merge.group) continue;
         scratch.parcel.gather_group(hierarchy, index, merge.group);
+        if (!scratch.parcel.keeps_fixed(level, target)) continue;
         if (grown.contains(target)) {
             const double score = index ? scratch.mover.plan(hierarchy, scratch.parcel, target)
                                        : scratch.screen.scores(level, scratch.parcel, {target})[0];

@@ -7,15 +7,22 @@
 namespace wsbm {
 namespace {
 
-// One group per label, and as many more single nodes as it takes to have `fewest`.
+// One group per label or fixed code, and as many more single nodes as it takes to have `fewest`.
 Partition coarsest_partition(const Network& network, size_t fewest) {
-    Partition partition(network.num_nodes());
+    Partition partition(network.num_nodes()), of_code(network.num_nodes(), kNone);
     std::vector<bool> is_filled(network.num_labels(), false);
     size_t groups = network.num_labels();
-    for (Node node = 0; node < partition.size(); ++node) {
-        const uint32_t label = network.label(node);
-        partition[node] = is_filled[label] && groups < fewest ? groups++ : label;
-        is_filled[label] = true;
+    for (const bool takes_fixed : {true, false}) {
+        for (Node node = 0; node < partition.size(); ++node) {
+            const uint32_t label = network.label(node), code = network.priors().fixed(node);
+            if (takes_fixed != (code != kNone)) continue;
+            if (takes_fixed && of_code[code] == kNone)
+                of_code[code] = is_filled[label] ? groups++ : label;
+            partition[node] = takes_fixed                           ? of_code[code]
+                              : is_filled[label] && groups < fewest ? groups++
+                                                                    : label;
+            is_filled[label] = true;
+        }
     }
     return partition;
 }

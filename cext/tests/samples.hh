@@ -17,7 +17,7 @@ struct Sample {
     bool directed, shares_degrees = false;
     EdgeModel edge_model = EdgeModel::degree_corrected;
     size_t num_layers = 1;
-    std::vector<int64_t> sources, targets, layers;
+    std::vector<int64_t> sources, targets, layers, fixed, annotations;
     std::deque<std::vector<double>> columns;
     std::vector<Channel> channels;
 
@@ -30,11 +30,14 @@ struct Sample {
         }
     }
 
-    // Picks one of the 36 kinds of edge model and layers. Comes before the channels.
+    // Picks one of the 36 kinds of edge model and layers, some with annotations. Comes before the
+    // channels.
     void vary(size_t kind, Random& random) {
         edge_model = EdgeModel(kind % 3);
         num_layers = std::array{1, 3, 1, 9}[kind / 3 % 4];
         shares_degrees = kind / 12 % 3 == 1;
+        for (size_t node = 0; kind % 5 == 1 && node < num_nodes; ++node)
+            annotations.push_back(int64_t(random.below(4)) - 1);
         std::set<std::array<int64_t, 3>> seen;
         std::vector<int64_t> given_sources = std::move(sources), given_targets = std::move(targets);
         for (size_t edge = 0; edge < given_sources.size(); ++edge) {
@@ -76,6 +79,9 @@ struct Sample {
         input.shares_degrees = shares_degrees;
         input.sources = sources.data();
         input.targets = targets.data();
+        input.fixed = fixed.empty() ? nullptr : fixed.data();
+        input.annotations = annotations.empty() ? nullptr : annotations.data();
+        input.pseudo_counts = {0.5, 2, 1e-3};
         input.channels = channels;
         return std::make_shared<Network>(input, precision);
     }

@@ -87,6 +87,7 @@ TEST_SUITE("core") {
             Random random(kind);
             Sample sample(14, 300, kind % 2, random);
             sample.vary(kind, random);
+            sample.annotations.clear();
             std::vector<double> values(sample.sources.size());
             for (double& value : values) value = random.exponential();
             sample.add_channel("sphere", "sphere", {}, [&](size_t edge) { return values[edge]; });
@@ -111,6 +112,21 @@ TEST_SUITE("core") {
             }
             CHECK(cost(sample) == doctest::Approx(total).epsilon(1e-12));
         }
+    }
+
+    TEST_CASE("annotations cost what an urn says, and conflicts are counted in pairs") {
+        Random random(4);
+        Sample sample(6, 10, false, random);
+        const Partition partition = {0, 0, 0, 1, 1, 1};
+        const double plain = Hierarchy(sample.network(), {partition}, {}).entropy();
+        sample.annotations = {0, 0, 1, -1, 1, 1};
+        const double urn = (0.5 * 1.5 * 2 / (2.501 * 3.501 * 4.501)) * (2 * 3 / (2.501 * 3.501));
+        CHECK(Hierarchy(sample.network(), {partition}, {}).entropy() ==
+              doctest::Approx(plain - std::log(urn)).epsilon(1e-13));
+        sample.fixed = {0, 0, -1, 1, -1, 1};
+        CHECK(Hierarchy(sample.network(), {partition}, {})[0].prior_terms().conflicts == 0);
+        sample.fixed = {0, 0, 1, 1, -1, 1};
+        CHECK(Hierarchy(sample.network(), {partition}, {})[0].prior_terms().conflicts == 4);
     }
 
     TEST_CASE("nothing drifts on extreme weights") {

@@ -145,6 +145,23 @@ TEST_SUITE("search") {
         }
     }
 
+    TEST_CASE("fixed nodes stay together and apart, also against the network and the limits") {
+        Random random(6);
+        Sample sample = planted_sample(120, 1500, 6, random);
+        sample.fixed.assign(120, -1);
+        for (const Node node : {0, 6, 1}) sample.fixed[node] = 0;
+        for (const Node node : {12, 2}) sample.fixed[node] = node / 6 + 1;
+        const auto network = sample.network(Precision::search);
+        for (const GroupLimits limits : {GroupLimits{}, {3, 3}, {20, 20}}) {
+            SearchSettings settings;
+            settings.limits = limits;
+            const Hierarchy found(network, run_search(network, settings), {});
+            CHECK(found[0].prior_terms().conflicts == 0);
+            CHECK(limits.admit(found[0].num_groups()));
+            if (limits.fewest == 1) CHECK(found[0].group_of(3) == found[0].group_of(9));
+        }
+    }
+
     TEST_CASE("the search copes with tiny networks of every family") {
         for (size_t trial = 0; trial < 40; ++trial) {
             Random random(trial);
