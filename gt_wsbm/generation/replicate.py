@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,10 @@ import pandas as pd
 from gt_wsbm._checks import flag, refuse_keywords
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.generation.rewiring import draw_edges
+from gt_wsbm.models.conditions import Conditions
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.inputs import unique_names
 from gt_wsbm.parallel.tasks import spawn_seeds
 from gt_wsbm.states import access
 from gt_wsbm.states.inputs import MOST_EXPANDED_EDGES
@@ -49,71 +54,60 @@ def sample_graph(
         )
     rng = np.random.default_rng(spawn_seeds(seed, 1))
 
-    # Each new edge takes its pair of groups from an old one, its template.
-    templates = np.arange(len(problem.sources))
-    if problem.multiplicity is not None:
-        templates = templates.repeat(problem.multiplicity)
-    ends = np.array([problem.sources[templates], problem.targets[templates]])
-    if canonical:
-        copies = rng.poisson(1, len(templates))
-        templates, ends = templates.repeat(copies), _redraw(problem, groups, ends, rng, copies)
-    elif not keep_edges:
-        ends = _redraw(problem, groups, ends, rng)
-    kept = _kept(problem, ends, flag("multigraph", multigraph), flag("self_loops", self_loops))
+    keep_edges = keep_edges or problem.edge_model == "complete"
+    templates, ends, layers = draw_edges(problem, groups, rng, canonical, keep_edges)
+    kept = _kept(
+        problem, ends, layers, flag("multigraph", multigraph), flag("self_loops", self_loops)
+    )
+    templates, ends = templates[kept], ends[:, kept]
 
     g = gt.Graph(problem.num_nodes, directed=problem.directed)
-    g.add_edge_list(ends[:, kept].T)
+    g.add_edge_list(ends.T)
     g.vp["group"] = g.new_vp("int64_t", vals=groups)
-    _, pair_of_edge = problem.pairs(groups)
+    cells = problem.cells(groups)
     for covariate in problem.covariates:
-        values = covariate.sample(pair_of_edge, pair_of_edge[templates[kept]], rng)
-        g.ep[covariate.name] = _edge_map(g, values)
+        given = _conditions(covariate, templates, ends)
+        g.ep[covariate.name] = _edge_map(g, covariate.sample(cells, cells[templates], rng, given))
+    for name, values in _known_columns(problem, templates).items():
+        g.ep[unique_names([*g.ep.keys(), name])[-1]] = _edge_map(g, values)
+    if problem.ec is not None:
+        name = unique_names([*g.ep.keys(), "layer"])[-1]
+        g.ep[name] = _edge_map(g, np.array(problem.layer_names, object)[layers[kept]])
+        g.gp["layers"] = g.new_gp("string", name)
     return g
 
 
-def _redraw(
-    problem: Problem,
-    groups: Labels,
-    ends: Labels,
-    rng: np.random.Generator,
-    copies: Labels | None = None,
+def _conditions(covariate: Covariate, templates: Labels, ends: Labels) -> Conditions:
+    """A new edge has its template's offset, trials and regressors, but its own nodes' effects."""
+    given, effects = covariate.conditions.select(templates), covariate.effects
+    if effects is None or given.offset is None or not effects.design.strength:
+        return given
+    design, offset = effects.design, given.offset - effects.node_offset[templates]
+    layer = None if design.layer is None else design.layer[templates]
+    for role, nodes in enumerate(ends):
+        offset += design.look_up(effects.values, design.keys_of(nodes, role, layer))
+    return dataclasses.replace(given, offset=offset)
+
+
+def _known_columns(problem: Problem, templates: Labels) -> dict[str, np.ndarray]:
+    """What a fit of the replicate needs beside the weights."""
+    columns: dict[str, np.ndarray | None] = {}
+    for covariate in problem.covariates:
+        prefix = f"{covariate.name}_" if len(problem.covariates) > 1 else ""
+        columns |= {f"{prefix}offset": covariate.offset, f"{prefix}trials": covariate.trials}
+        if covariate.effects is not None:
+            columns |= {each.column: each.values for each in covariate.effects.design.regressors}
+    return {name: values[templates] for name, values in columns.items() if values is not None}
+
+
+def _kept(
+    problem: Problem, ends: Labels, layers: Labels, multigraph: bool, self_loops: bool
 ) -> Labels:
-    """New ends in the same groups. Degrees are kept exactly, or with ``copies`` on average."""
-    wanted = groups[ends if copies is None else ends.repeat(copies, axis=1)]
-    if not problem.deg_corr:
-        return _choose(np.arange(len(groups)), groups, wanted, rng)
-    # Undirected, an end may change places with any other; directed, only with its like.
-    rows = 2 if problem.directed else 1
-    drawn = [
-        _shuffled(pool, groups, rng) if copies is None else _choose(pool, groups, side, rng)
-        for pool, side in zip(
-            np.split(ends.ravel(), rows), np.split(wanted.ravel(), rows), strict=True
-        )
-    ]
-    return np.concatenate(drawn).reshape(wanted.shape)
-
-
-def _choose(pool: Labels, groups: Labels, wanted: Labels, rng: np.random.Generator) -> Labels:
-    """For each group in ``wanted``, one of its nodes in ``pool`` at random."""
-    sizes = np.bincount(groups[pool])
-    ordered = pool[np.argsort(groups[pool], kind="stable")]
-    return ordered[(np.cumsum(sizes) - sizes)[wanted] + rng.integers(sizes[wanted])]
-
-
-def _shuffled(pool: Labels, groups: Labels, rng: np.random.Generator) -> Labels:
-    """``pool`` with the nodes of each group changing places at random."""
-    mixed, result = rng.permutation(pool), np.empty_like(pool)
-    result[np.argsort(groups[pool], kind="stable")] = mixed[
-        np.argsort(groups[mixed], kind="stable")
-    ]
-    return result
-
-
-def _kept(problem: Problem, ends: Labels, multigraph: bool, self_loops: bool) -> Labels:
     kept = np.arange(ends.shape[1])
     if not multigraph:
         first, second = ends if problem.directed else np.sort(ends, axis=0)
-        kept = np.sort(np.unique(first * problem.num_nodes + second, return_index=True)[1])
+        ties = pd.factorize(first * problem.num_nodes + second)[0]
+        kept = np.sort(np.unique(layers * len(ties) + ties, return_index=True)[1])
     return kept if self_loops else kept[ends[0, kept] != ends[1, kept]]
 
 

@@ -66,6 +66,29 @@ def find_distribution(model: Any, parameters: Mapping[str, Any]) -> tuple[Draw, 
     return DISTRIBUTIONS[name], {key: given[key] for key in needed}
 
 
+def with_offset(
+    draw: Draw, parameters: dict[str, Floats], offset: Floats
+) -> tuple[Draw, dict[str, Floats]]:
+    """The distribution whose level is shifted by ``offset``, as the model of its name expects."""
+    name = next((name for name, known in DISTRIBUTIONS.items() if known is draw), None)
+    if name is None:
+        return draw, parameters | {"offset": offset}
+    if name == "binomial":
+        raise ValueError("the model 'binomial' takes no node_spread or coefficients; use 'poisson'")
+    if name in ("normal", "lognormal"):
+        key = "mean" if name == "normal" else "mu"
+        return draw, parameters | {key: parameters[key] + offset}
+    with np.errstate(all="ignore"):
+        exposure = np.exp(offset)
+        if name == "pareto":
+            return draw, parameters | {"alpha": parameters["alpha"] / exposure}
+        shifted = parameters | {"mean": parameters["mean"] * exposure}
+        if name in ("geometric", "negative-binomial") and len(offset):
+            shape = parameters.get("shape", 1.0) * exposure / exposure.mean()
+            return DISTRIBUTIONS["negative-binomial"], shifted | {"shape": shape}
+    return draw, shifted
+
+
 def draw_weights(draw: Draw, parameters: Mapping[str, Floats], rng: Generator) -> np.ndarray:
     """A finite number for each entry of the ``parameters``."""
     advice = f"check the range of {' and '.join(parameters)}"

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gt_wsbm._checks import whole_number
+from gt_wsbm.engine.layers import layer_number
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
@@ -17,20 +18,23 @@ from gt_wsbm.models.pairs import Observations, Pairs, Sums
 from gt_wsbm.models.registry import as_model
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
 from gt_wsbm.models.scalar import CountModel, RealModel
-from gt_wsbm.models.support import POSITIVE, Floats, Indices, checked_number
+from gt_wsbm.models.support import POSITIVE, Floats, Indices, Mask, checked_number
 from gt_wsbm.prediction.mixture import Mixture
 from gt_wsbm.prediction.weights import valued_covariate
 
 # A pair of this size stands for an infinite one.
 _LIMIT_SIZE = 10**6
+# With offsets each edge has a law of its own; this many, evenly spaced, stand for all.
+_MOST_LAWS = 4096
 
 
 def weight_distribution(
-    state: Any, rec: int | str = 0, *, one_group: bool = False
+    state: Any, rec: int | str = 0, *, one_group: bool = False, layer: Any = None
 ) -> WeightDistribution:
     """The distribution of a covariate under a fit, on the covariate's own scale.
 
-    It is the distribution of one value given its pair of groups, averaged over the edges.
+    It is the distribution of one value given its pair of groups, and its offset or trials, averaged
+    over the edges.
 
     Parameters
     ----------
@@ -39,6 +43,8 @@ def weight_distribution(
         The covariate's position or name.
     one_group : bool
         Give the same model with all nodes in one group instead: what the groups improve on.
+    layer : optional
+        Average over the edges of this layer alone.
 
     Returns
     -------
@@ -47,15 +53,34 @@ def weight_distribution(
         ``sample``.
     """
     view, covariate = valued_covariate(state, rec)
-    if one_group:
-        pair_of_edge = np.zeros(len(covariate.values), dtype=np.int64)
-        return distribution_of(covariate.refit(pair_of_edge), pair_of_edge)
-    return distribution_of(covariate, view.problem.pairs(view.partitions[0])[1])
+    problem, groups, shown = view.problem, view.partitions[0], None
+    if layer is not None:
+        shown = np.asarray(problem.ec == layer_number(problem, layer))
+        if not covariate.present[shown].any():
+            raise ValueError(f"covariate {covariate.name!r} has no value in the layer {layer!r}")
+    cells = problem.cells(np.zeros_like(groups) if one_group else groups)
+    return distribution_of(covariate.refit(cells) if one_group else covariate, cells, shown)
 
 
-def distribution_of(covariate: Covariate, pair_of_edge: Indices) -> WeightDistribution:
+def distribution_of(
+    covariate: Covariate, pair_of_edge: Indices, shown: Mask | None = None
+) -> WeightDistribution:
     kind = CategoryDistribution if covariate.values.dtype == object else WeightDistribution
-    return kind(covariate, pair_of_edge)
+    return kind(covariate, pair_of_edge, shown)
+
+
+def _typical_edges(covariate: Covariate, pairs: Pairs, chosen: Mask) -> tuple[Edges, Floats]:
+    """Edges whose laws stand for those of the ``chosen``, and for how many each stands."""
+    given, index = covariate.conditions.select(chosen), pairs.index[chosen]
+    own = given.offset if given.trials is None else given.trials
+    keys = index[None] if own is None else np.array([own, index])
+    order = np.lexsort(keys)
+    starts = np.flatnonzero(np.diff(keys[:, order], prepend=np.nan).any(axis=0))
+    sizes = np.diff(starts, append=len(order)).astype(np.float64)
+    if own is not None and len(starts) > _MOST_LAWS:
+        starts = ((np.arange(_MOST_LAWS) + 0.5) * len(order) / _MOST_LAWS).astype(np.int64)
+        sizes = np.ones(_MOST_LAWS)
+    return Edges(index[order[starts]], pairs.size, given.select(order[starts])), sizes
 
 
 class WeightDistribution(Mixture):
@@ -71,12 +96,17 @@ class WeightDistribution(Mixture):
         The types of a categorical covariate, in the order that ``cdf`` adds them up.
     """
 
-    def __init__(self, covariate: Covariate, pair_of_edge: Indices) -> None:
-        self._source, self._pairs = covariate, Pairs.of(pair_of_edge)
-        sizes = self._pairs.select(covariate.present).counts
-        super().__init__(covariate.given_pairs(self._pairs), sizes)
+    _shown: Mask | None = None
+
+    def __init__(
+        self, covariate: Covariate, pair_of_edge: Indices, shown: Mask | None = None
+    ) -> None:
+        self._source, self._pairs, self._shown = covariate, Pairs.of(pair_of_edge), shown
+        chosen = covariate.present if shown is None else covariate.present & shown
+        edges, sizes = _typical_edges(covariate, self._pairs, chosen)
+        super().__init__(covariate.given_pairs(self._pairs, edges), sizes)
         self.covariate, self.model = covariate.name, covariate.model.name
-        self.values = covariate.values[covariate.present]
+        self.values = covariate.values[chosen]
         self.categories: np.ndarray | None = None
 
     @cached_property
@@ -106,7 +136,10 @@ class WeightDistribution(Mixture):
         """Draw ``size`` values, from replicates of the weights of the whole network."""
         size, rng = whole_number("size", size, 0), np.random.default_rng(seed)
         index, replicates = self._pairs.index, max(1, -(-size // len(self.values)))
-        drawn = np.concatenate([self._source.sample(index, index, rng) for _ in range(replicates)])
+        shown = slice(None) if self._shown is None else self._shown
+        drawn = np.concatenate(
+            [self._source.sample(index, index, rng)[shown] for _ in range(replicates)]
+        )
         return rng.permutation(drawn[~pd.isna(drawn)])[:size]
 
     def __repr__(self) -> str:
@@ -114,8 +147,10 @@ class WeightDistribution(Mixture):
 
 
 class CategoryDistribution(WeightDistribution):
-    def __init__(self, covariate: Covariate, pair_of_edge: Indices) -> None:
-        super().__init__(covariate, pair_of_edge)
+    def __init__(
+        self, covariate: Covariate, pair_of_edge: Indices, shown: Mask | None = None
+    ) -> None:
+        super().__init__(covariate, pair_of_edge, shown)
         law = self._law
         assert isinstance(law, Categories)
         overall = (self._weights @ law.mix)[law.classes] * law.share_of_class
