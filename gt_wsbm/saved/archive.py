@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
 import zipfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gt_wsbm.io.arrays import read_npy
 from gt_wsbm.io.limits import FREE_EXPANSION
@@ -26,6 +28,29 @@ def _plain(value: Any) -> Any:
 
 def _json_bytes(value: Any, indent: int | None = None) -> bytes:
     return json.dumps(value, default=_plain, indent=indent).encode()
+
+
+def as_json(value: Any) -> Any:
+    """Users' names of nodes, layers and categories. What JSON cannot hold becomes text."""
+    if isinstance(value, dict):
+        return {key: as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item) for item in value]
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def from_json(names: Any) -> list[Any]:
+    """A list that :func:`as_json` gave, with its tuples back."""
+    if not isinstance(names, list) or any(isinstance(name, dict) for name in names):
+        raise ValueError("it has no list of names where one belongs")
+    return [tuple(from_json(name)) if isinstance(name, list) else name for name in names]
+
+
+def typed(entries: Any, key: str, kind: type) -> Any:
+    if type(entries[key]) is not kind:
+        raise ValueError(f"{key!r} is no {kind.__name__}")
+    return entries[key]
 
 
 class Writer:
@@ -47,6 +72,17 @@ class Writer:
             return {"lengths": self._add(lengths), "items": self.column(np.concatenate(column))}
         codes, texts = factorize(column)
         return {"codes": self._add(codes), "texts": self._add(_json_bytes(texts.tolist()))}
+
+    def values(self, column: Column) -> dict[str, Any]:
+        """Numbers, or objects of any kind."""
+        if is_numeric(column):
+            return self.column(column)
+        codes, values = pd.factorize(column, use_na_sentinel=False)
+        return {"codes": self._add(codes), "values": self._add(_json_bytes(as_json(list(values))))}
+
+    def array(self, array: np.ndarray) -> dict[str, Any]:
+        """Numbers of any shape."""
+        return {"shape": list(array.shape), **self.column(array.ravel())}
 
     def write(self, path: Path, manifest: dict[str, Any]) -> None:
         members = {MANIFEST: _json_bytes(manifest, indent=1), **self._members}
@@ -95,6 +131,16 @@ class Reader:
     def indices(self, entry: Any, length: int, bound: int) -> Column:
         """A column of whole numbers from 0 to below ``bound``."""
         return self._bounded(entry["numbers"], length, bound)
+
+    def values(self, entry: Any, length: int) -> Column:
+        if "values" not in entry:
+            return self._array(entry["numbers"], length, "biuf")
+        values = objects(from_json(self.json(entry["values"])))
+        return values[self._bounded(entry["codes"], length, len(values))]
+
+    def array(self, entry: Any) -> np.ndarray:
+        shape = typed(entry, "shape", list)
+        return self._array(entry["numbers"], math.prod(map(int, shape)), "biuf").reshape(shape)
 
     def column(self, entry: Any, length: int) -> Column:
         if "numbers" in entry:

@@ -15,28 +15,28 @@ import numpy as np
 
 import gt_wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.engine.objective import DEFAULT_ARGS
 from gt_wsbm.engine.partitions import closed
-from gt_wsbm.engine.specification import OPTIONS, options_of
 from gt_wsbm.io.atomic import replacing
 from gt_wsbm.io.limits import check_archive
 from gt_wsbm.io.properties import bare_graph, to_property
 from gt_wsbm.io.source import ZIP_MAGIC, PathLike, display_name, naming, open_archive
-from gt_wsbm.models.stored import model_from_json, model_to_json
-from gt_wsbm.saved.archive import MANIFEST, Reader, Writer
+from gt_wsbm.models.stored import model_from_json
+from gt_wsbm.saved.archive import MANIFEST, Reader, Writer, typed
+from gt_wsbm.saved.model import read_model, write_model
 from gt_wsbm.saved.network import fitted_network
-from gt_wsbm.states.access import base_of, is_nested, partitions, problem_of
+from gt_wsbm.states.access import partitions, problem_of
 from gt_wsbm.states.flat import WeightedState
+from gt_wsbm.states.names import FittedNodes
 from gt_wsbm.states.nested import NestedWeightedState
 
 FORMAT = "gt-wsbm fit"
-VERSION = 1
+VERSION = 2
+"""The newest that is read. A fit is written in the oldest that can hold it."""
 
 
 def save(state: Any, path: PathLike, posterior: Any = None) -> None:
     """Write a state to one file, which replaces any earlier one whole or not at all."""
     problem = problem_of(state)
-    covariates = [{"name": c.name, "model": model_to_json(c.model)} for c in problem.covariates]
     network, multiplicity = fitted_network(state)
     nodes = dict(network.node_columns)
     renumbered = not np.array_equal(problem.vertices, np.arange(problem.num_nodes))
@@ -44,13 +44,10 @@ def save(state: Any, path: PathLike, posterior: Any = None) -> None:
         nodes["name"] = network.names  # The nodes of a filtered view keep their old numbers.
 
     writer = Writer()
-
-    def optional(column: Any) -> Any:
-        return None if column is None else writer.column(column)
-
+    model, version = write_model(writer, state, multiplicity)
     manifest = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version,
         "written_by": versions(),
         "graph": {
             "directed": problem.directed,
@@ -61,15 +58,9 @@ def save(state: Any, path: PathLike, posterior: Any = None) -> None:
             "node_properties": {name: writer.column(column) for name, column in nodes.items()},
             "edge_properties": {n: writer.column(c) for n, c in network.edge_columns.items()},
             "graph_properties": _graph_properties(state.g),
+            **_write_keys(writer, state),
         },
-        "model": {
-            "nested": is_nested(state),
-            **options_of(problem, "setting"),
-            "entropy_args": _entropy_args(state),
-            "covariates": covariates,
-            "eweight": optional(multiplicity),
-            **{name: optional(labels) for name, labels in options_of(problem, "node").items()},
-        },
+        "model": model,
         "hierarchy": [writer.column(level) for level in partitions(state)],
         "entropy": state.entropy(),
         "fit_info": getattr(state, "fit_info", {}),
@@ -88,9 +79,12 @@ def versions() -> dict[str, str]:
     }
 
 
-def _entropy_args(state: Any) -> dict[str, Any]:
-    """Those that the state does not have at their default."""
-    return {k: v for k, v in base_of(state).get_entropy_args().items() if DEFAULT_ARGS.get(k) != v}
+def _write_keys(writer: Writer, state: Any) -> dict[str, Any]:
+    """The user's own nodes, where they are objects, which no other property may hold."""
+    nodes = FittedNodes(state.g, problem_of(state))
+    if nodes.keys is None or nodes.keys.dtype != object:
+        return {}
+    return {"node_keys": {"name": nodes.key_property, "values": writer.values(nodes.keys)}}
 
 
 def _graph_properties(g: gt.Graph) -> dict[str, Any]:
@@ -180,7 +174,7 @@ def _read(archive: zipfile.ZipFile) -> tuple[Any, float]:
     reader = Reader(archive)
     with _damage():
         manifest = reader.json(MANIFEST)
-        version = _typed(manifest, "version", int)
+        version = typed(manifest, "version", int)
         if manifest["format"] != FORMAT or version < 1:
             raise ValueError("it does not name its format")
     if version > VERSION:
@@ -200,21 +194,18 @@ def _read(archive: zipfile.ZipFile) -> tuple[Any, float]:
         return _read_state(reader, manifest, g, models), float(manifest["entropy"])
 
 
-def _typed(entries: Any, key: str, kind: type) -> Any:
-    if type(entries[key]) is not kind:
-        raise ValueError(f"{key!r} is no {kind.__name__}")
-    return entries[key]
-
-
 def _read_graph(reader: Reader, graph: Any) -> gt.Graph:
-    nodes, edges = _typed(graph, "nodes", int), _typed(graph, "edges", int)
+    nodes, edges = typed(graph, "nodes", int), typed(graph, "edges", int)
     # The hierarchy has eight bytes for each node, so the file's size bounds their number.
     if not 0 <= nodes <= reader.size // 8:
         raise ValueError(f"it is too small for {nodes:,} nodes")
     sources, targets = (reader.indices(graph[end], edges, nodes) for end in ("sources", "targets"))
-    g = bare_graph(nodes, sources, targets, _typed(graph, "directed", bool))
+    g = bare_graph(nodes, sources, targets, typed(graph, "directed", bool))
     for name, entry in graph["node_properties"].items():
         g.vp[name] = to_property(g, "v", reader.column(entry, nodes))
+    if keys := graph.get("node_keys"):
+        values = reader.values(keys["values"], nodes)
+        g.vp[typed(keys, "name", str)] = g.new_vp("object", vals=values.tolist())
     for name, entry in graph["edge_properties"].items():
         g.ep[name] = to_property(g, "e", reader.column(entry, edges))
     for name, entry in graph["graph_properties"].items():
@@ -226,27 +217,16 @@ def _read_graph(reader: Reader, graph: Any) -> gt.Graph:
 
 def _read_state(reader: Reader, manifest: Any, g: gt.Graph, models: dict[str, Any]) -> Any:
     model = manifest["model"]
-    arguments = models | {"entropy_args": _typed(model, "entropy_args", dict)}
-    if model["eweight"] is not None:
-        multiplicity = reader.indices(model["eweight"], g.num_edges(), 2**53)
-        arguments["eweight"] = to_property(g, "e", multiplicity)
-    for name, option in OPTIONS.items():
-        if option.since > 1 and name not in model:
-            continue
-        if option.scope == "setting":
-            arguments[name] = _typed(model, name, type(option.default))
-        elif model[name] is not None:
-            arguments[name] = to_property(g, "v", reader.column(model[name], g.num_vertices()))
-
+    arguments = models | read_model(reader, model, g)
     levels, size = [], g.num_vertices()
-    for entry in _typed(manifest, "hierarchy", list):
+    for entry in typed(manifest, "hierarchy", list):
         levels.append(reader.indices(entry, size, size))
         size = int(levels[-1].max(initial=-1)) + 1
     state: Any
-    if _typed(model, "nested", bool):
+    if typed(model, "nested", bool):
         state = NestedWeightedState(g, bs=closed(levels), **arguments)
     else:
         (level,) = levels
         state = WeightedState(g, b=level, **arguments)
-    state.fit_info = _typed(manifest, "fit_info", dict)
+    state.fit_info = typed(manifest, "fit_info", dict)
     return state

@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from model_cases import BUILT_IN, COMPOSED, CONJUGATE
 
@@ -181,6 +182,71 @@ def test_the_file_holds_only_json_and_plain_arrays(tmp_path, state):
     assert parts[0]["written_by"]["gt-wsbm"] == wsbm.__version__
 
 
+EXTENSIONS = {
+    "simple": {"edge_model": "simple"},
+    "offset": {"offset": "km"},
+    "trials": {"rec_types": ["binomial"], "trials": "games"},
+    "strength": {"strength_corr": True},
+    "regressors": {"regressors": ["log(km)", "kind"]},
+    "texts as layers": {"ec": "kind", "layer_names": ["c", "a", "b"]},
+    "shared edges": {"ec": "year", "layer_model": "shared-edges", "strength_corr": "shared"},
+    "everything": {
+        "recs": ["calls", "games"],
+        "rec_types": ["poisson", "lognormal"],
+        "offset": [None, "km"],
+        "strength_corr": [True, False],
+        "regressors": ["log(km)", "kind"],
+        "ec": "year",
+        "layer_model": "shared-degrees",
+        "layer_bins": [[2001, 2003], [2002]],
+    },
+}
+
+
+def extended(**keywords):
+    rng = np.random.default_rng(0)
+    pairs = np.argwhere(~np.eye(13, dtype=bool))
+    g = gt.Graph(rng.permutation(pairs)[:130].tolist())
+    size = rng.lognormal(size=13)
+    for name, values in {
+        "calls": rng.poisson(3 * size[g.get_edges()].prod(axis=1)),
+        "km": rng.uniform(0.5, 2, 130),
+        "year": rng.integers(2001, 2004, 130),
+    }.items():
+        g.ep[name] = g.new_ep("double", vals=values)
+    g.ep["games"] = g.new_ep("int", vals=g.ep.calls.fa + rng.integers(1, 9, 130))
+    g.ep["kind"] = g.new_ep("string", vals=rng.choice(list("abc"), 130))
+    view = gt.GraphView(g, vfilt=np.arange(13) != 2)
+    keywords = {"recs": ["calls"], "rec_types": ["poisson"]} | keywords
+    state = wsbm.NestedWeightedState(view, bs=[np.arange(12) % 3, [0, 0, 1]], **keywords)
+    state.set_state([np.arange(12) % 4, [0, 0, 1, 1]])  # Effects fitted afresh would differ.
+    return state
+
+
+def version_of(path):
+    with zipfile.ZipFile(path) as file:
+        return json.loads(file.read("fit.json"))["version"]
+
+
+@pytest.mark.parametrize("name", EXTENSIONS)
+def test_what_version_1_cannot_hold_is_saved_in_version_2(tmp_path, name):
+    state = extended(**EXTENSIONS[name])
+    loaded = again(state, tmp_path)
+    assert version_of(tmp_path / "again.wsbm") == 2
+    np.testing.assert_allclose(loaded.entropy_terms().sum(), state.entropy_terms().sum(), 1e-11)
+    for attribute in ("edge_model", "layer_model", "layer_names", "layer_bins", "strength_corr"):
+        assert getattr(loaded, attribute) == getattr(state, attribute)
+    if state.strength_corr[0]:
+        np.testing.assert_allclose(wsbm.effects(loaded).in_effect, wsbm.effects(state).in_effect)
+    if "regressors" in EXTENSIONS[name]:
+        pd.testing.assert_frame_equal(wsbm.coefficients(loaded), wsbm.coefficients(state))
+
+
+def test_options_at_their_defaults_leave_a_fit_in_version_1(tmp_path):
+    again(extended(strength_corr=False, edge_model="multigraph", regressors=[]), tmp_path)
+    assert version_of(tmp_path / "again.wsbm") == 1
+
+
 def test_a_failed_save_leaves_the_earlier_file(tmp_path, state, monkeypatch):
     path = tmp_path / "fit.wsbm"
     state.save(path)
@@ -212,9 +278,9 @@ def test_a_model_of_ones_own_must_be_registered(tmp_path, state):
         wsbm.load(tmp_path / "fit.wsbm")
 
 
-def rewritten(path, change):
-    """A copy of the version 1 file whose manifest has been changed."""
-    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(path, "w") as new:
+def rewritten(path, change, original=VERSION_1):
+    """A copy of a file whose manifest has been changed."""
+    with zipfile.ZipFile(original) as old, zipfile.ZipFile(path, "w") as new:
         manifest = json.loads(old.read("fit.json"))
         change(manifest)
         for name in old.namelist():
@@ -225,7 +291,7 @@ def rewritten(path, change):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda m: m.update(version=2, graph=None), "newer format version 2.*upgrade"),
+        (lambda m: m.update(version=3, graph=None), "newer format version 3.*upgrade"),
         (lambda m: m.pop("hierarchy"), "damaged: it lacks 'hierarchy'"),
         (lambda m: m["graph"].update(nodes=10**12), "damaged: it is too small"),
         (lambda m: m["graph"].update(nodes=3), "damaged: .* out of range"),
@@ -237,7 +303,11 @@ def test_bad_manifests_are_named(tmp_path, change, message):
         wsbm.load(rewritten(tmp_path / "bad.wsbm", change))
 
 
-def test_no_change_to_a_manifest_gives_anything_but_a_fit_or_a_value_error(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_no_change_to_a_manifest_gives_anything_but_a_fit_or_a_value_error(tmp_path, version):
+    original = VERSION_1 if version == 1 else tmp_path / "new.wsbm"
+    if version == 2:
+        extended(**EXTENSIONS["everything"]).save(original)
     rng = np.random.default_rng(0)
     oddities = [None, -1, 2**70, 1e400, "", "data/1.npy", "python::object", [], [[]], {}, True]
 
@@ -253,7 +323,8 @@ def test_no_change_to_a_manifest_gives_anything_but_a_fit_or_a_value_error(tmp_p
         warnings.simplefilter("ignore", UserWarning)  # The description length may have changed.
         for _ in range(120):
             try:
-                assert wsbm.load(rewritten(tmp_path / "odd.wsbm", change)).g.num_vertices() == 12
+                odd = rewritten(tmp_path / "odd.wsbm", change, original)
+                assert wsbm.load(odd).g.num_vertices() == 12
             except ValueError:
                 refused += 1
     assert refused > 40
