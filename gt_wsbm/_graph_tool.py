@@ -1,6 +1,16 @@
-"""The one place that imports graph-tool: use ``from gt_wsbm._graph_tool import gt``."""
+"""The one place that imports graph-tool, and that knows how its versions differ.
 
+Use ``from gt_wsbm._graph_tool import gt``. Each difference is told by what the installed graph-tool
+offers, and not by its number. Keywords are spelled as in graph-tool 2.98 throughout gt-wsbm.
+"""
+
+from __future__ import annotations
+
+import gc
+import inspect
 import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from gt_wsbm import _installation
 
@@ -11,11 +21,86 @@ with warnings.catch_warnings():
     # none of them, and gt_wsbm.plot names what it misses.
     warnings.filterwarnings("ignore", module=r"graph_tool\.(draw|all)")
     warnings.filterwarnings("ignore", message=r"(?s).*\b(gi|Gtk|GTK)\b")
-    # graph_tool.inference fails with a circular import unless graph_tool.draw comes first.
-    import graph_tool.draw  # noqa: I001
-    import graph_tool.all as gt
+    # These imports make no garbage, and looking for it takes a sixth of their time.
+    _was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        # graph_tool.inference fails with a circular import unless graph_tool.draw comes first.
+        import graph_tool.draw  # noqa: I001
+        import graph_tool.all as gt
+    finally:
+        if _was_collecting:
+            gc.enable()
+
+__all__ = ["gt"]
 
 # The generator that gt.seed_rng seeds.
 shared_generator = graph_tool._get_rng
 
-__all__ = ["gt", "shared_generator"]
+# graph-tool 3 has a class for each kind of model, and other names for some keywords.
+_HAS_WEIGHTED_CLASS = hasattr(gt, "WeightedBlockState")
+_NEWER_NAMES = {"recs": "rec", "layers": "independent"}
+_NEWER_SWITCHES = {"recs": "rec", "recs_dl": "rec_dl"}
+
+STOCK_BASES = tuple(
+    getattr(gt, f"{kind}BlockState")
+    for kind in ("", "Weighted", "Layered", "LayeredWeighted")
+    if hasattr(gt, f"{kind}BlockState")
+)
+"""graph-tool's classes for level 0 whose models ours include."""
+
+
+def stock_state(g: gt.Graph, bs: Sequence[Any], nested: bool, keywords: Mapping[str, Any]) -> Any:
+    """One of graph-tool's own states: layered if ``keywords`` has ``ec``, weighted by ``recs``."""
+    keywords = dict(keywords)
+    switches = dict(keywords.pop("entropy_args", None) or {})
+    kind = "Layered" if keywords.get("ec") is not None else ""
+    if _HAS_WEIGHTED_CLASS:
+        if keywords.get("recs"):
+            kind += "Weighted"
+            switches = _renamed(switches, _NEWER_SWITCHES)
+        else:
+            for name in ("recs", "rec_types", "rec_params", "recs_dl"):
+                keywords.pop(name, None)
+                switches.pop(name, None)
+        keywords = _renamed(keywords, _NEWER_NAMES)
+    base = getattr(gt, f"{kind}BlockState")
+    if switches:
+        if not hasattr(base, "get_entropy_args"):
+            raise ValueError(
+                "this graph-tool's states hold no entropy_args; convert a state without them, and "
+                "give them to each call"
+            )
+        keywords["entropy_args"] = switches
+    if not nested:
+        return base(g, b=bs[0], **keywords)
+    if "base_state" in inspect.signature(gt.NestedBlockState).parameters:
+        return gt.NestedBlockState(g, bs=list(bs), base_state=base, base_state_args=keywords)
+    return gt.NestedBlockState(g, bs=list(bs), base_type=base, state_args=keywords)
+
+
+def stock_covariates(base: Any) -> tuple[list[Any], list[str], list[dict[str, float]]]:
+    """The ``recs``, ``rec_types`` and ``rec_params`` of one of graph-tool's states."""
+    if not getattr(base, "rec", None):
+        return [], [], []
+    kinds = graph_tool.inference.blockmodel.libinference.rec_type.values
+    names = [kinds[code].name.replace("_", "-") for code in base.rec_types]
+    # graph-tool puts a covariate of its own first, which counts the edges.
+    return list(base.rec[1:]), names[1:], base.get_rec_params()
+
+
+def stock_entropy_args(base: Any) -> dict[str, Any]:
+    """The ``entropy_args`` that one of graph-tool's states holds."""
+    held = dict(base.get_entropy_args()) if hasattr(base, "get_entropy_args") else {}
+    if _HAS_WEIGHTED_CLASS:
+        # A nested state turns these off on level 0, since its next level pays instead.
+        if getattr(base, "_coupled_state", None) is not None:
+            held = {name: on for name, on in held.items() if name not in ("edges_dl", "rec_dl")}
+        for name in ("propagate", "constants", "parallel_entropy"):
+            if held.get(name):
+                del held[name]
+    return _renamed(held, {new: old for old, new in _NEWER_SWITCHES.items()})
+
+
+def _renamed(keywords: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
+    return {names.get(name, name): value for name, value in keywords.items()}

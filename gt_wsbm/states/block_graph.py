@@ -46,6 +46,24 @@ class BlockGraph:
         self._version = engine.version
         return self
 
+    def sums(self, power: int) -> list[gt.EdgePropertyMap]:
+        """For each pair, the number of the level's edges, then each covariate's sum of powers."""
+        graph, problem = self.current().graph, self._engine.problem
+        *lower, groups = project(self._engine.partitions()[: self._level + 1])
+        pair_of_edge = problem.pairs(groups)[1]
+        columns = [covariate.values for covariate in problem.covariates]
+        if any(column.dtype == object for column in columns):
+            raise ValueError("categories have no sums; wsbm.pairs gives each pair's shares")
+        columns = [np.nan_to_num(column) for column in columns]
+        if lower:
+            below = problem.pairs(lower[-1])[1]
+            columns = [np.bincount(below, column) for column in columns]
+            pair_of_edge = pair_of_edge[np.unique(below, return_index=True)[1]]
+        counts = np.bincount(pair_of_edge) * (power == 1 or bool(lower))
+        totals = [np.bincount(pair_of_edge, column**power) for column in columns]
+        # The graph lists its edges by source, which is the order of the pairs.
+        return [graph.new_ep("double", vals=each) for each in (counts, *totals) if totals]
+
 
 class GroupCounts:
     """A level's getters for its numbers of nodes, groups and edges."""
@@ -94,12 +112,29 @@ class GroupCounts:
 
     bg, mrs, wr = property(get_bg), property(get_ers), property(get_nr)
 
+    @property
+    def mrp(self) -> gt.VertexPropertyMap:
+        """The degree of each group; if directed, its out-degree."""
+        return self.bg.degree_property_map("out", weight=self.mrs)
+
+    @property
+    def mrm(self) -> gt.VertexPropertyMap:
+        """The degree of each group; if directed, its in-degree."""
+        return self.bg.degree_property_map("in", self.mrs) if self.bg.is_directed() else self.mrp
+
     def get_er(self) -> Any:
         """The degree of each group; if directed, the out-degrees and the in-degrees."""
-        out = self.bg.degree_property_map("out", weight=self.mrs)
-        if not self.bg.is_directed():
-            return out
-        return out, self.bg.degree_property_map("in", weight=self.mrs)
+        return (self.mrp, self.mrm) if self.bg.is_directed() else self.mrp
+
+    @property
+    def brec(self) -> list[gt.EdgePropertyMap]:
+        """The sums of ``rec`` over each pair, on ``get_bg()``: untransformed, without NaN."""
+        return self._blocks.sums(1)
+
+    @property
+    def bdrec(self) -> list[gt.EdgePropertyMap]:
+        """Likewise the sums of squares. As in graph-tool, on level 0 the first is all 0."""
+        return self._blocks.sums(2)
 
     def get_matrix(self) -> Any:
         """The sparse matrix of edge counts between groups, in graph-tool's convention."""

@@ -16,9 +16,11 @@ from gt_wsbm.engine.edge_gains import log_gain
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective, checked, make_objective
 from gt_wsbm.engine.partitions import label_limit, open_depth, project, rehung
-from gt_wsbm.engine.problem import Labels
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.states.arguments import edge_map
 from gt_wsbm.states.block_graph import GroupCounts
 from gt_wsbm.states.inputs import edge_ends, vertex_indices
+from gt_wsbm.states.multilevel import unsettled
 from gt_wsbm.states.partitions import read_upper
 from gt_wsbm.states.sweeps import EntropyArgs, Sweeps
 from gt_wsbm.states.unsupported import Refusals, refused
@@ -33,9 +35,12 @@ class Level(Sweeps, GroupCounts, Refusals):
     overlap = False
     is_weighted = True
 
-    def __init__(self, engine: Engine, index: int) -> None:
+    def __init__(self, engine: Engine, index: int, given: Problem | None = None) -> None:
         self._engine, self._index = engine, index
+        self._unsettled = unsettled(engine, given)
         self._entropy_args: dict[str, Any] = {}
+        self._speaks_for_all = False
+        """graph-tool 3's nested state takes its whole description length from level 0."""
 
     @property
     def g(self) -> gt.Graph:
@@ -45,6 +50,16 @@ class Level(Sweeps, GroupCounts, Refusals):
     @property
     def b(self) -> gt.VertexPropertyMap:
         """The group of each node. Read it; to change it, use ``set_state`` or a move."""
+        raise NotImplementedError
+
+    @property
+    def eweight(self) -> gt.EdgePropertyMap:
+        """How many edges each edge of ``g`` stands for."""
+        raise NotImplementedError
+
+    @property
+    def vweight(self) -> gt.VertexPropertyMap:
+        """1 for a node, and 0 for an empty group of the level below."""
         raise NotImplementedError
 
     def _objective(self, entropy_args: Any) -> Objective:
@@ -57,7 +72,7 @@ class Level(Sweeps, GroupCounts, Refusals):
         if not args:
             return engine.default_objective
         objective = make_objective(engine.problem, engine.nested, args)
-        if not engine.nested:
+        if not engine.nested or self._speaks_for_all:
             return objective
         # In gt.NestedBlockState each level has arguments of its own, and the others have these.
         others = make_objective(engine.problem, True, {"beta_dl": args.get("beta_dl", 1.0)})
@@ -72,7 +87,9 @@ class Level(Sweeps, GroupCounts, Refusals):
         ``recs`` and ``recs_dl`` leave terms out, and ``beta_dl`` scales the priors.
         """
         kwargs.pop("test", None)
-        return float(self._engine.level_terms(self._objective(kwargs))[self._index].sum())
+        is_whole = flag("propagate", kwargs.pop("propagate", self._speaks_for_all))
+        terms = self._engine.level_terms(self._objective(kwargs))
+        return float(terms[self._index :].sum() if is_whole else terms[self._index].sum())
 
     def get_blocks(self) -> gt.VertexPropertyMap:
         """The group of each node."""
@@ -154,6 +171,19 @@ class Level(Sweeps, GroupCounts, Refusals):
         """The class of each node in the partition prior, numbered from 0."""
         return self._lifted(self._engine.problem.pclabel)
 
+    def get_bclabel(self, clabel: gt.VertexPropertyMap | None = None) -> gt.VertexPropertyMap:
+        """The constraint label of each group, on ``get_bg()``."""
+        labels, present = self.bg.new_vp("int64_t"), np.asarray(self.vweight.fa) > 0
+        labels.a[self.b.fa[present]] = (self.clabel if clabel is None else clabel).fa[present]
+        return labels
+
+    @property
+    def rec(self) -> list[gt.EdgePropertyMap]:
+        """The values on this level's edges. As in graph-tool, the first counts the edges."""
+        problem = self._engine.problem
+        values = [edge_map(self.g, problem, covariate.values) for covariate in problem.covariates]
+        return [self.eweight.copy("double"), *values] if values else []
+
     def _lifted(self, values: Labels | None) -> gt.VertexPropertyMap:
         engine, labels = self._engine, self.g.new_vp("int64_t")
         if values is not None and self._index <= engine.depth:
@@ -181,8 +211,7 @@ class Level(Sweeps, GroupCounts, Refusals):
 
     def get_block_state(self, b: Any = None, **kwargs: Any) -> UpperLevel:
         """The next level, for ``gt.NestedBlockState`` while it builds itself."""
-        engine = self._engine
-        if kwargs.pop("Lrecdx", None) is None or self._index != engine.num_levels - 1:
+        if kwargs.pop("Lrecdx", None) is None:
             raise ValueError(
                 "graph-tool's get_block_state is not supported; "
                 "use the levels of a NestedWeightedState, or get_bg()"
@@ -191,9 +220,20 @@ class Level(Sweeps, GroupCounts, Refusals):
         custom = {k: v for k, v in kwargs.items() if k not in _NEXT_LEVEL or v != _NEXT_LEVEL[k]}
         advice = dict.fromkeys(custom, "the upper levels take no arguments")
         refuse_keywords("hstate_args", custom, (), advice)
-        lower = engine.partitions()
-        upper = read_upper(engine.problem, lower, b, last="clabel" in kwargs)
-        engine.reset(engine.problem, [*lower, upper])
+        return self._next_level(b, last="clabel" in kwargs)
+
+    def _get_block_state(self, b: Any, final: bool = False, couple: bool = True) -> UpperLevel:
+        """The same for graph-tool 3, where nothing earlier tells level 0 that it is nested."""
+        if self._index == 0:
+            self._engine.nested = self._speaks_for_all = True
+        return self._next_level(b, last=final)
+
+    def _next_level(self, b: Any, last: bool) -> UpperLevel:
+        engine = self._engine
+        # Some versions ask again for a level that exists, after each move.
+        if self._index == engine.num_levels - 1:
+            lower = engine.partitions()
+            engine.reset(engine.problem, [*lower, read_upper(engine.problem, lower, b, last)])
         return UpperLevel(self)
 
     def _couple_state(self, state: Level | None, entropy_args: Any) -> None:
@@ -242,6 +282,11 @@ class UpperLevel(Level):
     @property
     def eweight(self) -> gt.EdgePropertyMap:
         return self._below.mrs
+
+    @property
+    def rec(self) -> list[gt.EdgePropertyMap]:
+        sums = self._below.brec
+        return [self.g.new_ep("double", val=1), *sums[1:]] if sums else []
 
     @property
     def vweight(self) -> gt.VertexPropertyMap:

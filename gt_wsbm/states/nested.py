@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from gt_wsbm._checks import flag, refuse_keywords, whole_number
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import STOCK_BASES, gt
 from gt_wsbm.engine.objective import Objective
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states import arguments
@@ -17,6 +17,7 @@ from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
 from gt_wsbm.states.layers import LAYER_KEYWORDS, translated
 from gt_wsbm.states.level import Level, UpperLevel
 from gt_wsbm.states.partitions import read_hierarchy
+from gt_wsbm.states.spellings import take_recs
 from gt_wsbm.states.sweeps import Job, SweepResult, run_jobs
 from gt_wsbm.states.unsupported import Refusals, refused
 
@@ -35,6 +36,7 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
         one group always follows the last. By default every level has one group.
     state_args : dict, optional
         More keywords, for scripts written for :class:`graph_tool.inference.NestedBlockState`.
+        graph-tool 3's ``base_state_args``, ``base_state`` and ``rec`` are taken too.
     **kwargs
         ``recs``, ``rec_types`` and the other keywords of :class:`WeightedState`.
 
@@ -47,7 +49,7 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
     True
     """
 
-    base_type = WeightedState
+    base_type = base_state = WeightedState
     collect_partition_histogram = refused("nested collect_partition_histogram", "use wsbm.sample")
 
     _mcmc_sweep_parallel_dispatch = run_jobs
@@ -64,8 +66,10 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
         **kwargs: Any,
     ) -> None:
         keywords = translated(_merged(kwargs, state_args))
-        if keywords.pop("base_type", WeightedState) not in (WeightedState, gt.LayeredBlockState):
-            raise TypeError("NestedWeightedState supports no base_type but WeightedState")
+        for name in ("base_type", "base_state"):
+            # graph-tool 3's minimiser passes its own class unless it is told another.
+            if keywords.pop(name, WeightedState) not in (WeightedState, *STOCK_BASES):
+                raise TypeError(f"NestedWeightedState supports no {name} but WeightedState")
         entropy_args, stored = keywords.pop("entropy_args", None), keywords.pop("stored", None)
         known = ["bs", *KEYWORDS, *LAYER_KEYWORDS, "entropy_args"]
         unknown = {name: value for name, value in keywords.items() if name not in known}
@@ -112,6 +116,8 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
     def state_args(self) -> dict[str, Any]:
         return arguments.keywords_of(self.g, self._engine.problem)
 
+    base_state_args = state_args
+
     def _objective(self, entropy_args: Mapping[str, Any] | None) -> Objective:
         return self._base._whole_objective(entropy_args)
 
@@ -151,6 +157,17 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
         top.vp["count"] = top.new_vp("int64_t", vals=self._base.wr.a > 0)
         top.ep["count"] = top.new_ep("int64_t", vals=self._base.mrs.fa)
         return [*super().get_bstack(), top]
+
+    def project_partition(self, j: int, l: int) -> gt.VertexPropertyMap:  # noqa: E741
+        """The groups of level ``j``, for the nodes of level ``l``."""
+        projected = self.levels[l].b.copy()
+        for above in self.levels[l + 1 : j + 1]:
+            projected.fa = above.b.a[projected.fa]
+        return projected
+
+    def move_vertex(self, v: Any, s: Any) -> None:
+        """Move ``v`` to group ``s`` of level 0, or several nodes to several groups."""
+        self._base.move_vertex(v, s)
 
     def virtual_vertex_move(self, v: Any, s: int, **kwargs: Any) -> float:
         """What moving node ``v`` to group ``s`` would add to :meth:`entropy`."""
@@ -247,8 +264,15 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
 
 
 def _merged(keywords: Mapping[str, Any], state_args: Mapping[str, Any] | None) -> dict[str, Any]:
-    if state_args is not None and not isinstance(state_args, Mapping):
-        raise TypeError(f"state_args must be a dict, not {state_args!r}")
-    if twice := sorted(set(keywords) & set(state_args or {})):
-        raise TypeError(f"{twice[0]!r} is both a keyword and in state_args; give it once")
-    return {**keywords, **(state_args or {})}
+    """All the keywords in one dict, in our spelling."""
+    merged = dict(keywords)
+    for name, more in [("state_args", state_args), ("base_state_args", None)]:
+        more = merged.pop(name, more)
+        if more is not None and not isinstance(more, Mapping):
+            raise TypeError(f"{name} must be a dict, not {more!r}")
+        if twice := sorted(set(merged) & set(more or {})):
+            raise TypeError(f"{twice[0]!r} is both a keyword and in {name}; give it once")
+        merged.update(more or {})
+    if "rec" in merged:
+        merged["recs"] = take_recs(merged.get("recs"), merged)
+    return merged

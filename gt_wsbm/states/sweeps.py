@@ -12,6 +12,7 @@ import numpy as np
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm.engine.objective import Objective
 from gt_wsbm.search.settings import group_limits
+from gt_wsbm.states.multilevel import Unsettled, multilevel_sweep
 
 if TYPE_CHECKING:
     from gt_wsbm._core import SweepKind
@@ -29,6 +30,8 @@ _UNSUPPORTED = {
     "gibbs": "call gibbs_sweep afterwards",
     "b_min": "give B_min alone",
     "b_max": "give B_max alone",
+    "bisection": "leave it out, and the minimiser's simple_init too",
+    "psingle": "call mcmc_sweep for moves of single nodes",
 }
 _NO_LIMIT = 2**64 - 1
 _FINITE = sys.float_info.max
@@ -48,6 +51,7 @@ class Sweeps:
 
     _engine: Engine
     _index: int
+    _unsettled: Unsettled | None
 
     _mcmc_sweep_parallel_dispatch = run_jobs
     _multiflip_mcmc_sweep_parallel_dispatch = run_jobs
@@ -158,7 +162,17 @@ class Sweeps:
         verbose: bool = False,
         **kwargs: Any,
     ) -> Any:
-        """graph-tool's agglomerative search. An optimiser: it is no exact chain at any ``beta``."""
+        """graph-tool's agglomerative search. An optimiser: it is no exact chain at any ``beta``.
+
+        On level 0, while the levels above have no groups of their own, the search of :func:`fit`
+        runs as well, and the better hierarchy is kept. If the state was made without groups, that
+        search also fits the open parameters of the weight models, and makes ``"auto"``'s choices.
+        ``refine=True``, as in graph-tool 3, makes only local changes.
+        """
+        # The minimisers of graph-tool 2.45 and 3 pass these values, which ask for nothing more.
+        for name, idle in [("psingle", 0), ("bisection", True)]:
+            if kwargs.get(name) == idle:
+                del kwargs[name]
         fewest, most = group_limits(B_min, B_max, self._engine.problem.num_nodes)
         if M is not None and (fewest > 1 or B_max != _NO_LIMIT):
             raise ValueError("B_min and B_max apply to global moves only; leave M out")
@@ -176,6 +190,7 @@ class Sweeps:
             "random_bisect": flag("random_bisect", random_bisect),
             "cache_states": flag("cache_states", cache_states),
             "force_accept": flag("force_accept", force_accept),
+            "refine": flag("refine", kwargs.pop("refine", False)),
         }
         kwargs |= {name: True for name, on in [("gibbs", gibbs), ("parallel", parallel)] if on}
         kwargs |= {name: b for name, b in [("b_min", b_min), ("b_max", b_max)] if b is not None}
@@ -207,8 +222,15 @@ class Sweeps:
                     return 0.0, 0, 0
                 # An interrupted search would leave one of its trial partitions behind.
                 before = engine.partitions() if kind == "multilevel" else None
+                result: tuple[float, int, int, list[int], list[int]]
                 try:
-                    result = hierarchy.sweep(kind, level, settings, nodes, engine.seed())
+                    if kind == "multilevel":
+                        counts = multilevel_sweep(
+                            engine, level, settings, objective, self._unsettled
+                        )
+                        result = (*counts, [], [])
+                    else:
+                        result = hierarchy.sweep(kind, level, settings, nodes, engine.seed())
                 except BaseException:
                     if before is not None:
                         engine.reset(engine.problem, before)
@@ -217,8 +239,8 @@ class Sweeps:
                     self._refresh()
             change, attempts, moves, proposed, accepted = result
             if stats is not None:
-                for key, counts in [("proposal", proposed), ("acceptance", accepted)]:
-                    stats[key] = stats.get(key, np.uint64(0)) + np.array(counts, np.uint64)
+                for key, tally in [("proposal", proposed), ("acceptance", accepted)]:
+                    stats[key] = stats.get(key, np.uint64(0)) + np.array(tally, np.uint64)
             if verbose:
                 print(f"level {level}: {moves} moves in {attempts} attempts, ΔS = {change:g}")
             return change, attempts, moves

@@ -104,6 +104,26 @@ def test_groups_before_and_after_moves(kind, seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+def test_sums_and_labels_of_the_groups(seed):
+    case = random_case(seed, ["normal", "poisson"])
+    g, groups = case.g, np.arange(12) % 6
+    bs = [g.new_vp("int", vals=groups), np.array([0, 1, 0, 1, 2, 3]), np.zeros(4, int)]
+    args = {name: case.args[name] for name in ("recs", "rec_types")}
+    args["clabel"] = g.new_vp("int", vals=groups % 2)
+    ours, stock = KINDS["nested"](g, bs, args), gt.NestedBlockState(g, bs, state_args=args)
+    for mine, theirs in zip(ours.levels[:2], stock.levels[:2], strict=True):
+        for name in ("mrp", "mrm"):
+            assert np.array_equal(getattr(mine, name).a, getattr(theirs, name).a)
+        assert np.array_equal(mine.get_bclabel().a, theirs.get_bclabel().a)
+        for name, graph in [("rec", "g"), ("brec", "bg"), ("bdrec", "bg")]:
+            found, expected = (
+                np.array([gt.adjacency(getattr(s, graph), p).toarray() for p in getattr(s, name)])
+                for s in (mine, theirs)
+            )
+            assert found == pytest.approx(expected), name
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_move_probabilities_add_up(seed):
     ours, stock = both("flat", seed)
     for vertex in range(12):
