@@ -6,12 +6,7 @@ Cavity::Cavity(const Hierarchy& hierarchy, const Parcel& parcel)
     : hierarchy_(hierarchy),
       parcel_(parcel),
       level_(hierarchy[parcel.level()]),
-      home_{parcel.level(), parcel.origin()} {
-    size_t leaving = parcel.nodes().size();
-    while (home_.level < hierarchy.depth() && hierarchy[home_.level].size(home_.group) == leaving) {
-        home_ = {home_.level + 1, hierarchy.parent(home_.level, home_.group)};
-        leaving = 1;
-    }
+      home_(place_of(hierarchy, parcel.level(), parcel.origin(), parcel.nodes().size())) {
     for (size_t i = 0; i < parcel.num_arcs(); ++i) neighbours_ += parcel.row(i)[0];
 }
 
@@ -48,9 +43,7 @@ double Cavity::branch_probability(const Place& place) const {
     return probability;
 }
 
-double Cavity::parcel_edges(Group group) const {
-    return parcel_.edges_with(group);
-}
+double Cavity::parcel_edges(Group group) const { return parcel_.edges_with(group); }
 
 // Edge ends in `from` that lead to `to`, in either direction.
 double Cavity::links(Group from, Group to) const {

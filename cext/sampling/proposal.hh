@@ -6,6 +6,13 @@
 
 namespace wsbm {
 
+// The place of `count` nodes of a group: the lowest group over them that holds others too.
+inline Place place_of(const Hierarchy& hierarchy, size_t level, Group group, size_t count) {
+    for (; level < hierarchy.depth() && hierarchy[level].size(group) == count; count = 1)
+        group = hierarchy.parent(level++, group);
+    return {level, group};
+}
+
 // The hierarchy as it would be without a parcel. A move and its reverse see the same cavity, so
 // proposals that depend on nothing else have a simple Hastings ratio, also when groups appear or
 // vanish on several levels at once.

@@ -25,6 +25,13 @@ inline std::optional<double> thin(double beta, double change, double bound, Rand
 
 struct ProposalSettings {
     double beta = 1, c = 0.5, d = 0.01;
+    size_t fewest_groups = 0, most_groups = kNone;
+
+    bool admits(size_t groups) const { return groups >= fewest_groups && groups <= most_groups; }
+    bool admits(const Level& level, const Place& from, const Place& to) const {
+        const size_t index = level.index();
+        return admits(level.num_groups() + (to.level > index) - (from.level > index));
+    }
 };
 
 class SingleNodeMoves {
@@ -34,22 +41,33 @@ class SingleNodeMoves {
 
     // Nothing if the proposal leaves the hierarchy as it is, or is not allowed.
     std::optional<Proposed> propose(Node node, Random& random) {
-        parcel_.gather(hierarchy_, level_, node);
+        return propose(&node, 1, [](const Place&) { return true; }, random);
+    }
+
+    // Some nodes of one group move as one, but only to a place that `is_open`.
+    template <class IsOpen>
+    std::optional<Proposed> propose(const Node* nodes, size_t count, IsOpen is_open,
+                                    Random& random) {
+        parcel_.gather(hierarchy_, level_, nodes, count);
         const Cavity cavity(hierarchy_, parcel_);
-        const auto [beta, c, d] = settings_;
-        const Place place = cavity.propose(c, d, random);
-        if (place == cavity.home() || !cavity.allows(place)) return {};
-        const double change =
-            mover_.plan(hierarchy_, parcel_, hierarchy_.open_group(level_, place));
+        const double beta = settings_.beta, c = settings_.c, d = settings_.d;
+        from_ = cavity.home();
+        to_ = cavity.propose(c, d, random);
+        if (to_ == from_ || !cavity.allows(to_) || !is_open(to_) ||
+            !settings_.admits(hierarchy_[level_], from_, to_))
+            return {};
+        const double change = mover_.plan(hierarchy_, parcel_, hierarchy_.open_group(level_, to_));
         if (std::isinf(beta)) return Proposed{change};
         const auto kept =
-            thin(beta, change, -std::log(cavity.least_probability(place, c, d)), random);
+            thin(beta, change, -std::log(cavity.least_probability(to_, c, d)), random);
         if (!kept) return Proposed{change, -INFINITY};
-        const double ratio =
-            cavity.probability(cavity.home(), c, d) / cavity.probability(place, c, d);
+        const double ratio = cavity.probability(from_, c, d) / cavity.probability(to_, c, d);
         return Proposed{change, std::log(ratio) - *kept};
     }
 
+    // Of the last proposal.
+    const Place& from() const { return from_; }
+    const Place& to() const { return to_; }
     void accept() { mover_.commit(hierarchy_, parcel_); }
 
   private:
@@ -58,6 +76,7 @@ class SingleNodeMoves {
     ProposalSettings settings_;
     Parcel parcel_;
     Mover mover_;
+    Place from_{}, to_{};
 };
 
 }  // namespace wsbm
