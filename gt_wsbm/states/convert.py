@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import inspect
 import math
 from typing import Any
 
 import numpy as np
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import STOCK_BASES, gt, stock_covariates, stock_entropy_args, stock_state
 from gt_wsbm.engine.objective import DEFAULT_ARGS
 from gt_wsbm.engine.partitions import closed
 from gt_wsbm.models.cautions import warn
@@ -31,7 +30,6 @@ _SHARED_FAMILIES = {
     "conjugate-binomial": ("discrete-binomial", ("N", "alpha", "beta")),
 }
 _SHARED_NAMES = {name for name, _ in _SHARED_FAMILIES.values()}
-_OTHER_MODELS = (gt.OverlapBlockState, gt.LayeredBlockState)
 
 
 def from_graph_tool(state: Any, **kwargs: Any) -> Any:
@@ -39,8 +37,8 @@ def from_graph_tool(state: Any, **kwargs: Any) -> Any:
 
     Parameters
     ----------
-    state : BlockState or NestedBlockState
-        Its covariates, ``deg_corr``, ``eweight``, ``clabel`` and ``pclabel`` come along.
+    state : BlockState, LayeredBlockState or NestedBlockState
+        Its covariates, layers, ``deg_corr``, ``eweight``, ``clabel`` and ``pclabel`` come along.
     **kwargs
         Keywords of :class:`WeightedState` that replace those, such as ``recs`` to add weights.
 
@@ -59,14 +57,14 @@ def from_graph_tool(state: Any, **kwargs: Any) -> Any:
     base = state.levels[0] if nested else state
     if isinstance(base, WeightedState):
         keywords = base._keywords_on(None, kwargs)
-    elif isinstance(base, gt.BlockState) and not isinstance(base, _OTHER_MODELS):
+    elif isinstance(base, STOCK_BASES) and not getattr(base, "overlap", False):
         keywords = arguments.updated(_read_keywords(base), kwargs)
         if "recs" not in kwargs:
             _warn_of_multiplicities(keywords)
     else:
         raise TypeError(
-            f"from_graph_tool takes a BlockState or a NestedBlockState of them; "
-            f"{type(base).__name__} is not supported"
+            "from_graph_tool takes a BlockState or a LayeredBlockState without overlap, or a "
+            f"NestedBlockState of them; this {type(base).__name__} is not supported"
         )
     if nested:
         return NestedWeightedState(state.g, state.get_bs(), **keywords)
@@ -93,34 +91,44 @@ def to_graph_tool(state: Any) -> Any:
     _warn_of_multiplicities(keywords)
     if problem.weights_only:
         warn("graph-tool has no weights_only, so its state models the edges as well")
+    if problem.edge_model != "multigraph":
+        warn(f"graph-tool's state models a multigraph, and not edge_model={problem.edge_model!r}")
+    if problem.strata is not None:
+        if problem.layer_model == "shared-edges":
+            warn("graph-tool has no layer_model='shared-edges', so its layers are independent")
+        keywords["layers"] = problem.layer_model != "shared-degrees"
+        keywords["ec"] = arguments.edge_map(g, problem, problem.strata).copy("int64_t")
     keywords["entropy_args"] = dict(access.base_of(state)._entropy_args)
 
     base, *upper = access.engine_of(state).partitions()
-    b = g.new_vp("int64_t", vals=base)
-    if not nested:
-        return gt.BlockState(g, b=b, **keywords)
-    if problem.clabel is not None:
+    if nested and problem.clabel is not None:
         # graph-tool holds every level but the last to the constraints.
         upper = closed([base, *upper][: access.engine_of(state).depth])[1:]
-    return gt.NestedBlockState(g, bs=[b, *_trimmed(base, upper)], state_args=keywords)
+    return stock_state(
+        g, [g.new_vp("int64_t", vals=base), *_trimmed(base, upper)], nested, keywords
+    )
 
 
 def _read_keywords(base: gt.BlockState) -> dict[str, Any]:
+    layers = {}
+    if getattr(base, "ec", None) is not None:
+        separate = base.layers if hasattr(base, "layers") else base.independent
+        layers = {"ec": base.ec, "layer_model": "independent" if separate else "shared-degrees"}
+        base = getattr(base, "agg_state", base)
     if np.any(base.vweight.fa != 1):
         raise ValueError("graph-tool's vweight is not supported; every node counts once")
     if len(base.Bfield) or any(len(field) for field in base.bfield):
         raise ValueError("graph-tool's bfield and Bfield are not supported; leave them out")
-    # graph-tool puts a covariate of its own first, which counts the edges.
-    names = _rec_type_names(base)[1:]
+    recs, names, parameters = stock_covariates(base)
     given = [
-        {key: float(value) for key, value in parameters.items() if not math.isnan(value)}
-        for parameters in base.get_rec_params()
+        {key: float(value) for key, value in each.items() if not math.isnan(value)}
+        for each in parameters
     ]
     if unknown := set(names) - _SHARED_NAMES:
         raise ValueError(f"graph-tool's weight model {unknown.pop()!r} is not supported")
-    entropy_args = base.get_entropy_args().items()
-    return {
-        "recs": base.rec[1:],
+    entropy_args = stock_entropy_args(base).items()
+    return layers | {
+        "recs": recs,
         "rec_types": names,
         "rec_params": given,
         "deg_corr": base.deg_corr,
@@ -133,14 +141,15 @@ def _read_keywords(base: gt.BlockState) -> dict[str, Any]:
     }
 
 
-def _rec_type_names(base: gt.BlockState) -> list[str]:
-    kinds = inspect.getmodule(gt.BlockState).libinference.rec_type.values  # type: ignore[union-attr]
-    return [kinds[code].name.replace("_", "-") for code in base.rec_types]
-
-
 def _translated(covariate: Covariate) -> list[tuple[np.ndarray, str, dict[str, float]]]:
     """The values, model and parameters that stand for a covariate in graph-tool."""
-    translated = []
+    translated, conditions = [], covariate.conditions
+    is_shifted = conditions.offset is not None or conditions.trials is not None
+    if is_shifted:
+        warn(
+            "graph-tool has no offsets, trials, strength correction or regressors, so it gets the "
+            f"residuals of covariate {covariate.name!r} or, of counts, the counts alone"
+        )
     for channel in covariate.channels:
         values = channel.statistics[:, 0]
         if channel.family not in _SHARED_FAMILIES or np.isnan(values).any():
@@ -151,8 +160,10 @@ def _translated(covariate: Covariate) -> list[tuple[np.ndarray, str, dict[str, f
             )
             return []
         name, keys = _SHARED_FAMILIES[channel.family]
-        values = covariate.values if covariate.model.name == name else values
-        translated.append((values, name, dict(zip(keys, channel.parameters, strict=True))))
+        values = covariate.values if covariate.model.name == name and not is_shifted else values
+        has_exposure = channel.statistics.shape[1] > 1
+        parameters = {} if has_exposure else dict(zip(keys, channel.parameters, strict=True))
+        translated.append((values, name, parameters))
     return translated
 
 
