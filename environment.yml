@@ -1,4 +1,4 @@
-# The development environment that ./run creates. graph-tool 2.98 exists for two Boost
+# The development environment that ./run creates. graph-tool 2.98 exists for several Boost
 # versions, and the extension must be compiled against the same one.
 name: gt-wsbm
 channels:
@@ -9,6 +9,8 @@ dependencies:
   - graph-tool-base=2.98
   - cairomm-1.16
   - pycairo
+  - pango
+  - pygobject
   - matplotlib-base
   - numpy
   - scipy
@@ -17,7 +19,7 @@ dependencies:
   # Build
   - libboost-devel=1.86
   - libboost-python-devel=1.86
-  - gxx_linux-64=14
+  - cxx-compiler=1.11  # GCC 14, or clang on macOS
   - cmake
   - ninja
   - pkg-config

@@ -12,6 +12,8 @@ import mmap
 import re
 import site
 import sys
+import warnings
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -37,6 +39,17 @@ def check() -> None:
                 f"gt-wsbm was compiled against {name} {built[name]}, but {version} is installed. "
                 f"Compile it again; in its checkout, run: {_REBUILD}"
             )
+    if not built["graph-tool"].startswith("2."):
+        _say_untried(built["graph-tool"])
+
+
+@cache
+def _say_untried(version: str) -> None:
+    warnings.warn(
+        f"gt-wsbm is written for graph-tool 3, but has not yet been run with {version}. "
+        "To see what works, run: gt-wsbm check",
+        stacklevel=4,
+    )
 
 
 def built_with() -> dict[str, str]:

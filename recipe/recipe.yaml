@@ -15,7 +15,7 @@ source:
 build:
   number: 0
   skip:
-    - not linux
+    - win
     - match(python, "<3.11")
   script:
     - export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=$CPU_COUNT
@@ -41,15 +41,17 @@ requirements:
     - python
     # graph-tool has no stable ABI, and no run exports.
     - graph-tool-base ==${{ graph_tool_version }}
-    - cloudpickle >=2
-    - numpy
-    - pandas >=2
-    - scipy
-    - tqdm
+    - cloudpickle >=2.2
+    - numpy >=1.26
+    - pandas >=2.1
+    - scipy >=1.11.1
+    - tqdm >=4.64
     # `gt-wsbm fit` draws. The graph-tool metapackage would bring these, but GTK too.
     - cairomm-1.16
     - pycairo
-    - matplotlib-base
+    - matplotlib-base >=3.8.1
+    - pango
+    - pygobject
 
 tests:
   - python:
@@ -62,11 +64,8 @@ tests:
         - gt_wsbm/py.typed
         - gt_wsbm/_core.pyi
         - gt_wsbm/reporting/assets/page.html
-  - files:
-      recipe:
-        - check_fit.py
-    script:
-      - python check_fit.py
+  - script:
+      - gt-wsbm check
       - gt-wsbm fit --collection lesmis --model geometric --seed 1 --out result
       - test -s result/hierarchy.pdf
       - test -s result/report.html

@@ -10,7 +10,8 @@ fi
 # graph-tool is built for generic levels of x86-64. conda and rattler-build report the processor's
 # own name instead, and a mirror may lack the package that maps it to a level.
 for_this_processor() (
-    if grep -qw avx2 /proc/cpuinfo && grep -qw bmi2 /proc/cpuinfo && grep -qw fma /proc/cpuinfo; then
+    has() { grep -qsw "$1" /proc/cpuinfo; }
+    if has avx2 && has bmi2 && has fma; then
         export CONDA_OVERRIDE_ARCHSPEC=${CONDA_OVERRIDE_ARCHSPEC:-x86_64_v3}
     fi
     "$@"
@@ -22,6 +23,17 @@ stamp_name=.made-from
 fail() {
     echo "./run: $*" >&2
     exit 1
+}
+
+# The path without links, though its last parts need not exist yet.
+absolute() {
+    if [ -d "$1" ]; then
+        (CDPATH='' cd -P -- "$1" && pwd)
+    else
+        local parent
+        parent=$(absolute "$(dirname -- "$1")")
+        echo "${parent%/}/$(basename -- "$1")"
+    fi
 }
 
 find_manager() {
@@ -36,13 +48,22 @@ find_manager() {
     echo "$fetched/micromamba"
 }
 
+# read_lines ARRAY SCRIPT FILE: the lines that sed's SCRIPT prints of FILE.
+read_lines() {
+    IFS=$'\n' read -r -d '' -a "$1" < <(sed -n "$2" "$3") || true
+}
+
 # make_environment PREFIX FILE: makes it anew unless it was made from that file, in that place.
 make_environment() {
     local prefix=$1 file=$2 manager packages
     local stamp=$prefix/$stamp_name
     { echo "$prefix" && cat "$file"; } | cmp -s - "$stamp" && return
 
-    [ "$(uname -sm)" = "Linux x86_64" ] || fail "this needs Linux on x86-64; see docs/install.md"
+    case $(uname -sm) in
+        "Linux x86_64" | Darwin*) ;;
+        *) fail "conda-forge has graph-tool only for Linux on x86-64 and for macOS." \
+            "Install it from your system's packages, and gt-wsbm with pip: see docs/install.md" ;;
+    esac
     if [[ $prefix != "$environments"/.conda && $prefix != "$environments"/build/* ]]; then
         [ -f "$stamp" ] || [ -z "$(ls -A "$prefix" 2>/dev/null)" ] ||
             fail "$prefix is not an environment that ./run made; remove it or change GT_WSBM_ENV"
@@ -52,13 +73,22 @@ make_environment() {
     rm -rf "$prefix"
     mkdir -p "${prefix%/*}"
     # Not `env create`: it would add the user's channels, and its options differ between managers.
-    mapfile -t packages < <(sed -n 's/ *#.*//; /^dependencies:/,$ s/^  - *\([^:]*\)$/\1/p' "$file")
+    read_lines packages 's/ *#.*//; /^dependencies:/,$ s/^  - *\([^:]*\)$/\1/p' "$file"
     for_this_processor "$manager" create --yes --quiet --prefix "$prefix" \
         --override-channels --channel conda-forge "${packages[@]}" >&2 </dev/null ||
         { rm -rf "$prefix" && fail "${manager##*/} could not make the environment"; }
-    mapfile -t packages < <(sed -n 's/ *#.*//; /^  - pip:/,$ s/^      - *//p' "$file")
+    read_lines packages 's/ *#.*//; /^  - pip:/,$ s/^      - *//p' "$file"
     [ ${#packages[@]} = 0 ] ||
         "$prefix/bin/python" -m pip install --quiet --root-user-action ignore "${packages[@]}" >&2 ||
         fail "pip could not install ${packages[*]}"
     { echo "$prefix" && cat "$file"; } >"$stamp"
+}
+
+use_environment() {
+    # What another environment has set would bring in its Python or its Boost.
+    unset PYTHONHOME CPPFLAGS CXXFLAGS LDFLAGS
+    export PATH=$1/bin:$PATH CONDA_PREFIX=$1 CMAKE_PREFIX_PATH=$1 PYTHONNOUSERSITE=1 CXX=$1/bin/g++
+    [ "$(uname -s)" != Darwin ] || CXX=$1/bin/clang++
+    # There is no GTK, since nothing here opens a window; graph-tool would say so each time.
+    export PYTHONWARNINGS="${PYTHONWARNINGS:+$PYTHONWARNINGS,}ignore:Error importing Gtk module"
 }

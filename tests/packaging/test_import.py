@@ -117,3 +117,16 @@ for draw in (lambda: state.draw(output="unused.png"), lambda: wsbm.report(state,
 def test_a_missing_optional_package_is_named():
     with pytest.raises(ImportError, match="Flying needs wings: conda install -c conda-forge wings"):
         require("no_such_module.part", "Flying", "wings")
+
+
+def test_an_untried_graph_tool_is_announced_once(tmp_path):
+    """Only the notice is tested: nothing of graph-tool 3 is run."""
+    shutil.copytree(PACKAGE, tmp_path / "gt_wsbm", ignore=shutil.ignore_patterns("*.pyc"))
+    (tmp_path / "gt_wsbm/_core.json").write_text('{"graph-tool": "3.6", "Boost": "1.90"}')
+    fake_graph_tool(tmp_path, "3.6")
+    result = python(
+        "-Walways", "-c", "import gt_wsbm as w; w._installation.check()", path=[tmp_path]
+    )
+    assert result.returncode == 0
+    assert result.stderr.count("not yet been run with 3.6") == 1
+    assert "gt-wsbm check" in result.stderr

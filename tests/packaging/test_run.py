@@ -1,6 +1,7 @@
 """./run's set-up, with a stand-in for the package manager and for the tools that it installs."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).parents[2]
-UTILITIES = "bash cat chmod cksum cmp cut dirname env grep ls mkdir readlink realpath rm sed uname"
+UTILITIES = "basename bash cat chmod cksum cmp cut dirname env grep ls mkdir readlink rm sed uname"
 
 MANAGER = r"""#!/usr/bin/env bash
 echo "${0##*/} $*" >>"$HOME/calls"
@@ -77,6 +78,8 @@ def test_only_the_first_run_sets_up_and_says_so(tmp_path, manager):
 def test_help_needs_no_environment(machine):
     assert "usage: ./run" in machine.run().stdout
     assert "usage: ./run package" in machine.run("package", "--help").stdout
+    assert "usage: ./run matrix" in machine.run("matrix", "--help").stdout
+    assert machine.run("matrix", "conda-1.0").returncode == 2
     assert machine.run("package", "newest").returncode == 2
     assert machine.calls == []
 
@@ -120,3 +123,28 @@ def test_a_folder_of_the_users_is_never_replaced(machine):
     assert thesis.exists() and machine.calls == []
     assert machine.run("python", GT_WSBM_ENV="new").returncode == 0
     assert os.access(machine.home / "new/bin/python", os.X_OK)
+
+
+def test_a_link_to_the_script_finds_the_checkout(machine):
+    (machine.home / "bin/link").symlink_to("../checkout/run")
+    (machine.home / "run").symlink_to(machine.home / "bin/link")
+    checkout, machine.root = machine.root, machine.home
+    assert machine.run("test").stdout.splitlines()[0] == str(checkout)
+
+
+@pytest.mark.parametrize("platform", ["Darwin arm64", "Linux aarch64"])
+def test_other_platforms_are_set_up_or_told_what_to_do(machine, platform):
+    (uname := machine.home / "bin/uname").unlink()
+    uname.write_text(f'#!/bin/sh\nset -- "$1" {platform}\n[ $1 = -s ] && echo $2 || echo $2 $3\n')
+    uname.chmod(0o755)
+    result = machine.run("python")
+    if platform == "Darwin arm64":
+        assert result.returncode == 0 and "linux" not in machine.calls[0]
+    else:
+        assert "gt-wsbm with pip" in result.stderr and machine.calls == []
+
+
+def test_the_scripts_use_nothing_that_macos_lacks():
+    lacking = r"mapfile|readarray|realpath|readlink -f|sed -i|declare -A|\|&|&>>|set -\w*u|,,\}"
+    for script in [ROOT / "run", ROOT / ".ci/run", *ROOT.glob("scripts/*.sh")]:
+        assert not re.findall(lacking, script.read_text()), script.name
