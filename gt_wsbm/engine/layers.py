@@ -16,7 +16,7 @@ from scipy.special import gammaln
 
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.effects_fit import cautious_channels
+from gt_wsbm.models.effects_stand_ins import cautious_channels
 from gt_wsbm.models.special import log_choose
 
 MOST_LAYERS = 1000

@@ -22,7 +22,7 @@ Strength = Literal[False, True, "shared"]
 class Response:
     """The part of a covariate that takes an offset, as a regression sees it."""
 
-    kind: Literal["normal", "gamma", "poisson", "negative-binomial"]
+    kind: Literal["normal", "gamma", "poisson", "negative-binomial", "overdispersed"]
     present: Mask
     """The edges on which this part has a value. The arrays below cover those alone."""
     y: Floats
@@ -172,6 +172,11 @@ class Effects:
     @property
     def closing_cost(self) -> float:
         return (len(self.spreads) + len(self.coefficients)) * math.log(max(self.count, 1)) / 2
+
+    @property
+    def noise(self) -> float:
+        """The typical variance of a node's effect; 1 without any."""
+        return float(np.median(self.variances)) if self.variances.any() else 1.0
 
     @cached_property
     def node_offset(self) -> Floats:

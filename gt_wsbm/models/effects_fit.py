@@ -15,7 +15,6 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 from scipy.special import digamma
 
-from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design, Effects, Response
 from gt_wsbm.models.support import Floats, Indices
@@ -29,6 +28,8 @@ _SETTLED, _SETTLED_PER_VALUE = 0.05, 1e-5
 _POOLED_VALUES = 4.0
 # No variance is taken to be below this share of that of all values, lest rounding errors count.
 _LEAST_VARIANCE = 1e-10
+# Of a count's squared coefficient of variation. More would hide the effects that cause it.
+_MOST_OVERDISPERSION = 1.0
 
 
 class Local(NamedTuple):
@@ -40,6 +41,8 @@ class Local(NamedTuple):
     curvature: Floats
     """Between the observed and the expected one, which bounds the steps of counts."""
     surcharge: float = 0.0
+    discount: Floats | float = 1.0
+    """How much of each count is believed, where the counts are taken as overdispersed."""
 
 
 class Regression:
@@ -126,6 +129,12 @@ class Regression:
     def _counts(self, x: Floats, exposure: Floats, origin: float) -> Local:
         rates = (self._sums(x) / self._sums(exposure))[self.pair]
         level, means = np.log(np.where(rates > 0, rates, 1.0)) - origin, rates * exposure
+        if self.response.kind == "overdispersed":
+            excess = min(_spread(x - means, means) ** 2, _MOST_OVERDISPERSION)
+            discount = 1 / (1 + excess * means)
+            rates = (self._sums(discount * x) / self._sums(discount * exposure))[self.pair]
+            level, means = np.log(np.where(rates > 0, rates, 1.0)) - origin, rates * exposure
+            return Local(level, discount * (x - means), discount * (x + means) / 2, 0.0, discount)
         if self.response.kind == "poisson":
             return Local(level, x - means, (x + means) / 2)
         shapes = self.response.shape * exposure / exposure.mean()
@@ -236,20 +245,3 @@ def refitted(covariate: Covariate, cells: Indices) -> Covariate:
         covariate = covariate.with_effects(effects).refit(cells)
         response = covariate.response()
     return covariate.with_effects(fit_effects(effects, response, cells).effects)
-
-
-def cautious_channels(covariate: Covariate) -> list[Channel]:
-    """The channels for a search, in which each value is as uncertain as its nodes' effects.
-
-    An effect fitted to few edges leaves them almost no spread. The search would reward a group of
-    such nodes, and learn the price only at the next refit.
-    """
-    effects, channels = covariate.effects, list(covariate.channels)
-    if effects is None or not effects.variances.any():
-        return channels
-    for k, channel in enumerate(channels):
-        if channel.family in ("sphere", "conjugate-normal"):
-            own = 0.0 if channel.variances is None else channel.variances
-            variances = own + effects.variances[effects.design.ends].sum(axis=0)
-            channels[k] = dataclasses.replace(channel, variances=variances)
-    return channels

@@ -92,9 +92,14 @@ class _Contest:
         winner = self.leader.best if self.trials else null.best
         if self.trials and self.settings.out_of_time():
             return
-        self.latest = search(
-            _afresh(winner).applied(self.problem), self.settings, self.seed, self.start
-        )
+        start = self.start
+        if any(each.effects for each in winner.weights):
+            # A quick search has already opened for this one, unless it is of one group.
+            is_opened = self.trials and self.leader is not null
+            winner, start = (
+                (winner, self.leader.partitions) if is_opened else (_afresh(winner), start)
+            )
+        self.latest = search(winner.applied(self.problem), self.settings, self.seed, start)
         is_new = self._rescore(self.latest)
         # If the searches ended at one hierarchy, it is too plain for a rival to find another.
         if is_new and (rival := self._rival(winner)) and not self.settings.out_of_time():
@@ -103,7 +108,7 @@ class _Contest:
     def _explore(self, null: Scored) -> None:
         """Quick searches without and with strength correction, then for the other edge model."""
         plain = Choice(null.best.structure, _best(null, lambda each: not each.strength))
-        found = self._probe(plain, self.start)
+        found = self._probe(_afresh(plain), self.start)
         first = self._score(found.partitions, [_first_corrected(c) for c in self.candidates])
         self.trials.append(first)
         corrects = [
@@ -115,7 +120,7 @@ class _Contest:
             sides = zip(corrects, corrected, first.best.weights, strict=True)
             weights = [with_it if wanted else without for wanted, with_it, without in sides]
             if [each.key for each in weights] != [each.key for each in plain.weights]:
-                found = self._probe(Choice(plain.structure, weights), self.start)
+                found = self._probe(_afresh(Choice(plain.structure, weights)), self.start)
             rivals = zip(corrects, self.candidates, self._close(first), strict=True)
             candidates = [
                 [c for c in close if not c.strength] + [c for c in every if c.strength]

@@ -15,6 +15,7 @@ from gt_wsbm.engine.objective import Objective, make_objective
 from gt_wsbm.engine.partitions import compact, open_depth, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.effects_fit import refitted
+from gt_wsbm.models.effects_stand_ins import roughly
 from gt_wsbm.parallel.scope import check_stop, count_threads
 from gt_wsbm.search.settings import EFFORTS, Settings
 
@@ -49,39 +50,65 @@ def search(
 ) -> Found:
     """Find a hierarchy, or refine ``start``, and fit the open parameters and effects to it."""
     effort, nested = EFFORTS[settings.effort], settings.nested
-    efforts = [effort] + [effort / 2] * (_MOST_TURNS - 1)
+    has_effects = any(covariate.effects for covariate in problem.covariates)
+    is_fixed = not (has_effects or any(c.has_fitted_parameters for c in problem.covariates))
     runs: list[Found] = []
-    if any(covariate.effects is not None for covariate in problem.covariates):
-        # The first hierarchy only serves to improve the effects, and later ones change little.
-        efforts = [min(effort, EFFORTS["quick"]), effort] + [effort / 4] * (_MOST_TURNS - 2)
-    if any(covariate.lacks_estimates for covariate in problem.covariates):
-        null = _refitted(Found(problem, ungrouped(problem), math.inf), nested)
-        problem = null.problem
-        runs += [null] if settings.B_min <= null.partitions[0].max() + 1 else []
-    is_fixed = not any(c.has_fitted_parameters or c.effects for c in problem.covariates)
     found, before = None, math.inf
     try:
-        for turn, share in enumerate(efforts):
-            found = Found(problem, run_once(problem, settings, share, seed + turn, start), math.inf)
+        if any(covariate.lacks_estimates for covariate in problem.covariates):
+            found, null = _opening(problem, settings, seed, start)
+            runs += [_refitted(null, nested)] if null else []
             runs.append(found := _refitted(found, nested))
-            problem, start = found.problem, found.partitions
+            problem, start, before = found.problem, found.partitions, found.entropy
+        for turn in range(_MOST_TURNS):
+            share = 1.0 if turn == 0 else 0.25 if has_effects else 0.5
+            levels = run_once(problem, settings, share * effort, seed + turn, start)
+            found = Found(problem, levels, math.inf)
+            runs.append(found := _refitted(found, nested))
             settled = _SETTLED + _SETTLED_PER_EDGE * problem.num_edges
             if is_fixed or before - found.entropy < settled or settings.out_of_time():
                 break
-            before = found.entropy
-    except SearchInterrupted:
-        raise
-    except KeyboardInterrupt:
-        if found is None:
+            problem, start, before = found.problem, found.partitions, found.entropy
+    except KeyboardInterrupt as interrupt:
+        if found is None or isinstance(interrupt, SearchInterrupted):
             raise
         raise SearchInterrupted(found) from None
     return min(reversed(runs), key=lambda run: run.entropy)
 
 
 def probe(problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None) -> Found:
-    """A quick search that leaves the parameters and effects as they are."""
+    """A quick search that leaves the parameters as they are, and effects that have estimates."""
+    if any(covariate.lacks_estimates for covariate in problem.covariates):
+        return _opening(problem, settings, seed, start)[0]
     levels = run_once(problem, settings, EFFORTS["quick"], seed, start)
     return Found(problem, levels, description_length(problem, levels, settings.nested))
+
+
+def _opening(
+    problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
+) -> tuple[Found, Found | None]:
+    """Rough effects and a first hierarchy; and the fit without groups, if that may be better.
+
+    The effects start from one group. Quick searches follow for as long as they halve the noise.
+    """
+    levels, noise, null = ungrouped(problem), math.inf, None
+    # The stand-ins are no model of the network, so a checkpoint must not hold them.
+    quiet = dataclasses.replace(settings, checkpoints=None)
+    for turn in range(_MOST_TURNS):
+        cells = problem.cells(levels[0])
+        rough, stand_ins = zip(*(roughly(c, cells) for c in problem.covariates), strict=True)
+        problem = dataclasses.replace(problem, covariates=rough)
+        before, noise = noise, math.prod(c.effects.noise for c in rough if c.effects)
+        if turn and (noise >= before / 2 or settings.out_of_time()):
+            break
+        is_allowed = turn == 0 and settings.B_min <= levels[0].max() + 1
+        null = Found(problem, levels, math.inf) if is_allowed else None
+        blurred = dataclasses.replace(problem, covariates=stand_ins)
+        try:
+            start = levels = run_once(blurred, quiet, EFFORTS["quick"], seed + turn, start)
+        except SearchInterrupted as interrupt:
+            raise SearchInterrupted(Found(problem, interrupt.found.partitions, math.inf)) from None
+    return Found(problem, levels, math.inf), null
 
 
 def _refitted(found: Found, nested: bool) -> Found:

@@ -1,0 +1,64 @@
+"""What a search sees of a covariate whose node effects are not exactly known.
+
+The search holds the effects fixed. If it trusts them too much, it makes groups of the nodes whose
+effects err alike, and a refit on those groups confirms them.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from gt_wsbm.models.catalogue.poisson import Poisson
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import Conditions
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects_fit import fit_effects
+from gt_wsbm.models.support import Indices, scattered
+
+# Groups still to be found are part of the noise at which the effects were fitted. Each end of an
+# edge keeps this share of that noise, in which its effect's error does not show.
+_KEPT_NOISE = 0.15
+_ROUGH_STEPS = 6
+
+
+def roughly(covariate: Covariate, cells: Indices) -> tuple[Covariate, Covariate]:
+    """The covariate with rough effects on these cells, and its stand-in for an early search."""
+    effects = covariate.effects
+    if effects is None or not (response := covariate.response()).present.any():
+        return covariate, covariate
+    are_counts = response.kind in ("poisson", "negative-binomial")
+    if are_counts:
+        response = dataclasses.replace(response, kind="overdispersed")
+    fitted = fit_effects(effects, response, cells, _ROUGH_STEPS)
+    effects, present = fitted.effects, response.present
+    rough = covariate.with_effects(effects)
+    if not are_counts:
+        rough = rough.refit(cells)
+        edges = np.bincount(fitted.regression.ends.ravel(), minlength=len(effects.values))
+        doubtful = dataclasses.replace(effects, variances=effects.variances * _KEPT_NOISE * edges)
+        return rough, dataclasses.replace(rough, effects=doubtful)
+    # Large counts are thinned until Poisson's own noise is that of the overdispersed ones.
+    discount = np.broadcast_to(fitted.local.discount, response.y.shape)
+    thinned = np.floor(response.y * discount + np.random.default_rng(0).random(len(discount)))
+    offset = response.offset + effects.offset[present] + np.log(discount)
+    counts = Covariate.part(Poisson(from_zero=True), scattered(thinned, present, np.nan), present)
+    return rough, counts.under(Conditions(scattered(offset, present, 0.0), layer=covariate.layer))
+
+
+def cautious_channels(covariate: Covariate) -> list[Channel]:
+    """The channels for a search, in which each value is as uncertain as its nodes' effects.
+
+    An effect fitted to few edges leaves them almost no spread. The search would reward a group of
+    such nodes, and learn the price only at the next refit.
+    """
+    effects, channels = covariate.effects, list(covariate.channels)
+    if effects is None or not effects.variances.any():
+        return channels
+    for k, channel in enumerate(channels):
+        if channel.family in ("sphere", "conjugate-normal"):
+            own = 0.0 if channel.variances is None else channel.variances
+            variances = own + effects.variances[effects.design.ends].sum(axis=0)
+            channels[k] = dataclasses.replace(channel, variances=variances)
+    return channels
