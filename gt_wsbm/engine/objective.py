@@ -20,6 +20,9 @@ _SWITCHES = (
     "Bfield",
 )
 
+# As graph-tool 3 spells them.
+_NEWER_NAMES = {"rec": "recs", "rec_dl": "recs_dl"}
+
 # graph-tool's other variants of the model, and the one value of each that is ours.
 _FIXED = {
     "dense": False,
@@ -54,6 +57,7 @@ def checked(args: Mapping[str, Any], level: int = 0) -> dict[str, Any]:
     """The given ``entropy_args``, or an error that names the one that is not supported."""
     if not isinstance(args, Mapping):
         raise TypeError(f"entropy_args must be a dict, not {args!r}")
+    args = {_NEWER_NAMES.get(name, name): value for name, value in args.items()}
     upper = "the upper levels take no arguments"
     refuse_keywords(
         "entropy",

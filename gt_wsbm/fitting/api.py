@@ -28,6 +28,7 @@ from gt_wsbm.states.access import State, make_state
 from gt_wsbm.states.corrections import columns_named
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, with_graph_defaults
 from gt_wsbm.states.partitions import read_hierarchy
+from gt_wsbm.states.spellings import take_recs
 
 _OPTIONS = (
     *("nested", "seed", "B_min", "B_max", "bs", "effort", "restarts"),
@@ -130,6 +131,7 @@ def fit(
     True
     """
     model, started = model_keywords(locals()), time.time()
+    recs = take_recs(recs, kwargs)
     refuse_keywords("fit", kwargs, [*KEYWORDS, *_OPTIONS], UNSUPPORTED)
     check_executor(executor)
     seed = reported_seed(seed)

@@ -24,6 +24,7 @@ from gt_wsbm.states.layers import LAYER_KEYWORDS, translated
 from gt_wsbm.states.level import Level
 from gt_wsbm.states.names import remember
 from gt_wsbm.states.partitions import read_base
+from gt_wsbm.states.spellings import take_recs
 
 # A copy that changes one of these fits its effects again.
 _REFIT_EFFECTS = {
@@ -123,7 +124,7 @@ class WeightedState(Level, Facade):
         b = None if b is model["ec"] else b
         # Only gt.NestedBlockState passes this, before it asks for the levels above.
         nested = kwargs.pop("Lrecdx", None) is not None
-        stored = kwargs.pop("stored", {})
+        stored, recs = kwargs.pop("stored", {}), take_recs(recs, kwargs)
         refuse_keywords("WeightedState", kwargs, ["b", "B", *KEYWORDS, "entropy_args"], UNSUPPORTED)
         if stored:
             # A deep copy of a gt.NestedBlockState leaves the property maps on the old graph.
@@ -143,8 +144,8 @@ class WeightedState(Level, Facade):
         stored = stored or {}
         if len(stored.get("names", ())) == len(problem.covariates):
             problem = arguments.restored(problem, stored)
-        problem = settle_models(problem, partitions, nested)
-        super().__init__(Engine(problem, partitions, nested), 0)
+        given, problem = problem, settle_models(problem, partitions, nested)
+        super().__init__(Engine(problem, partitions, nested), 0, given)
         remember(g, problem.vertices)
         self._g, self._b = g, g.new_vp("int64_t")
         self._entropy_args = checked(entropy_args or {})
@@ -251,6 +252,9 @@ class WeightedState(Level, Facade):
     def _keywords_on(self, g: gt.Graph | None, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The constructor's keywords, with ``changes``, for this graph or a copy ``g`` of it."""
         problem = self._engine.problem
+        if "rec" in changes:
+            changes = dict(changes)
+            changes["recs"] = take_recs(changes.get("recs"), changes)
         keywords = arguments.keywords_of(self.g, problem)
         if g is not None:
             arguments.check_copy(self.g, g)
