@@ -35,7 +35,7 @@ def roughly(covariate: Covariate, cells: Indices) -> tuple[Covariate, Covariate]
     effects, present = fitted.effects, response.present
     rough = covariate.with_effects(effects)
     if not are_counts:
-        rough = rough.refit(cells)
+        rough = rough.refit(cells) if response.kind == "gamma" else rough
         edges = np.bincount(fitted.regression.ends.ravel(), minlength=len(effects.values))
         doubtful = dataclasses.replace(effects, variances=effects.variances * _KEPT_NOISE * edges)
         return rough, dataclasses.replace(rough, effects=doubtful)

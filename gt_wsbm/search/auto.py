@@ -9,7 +9,9 @@ search of its own. The winner gets the full search, and a close rival a last qui
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -75,6 +77,8 @@ class _Contest:
         self.candidates = [weight_candidates(covariate) for covariate in problem.covariates]
         self.reach = _CLOSE + _CLOSE_PER_EDGE * problem.num_edges
         self.trials: list[Scored] = []
+        self.opened: list[Scored] = []
+        """The trials whose search had effects from its start, and so made no size classes."""
         self.latest: Found | None = None
 
     @property
@@ -82,57 +86,79 @@ class _Contest:
         return min(self.trials, key=lambda trial: trial.length)
 
     def run(self) -> None:
-        null = self._score(
-            ungrouped(self.problem), [_first_corrected(each) for each in self.candidates]
-        )
+        null = self._score_ungrouped()
         if self.settings.B_min <= null.partitions[0].max() + 1:
             self.trials.append(null)
         if len(self.structures) > 1 or any(len(each) > 1 for each in self.candidates):
             self._explore(null)
-        winner = self.leader.best if self.trials else null.best
         if self.trials and self.settings.out_of_time():
             return
-        start = self.start
-        if any(each.effects for each in winner.weights):
-            # A quick search has already opened for this one, unless it is of one group.
-            is_opened = self.trials and self.leader is not null
-            winner, start = (
-                (winner, self.leader.partitions) if is_opened else (_afresh(winner), start)
-            )
+        leader = self.leader if self.trials else null
+        winner, start = self._afresh(leader.best), self.start
+        if leader in self.opened and any(each.effects for each in winner.weights):
+            winner, start = leader.best, leader.partitions
+        elif leader is not null and not any(each.effects for each in winner.weights):
+            winner = leader.best
         self.latest = search(winner.applied(self.problem), self.settings, self.seed, start)
-        is_new = self._rescore(self.latest)
         # If the searches ended at one hierarchy, it is too plain for a rival to find another.
+        is_new = self._rescore(self.latest)
         if is_new and (rival := self._rival(winner)) and not self.settings.out_of_time():
             self._rescore(self._probe(rival, self.leader.partitions))
 
+    def _score_ungrouped(self) -> Scored:
+        """Effects are dear, and a few models are enough to tell whether they are worth trying."""
+        levels = ungrouped(self.problem)
+        plain = self._score(levels, [_plainest(each) for each in self.candidates])
+        shortlists = list(map(_shortlist, self.candidates, plain.rankings))
+        if not any(shortlists):
+            return plain
+        corrected = score(
+            self.problem, levels, self.settings.nested, self.structures[:1], shortlists
+        )
+        rankings = [
+            sorted(one + other, key=lambda each: each.length)
+            for one, other in zip(plain.rankings, corrected.rankings, strict=True)
+        ]
+        return Scored(levels, plain.structures, rankings)
+
     def _explore(self, null: Scored) -> None:
         """Quick searches without and with strength correction, then for the other edge model."""
-        plain = Choice(null.best.structure, _best(null, lambda each: not each.strength))
-        found = self._probe(_afresh(plain), self.start)
-        first = self._score(found.partitions, [_first_corrected(c) for c in self.candidates])
-        self.trials.append(first)
-        corrects = [
-            bool(a.strength or b.strength)
-            for a, b in zip(null.best.weights, first.best.weights, strict=True)
-        ]
-        if any(corrects) and not self.settings.out_of_time():
-            corrected = _best(null, lambda each: bool(each.strength))
-            sides = zip(corrects, corrected, first.best.weights, strict=True)
-            weights = [with_it if wanted else without for wanted, with_it, without in sides]
-            if [each.key for each in weights] != [each.key for each in plain.weights]:
-                found = self._probe(_afresh(Choice(plain.structure, weights)), self.start)
-            rivals = zip(corrects, self.candidates, self._close(first), strict=True)
-            candidates = [
-                [c for c in close if not c.strength] + [c for c in every if c.strength]
-                if wanted
-                else close
-                for wanted, every, close in rivals
-            ]
-            self.trials.append(self._score(found.partitions, candidates))
+        structure = null.best.structure
+        plain = [_plainest(ranking)[0] for ranking in null.rankings]
+        found = self._probe(self._afresh(Choice(structure, plain)), self.start)
+        first = null
+        if not self._is_known(found):
+            self.trials.append(first := self._score(found.partitions, null.rankings))
+            self.opened += [first] if any(each.effects for each in plain) else []
+        promising = list(map(_promising, null.rankings, first.rankings))
+        for turn in range(max(map(len, promising), default=0)):
+            if self.settings.out_of_time():
+                return
+            sides = zip(promising, first.best.weights, strict=True)
+            weights = [each[turn % len(each)] if each else best for each, best in sides]
+            found = self._probe(self._afresh(Choice(structure, weights)), self.start)
+            if not any(_is_same(trial.partitions, found.partitions) for trial in self.opened):
+                sides = zip(promising, self.candidates, self._close(first), strict=True)
+                self.opened.append(self._score(found.partitions, list(starmap(_widened, sides))))
+                self.trials.append(self.opened[-1])
         leader = self.leader
-        others = [each for each in leader.structures if each.deg_corr != plain.structure.deg_corr]
+        others = [each for each in leader.structures if each.deg_corr != structure.deg_corr]
         if others and not self.settings.out_of_time():
-            self._rescore(self._probe(Choice(others[0], leader.best.weights), self.start))
+            rival = Choice(others[0], leader.best.weights)
+            rival = self._afresh(rival) if leader is null else rival
+            is_new = self._rescore(self._probe(rival, self.start))
+            self.opened += self.trials[-1:] if is_new and leader in self.opened else []
+
+    def _afresh(self, choice: Choice) -> Choice:
+        """With nothing fitted yet. What was fitted to one group can hide that there are more."""
+        weights = [
+            next(each for each in candidates if each.key == chosen.key)
+            for candidates, chosen in zip(self.candidates, choice.weights, strict=True)
+        ]
+        return Choice(choice.structure, weights)
+
+    def _is_known(self, found: Found) -> bool:
+        return any(_is_same(trial.partitions, found.partitions) for trial in self.trials)
 
     def _probe(self, choice: Choice, start: Sequence[Labels] | None) -> Found:
         self.latest = probe(choice.applied(self.problem), self.settings, self.seed, start)
@@ -143,7 +169,7 @@ class _Contest:
 
     def _rescore(self, found: Found) -> bool:
         """Score a hierarchy, if it is new, under the candidates that may lead on it."""
-        if any(_is_same(trial.partitions, found.partitions) for trial in self.trials):
+        if self._is_known(found):
             return False
         used = Choice.of(found.problem).weights
         close: list[list[Candidate]] = [[] for _ in used]
@@ -179,25 +205,41 @@ class _Contest:
         return Choice(leader.best.structure, rivals)
 
 
-def _first_corrected(candidates: list[Candidate]) -> list[Candidate]:
-    """Effects are dear, and one model is enough to tell whether they are worth trying."""
-    if all(each.strength for each in candidates):
-        return candidates
-    first = next((each.model.name for each in candidates if each.strength), None)
-    return [each for each in candidates if not each.strength or each.model.name == first]
+def _plainest(candidates: list[Candidate]) -> list[Candidate]:
+    """Those without strength correction, unless that was asked for."""
+    return [each for each in candidates if not each.strength] or candidates
 
 
-def _best(trial: Scored, wanted: Callable[[Candidate], bool]) -> list[Candidate]:
-    """For each covariate, its best candidate among those wanted, if it has any."""
-    return [next(filter(wanted, ranking), ranking[0]) for ranking in trial.rankings]
+def _shortlist(candidates: list[Candidate], ranking: list[Candidate]) -> list[Candidate]:
+    """The corrected forms of the best model that has any, and of the provisional one."""
+    scored = {each.key for each in ranking}
+    corrected = [each for each in candidates if each.strength and each.key not in scored]
+    able = [each.model.name for each in corrected]
+    names = able[:1] + [each.model.name for each in ranking if each.model.name in able][:1]
+    return [each for each in corrected if each.model.name in names]
 
 
-def _afresh(choice: Choice) -> Choice:
-    weights = [
-        Candidate(each.model, each.effects and Effects.of(each.effects.design))
-        for each in choice.weights
-    ]
-    return Choice(choice.structure, weights)
+def _promising(*rankings: list[Candidate]) -> list[Candidate]:
+    """Each model's best corrected form, if that beats its plain one on some hierarchy."""
+    found: dict[str, Candidate] = {}
+    for ranking in rankings:
+        plain = {each.model.name: each.length for each in ranking if not each.strength}
+        for each in ranking:
+            if each.strength and each.length < plain.get(each.model.name, -math.inf):
+                found.setdefault(each.model.name, each)
+    return list(found.values())
+
+
+def _widened(
+    promising: list[Candidate], candidates: list[Candidate], close: list[Candidate]
+) -> list[Candidate]:
+    """The close candidates, and every model with the corrections that are promising."""
+    if not promising:
+        return close
+    strengths = {each.strength for each in promising}
+    return [c for c in close if not c.strength] + [c for c in candidates if c.strength in strengths]
+
+
 
 
 def _is_same(first: list[Labels], second: list[Labels]) -> bool:

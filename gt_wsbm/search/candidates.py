@@ -14,6 +14,7 @@ from gt_wsbm.models.catalogue.binomial import Binomial
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects, Strength
 from gt_wsbm.models.model import Model
+from gt_wsbm.models.registry import lookup
 from gt_wsbm.search.scoring import Candidate, Scored, Structure
 
 
@@ -34,6 +35,11 @@ def weight_candidates(covariate: Covariate) -> list[Candidate]:
     if effects is None:
         return [Candidate(model) for model in models]
     design, able = effects.design, [model for model in models if model.takes_offset]
+    # Counts without a 0 are read as from 1. Large ones may lack it by chance, and effects that
+    # multiply them would then not multiply what is left.
+    has_poisson = covariate.automatic and any(model.name == "poisson" for model in models)
+    if has_poisson and np.nanmin(covariate.values) > 0:
+        able.append(lookup("discrete-poisson").with_options(missing=covariate.model.missing))
     if not effects.undecided:
         return [
             Candidate(model, Effects.of(design) if effects.count == 0 else effects)

@@ -49,7 +49,11 @@ def test_the_margin_is_the_odds_against_the_next_best():
     state = wsbm.fit(g, ["x"], seed=1)
     (choice,) = state.fit_info["choices"]
     rival = wsbm.NestedWeightedState(
-        g, state.get_bs(), recs=["x"], rec_types=[list(choice["candidates"])[1]]
+        g,
+        state.get_bs(),
+        recs=["x"],
+        rec_types=[list(choice["candidates"])[1]],
+        edge_model=state.edge_model,
     )
     assert choice["margin"] == pytest.approx(wsbm.log_odds(state, rival), abs=10)
 
