@@ -19,7 +19,6 @@ import pandas as pd
 
 from gt_wsbm.engine.partitions import compact, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.parallel.scope import TasksInterrupted
 from gt_wsbm.search.candidates import account, structures_of, weight_candidates
@@ -77,8 +76,8 @@ class _Contest:
         self.candidates = [weight_candidates(covariate) for covariate in problem.covariates]
         self.reach = _CLOSE + _CLOSE_PER_EDGE * problem.num_edges
         self.trials: list[Scored] = []
-        self.opened: list[Scored] = []
-        """The trials whose search had effects from its start, and so made no size classes."""
+        self.found_by: dict[Scored, list[Any]] = {}
+        """The keys of the candidates whose search gave each trial its hierarchy."""
         self.latest: Found | None = None
 
     @property
@@ -95,10 +94,11 @@ class _Contest:
             return
         leader = self.leader if self.trials else null
         winner, start = self._afresh(leader.best), self.start
-        if leader in self.opened and any(each.effects for each in winner.weights):
+        if not any(each.effects for each in winner.weights):
+            winner = winner if leader is null else leader.best
+        elif self.found_by.get(leader) == [each.key for each in winner.weights]:
+            # Effects go on only from their own groups: they would keep another model's artefacts.
             winner, start = leader.best, leader.partitions
-        elif leader is not null and not any(each.effects for each in winner.weights):
-            winner = leader.best
         self.latest = search(winner.applied(self.problem), self.settings, self.seed, start)
         # If the searches ended at one hierarchy, it is too plain for a rival to find another.
         is_new = self._rescore(self.latest)
@@ -126,10 +126,8 @@ class _Contest:
         structure = null.best.structure
         plain = [_plainest(ranking)[0] for ranking in null.rankings]
         found = self._probe(self._afresh(Choice(structure, plain)), self.start)
-        first = null
-        if not self._is_known(found):
-            self.trials.append(first := self._score(found.partitions, null.rankings))
-            self.opened += [first] if any(each.effects for each in plain) else []
+        first = null if self._is_known(found) else self._add(found, null.rankings)
+        corrected: list[Scored] = []
         promising = list(map(_promising, null.rankings, first.rankings))
         for turn in range(max(map(len, promising), default=0)):
             if self.settings.out_of_time():
@@ -137,17 +135,15 @@ class _Contest:
             sides = zip(promising, first.best.weights, strict=True)
             weights = [each[turn % len(each)] if each else best for each, best in sides]
             found = self._probe(self._afresh(Choice(structure, weights)), self.start)
-            if not any(_is_same(trial.partitions, found.partitions) for trial in self.opened):
+            if not any(_is_same(trial.partitions, found.partitions) for trial in corrected):
                 sides = zip(promising, self.candidates, self._close(first), strict=True)
-                self.opened.append(self._score(found.partitions, list(starmap(_widened, sides))))
-                self.trials.append(self.opened[-1])
+                corrected.append(self._add(found, list(starmap(_widened, sides))))
         leader = self.leader
         others = [each for each in leader.structures if each.deg_corr != structure.deg_corr]
         if others and not self.settings.out_of_time():
             rival = Choice(others[0], leader.best.weights)
             rival = self._afresh(rival) if leader is null else rival
-            is_new = self._rescore(self._probe(rival, self.start))
-            self.opened += self.trials[-1:] if is_new and leader in self.opened else []
+            self._rescore(self._probe(rival, self.start))
 
     def _afresh(self, choice: Choice) -> Choice:
         """With nothing fitted yet. What was fitted to one group can hide that there are more."""
@@ -167,6 +163,11 @@ class _Contest:
     def _score(self, partitions: list[Labels], candidates: list[list[Candidate]]) -> Scored:
         return score(self.problem, partitions, self.settings.nested, self.structures, candidates)
 
+    def _add(self, found: Found, candidates: list[list[Candidate]]) -> Scored:
+        self.trials.append(trial := self._score(found.partitions, candidates))
+        self.found_by[trial] = [each.key for each in Choice.of(found.problem).weights]
+        return trial
+
     def _rescore(self, found: Found) -> bool:
         """Score a hierarchy, if it is new, under the candidates that may lead on it."""
         if self._is_known(found):
@@ -181,7 +182,7 @@ class _Contest:
             [own, *(each for each in others if each.key != own.key)]
             for own, others in zip(used, close, strict=True)
         ]
-        self.trials.append(self._score(found.partitions, candidates))
+        self._add(found, candidates)
         return True
 
     def _close(self, trial: Scored, slack: float = 0.0) -> list[list[Candidate]]:
@@ -238,8 +239,6 @@ def _widened(
         return close
     strengths = {each.strength for each in promising}
     return [c for c in close if not c.strength] + [c for c in candidates if c.strength in strengths]
-
-
 
 
 def _is_same(first: list[Labels], second: list[Labels]) -> bool:
