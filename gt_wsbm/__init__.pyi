@@ -12,6 +12,9 @@ from gt_wsbm.fitting.api import fit as fit
 from gt_wsbm.generation.planting import planted as planted
 from gt_wsbm.io.files import read_network as read_network
 from gt_wsbm.io.memory import as_graph as as_graph
+from gt_wsbm.layers.differences import layer_differences as layer_differences
+from gt_wsbm.layers.evidence import layer_evidence as layer_evidence
+from gt_wsbm.layers.merging import merge_layers as merge_layers
 from gt_wsbm.models.catalogue.binomial import Binomial as Binomial
 from gt_wsbm.models.catalogue.categorical import Categorical as Categorical
 from gt_wsbm.models.catalogue.custom import Family as Family
@@ -41,6 +44,7 @@ from gt_wsbm.selection.effects import coefficients as coefficients
 from gt_wsbm.selection.effects import effects as effects
 from gt_wsbm.selection.odds import log_odds as log_odds
 from gt_wsbm.selection.odds import weight_evidence as weight_evidence
+from gt_wsbm.selection.shuffling import shuffle_test as shuffle_test
 from gt_wsbm.states.convert import from_graph_tool as from_graph_tool
 from gt_wsbm.states.flat import WeightedState as WeightedState
 from gt_wsbm.states.nested import NestedWeightedState as NestedWeightedState

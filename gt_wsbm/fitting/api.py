@@ -22,6 +22,7 @@ from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
 from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.candidates import announcements
 from gt_wsbm.search.checkpoints import Checkpoints
+from gt_wsbm.search.correlations import read_correlations, surviving, warn_of_sampling_noise
 from gt_wsbm.search.run import Found, SearchInterrupted, search
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states.access import State, make_state
@@ -33,6 +34,7 @@ from gt_wsbm.states.spellings import take_recs
 _OPTIONS = (
     *("nested", "seed", "B_min", "B_max", "bs", "effort", "restarts"),
     *("threads", "time_limit", "executor", "progress", "checkpoint"),
+    *("observations", "remove_common_mode"),
 )
 
 
@@ -64,6 +66,8 @@ def fit(
     trials: Any = None,
     ec: Any = None,
     layer_model: str | None = None,
+    observations: float | None = None,
+    remove_common_mode: bool = False,
     B_min: int = 1,
     B_max: int | None = None,
     bs: Any = None,
@@ -93,6 +97,12 @@ def fit(
     seed : int, optional
         The same seed gives the same result, whatever the threads or the executor. By default it
         is drawn from graph-tool's generator, and noted in ``state.fit_info``.
+    observations : float, optional
+        For a correlation matrix, the length of the series. Only the groups that survive its
+        sampling noise are kept; see :doc:`/correlations`.
+    remove_common_mode : bool
+        With ``observations``, also merge the groups that differ only in how closely they follow a
+        signal: their own, or one that all the series share.
     B_min, B_max : int, optional
         Bounds on the number of groups of level 0.
     bs : list of partitions, optional
@@ -145,6 +155,7 @@ def fit(
     model = with_graph_defaults(g, model) | {"layer_model": layer_model or "auto"}
     with recorded() as cautions:
         problem = make_problem(g, recs, rec_types, rec_params, **model)
+    correlations = read_correlations(problem, observations, remove_common_mode)
     deadline = None if time_limit is None else started + number("time_limit", time_limit)
     settings = make_settings(
         problem, nested, effort, B_min, B_max, threads, deadline, progress, executor
@@ -166,6 +177,7 @@ def fit(
             "stopped_early": stopped_early,
             "warnings": cautions,
             **chosen,
+            **(correlations.info() if correlations else {}),
         }
         return state
 
@@ -183,10 +195,15 @@ def fit(
             runs, problem = [first], first.problem
         shared, left = (problem, settings, start), seeds[len(runs) :]
         runs += run_tasks(_restart, shared, left, threads=threads, executor=executor)
+        best = surviving(_best(runs), correlations, settings) if correlations else _best(runs)
     except KeyboardInterrupt as interrupt:
         runs += _rescued(interrupt)
         raise FitInterrupted(finish(_best(runs), True) if runs else None) from None
-    return finish(_best(runs), settings.out_of_time())
+    if correlations is None:
+        with recorded() as noted:
+            warn_of_sampling_noise(best.problem, best.partitions[0])
+        cautions += noted
+    return finish(best, settings.out_of_time())
 
 
 def _warn_of_unused_weights(g: gt.Graph) -> None:

@@ -57,14 +57,14 @@ def search(
     try:
         if any(covariate.lacks_estimates for covariate in problem.covariates):
             found, null = _opening(problem, settings, seed, start)
-            runs += [_refitted(null, nested)] if null else []
-            runs.append(found := _refitted(found, nested))
+            runs += [refitted_to(null.problem, null.partitions, nested)] if null else []
+            runs.append(found := refitted_to(found.problem, found.partitions, nested))
             problem, start, before = found.problem, found.partitions, found.entropy
         for turn in range(_MOST_TURNS):
             share = 1.0 if turn == 0 else 0.25 if has_effects else 0.5
             levels = run_once(problem, settings, share * effort, seed + turn, start)
             found = Found(problem, levels, math.inf)
-            runs.append(found := _refitted(found, nested))
+            runs.append(found := refitted_to(found.problem, found.partitions, nested))
             settled = _SETTLED + _SETTLED_PER_EDGE * problem.num_edges
             if is_fixed or before - found.entropy < settled or settings.out_of_time():
                 break
@@ -111,13 +111,13 @@ def _opening(
     return Found(problem, levels, math.inf), null
 
 
-def _refitted(found: Found, nested: bool) -> Found:
-    problem = found.problem
+def refitted_to(problem: Problem, levels: list[Labels], nested: bool) -> Found:
+    """With the open parameters and the effects fitted to this hierarchy."""
     if any(c.has_fitted_parameters or c.effects for c in problem.covariates):
-        cells = problem.cells(found.partitions[0])
+        cells = problem.cells(levels[0])
         covariates = tuple(refitted(covariate, cells) for covariate in problem.covariates)
         problem = dataclasses.replace(problem, covariates=covariates)
-    return Found(problem, found.partitions, description_length(problem, found.partitions, nested))
+    return Found(problem, levels, description_length(problem, levels, nested))
 
 
 def run_once(

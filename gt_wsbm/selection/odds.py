@@ -92,6 +92,11 @@ def _check_same_data(a: Problem, b: Problem) -> None:
         )
     if a.weights_only != b.weights_only and "complete" not in (a.edge_model, b.edge_model):
         raise ValueError("only one state describes the edges; give both the same weights_only")
+    if len(a.layer_names or [0]) != len(b.layer_names or [0]):
+        raise ValueError(
+            "the states divide the edges into different layers, so they describe different data; "
+            "wsbm.layer_evidence(state) tests whether the layers differ"
+        )
     sizes = [(each.directed, each.num_nodes, each.num_edges) for each in (a, b)]
     if sizes[0] != sizes[1] or not _edges(a).equals(_edges(b)):
         raise ValueError("the states are of different graphs; only fits of one graph compare")
@@ -115,6 +120,8 @@ def _edges(problem: Problem, values: np.ndarray | None = None) -> pd.Series:
     if not problem.directed:
         first, second = np.minimum(first, second), np.maximum(first, second)
     keys: list[np.ndarray] = [first * problem.num_nodes + second]
+    if len(problem.layer_names) > 1:
+        keys.append(np.array(problem.layer_names, dtype=str)[problem.ec])
     if values is not None:
         keys.append(values.astype(np.float64 if _all_numbers(values) else str))
     counts = np.ones(len(first), np.int64) if problem.multiplicity is None else problem.multiplicity

@@ -1,0 +1,1 @@
+"""Whether the layers of a fit differ, which ones, and where."""

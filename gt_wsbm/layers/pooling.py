@@ -1,0 +1,87 @@
+"""Fits of one layered network whose layers are pooled in different ways."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm.engine.engine import description_length
+from gt_wsbm.engine.layers import check_layers, pooled
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects import Effects
+from gt_wsbm.models.special import log_choose
+from gt_wsbm.search.run import Found, refitted_to, search
+from gt_wsbm.search.settings import Settings, make_settings
+from gt_wsbm.states import access
+
+
+def layered_problem(state: Any) -> Problem:
+    problem = access.problem_of(state)
+    if problem.ec is None:
+        raise ValueError("the state has no layers; fit the network with ec=, each edge's layer")
+    if len(problem.layer_names) < 2:
+        raise ValueError(f"the state has only the layer {problem.layer_names[0]!r} to compare")
+    return problem
+
+
+def settings_of(state: Any, effort: str, threads: int | None) -> Settings:
+    """For rivals of the state, which keep to the bounds that its own search had."""
+    info, nested = getattr(state, "fit_info", {}), access.is_nested(state)
+    bounds = info.get("B_min", 1), info.get("B_max")
+    return make_settings(access.problem_of(state), nested, effort, *bounds, threads, None, False)
+
+
+def as_found(state: Any) -> Found:
+    problem, levels = access.problem_of(state), access.partitions(state)
+    return Found(problem, levels, description_length(problem, levels, access.is_nested(state)))
+
+
+def bin_labels(problem: Problem) -> Labels:
+    return problem.stratum_of(np.arange(len(problem.layer_names)))
+
+
+def rebinned(problem: Problem, bins: Labels) -> Problem:
+    """With layer l in the bin ``bins[l]``. Effects that belong to a layer are yet to be fitted."""
+    problem = pooled(problem, bins)
+    check_layers(problem)
+
+    def moved(covariate: Covariate) -> Covariate:
+        given, effects = (
+            dataclasses.replace(covariate.given, layer=problem.strata),
+            covariate.effects,
+        )
+        if effects is not None:
+            effects = Effects.of(dataclasses.replace(effects.design, layer=problem.strata))
+        return covariate.under(given, effects)
+
+    return dataclasses.replace(problem, covariates=tuple(map(moved, problem.covariates)))
+
+
+def best_fit(problem: Problem, settings: Settings, seed: int, start: Sequence[Labels]) -> Found:
+    """The best of ``start`` itself, its refinement, and a fresh search."""
+    kept = refitted_to(problem, list(start), settings.nested)
+    refined = search(kept.problem, settings, seed, start)
+    return min(kept, refined, search(problem, settings, seed + 1), key=total_length)
+
+
+def total_length(found: Found) -> float:
+    """The description length, the closing costs, and the price of the bins."""
+    closing = sum(covariate.closing_cost for covariate in found.problem.covariates)
+    return found.entropy + closing + price_of_bins(bin_labels(found.problem))
+
+
+def price_of_bins(bins: Labels) -> float:
+    """The nats that say which layers are pooled, given the number of bins: 0 for one, and for all.
+
+    Without it, the best of the many ways to pool layers that are alike would pass for a finding.
+    """
+    layers, count = len(bins), len(np.unique(bins))
+    if np.count_nonzero(np.diff(bins)) == count - 1:
+        return float(log_choose(layers - 1, count - 1))
+    # The first layer of each bin, then the bin of each other one.
+    return float(log_choose(layers - 1, count - 1)) + (layers - count) * math.log(count)
