@@ -6,6 +6,7 @@ import io
 import math
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,18 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from gt_wsbm.io import matrix
-from gt_wsbm.io.network import Column, Network
+from gt_wsbm.io.layers import stack
+from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables.frames import read_frame
+from gt_wsbm.io.tables.grid import to_text
+from gt_wsbm.io.wording import listed, quoted
 
 NPY_MAGIC = b"\x93NUMPY"
 
 # With fewer rows, three columns of counts say too little to doubt that they are a matrix.
 _SHORTEST_DOUBTFUL_LIST = 20
+_NAME_ARRAYS = ("names", "labels", "nodes")
 
 
 def read_npy(data: bytes) -> NDArray[Any]:
@@ -48,13 +53,81 @@ def read_npy(data: bytes) -> NDArray[Any]:
     return array.reshape(shape, order="F" if fortran_order else "C")
 
 
-def read_array(array: Any, options: Options, names: Column | None = None) -> Network:
-    """A matrix, or on request an array with one edge a row, as a network."""
-    listed = options.format == "edges" or options.source is not None or options.target is not None
+def read_arrays(arrays: dict[str, Any], options: Options, layers_last: bool = False) -> Network:
+    """The matrix among named arrays, or those that ``sheet`` names as layers."""
+    usable = [name for name, array in arrays.items() if array.ndim in (2, 3)]
+    flat = [name for name in usable if arrays[name].ndim == 2]
+    square = [name for name in usable if _is_square(arrays[name].shape)]
+    # Beside a square matrix, others with a row for each node hold coordinates or classes.
+    beside = len(square) == 1 and all(arrays[square[0]].shape[1] in arrays[x].shape for x in usable)
+    chosen = options.sheets_among(usable) or (square if beside else flat or usable)
+    if len(chosen) != 1 and not (options.sheet and chosen):
+        raise ValueError(
+            f"choose a matrix, or several as layers, with --sheet; it holds {listed(usable)}"
+        )
+
+    def read(array: Any, options: Options) -> Network:
+        texts = [key for key in arrays if arrays[key].dtype.kind == "U" or key in _NAME_ARRAYS]
+        fitting = [
+            key
+            for key in texts
+            if _is_square(array.shape) and arrays[key].shape == array.shape[1:2]
+        ]
+        fitting.sort(key=lambda key: key not in _NAME_ARRAYS)
+        labels = (objects(map(str, arrays[key].astype(str))) for key in fitting)
+        names = next((names for names in labels if len(set(names)) == len(names)), None)
+        return read_array(array, options, names, layers_last)
+
+    if len(chosen) > 1:
+        return stack({name: arrays[name] for name in chosen}, read, options)
+    network = read(arrays[chosen[0]], options)
+    if len(arrays) > 1:
+        network.notes.insert(0, f"The matrix is the array {quoted(chosen[0])}.")
+    return network
+
+
+def _is_square(shape: tuple[int, ...]) -> bool:
+    return shape[1] in (shape[0], *shape[2:])
+
+
+def from_anndata(matrices: dict[str, Any], cells: pd.DataFrame, options: Options) -> Network:
+    """A graph in AnnData's ``obsp``, with the names and columns of its ``obs``."""
+    if not matrices:
+        raise ValueError("it has no graph in obsp; scanpy.pp.neighbors makes one")
+    if options.sheet is None and "connectivities" in matrices:
+        options = replace(options, sheet=["connectivities"])
+    network = read_arrays(matrices | {"names": cells.index.to_numpy(str)}, options)
+    for name, values in cells.items() if len(cells) == len(network.names) else ():
+        numeric = isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf"
+        network.add_node_column(
+            str(name), values.to_numpy() if numeric else objects(map(to_text, values))
+        )
+    return network
+
+
+def _slices(array: Any, layers_last: bool) -> Any:
+    """Three dimensions with the layers first: they lie across the two that are alike."""
+    first, middle, last = array.shape
+    if first == middle == last:
+        symmetric = [np.array_equal(array, array.swapaxes(1, axis), True) for axis in (0, 2)]
+        layers_last = symmetric[0] if symmetric[0] != symmetric[1] else layers_last
+    elif middle in (first, last):
+        layers_last = first == middle
+    return np.moveaxis(array, 2, 0) if layers_last else array
+
+
+def read_array(
+    array: Any, options: Options, names: Column | None = None, layers_last: bool = False
+) -> Network:
+    """A matrix, several along a third axis, or on request an array with one edge a row."""
+    by_rows = options.format == "edges" or options.source is not None or options.target is not None
     if not sparse.issparse(array):
+        if array.ndim == 3 and array.size and array.dtype.kind in "biuf":
+            slices = dict(enumerate(_slices(array, layers_last)))
+            return stack(slices, partial(read_array, names=names), options)
         if array.dtype.names and array.ndim == 1:
             return read_frame(pd.DataFrame(array), options)
-        if listed and array.ndim == 2:
+        if by_rows and array.ndim == 2:
             columns = ["source", "target", "weight"][: array.shape[1]]
             columns += [f"column{i + 1}" for i in range(3, array.shape[1])]
             return read_frame(
@@ -65,7 +138,7 @@ def read_array(array: Any, options: Options, names: Column | None = None) -> Net
                 f"an array of shape {array.shape} could be an edge list or a matrix; "
                 "say which with --format edges or --format matrix"
             )
-    elif listed:
+    elif by_rows:
         raise ValueError("a sparse matrix cannot be read as an edge list")
     return matrix.to_network(matrix.from_array(array, options, names, names), options)
 

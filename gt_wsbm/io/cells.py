@@ -15,6 +15,7 @@ from gt_wsbm.io.network import Column
 from gt_wsbm.io.wording import quoted
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "#n/a", "<na>", "null", "none", "-", "–", "—", ".", "?"}
+_MISSING.add("\\n")  # As databases write NULL.
 USUAL_MISSING = ["", "NA", "N/A", "n/a", "NaN", "nan", "#N/A", "NULL", "null", "None", "-"]
 """Spellings of a missing value that the quick ways of reading numbers know."""
 _TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009’．，－", "--   '.,-", "$€£¥")
@@ -62,11 +63,11 @@ def parse(text: str, decimal: str) -> float | None:
     return value / 100 if match[2] else value
 
 
-def rough_value(text: str) -> float:
-    """The number in a cell under either decimal mark, or NaN: enough to judge a table's shape."""
-    value = parse(text, ".")
-    value = parse(text, ",") if value is None else value
-    return np.nan if value is None else value
+def rough_values(cells: Column) -> NDArray[np.float64]:
+    """The numbers in cells under either decimal mark, or NaN: enough to judge a table's shape."""
+    readings = ((parse(cell, "."), cell) for cell in cells.ravel())
+    values = [parse(cell, ",") if value is None else value for value, cell in readings]
+    return np.array(values, dtype=float).reshape(cells.shape)
 
 
 def is_number(text: str) -> bool:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from gt_wsbm.io.options import ColumnKey
 from gt_wsbm.io.wording import listed, quoted
+
+ColumnKey = str | int
 
 # Words for the first and the second end. Undirected lists are written with these too.
 _NEUTRAL_ENDS = (
@@ -28,6 +29,8 @@ _COUNTERPARTS = {
     *(("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")),
     *(("head", "tail"), ("parent", "child"), ("predator", "prey"), ("user", "item")),
 }
+# Beside a column of people, these are numbered on their own.
+_THINGS = {"item", "movie", "film", "book", "product", "song", "track", "artist", "album", "anime"}
 
 _WEIGHT_NAMES = (["weight"], ["weights"], ["edge", "weight"])
 _MEASURE_WORDS = {"weight", "value", "count", "score", "strength", "amount", "flow", "total", "w"}
@@ -45,6 +48,11 @@ _TIME_WORDS = {
     "ano",
     "año",
 }
+# These may also be durations, so the values decide.
+_CLOCK_WORDS = {"time", "t", "ts", "day", "hour", "second", "seconds", "sec", "step", "tick"}
+_LAYER_WORDS = {"layer", "wave", "snapshot", "season", "slice"}
+_DISPLAY_NAMES = {"selected", "hidden", "visible", "color", "fontsize", "arrowsize"}
+_TEST_NAMES = {"p", "pval", "pvalue", "padj", "qval", "qvalue", "fdr", "se", "stderr"}
 _PLACE_WORDS = {"lat", "lon", "lng", "latitude", "longitude"}
 
 
@@ -66,23 +74,28 @@ def find_column(names: Sequence[str], key: ColumnKey) -> int | None:
     return None
 
 
-def require_column(names: Sequence[str], key: ColumnKey, flag: str) -> int:
+def require_column(
+    names: Sequence[str], key: ColumnKey, flag: str, what: str = "the columns: "
+) -> int:
     """As `find_column`, for a column that the user named with ``flag``."""
     position = find_column(names, key)
     if position is None:
-        raise ValueError(f"{flag} {quoted(key)} is not among the columns: {listed(names)}")
+        raise ValueError(f"{flag} {quoted(key)} is not among {what}{listed(names)}")
     return position
 
 
-def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The positions of the source and the target, where their names tell."""
+def named_ends(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The pairs of positions that are called source and target, or the like."""
     firsts, seconds = _end_columns(names, _FIRST_WORDS), _end_columns(names, _SECOND_WORDS)
     shared = [rest for rest in firsts if rest in seconds and firsts[rest] != seconds[rest]]
-    if not shared:
-        return None
-    # The plainest pair wins: "source" before "source_id" before "source_country".
-    rest = min(shared, key=lambda rest: (len(rest - _NODE_WORDS), len(rest)))
-    return firsts[rest], seconds[rest]
+    # The plainest come first: "source" before "source_id" before "source_country".
+    shared.sort(key=lambda rest: (len(rest - _NODE_WORDS), len(rest)))
+    return [(firsts[rest], seconds[rest]) for rest in shared]
+
+
+def is_plain_end(name: str) -> bool:
+    """Whether a name says no more than "source", unlike ``source_region`` and ``start``."""
+    return (_FIRST_WORDS | _NODE_WORDS).issuperset(words(name)) and words(name) != ["start"]
 
 
 def _end_columns(names: Sequence[str], vocabulary: set[str]) -> dict[frozenset[str], int]:
@@ -97,6 +110,8 @@ def _end_columns(names: Sequence[str], vocabulary: set[str]) -> dict[frozenset[s
 
 def are_counterparts(first: str, second: str) -> bool:
     """Whether two names differ as ``node1`` and ``node2`` or ``gene_a`` and ``gene_b`` do."""
+    if first.startswith("column"):
+        return False  # Our own names for columns that have none.
     one, other = words(first), words(second)
     return bool(one and other) and one[:-1] == other[:-1] and (one[-1], other[-1]) in _COUNTERPARTS
 
@@ -108,6 +123,17 @@ def are_node_pair(first: str, second: str) -> bool:
     return about_nodes and are_counterparts(first, second)
 
 
+def name_two_kinds(first: str, second: str) -> bool:
+    """Whether two columns are called as ``userId`` and ``movieId`` are."""
+    things = [_THINGS.intersection(words(name)) for name in (first, second)]
+    return bool(things[0]) != bool(things[1]) and not named_ends([first, second])
+
+
+def is_placeholder(name: str) -> bool:
+    """Whether a name, such as ``V3`` or ``column4``, was made up for a column that had none."""
+    return re.fullmatch(r"(?i)(v|x|col|column|var)?[ _]?\d\d?", name) is not None
+
+
 def tell_direction(source: str, target: str) -> bool:
     """Whether names such as ``origin`` and ``destination`` show that edges are directed."""
     return bool(set(words(source)) & _DIRECTED_ENDS[0] and set(words(target)) & _SECOND_WORDS)
@@ -115,6 +141,21 @@ def tell_direction(source: str, target: str) -> bool:
 
 def is_weight_name(name: str) -> bool:
     return words(name) in _WEIGHT_NAMES
+
+
+def main_measures(names: Sequence[str]) -> list[str]:
+    """The columns whose names set them above the others; all, if none does."""
+    called_so = [name for name in names if is_weight_name(name)][:1]
+    marked = [name for name in names if {"weight", "combined", "overall"} & set(words(name))]
+    return called_so or marked or list(names)
+
+
+def is_clock_name(name: str) -> bool:
+    return not _CLOCK_WORDS.isdisjoint(words(name))
+
+
+def is_test_name(name: str) -> bool:
+    return "".join(words(name)) in _TEST_NAMES
 
 
 def is_measure_name(name: str) -> bool:
@@ -142,4 +183,6 @@ def kind_by_name(name: str) -> str | None:
         return "an identifier"
     if is_time_name(name):
         return "a date"
+    if len(parts) == 1 and parts[0] in _LAYER_WORDS | _DISPLAY_NAMES:
+        return "a layer" if parts[0] in _LAYER_WORDS else "for display"
     return None if _PLACE_WORDS.isdisjoint(parts) else "a coordinate"

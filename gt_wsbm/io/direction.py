@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from gt_wsbm.io.network import Column, Indices, Network, is_numeric, is_vector
+from gt_wsbm.io.network import Column, Indices, Network, distinct, is_numeric, is_vector
 from gt_wsbm.io.properties import factorize
 from gt_wsbm.io.weights import candidates
 from gt_wsbm.io.wording import counted
@@ -25,10 +25,10 @@ def settle_direction(network: Network, requested: bool | None) -> None:
         network.directed = True
         return
 
-    pairs = _pair_codes(network)
+    pairs = network.pair_codes(directed=False)
     forward = np.flatnonzero(network.sources < network.targets)
     backward = np.flatnonzero(network.sources > network.targets)
-    both_ways = np.intersect1d(_distinct(pairs[forward]), _distinct(pairs[backward]), True)
+    both_ways = np.intersect1d(distinct(pairs[forward]), distinct(pairs[backward]), True)
     network.directed = False
     if len(both_ways) == 0:
         if directed is None and len(pairs):
@@ -57,26 +57,6 @@ def settle_direction(network: Network, requested: bool | None) -> None:
             f"The two directions do not mirror each other, so both are kept as parallel edges "
             f"for the {found}; --directed tells them apart."
         )
-
-
-def count_parallel_edges(network: Network) -> int:
-    """How many edges repeat an earlier edge's pair of nodes."""
-    if network.directed:
-        pairs = network.sources * len(network.names) + network.targets
-    else:
-        pairs = _pair_codes(network)
-    return len(pairs) - len(_distinct(pairs))
-
-
-def _pair_codes(network: Network) -> Indices:
-    low = np.minimum(network.sources, network.targets)
-    return low * len(network.names) + np.maximum(network.sources, network.targets)
-
-
-def _distinct(codes: Indices) -> Indices:
-    # Sorting is several times quicker than the hashing of numpy.unique.
-    codes = np.sort(codes)
-    return codes[np.diff(codes, prepend=-1) != 0]
 
 
 def _comparable(column: Column) -> NDArray[np.float64]:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.io.formats import choose_format
+from gt_wsbm.io.layers import stack
 from gt_wsbm.io.network import Network
-from gt_wsbm.io.options import ColumnKey, Options, as_keys
+from gt_wsbm.io.options import ColumnKey, Options
 from gt_wsbm.io.properties import to_graph
 from gt_wsbm.io.settle import complete, flags_as_keywords
 from gt_wsbm.io.source import PathLike, display_name, naming, open_source
@@ -16,7 +20,7 @@ from gt_wsbm.io.tables.annotations import Nodes
 
 
 def read_network(
-    path: PathLike,
+    path: PathLike | Sequence[PathLike],
     directed: bool | None = None,
     *,
     source: ColumnKey | None = None,
@@ -32,7 +36,12 @@ def read_network(
     decimal: str | None = None,
     comment: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Iterable[str] | None = None,
+    unipartite: bool = False,
+    repeats: str | None = None,
+    layer: ColumnKey | None = None,
+    time: ColumnKey | None = None,
+    every: str | float | None = None,
 ) -> gt.Graph:
     """Read an edge list, a matrix or a graph file.
 
@@ -40,26 +49,25 @@ def read_network(
 
     Parameters
     ----------
-    path : str or path-like
-        The file, which may be compressed; ``"-"`` is standard input.
+    path : str or path-like, or a list of them
+        The file, which may be compressed; ``"-"`` is standard input. Several files are layers.
     directed : bool, optional
         By default, what the file declares or its edges suggest.
     source, target : str or int, optional
         The columns of an edge's two ends, by name or by number from 1.
     weight : str, int or list of them, optional
-        The columns that are weights. By default, the column called ``weight``, or else all
-        columns of numbers that are not identifiers or dates. The other columns are read too.
+        The columns that are weights. By default, the column called ``weight``, or else the few
+        columns of numbers that measure something about the edge. The others are read too.
     nodes : str, path-like or DataFrame, optional
         A table of node annotations. Nodes that only this table lists are added without edges.
     zeros : {"keep", "drop"}, optional
         Whether a weight of zero is an edge. By default it is, except in a matrix that does not
         hold correlations.
-    bipartite : bool
-        Take sources and targets, or rows and columns, as two separate sets of nodes.
+    bipartite, unipartite : bool
+        Take sources and targets, or rows and columns, as two separate sets of nodes, or as one.
     format : str, optional
-        ``"edges"`` or ``"matrix"`` for what a table holds; or the file format: ``"text"``,
-        ``"xlsx"``, ``"graphml"``, ``"gml"``, ``"gt"``, ``"dot"``, ``"pajek"``, ``"mtx"``,
-        ``"konect"``, ``"networkx"`` or ``"numpy"``.
+        ``"edges"`` or ``"matrix"`` for what a table holds; or the file format, as the manual's
+        page on file formats lists them.
     header : bool, optional
         Whether a table's first row names its columns.
     skip_lines : int
@@ -72,8 +80,16 @@ def read_network(
         The characters that start a comment line; ``""`` for none.
     encoding : str, optional
         By default UTF-8, UTF-16 or Windows-1252, whichever fits.
-    sheet : str, optional
-        The sheet of a workbook, or the array of an ``.npz`` file.
+    sheet : str or list of them, optional
+        The sheet of a workbook, or the array in a file of arrays. Several, or ``"*"``, are layers.
+    repeats : {"keep", "count", "sum", "mean"}, optional
+        Keep rows that repeat a pair as parallel edges, as by default but without its warning; or
+        merge them into one edge, whose weight is their number, or their weights' sum or mean.
+    layer : str or int, optional
+        The column that says which layer an edge is in.
+    time, every : optional
+        A column of times, and the width of the bins that become the layers: ``"15min"``,
+        ``"1h"``, ``"1d"``, ``"1w"``, ``"1month"``, ``"1y"``, or a number in the column's unit.
 
     Returns
     -------
@@ -81,7 +97,8 @@ def read_network(
         It has the nodes' names in ``g.vp.name``, a property for each further column, the names
         of the weights in ``g.gp.weights``, and an account of the reading in ``g.gp.reading``.
         Weights without a name are in ``g.ep.weight``; missing numbers are NaN. In a bipartite
-        network, ``g.gp.sides`` names the vertex property that `fit` keeps apart.
+        network, ``g.gp.sides`` names the vertex property that `fit` keeps apart, and with
+        layers, ``g.gp.layers`` names their edge property.
 
     Raises
     ------
@@ -99,44 +116,49 @@ def read_network(
     >>> list(g.vp.name), g.ep.Tonnes.a.tolist()
     (['007', 'NA', 'x'], [1200.5, 3.0])
     """
-    options = Options(
-        directed=directed,
-        format=format,
-        source=source,
-        target=target,
-        weight=as_keys(weight),
-        zeros=zeros,
-        bipartite=bipartite,
-        header=header,
-        skip_lines=skip_lines,
-        separator=separator,
-        decimal=decimal,
-        comment=comment,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    options = Options.among(locals())
     with flags_as_keywords():
         return to_graph(read_file(path, options, nodes))
 
 
-def read_file(path: PathLike, options: Options, nodes: Nodes | None = None) -> Network:
+def read_file(
+    path: PathLike | Sequence[PathLike], options: Options, nodes: Nodes | None = None
+) -> Network:
     """What `read_network` reads, before it becomes a graph."""
-    if not isinstance(path, str | os.PathLike):
+    paths: list[Any] = list(path) if isinstance(path, list | tuple) and path else [path]
+    if not all(isinstance(each, str | os.PathLike) for each in paths):
         raise TypeError(f"a path is needed, not {type(path).__name__}; as_graph takes objects")
-    name = display_name(path)
+    titles: set[str] = set()
+
+    def parse(path: Any, options: Options) -> Network:
+        source = open_source(path, options.encoding)
+        if "fit.json" in source.members:
+            raise ValueError("it is a saved fit, not a network; use gt_wsbm.load, or --resume")
+        chosen = choose_format(source, options.format)
+        options.refuse_except((*chosen.options, "format"), chosen.title)
+        network = chosen.read(source, options)
+        network.notes[:0] = source.notes
+        titles.add(chosen.title)
+        return network
+
+    name = display_name(paths[0]) if len(paths) == 1 else f"{len(paths):,} files"
     with naming(name):
-        network, title = _parse(path, options)
+        network = (
+            parse(paths[0], options) if len(paths) == 1 else stack(_by_label(paths), parse, options)
+        )
     # The notes travel with the results, so they leave out the folders.
-    complete(network, options, nodes, name, f"{os.path.basename(name)} ({title})")
+    complete(
+        network, options, nodes, name, f"{os.path.basename(name)} ({', '.join(sorted(titles))})"
+    )
     return network
 
 
-def _parse(path: PathLike, options: Options) -> tuple[Network, str]:
-    source = open_source(path, options.encoding)
-    if "fit.json" in source.members:
-        raise ValueError("it is a saved fit, not a network; use gt_wsbm.load, or --resume")
-    chosen = choose_format(source, options.format)
-    options.refuse_except((*chosen.options, "format"), chosen.title)
-    network = chosen.read(source, options)
-    network.notes[:0] = source.notes
-    return network, chosen.title
+def _by_label(paths: list[Any]) -> dict[str, Any]:
+    """Files by their names without extensions; with as many folders as tell them apart."""
+    parts = [Path(display_name(path)).parts for path in paths]
+    for depth in range(1, max(map(len, parts)) + 1):
+        names = ["/".join(part[-depth:]) for part in parts]
+        for labels in ([re.sub(r"\.\w+(\.(gz|bz2|xz|zst|zip))?$", "", x) for x in names], names):
+            if len(set(labels)) == len(paths):
+                return dict(zip(labels, paths, strict=True))
+    raise ValueError("one of them is named twice")

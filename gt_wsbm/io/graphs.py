@@ -23,13 +23,15 @@ def from_graph_tool(g: gt.Graph) -> Network:
     return network
 
 
-def from_networkx(graph: Any) -> Network:
+def from_networkx(graph: Any, directed: bool | None = None, *, from_file: bool = False) -> Network:
+    """A file's graph has ids rather than names, and only ``directed`` says what it declared."""
     records = Records()
     for node, attributes in graph.nodes(data=True):
         records.add_node(node, attributes)
     for source, target, attributes in graph.edges(data=True):
         records.add_edge(source, target, attributes)
-    return records.to_network(graph.is_directed(), keys_are_names=True)
+    directed = directed if from_file else graph.is_directed()
+    return records.to_network(directed, keys_are_names=not from_file)
 
 
 def from_igraph(graph: Any) -> Network:

@@ -10,6 +10,7 @@ MAX_EDGES = 10**8
 MAX_CELLS = 10**8
 MAX_COLUMNS = 10**5
 MAX_NESTING = 100
+MAX_LAYERS = 1000
 
 # A small sparse matrix can shrink a thousandfold, but no large network does.
 FREE_EXPANSION = 2**28

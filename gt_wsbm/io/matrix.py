@@ -12,7 +12,7 @@ from scipy import sparse
 
 from gt_wsbm.io.direction import ROUNDING
 from gt_wsbm.io.limits import MAX_EDGES, MAX_NODES, check_count
-from gt_wsbm.io.network import Column, Indices, Network, numbered, objects, two_sided_names
+from gt_wsbm.io.network import Column, Indices, Network, numbered, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.wording import counted, quoted
 
@@ -66,16 +66,11 @@ def from_array(
         check_count(int(np.count_nonzero(present)), 2 * MAX_EDGES, "cells")
         rows, columns = np.nonzero(present)
         values = dense[present]
-    coarse = array.dtype.kind == "f" and array.dtype.itemsize < 8
-    return Matrix(
-        array.shape,
-        rows.astype(np.int64, copy=False),
-        columns.astype(np.int64, copy=False),
-        values,
-        row_labels,
-        column_labels,
-        rounding=8 * float(np.finfo(array.dtype).eps) if coarse else ROUNDING,
-    )
+    rounding = ROUNDING
+    if array.dtype.kind == "f" and array.dtype.itemsize < 8:
+        rounding = 8 * float(np.finfo(array.dtype).eps)
+    cells = rows.astype(np.int64, copy=False), columns.astype(np.int64, copy=False)
+    return Matrix(array.shape, *cells, values, row_labels, column_labels, rounding)
 
 
 def _may_be_correlations(dense: Values) -> bool:
@@ -106,6 +101,7 @@ def to_network(matrix: Matrix, options: Options, first_number: int = 0) -> Netwo
     else:
         network = _unipartite(square, options)
     network.notes[:0] = notes
+    network.labelled = matrix.row_labels is not None or matrix.column_labels is not None
     weights = network.edge_columns["weight"]
     network.weights = [] if np.all(weights == 1) else ["weight"]
     return network
@@ -151,6 +147,13 @@ def _on_one_node_set(matrix: Matrix, first_number: int, notes: list[str]) -> Mat
             not _differs(square).any() and square.values[square.rows != square.columns].any()
         )
         if symmetric or (in_place and 4 * len(unmatched) <= len(rows)):
+            # Tables of flows end in a row and a column that have nothing to do with each other.
+            last = label_key(rows[-1]), label_key(columns[-1])
+            if not symmetric and row_of_column[-1] < 0 and last[0][:3] != last[1][:3]:
+                raise ValueError(
+                    f"the last row {quoted(rows[-1])} and the last column {quoted(columns[-1])} "
+                    "may or may not be one node; give them the same label, or remove either"
+                )
             notes.append(
                 f"The matrix has {counted(len(unmatched), 'column label')} that no row has: "
                 f"{quoted(columns[unmatched[0]])} is taken to be "
@@ -192,7 +195,17 @@ def _differs(matrix: Matrix) -> NDArray[np.bool_]:
     mirrored = cells[matrix.columns, matrix.rows]
     # A correlation near zero carries the rounding error of the terms that cancelled in it.
     noise = 1e-15 * min(np.abs(matrix.values).max(), 1)
-    return ~np.isclose(matrix.values, mirrored, rtol=matrix.rounding, atol=noise)
+    differs = ~np.isclose(matrix.values, mirrored, rtol=matrix.rounding, atol=noise)
+    # Fractions that were computed in single precision, or written with six digits, differ more.
+    values, mirrored = matrix.values[differs], mirrored[differs]
+    noise = (
+        2
+        * _UNIT_TOLERANCE
+        * min(np.abs(matrix.values[matrix.rows != matrix.columns]).max(initial=0), 1)
+    )
+    if np.any(values != np.floor(values)) and np.allclose(values, mirrored, _UNIT_TOLERANCE, noise):
+        differs[:] = False
+    return differs
 
 
 def _unipartite(matrix: Matrix, options: Options) -> Network:
@@ -247,7 +260,7 @@ def _bipartite(matrix: Matrix, options: Options, first_number: int) -> Network:
     _check_distinct(columns, "column")
     network = _network(
         replace(matrix, columns=matrix.columns + height),
-        two_sided_names(rows, columns, ("row", "column")),
+        np.concatenate([rows, columns]),
         directed=bool(options.directed),
         correlations=are_correlations(np.empty(0), matrix.values),
         options=options,

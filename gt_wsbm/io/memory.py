@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from scipy import sparse
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.io import graphs
-from gt_wsbm.io.arrays import read_array
+from gt_wsbm.io.arrays import from_anndata, read_array
+from gt_wsbm.io.layers import stack
 from gt_wsbm.io.network import Network
-from gt_wsbm.io.options import ColumnKey, Options, as_keys
+from gt_wsbm.io.options import ColumnKey, Options
 from gt_wsbm.io.properties import to_graph
 from gt_wsbm.io.settle import complete, flags_as_keywords
 from gt_wsbm.io.source import naming
@@ -34,15 +35,23 @@ def as_graph(
     zeros: str | None = None,
     bipartite: bool = False,
     format: str | None = None,
+    unipartite: bool = False,
+    repeats: str | None = None,
+    layer: ColumnKey | None = None,
+    time: ColumnKey | None = None,
+    every: str | float | None = None,
 ) -> gt.Graph:
     """Turn a table, a matrix or another library's graph into a graph-tool graph.
 
     Parameters
     ----------
-    data : DataFrame, NumPy or SciPy matrix, or graph of networkx, igraph or graph-tool
+    data : DataFrame, NumPy or SciPy matrix, AnnData, or graph of networkx, igraph or graph-tool
         A DataFrame is an edge list, or a matrix labelled by its index and columns. A graph-tool
-        graph is returned as it is, unless another argument asks for a change.
-    directed, source, target, weight, nodes, zeros, bipartite
+        graph is returned as it is, unless another argument asks for a change. A dict or a list of
+        these, or an array of three dimensions, gives layers.
+    directed, source, target, weight, nodes, zeros, bipartite, unipartite
+        As in `read_network`.
+    repeats, layer, time, every
         As in `read_network`.
     format : {"edges", "matrix"}, optional
         What a DataFrame or an array holds, where its shape leaves a doubt.
@@ -51,7 +60,8 @@ def as_graph(
     -------
     graph_tool.Graph
         With the properties that `read_network` describes. The cells of a matrix are in
-        ``g.ep.weight``.
+        ``g.ep.weight``. Where the nodes are no plain texts, ``g.gp.node_keys`` names a vertex
+        property that holds them as they were given.
 
     Examples
     --------
@@ -61,7 +71,7 @@ def as_graph(
     >>> list(g.vp.name), g.ep.tonnes.a.tolist()
     (['a', 'b', 'c'], [3.5, 1.0])
     """
-    options = Options(directed, format, source, target, as_keys(weight), zeros, bipartite)
+    options = Options.among(locals())
     if isinstance(data, gt.Graph) and options == Options() and nodes is None:
         return data
     if format not in (None, "edges", "matrix"):
@@ -70,13 +80,13 @@ def as_graph(
     with flags_as_keywords():
         with naming(origin):
             network = _to_network(data, options)
-        complete(network, options, nodes, origin, origin)
+        complete(network, options, nodes, origin, origin, needs_weights=False)
     return to_graph(network)
 
 
-def _is_graph_of(library: str, data: Any) -> bool:
+def _is_instance(data: Any, library: str, kind: str = "Graph") -> bool:
     # A library that has not been imported cannot have made the data.
-    return library in sys.modules and isinstance(data, sys.modules[library].Graph)
+    return library in sys.modules and isinstance(data, getattr(sys.modules[library], kind))
 
 
 def _to_network(data: Any, options: Options) -> Network:
@@ -84,16 +94,22 @@ def _to_network(data: Any, options: Options) -> Network:
         return read_frame(data, options)
     if isinstance(data, np.ndarray) or sparse.issparse(data):
         return read_array(data, options)
+    if _is_instance(data, "anndata", "AnnData"):
+        return from_anndata(dict(data.obsp), data.obs, options)
+    if isinstance(data, Mapping | list | tuple) and data:
+        parts = data if isinstance(data, Mapping) else dict(enumerate(data))
+        if not any(np.isscalar(x) or isinstance(x, Mapping | list | tuple) for x in parts.values()):
+            return stack(parts, _to_network, options)
     for library, convert in (
         ("graph_tool", graphs.from_graph_tool),
         ("networkx", graphs.from_networkx),
         ("igraph", graphs.from_igraph),
     ):
-        if _is_graph_of(library, data):
+        if _is_instance(data, library):
             options.refuse_except((), "a graph")
             return convert(data)
     remedy = "; read a file with read_network" if isinstance(data, str | os.PathLike) else ""
     raise TypeError(
         "a network must be a graph of graph-tool, networkx or igraph, a DataFrame, or a NumPy or "
-        f"SciPy matrix, not {type(data).__name__}{remedy}"
+        f"SciPy matrix, or a dict or list of these, not {type(data).__name__}{remedy}"
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from gt_wsbm.io.wording import quoted
@@ -30,8 +31,20 @@ class Network:
     node_columns: dict[str, Column] = field(default_factory=dict)
     sides: str | None = None
     """The node column that holds 0 or 1 in a bipartite network."""
+    side_titles: tuple[str, ...] = ()
+    """What the two sides are called, where the input says."""
+    prefixes: tuple[str, str] = ("row", "column")
+    """What tells the sides apart in the end, should a name stand on both."""
+    layers: str | None = None
+    """The edge column that holds the layers."""
+    keys: dict[str, Any] = field(default_factory=dict)
+    """The user's own object for each name, such as an integer or a tuple."""
+    labelled: bool = True
+    """False for a matrix whose nodes are known only by their position."""
     weights: list[str] | None = None
     """The edge columns that are weights; None while they have not been chosen."""
+    not_weights: list[str] = field(default_factory=list)
+    """The edge columns that `Options.not_weights` names."""
     notes: list[str] = field(default_factory=list)
     """What was read and assumed, in sentences."""
     positions: dict[int, str] = field(default_factory=dict)
@@ -41,12 +54,15 @@ class Network:
     gaps: dict[str, str] = field(default_factory=dict)
     """For an edge column with missing numbers: where in the input the first one is."""
 
-    def keep_edges(self, keep: NDArray[np.bool_]) -> None:
+    def keep_edges(self, keep: NDArray[np.bool_] | Indices) -> None:
         self.sources, self.targets = self.sources[keep], self.targets[keep]
         self.edge_columns = {name: column[keep] for name, column in self.edge_columns.items()}
 
     def add_node_column(self, name: str, column: Column) -> str:
         """Add a column under ``name``, or under a variant of it that is free; return which."""
+        if name == self.sides:  # The user's column keeps its name.
+            self.sides = unused_name(name, self.node_columns)
+            self.node_columns[self.sides] = self.node_columns.pop(name)
         name = unused_name(name, {"name", *self.node_columns})
         self.node_columns[name] = column
         return name
@@ -55,6 +71,15 @@ class Network:
         """Make the network bipartite, with the first ``first_side`` nodes on side 0."""
         sides = (np.arange(len(self.names)) >= first_side).astype(np.int32)
         self.sides = self.add_node_column("side", sides)
+
+    def pair_codes(self, directed: bool | None) -> Indices:
+        """A number for each edge, the same for those that join the same nodes in one layer."""
+        first, second, size = self.sources, self.targets, len(self.names)
+        if not directed:
+            first, second = np.minimum(first, second), np.maximum(first, second)
+        if self.layers is not None:
+            first = first + size * pd.factorize(self.edge_columns[self.layers])[0]
+        return first * size + second
 
     def edge_text(self, edge: int) -> str:
         """An edge by the names of its ends, for a message."""
@@ -72,11 +97,15 @@ def numbered(count: int, start: int = 0, prefix: str = "") -> Column:
     return objects(f"{prefix}{number}" for number in range(start, start + count))
 
 
-def two_sided_names(first: Column, second: Column, prefixes: tuple[str, str]) -> Column:
-    """The names of both sides in one array, prefixed if a name stands on both."""
-    if not set(first).isdisjoint(second):
-        first, second = prefixes[0] + " " + first, prefixes[1] + " " + second
-    return np.concatenate([first, second])
+def distinct(codes: Indices) -> Indices:
+    """The different values among numbers from 0 on, in order."""
+    # Sorting is several times quicker than the hashing of numpy.unique.
+    codes = np.sort(codes)
+    return codes[np.diff(codes, prepend=-1) != 0]
+
+
+def count_repeats(codes: Indices) -> int:
+    return len(codes) - len(distinct(codes))
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import codecs
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
+from typing import Any
 
-ColumnKey = str | int
+from gt_wsbm.io.columns import ColumnKey, require_column
 
-_ALWAYS_USED = ("directed", "weight", "zeros")
+_ALWAYS_USED = ("directed", "weight", "not_weights", "zeros", "repeats", "layer", "time", "every")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " "}
 
 
@@ -29,13 +30,36 @@ class Options:
     decimal: str | None = None
     comment: str | None = None
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: list[ColumnKey] | None = None
+    unipartite: bool = False
+    repeats: str | None = None
+    layer: ColumnKey | None = None
+    time: ColumnKey | None = None
+    every: str | float | None = None
+    not_weights: list[ColumnKey] | None = None
+    """Edge columns that must exist and serve another purpose, such as regressors."""
+
+    @classmethod
+    def among(cls, arguments: dict[str, Any]) -> Options:
+        """The options among a function's arguments."""
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
     def __post_init__(self) -> None:
+        self.weight, self.sheet = _as_keys(self.weight), _as_keys(self.sheet)
         self._check_choice("directed", (None, True, False))
         self._check_choice("bipartite", (True, False))
+        self._check_choice("unipartite", (True, False))
+        self._check_choice("repeats", (None, "keep", "count", "sum", "mean"))
         self._check_choice("zeros", (None, "keep", "drop"))
         self._check_choice("decimal", (None, ".", ","))
+        for wrong, message in (
+            (self.bipartite and self.unipartite, "give --bipartite or --unipartite, not both"),
+            (None not in (self.layer, self.time), "give --layer or --time, not both"),
+            ((self.time is None) != (self.every is None), "--time and --every go together"),
+            (self.repeats == "count" and self.weight, "--repeats count replaces --weight; try sum"),
+        ):
+            if wrong:
+                raise ValueError(message)
         # pandas' header=0 means the first row; here it would silently mean the opposite.
         if self.header is not None and not isinstance(self.header, bool):
             raise ValueError(f"header must be True, False or None, not {self.header!r}")
@@ -57,6 +81,12 @@ class Options:
             allowed = ", ".join(map(repr, choices))
             raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
 
+    def sheets_among(self, titles: list[str]) -> list[str]:
+        """The sheets or arrays that ``sheet`` names; ``*`` is all."""
+        if self.sheet == ["*"]:
+            return titles
+        return [titles[require_column(titles, key, "--sheet", "")] for key in self.sheet or []]
+
     def refuse_except(self, used: Collection[str], subject: str) -> None:
         """Raise for a given option that means nothing to ``subject``, rather than ignore it."""
         for option in fields(self):
@@ -65,12 +95,7 @@ class Options:
                 raise ValueError(f"--{option.name.replace('_', '-')} does not apply to {subject}")
 
 
-def as_keys(columns: ColumnKey | Iterable[ColumnKey] | None) -> list[ColumnKey] | None:
-    """One column or several, as a list."""
-    if columns is None:
+def _as_keys(keys: ColumnKey | Iterable[ColumnKey] | None) -> list[ColumnKey] | None:
+    if keys is None:
         return None
-    return (
-        list(columns)
-        if isinstance(columns, Iterable) and not isinstance(columns, str)
-        else [columns]
-    )
+    return list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.io.network import Column, Indices, Network, is_numeric, is_vector, objects
+from gt_wsbm.io.network import Column, Indices, Network, is_numeric, is_vector, objects, unused_name
 
 _DTYPES = {
     "bool": np.dtype(bool),
@@ -107,6 +107,19 @@ def to_graph(network: Network) -> gt.Graph:
         g.ep[name] = to_property(g, "e", column)
     g.gp["reading"] = g.new_gp("string", "\n".join(network.notes))
     g.gp["weights"] = g.new_gp("vector<string>", network.weights or [])
-    if network.sides is not None:
-        g.gp["sides"] = g.new_gp("string", network.sides)
+    if network.side_titles:
+        g.gp["side_titles"] = g.new_gp("vector<string>", network.side_titles)
+    named = {"sides": network.sides, "layers": network.layers, "node_keys": _add_keys(g, network)}
+    g.gp.update({key: g.new_gp("string", name) for key, name in named.items() if name is not None})
     return g
+
+
+def _add_keys(g: gt.Graph, network: Network) -> str | None:
+    """Keep the user's own nodes where they are not their names; return the property's name."""
+    if all(isinstance(key, str) and key == name for name, key in network.keys.items()):
+        return None
+    keys = [network.keys.get(name, name) for name in network.names]
+    whole = all(type(key) is int and abs(key) < 2**63 for key in keys)
+    name = unused_name("key", g.vp.keys())
+    g.vp[name] = g.new_vp("int64_t", vals=keys) if whole else g.new_vp("object", vals=keys)
+    return name

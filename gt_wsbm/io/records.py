@@ -57,6 +57,10 @@ class Records:
         """The network. Unless the keys are names, a name or label attribute replaces them."""
         sources, targets = np.array(self._ends, dtype=np.int64).reshape(-1, 2).T
         network = Network(objects(map(str, self._numbers)), sources, targets, directed)
+        if keys_are_names:
+            if len(set(network.names)) < len(network.names):  # As with the nodes 1 and "1".
+                network.names = objects(map(repr, self._numbers))
+            network.keys = dict(zip(network.names, map(plain_key, self._numbers), strict=True))
         for name, values in self._edge_values.items():
             network.edge_columns[name] = _to_column(values, len(sources))
         nodes = {name: _to_column(v, len(self._numbers)) for name, v in self._node_values.items()}
@@ -70,6 +74,12 @@ class Records:
         _apply_filters(network, nodes)
         adopt_attributes(network, nodes, rename=not keys_are_names)
         return network
+
+
+def plain_key(key: Any) -> Any:
+    """A node as Python's integer, if it is a whole number of any type."""
+    whole = isinstance(key, Integral) or (isinstance(key, float) and key.is_integer())
+    return int(key) if whole and not isinstance(key, bool) else key
 
 
 def _store(store: dict[str, dict[int, Any]], row: int, attributes: Mapping[Any, Any]) -> None:

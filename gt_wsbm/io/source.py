@@ -26,6 +26,7 @@ PathLike = str | os.PathLike[str]
 ZIP_MAGIC = b"PK\x03\x04"
 _CHUNK = 2**22
 _MAX_WRAPPINGS = 3
+_DAMAGED = "the archive is damaged or incomplete"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -110,23 +111,24 @@ class Source:
 
 
 @contextmanager
-def _archive_errors() -> Iterator[None]:
+def library_errors(fault: str) -> Iterator[None]:
+    """Libraries report damage with dozens of kinds of error; make each a ValueError."""
     try:
         yield
     except MemoryError:
         raise
-    except Exception as error:  # zipfile reports damage with a dozen kinds of error.
-        raise ValueError(f"the archive is damaged or incomplete ({error})") from None
+    except Exception as error:
+        raise ValueError(f"{fault} ({' '.join(str(error).split())[:200]})") from None
 
 
 def open_archive(stream: IO[bytes]) -> zipfile.ZipFile:
-    with _archive_errors():
+    with library_errors(_DAMAGED):
         return zipfile.ZipFile(stream)
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
     """One file of an archive, never unpacked beyond the size that the archive declares."""
-    with _archive_errors(), archive.open(name) as stream:
+    with library_errors(_DAMAGED), archive.open(name) as stream:
         return stream.read(archive.getinfo(name).file_size + 1)
 
 
@@ -183,10 +185,9 @@ def _decompress(data: bytes) -> bytes | None:
 def _only_member(source: Source) -> str | None:
     """The file that a plain zip archive wraps; None if the archive is itself a format."""
     files = [m for m in source.members if not m.endswith("/") and not m.startswith("__MACOSX/")]
-    if not files or any(m.endswith((".npy", "Content_Types].xml", "fit.json")) for m in files):
+    formats = (".npy", "Content_Types].xml", "fit.json", "mimetype")
+    if not files or any(member.endswith(formats) for member in files):
         return None
-    if "mimetype" in files:
-        raise ValueError("OpenDocument files cannot be read; save it as .xlsx or CSV")
     if len(files) > 1:
         raise ValueError(
             f"the archive holds several files; unpack it and name one: {listed(files)}"

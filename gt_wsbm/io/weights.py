@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from gt_wsbm.io import columns
-from gt_wsbm.io.network import Column, Network, is_numeric
-from gt_wsbm.io.options import ColumnKey
-from gt_wsbm.io.wording import counted, listed, quoted
+from gt_wsbm.io.limits import MAX_LAYERS
+from gt_wsbm.io.network import Column, Network, count_repeats, is_numeric, is_vector
+from gt_wsbm.io.options import ColumnKey, Options
+from gt_wsbm.io.wording import choices, counted, flag, listed, quoted
 
 _YEARS = (1800, 2100)
 _UNIX_TIMES = (6e8, 2.2e9)  # From 1989 to 2039.
 _PACKED_DATES = (19000101, 21001231)
 # In a shorter column, a run of consecutive numbers may well be chance.
 _SHORTEST_RUN = 10
+# Where chance would give this many exceptions to a pattern, having none is no accident.
+TELLING = 5
+MOST_WEIGHTS = 4
 
 
 def is_counter(values: Column) -> bool:
@@ -24,54 +29,119 @@ def is_counter(values: Column) -> bool:
 def kind_by_values(values: Column) -> str | None:
     """What a column of numbers seems to hold, if that is no weight."""
     values = values[np.isfinite(values)]
-    if len(values) == 0 or values.dtype == bool or np.any(values != np.floor(values)):
+    if len(values) == 0 or values.dtype == bool:
         return None
-    if is_counter(values):
-        return "a row number"
-    low, high = values.min(), values.max()
-    for kind, (first, last) in (
-        ("a year", _YEARS),
-        ("a date", _PACKED_DATES),
-        ("a time stamp", _UNIX_TIMES),
-        ("a time stamp", (1000 * _UNIX_TIMES[0], 1000 * _UNIX_TIMES[1])),
+    low, high, whole = values.min(), values.max(), np.all(values == np.floor(values))
+    for kind, (first, last), applies in (
+        ("a year", _YEARS, whole),
+        ("a date", _PACKED_DATES, whole),
+        ("a time stamp", _UNIX_TIMES, whole or len(values) >= _SHORTEST_RUN),
+        ("a time stamp", (1000 * _UNIX_TIMES[0], 1000 * _UNIX_TIMES[1]), whole),
     ):
-        if first <= low and high <= last:
+        if applies and first <= low and high <= last:
             return kind
-    return None
+    return "a row number" if whole and is_counter(values) else None
 
 
-def _other_kind(name: str, column: Column) -> str | None:
+def rises(values: Column) -> bool:
+    """Whether numbers keep going up, as a clock does that is now and then set back."""
+    ups, downs = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
+    return bool(ups >= TELLING and 20 * downs <= ups)
+
+
+def splits_repeats(network: Network, column: Column, directed: bool | None) -> bool:
+    """Whether pairs repeat, but hardly within one of the few values of a column, as of layers."""
+    if is_vector(column):
+        return False
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    if not 2 <= len(values) <= min(MAX_LAYERS, len(column) / 3):
+        return False
+    pairs = pd.factorize(network.pair_codes(directed))[0]
+    within, repeats = count_repeats(pairs * len(values) + codes), count_repeats(pairs)
+    by_chance = repeats * np.sum((np.bincount(codes) / len(codes)) ** 2)
+    return bool(20 * within < by_chance and (by_chance >= TELLING or not is_numeric(column)))
+
+
+def _follows_an_end(network: Network, column: Column) -> bool:
+    """Whether a column is constant for each source, or for each target."""
+    column = np.nan_to_num(column)
+    for ends in (network.sources, network.targets):
+        of_node = np.zeros(len(network.names), column.dtype)
+        of_node[ends] = column
+        # Were the values dealt at random, about this many would differ within a node.
+        by_chance = count_repeats(ends) * np.mean(column != np.median(column))
+        if by_chance >= TELLING and 100 * np.sum(of_node[ends] != column) < by_chance:
+            return True
+    return False
+
+
+def other_kind(network: Network, name: str) -> str | None:
+    """What a column holds according to its name or its values, if that is no weight."""
+    column = network.edge_columns[name]
+    if name == network.layers or name in network.not_weights:
+        return "the layer" if name == network.layers else "in other use"
     if kind := columns.kind_by_name(name):
         return kind
-    if columns.is_measure_name(name) or not is_numeric(column):
+    if columns.is_measure_name(name) or not is_numeric(column) or len(column) == 0:
         return None
-    return kind_by_values(column)
+    if kind := kind_by_values(column):
+        return kind
+    signs = columns.is_clock_name(name) + rises(column)
+    # Pairs that repeat make the rows events, which is a third sign of a clock.
+    if signs and (signs == 2 or 3 * count_repeats(network.pair_codes(True)) > len(column)):
+        return "a time stamp"
+    if np.any(column > np.floor(column)):
+        return None
+    if _follows_an_end(network, column):
+        return "a property of one end"
+    return "a layer" if splits_repeats(network, column, True) else None
 
 
 def candidates(network: Network) -> list[str]:
-    """The columns that hold numbers, or were meant to, and are no identifiers or dates."""
+    """The columns that hold numbers, or were meant to, and are of no other kind."""
     return [
         name
         for name, column in network.edge_columns.items()
-        if (is_numeric(column) or name in network.faults) and not _other_kind(name, column)
+        if (is_numeric(column) or name in network.faults) and not other_kind(network, name)
     ]
 
 
-def choose_weights(network: Network, requested: list[ColumnKey] | None) -> None:
-    """Set ``network.weights`` to the requested columns, or else to the likely ones."""
-    if requested is not None:
-        network.weights = [_find(network, key) for key in requested]
+def _is_minor(network: Network, name: str) -> bool:
+    """Whether a column is a weight only for want of a better: a flag, a constant, a p-value."""
+    column = network.edge_columns[name]
+    if columns.is_test_name(name) or not is_numeric(column):
+        return columns.is_test_name(name)
+    values = column[~np.isnan(column)]
+    flat = np.all(values == values[:1]) and len(values) >= _SHORTEST_RUN
+    return bool(flat or np.isin(values, (0, 1)).all()) or _follows_an_end(network, column)
+
+
+def choose_weights(network: Network, options: Options) -> str | None:
+    """Set ``network.weights`` as asked, or to the evident ones; else to none, and say why."""
+    if options.weight is not None or options.repeats == "count":
+        network.weights = [edge_column(network, key, "--weight") for key in options.weight or []]
         if len(set(network.weights)) < len(network.weights):
             raise ValueError(f"--weight names a column twice: {listed(network.weights)}")
     elif network.weights is None:
-        likely = candidates(network)
-        network.weights = [name for name in likely if columns.is_weight_name(name)][:1] or likely
+        likely = columns.main_measures(candidates(network))
+        if len(likely) > 1:
+            likely = [name for name in likely if not _is_minor(network, name)] or likely
+        # A column without a name is evidently the weight only if there is little else.
+        unnamed = any(map(columns.is_placeholder, likely))
+        if len(likely) > (len(network.edge_columns) <= MOST_WEIGHTS if unnamed else MOST_WEIGHTS):
+            network.weights = []
+            shown = {flag("weight", name): _contents(network, name) for name in likely[:20]}
+            question = "its weights are not evident; name each with --weight"
+            return choices(question, shown | {"--unweighted": "none of them"})
+        network.weights = likely
     for name in network.weights:
         if name in network.faults:
             raise ValueError(network.faults[name])
+    return None
 
 
-def _find(network: Network, key: ColumnKey) -> str:
+def edge_column(network: Network, key: ColumnKey, option: str) -> str:
+    """The name of the column that the user gave to ``option``, in any case or by its number."""
     names = list(network.edge_columns)
     text = str(key).strip()
     if text.isdecimal() and text not in names:
@@ -79,7 +149,7 @@ def _find(network: Network, key: ColumnKey) -> str:
             return network.positions[int(text)]
     elif (position := columns.find_column(names, text)) is not None:
         return names[position]
-    raise ValueError(f"--weight {quoted(key)} is not among the edge columns: {listed(names)}")
+    raise ValueError(f"{option} {quoted(key)} is not among the edge columns: {listed(names)}")
 
 
 def describe_weights(network: Network) -> list[str]:
@@ -87,14 +157,15 @@ def describe_weights(network: Network) -> list[str]:
     weights = network.weights or []
     described = [f"{quoted(name)} ({_contents(network, name)})" for name in weights]
     notes = [f"Weights: {', '.join(described) or 'none'}."]
+    rest = [name for name in network.edge_columns if name not in (*weights, network.layers)]
     others = []
-    for name, column in network.edge_columns.items():
-        if name not in weights:
-            kind = _other_kind(name, column) if is_numeric(column) else "not numbers"
-            others.append(quoted(name) + (f" ({kind})" if kind else ""))
+    for name in rest[:12]:
+        numeric = is_numeric(network.edge_columns[name])
+        kind = other_kind(network, name) if numeric else "not numbers"
+        others.append(quoted(name) + (f" ({kind})" if kind else ""))
     if others:
-        more = f" and {len(others) - 12:,} more" if len(others) > 12 else ""
-        notes.append(f"Not weights, unless named with --weight: {', '.join(others[:12])}{more}.")
+        more = f" and {len(rest) - 12:,} more" if len(rest) > 12 else ""
+        notes.append(f"Not weights, unless named with --weight: {', '.join(others)}{more}.")
     return notes
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 def counted(number: int, noun: str) -> str:
@@ -21,3 +21,14 @@ def listed(texts: Iterable[object], most: int = 12) -> str:
     items = list(texts)
     shown = ", ".join(quoted(text) for text in items[:most]) or "none"
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def choices(question: str, readings: Mapping[str, str]) -> str:
+    """A question, and a line for each answer: the flags that give it, and what it means."""
+    width = max(map(len, readings))
+    return "\n".join([question, *(f"  {flags:{width}}  {it}" for flags, it in readings.items())])
+
+
+def flag(name: str, value: str) -> str:
+    """A flag with its value, as it is typed."""
+    return f"--{name} {value if value.isalnum() or value.isidentifier() else quoted(value)}"

@@ -108,7 +108,7 @@ def test_large_file_keeps_every_digit_and_name(read):
 
 def test_names_longer_than_the_first_ones_are_read_whole(read):
     long = "é" * 40
-    g = read("a,b,1\n" * 1500 + f"{long}x,{long}y,2\n")
+    g = read("a,b,1\n" * 1500 + f"{long}x,{long}y,2\n", repeats="keep")
     assert list(g.vp.name) == ["a", "b", long + "x", long + "y"]
 
 
@@ -136,7 +136,7 @@ def test_names_longer_than_the_first_ones_are_read_whole(read):
         ("person,friend,minutes\n", "no edges below the header"),
         ("# nothing\n", "no table"),
         ("", "empty"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"name": "settings"}', "JSON"),
         (bytes(range(256)) * 4, "neither text"),
         (gzip.compress(PLAIN.encode())[:-12], "damaged or incomplete"),
     ],

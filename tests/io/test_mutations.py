@@ -110,7 +110,9 @@ def open_file(path):
     return wsbm.read_network(path)
 
 
-@pytest.mark.filterwarnings("error", "ignore::UserWarning:.*test_mutations")
+@pytest.mark.filterwarnings(
+    "error", "ignore::UserWarning:.*test_mutations", "ignore:.*repeat a pair"
+)
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damage_gives_a_network_or_a_clear_error(tmp_path, name):
     rng = np.random.default_rng(list(name.encode()))

@@ -1,15 +1,15 @@
-"""Edge lists and matrices in Excel workbooks."""
+"""Edge lists and matrices in workbooks."""
 
 from __future__ import annotations
 
 from gt_wsbm.io.cells import is_number
 from gt_wsbm.io.columns import named_ends
-from gt_wsbm.io.formats.format import Format
+from gt_wsbm.io.layers import stack
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source
-from gt_wsbm.io.tables.reader import TABLE_OPTIONS, read_grid
-from gt_wsbm.io.tables.workbook import Sheet, is_workbook, open_sheets
+from gt_wsbm.io.tables.reader import read_grid
+from gt_wsbm.io.tables.workbook import Sheet, open_sheets
 from gt_wsbm.io.wording import listed, quoted
 
 
@@ -29,6 +29,8 @@ def _promise(sheet: Sheet) -> tuple[bool, ...]:
 
 def read(source: Source, options: Options) -> Network:
     with open_sheets(source, options) as sheets:
+        if options.sheet and len(sheets) > 1:
+            return stack({sheet.title: sheet for sheet in sheets}, read_grid, options)
         sheet = max(sheets, key=_promise)
         others = listed(other.title for other in sheets if other is not sheet)
         try:
@@ -37,14 +39,6 @@ def read(source: Source, options: Options) -> Network:
             remedy = f" (--sheet reads another: {others})" if len(sheets) > 1 else ""
             raise ValueError(f"sheet {quoted(sheet.title)}: {error}{remedy}") from None
     if len(sheets) > 1:
-        network.notes.insert(0, f"Sheet {quoted(sheet.title)}; --sheet reads another: {others}.")
+        note = f"Sheet {quoted(sheet.title)}; --sheet reads another: {others}"
+        network.notes.insert(0, f"{note}; --sheet '*' reads all as layers.")
     return network
-
-
-FORMAT = Format(
-    "xlsx",
-    "an Excel workbook",
-    read,
-    recognises=is_workbook,
-    options=(*TABLE_OPTIONS, "format", "sheet"),
-)

@@ -9,7 +9,6 @@ import html
 import re
 from typing import Any
 
-from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import Records
@@ -19,7 +18,7 @@ from gt_wsbm.io.wording import quoted
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _ENTITY = re.compile(r"&#?\w{1,10};")
-_OPENING = re.compile(r'(?:#[^\n]*+\s*+|\w++\s++(?:"[^"]*+"|[\d.]++)\s++)*+graph\s*\[')
+OPENING = re.compile(r'(?:#[^\n]*+\s*+|\w++\s++(?:"[^"]*+"|[\d.]++)\s++)*+graph\s*\[')
 
 
 def _value(token: str) -> Any:
@@ -32,7 +31,9 @@ def _value(token: str) -> Any:
     try:
         return float.fromhex(token) if "0x" in token else float(token)
     except (ValueError, OverflowError):
-        raise ValueError(f"{quoted(token)} is neither a number nor in quotes") from None
+        if token == "]":
+            raise ValueError("a value is missing before ']'") from None
+        return token  # Gephi leaves out the quotes around ids.
 
 
 class _Parser:
@@ -69,7 +70,11 @@ class _Parser:
             if key == "node":
                 self.records.add_node(values.pop("id"), values)
             else:
-                self.records.add_edge(values.pop("source"), values.pop("target"), values)
+                ends, directed = (
+                    (values.pop("source"), values.pop("target")),
+                    values.pop("directed", None),
+                )
+                self.records.add_edge(*ends, values, {0: False, 1: True}.get(directed))
 
 
 def read(source: Source, options: Options) -> Network:
@@ -87,13 +92,3 @@ def read(source: Source, options: Options) -> Network:
         raise ValueError("it has no 'graph [ ... ]', as GML must")
     declared = parser.graph.get("directed")
     return parser.records.to_network(None if declared is None else bool(declared))
-
-
-FORMAT = Format(
-    "gml",
-    "GML",
-    read,
-    recognises=lambda source: _OPENING.match(source.opening) is not None,
-    suffixes=(".gml",),
-    options=("encoding",),
-)

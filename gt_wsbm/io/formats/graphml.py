@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import Records
@@ -124,7 +123,9 @@ class _Handler:
 
     def _add_key(self, element: _Element) -> None:
         markup = element.markup
-        name = "" if "yfiles.type" in markup else markup.get("attr.name", element.require("id"))
+        # yEd's drawing, and the weight that we export for Gephi's display, are no data.
+        drawing = "yfiles.type" in markup or markup.get("id") == "gephi_weight"
+        name = "" if drawing else markup.get("attr.name", element.require("id"))
         key = _Key(name, markup.get("attr.type", "string"), markup.get("for", "all"))
         self.keys[element.require("id")] = key
         if name and "default" in element.values and key.kind != "python_object":
@@ -158,13 +159,3 @@ def read(source: Source, options: Options) -> Network:
     if pickled := [key.name for key in handler.keys.values() if key.kind == "python_object"]:
         network.notes.append(f"Left out pickled Python objects: {listed(pickled)}.")
     return network
-
-
-FORMAT = Format(
-    "graphml",
-    "GraphML",
-    read,
-    recognises=lambda source: source.opening.startswith("<") and "<graphml" in source.opening,
-    suffixes=(".graphml", ".xml"),
-    options=("encoding",),
-)

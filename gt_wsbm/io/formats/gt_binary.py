@@ -10,7 +10,6 @@ import io
 import struct
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.graphs import from_graph_tool
 from gt_wsbm.io.limits import MAX_EDGES, MAX_NODES, check_count
 from gt_wsbm.io.network import Network
@@ -18,7 +17,7 @@ from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source
 from gt_wsbm.io.wording import listed
 
-_MAGIC = "⛾ gt".encode()
+MAGIC = "⛾ gt".encode()
 _GRAPH, _VERTEX, _EDGE = range(3)
 # The types of values by their number in the file: six scalars, a string, a vector of each of
 # those, and a pickle.
@@ -30,9 +29,9 @@ _MASKS = {_VERTEX: "_Graph__save__vfilter", _EDGE: "_Graph__save__efilter"}
 class _Walker:
     def __init__(self, data: bytes) -> None:
         self.data = data
-        self.position = len(_MAGIC)
+        self.position = len(MAGIC)
         version, big_endian = self.byte(), self.byte()
-        if not data.startswith(_MAGIC) or version != 1 or big_endian > 1:
+        if not data.startswith(MAGIC) or version != 1 or big_endian > 1:
             raise ValueError("it is not in version 1 of graph-tool's binary format")
         self.length = struct.Struct(">Q" if big_endian else "<Q")
 
@@ -113,12 +112,3 @@ def read(source: Source, options: Options) -> Network:
     if pickled:
         network.notes.append(f"Left out pickled Python objects: {listed(pickled)}.")
     return network
-
-
-FORMAT = Format(
-    "gt",
-    "a graph-tool file",
-    read,
-    recognises=lambda source: source.data.startswith(_MAGIC),
-    suffixes=(".gt",),
-)

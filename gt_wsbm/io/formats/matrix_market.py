@@ -13,7 +13,6 @@ import numpy as np
 from scipy import sparse
 
 from gt_wsbm.io import matrix
-from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.formats.numbered_rows import node_numbers, read_rows
 from gt_wsbm.io.limits import MAX_EDGES, MAX_NODES, check_count
 from gt_wsbm.io.network import Network
@@ -23,7 +22,7 @@ from gt_wsbm.io.tables.grid import Table
 from gt_wsbm.io.wording import counted, quoted
 
 _BANNER = re.compile(
-    r"(?i)\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+"
+    r"(?i)\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|[\w-]*integer|pattern)\s+"
     r"(general|symmetric|skew-symmetric)\b"
 )
 _SIZE_LINE = re.compile(r"(?m)^[ \t]*+[^%\s].*")
@@ -107,13 +106,3 @@ def _mirrored(array: Any, sign: int) -> Any:
     absent = ~np.isin(columns * size + rows, rows * size + columns)
     cells = np.append(rows, columns[absent]), np.append(columns, rows[absent])
     return sparse.coo_array((np.append(array.data, sign * array.data[absent]), cells), array.shape)
-
-
-FORMAT = Format(
-    "mtx",
-    "Matrix Market",
-    read,
-    recognises=lambda source: re.match(r"(?i)%%?MatrixMarket", source.opening) is not None,
-    suffixes=(".mtx",),
-    options=("bipartite", "encoding"),
-)

@@ -6,13 +6,13 @@ import ast
 import re
 import warnings
 
-from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import Records
 from gt_wsbm.io.source import Source
 
-_EDGE = re.compile(r"([^\s,]+)[\s,]([^\s,]+)[\s,](\{(?:['\"].{0,10000})?\})\s*")
+# The character before the dictionary is the delimiter, so names may hold any other.
+_EDGE = re.compile(r"([^{\n]{3,1000})([\s,;|])(\{(?:['\"].{0,10000})?\})\s*")
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 
 
@@ -28,15 +28,14 @@ def read(source: Source, options: Options) -> Network:
                 attributes = edge and ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", edge[3]))
             except (ValueError, TypeError, SyntaxError, RecursionError, OverflowError):
                 attributes = None
-            if edge is None or not isinstance(attributes, dict):
+            ends = edge[1].split(edge[2]) if edge else []
+            if len(ends) != 2 or not isinstance(attributes, dict):
                 raise ValueError(f"line {number} is not two nodes and a dictionary of plain values")
-            records.add_edge(edge[1], edge[2], attributes)
+            records.add_edge(ends[0], ends[1], attributes)
     return records.to_network(None)
 
 
-def _recognises(source: Source) -> bool:
+def recognises(source: Source) -> bool:
     lines = (line for line in source.opening.split("\n") if not line.startswith("#"))
-    return _EDGE.fullmatch(next(lines, "")) is not None
-
-
-FORMAT = Format("networkx", "a networkx edge list", read, _recognises, options=("encoding",))
+    edge = _EDGE.fullmatch(next(lines, ""))
+    return edge is not None and (edge[2] == " " or edge[1].count(edge[2]) == 1)

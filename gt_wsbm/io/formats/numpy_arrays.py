@@ -1,4 +1,4 @@
-"""NumPy's ``.npy`` and ``.npz`` files, and the sparse matrices that SciPy saves as ``.npz``."""
+"""Files of arrays: NumPy's, SciPy's sparse ones, MATLAB's and AnnData's."""
 
 from __future__ import annotations
 
@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gt_wsbm.io.arrays import NPY_MAGIC, read_array, read_npy
-from gt_wsbm.io.formats.format import Format
+from gt_wsbm._optional import require
+from gt_wsbm.io.arrays import from_anndata, read_array, read_arrays, read_npy
+from gt_wsbm.io.isolated import load_apart
 from gt_wsbm.io.limits import MAX_NODES, check_count
-from gt_wsbm.io.network import Network, objects
+from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source, read_member
-from gt_wsbm.io.wording import listed, quoted
-
-_NAME_ARRAYS = ("names", "labels", "nodes")
 
 
 def read(source: Source, options: Options) -> Network:
@@ -31,20 +29,21 @@ def read(source: Source, options: Options) -> Network:
         }
     if {"format", "shape", "data"} <= set(arrays) and options.sheet is None:
         return read_array(_sparse_matrix(arrays), options)
+    return read_arrays(arrays, options)
 
-    matrices = [name for name, array in arrays.items() if array.ndim == 2]
-    name = matrices[0] if len(matrices) == 1 and options.sheet is None else options.sheet
-    if name is None or name not in matrices:
-        raise ValueError(f"choose a matrix with --sheet; it holds {listed(matrices)}")
-    array, names = arrays[name], None
-    for key in _NAME_ARRAYS:
-        if key in arrays and array.shape == 2 * arrays[key].shape:
-            labels = objects(map(str, arrays[key].astype(str)))
-            names = labels if len(set(labels)) == len(labels) else names
-    network = read_array(array, options, names)
-    if len(arrays) > 1:
-        network.notes.insert(0, f"The matrix is the array {quoted(name)}.")
-    return network
+
+def read_matlab(source: Source, options: Options) -> Network:
+    if source.data.startswith(b"MATLAB 7.3"):
+        raise ValueError("it is in MATLAB's format 7.3, which cannot be read; save it with '-v7'")
+    arrays = load_apart("matlab", source, "it is damaged, or no MATLAB file")
+    return read_arrays(arrays, options, layers_last=True)
+
+
+def read_anndata(source: Source, options: Options) -> Network:
+    require("anndata", "Reading AnnData files")
+    fault = "it is damaged, or HDF5 other than AnnData, which cannot be read"
+    matrices, cells = load_apart("anndata", source, fault)
+    return from_anndata(matrices, cells, options)
 
 
 def _sparse_matrix(arrays: dict[str, Any]) -> Any:
@@ -67,17 +66,3 @@ def _sparse_matrix(arrays: dict[str, Any]) -> Any:
         return result
     except (LookupError, TypeError, ValueError, ArithmeticError) as error:
         raise ValueError(f"its sparse matrix cannot be read: {error}") from None
-
-
-def _recognises(source: Source) -> bool:
-    return source.data.startswith(NPY_MAGIC) or any(m.endswith(".npy") for m in source.members)
-
-
-FORMAT = Format(
-    "numpy",
-    "a NumPy file",
-    read,
-    _recognises,
-    suffixes=(".npy", ".npz"),
-    options=("format", "source", "target", "bipartite", "sheet"),
-)

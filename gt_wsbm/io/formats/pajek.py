@@ -9,7 +9,6 @@ import numpy as np
 
 from gt_wsbm.io import matrix
 from gt_wsbm.io.cells import clean, parse
-from gt_wsbm.io.formats.format import Format
 from gt_wsbm.io.limits import MAX_NODES, check_count
 from gt_wsbm.io.network import Network, numbered, objects
 from gt_wsbm.io.options import Options
@@ -17,7 +16,7 @@ from gt_wsbm.io.records import adopt_attributes, set_directed
 from gt_wsbm.io.source import Source
 from gt_wsbm.io.wording import quoted
 
-_OPENING = re.compile(r"(?i)(?:%[^\n]*+\s*+)*+\*(network|vertices|partition|vector)\s")
+OPENING = re.compile(r"(?i)(?:[%#][^\n]*+\s*+)*+\*(network|vertices|partition|vector)\s")
 _VERTEX = re.compile(r'\s*(\S+)\s*(?:"((?:\\"|[^"])*+)"|(\S*))')
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 # The other parts of a project. Each opens with a *Vertices line of its own.
@@ -37,10 +36,11 @@ class _Parser:
         self.finished = False
         self._section = ""
         self._relation = ""
+        self._counted = True
 
     def take(self, line: str) -> None:
         words = line.split()
-        if not words or words[0].startswith("%"):
+        if not words or words[0].startswith(("%", "#")):
             return
         if words[0].startswith("*"):
             self._start_section(words)
@@ -69,8 +69,9 @@ class _Parser:
             return
         elif section == "*vertices":
             counts = [int(word) for word in words[1:3] if re.fullmatch(r"[0-9]{1,30}", word)]
-            if self.size is not None or not counts or counts[-1] > counts[0]:
+            if self.size is not None or bool(counts) != (len(words) > 1) or counts[1:] > counts[:1]:
                 raise ValueError("*Vertices should stand once, with the number of vertices")
+            self._counted, counts = bool(counts), counts or [0]
             check_count(counts[0], MAX_NODES, "nodes")
             self.size, self.first_side = counts[0], sum(counts[1:])
         elif section not in _EDGE_SECTIONS:
@@ -89,6 +90,8 @@ class _Parser:
     def _add_label(self, line: str) -> None:
         match = _VERTEX.match(line)
         assert match is not None
+        if not self._counted:
+            self.size = len(self.labels) + 1
         self.labels[self._node(match[1])] = clean(match[3] or (match[2] or "").replace('\\"', '"'))
 
     def _add_edge(self, source: str, target: str, weight: float) -> None:
@@ -151,13 +154,3 @@ def read(source: Source, options: Options) -> Network:
     if parser.finished:
         network.notes.append(f"Only the first network is read, which ends before line {number}.")
     return network
-
-
-FORMAT = Format(
-    "pajek",
-    "Pajek",
-    read,
-    recognises=lambda source: _OPENING.match(source.opening) is not None,
-    suffixes=(".paj",),
-    options=("encoding",),
-)

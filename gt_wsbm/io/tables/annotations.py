@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from gt_wsbm.io.cells import Notation, clean, is_missing, is_number, is_total, to_numbers
+from gt_wsbm.io.export import inert
 from gt_wsbm.io.network import Column, Network, is_numeric, is_vector, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import PathLike, display_name, naming, open_source
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.delimited import DelimitedText
-from gt_wsbm.io.tables.grid import Grid, Table
-from gt_wsbm.io.tables.texts import to_text
+from gt_wsbm.io.tables.grid import Grid, Table, to_text
 from gt_wsbm.io.tables.workbook import is_workbook, open_sheets
 from gt_wsbm.io.wording import counted, listed, quoted
 
@@ -71,7 +72,7 @@ def _frame_table(frame: pd.DataFrame) -> _NodeTable:
 def _grid_table(network: Network, grid: Grid) -> _NodeTable:
     if not grid.sample:
         raise ValueError("it holds no table")
-    known = set(network.names)
+    known = {*network.names, *_as_exported(network)}
     # The header is the fullest row above the first node; its corner may be empty.
     leading = grid.sample[:_MOST_TITLE_ROWS]
     nodes = (i for i, row in enumerate(leading) if known.intersection(row.cells[:2]))
@@ -93,8 +94,16 @@ def _grid_table(network: Network, grid: Grid) -> _NodeTable:
     return _NodeTable(header, table, grid.separator)
 
 
+def _as_exported(network: Network) -> dict[str, str]:
+    """The names that come back changed from our own tables, by how they come back."""
+    known = set(network.names)
+    return {text: name for name in known if (text := clean(inert(name))) not in known}
+
+
 def _join(network: Network, nodes: _NodeTable, add_nodes: bool) -> None:
     header, table, separator = nodes
+    if exported := _as_exported(network):
+        table = replace(table, columns=[objects(map(exported.get, c, c)) for c in table.columns])
     position, keys = _find_key(network, header, table)
     known = set(keys)
     is_node = [

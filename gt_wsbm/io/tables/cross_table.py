@@ -12,7 +12,7 @@ from gt_wsbm.io.cells import (
     is_number,
     is_text,
     is_total,
-    rough_value,
+    rough_values,
     shown_decimal,
     to_numbers,
 )
@@ -20,13 +20,16 @@ from gt_wsbm.io.columns import is_row_name
 from gt_wsbm.io.network import Column, Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables.grid import Grid, Table
-from gt_wsbm.io.tables.layout import Layout, is_counting, shares_labels, text_columns
+from gt_wsbm.io.tables.layout import Layout, is_counting, merge_levels, shares_labels, text_columns
 from gt_wsbm.io.wording import listed, quoted
 
 
 def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
     table = grid.table(layout.top)
     cells = table.texts()
+    if not layout.short_header:
+        rows = (cells != "").any(axis=1)
+        table, cells = table.only(rows), merge_levels(cells[rows])
     if layout.short_header:
         if cells[0, -1]:
             cells = np.column_stack([cells, np.full(len(cells), "", dtype=object)])
@@ -61,6 +64,8 @@ def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
     values = to_numbers(cells.ravel(), notation, None, lambda cell: table.place(cell // width))
     values = _align_triangle(values.reshape(cells.shape), cells != "", header is None)
     _check_rows_complete(cells, table, grid)
+    if labels is not None and header is not None:
+        values, labels, header = _without_sums(values, labels, header, notes)
     network = matrix.to_network(matrix.from_array(values, options, labels, header), options)
     network.notes[:0] = notes + notation.notes
     return network
@@ -74,7 +79,7 @@ def _has_header(cells: Column, table: Table) -> bool:
     if len(cells) < 2 or len(set(first)) < len(first) or not all(map(is_number, first)):
         return False
     # What remains are columns labelled with numbers.
-    numbers = np.array([rough_value(cell) for cell in first])
+    numbers = rough_values(first)
     ascending = bool(np.all(np.diff(numbers) > 0) and np.all(numbers == np.floor(numbers)))
     if corner == "":
         if ascending or any(np.diagonal(cells)[1:]) or any(map(is_text, cells[1:, 0])):
@@ -88,7 +93,7 @@ def _has_header(cells: Column, table: Table) -> bool:
     if is_text(corner):
         return shares_labels(first, cells[1:, 0]) or (ascending and len(cells) != len(first))
     one_more_row = len(cells) == cells.shape[1] + 1
-    return one_more_row and is_counting(np.array([rough_value(corner), *numbers]))
+    return one_more_row and is_counting(rough_values(cells[0]))
 
 
 def _label_column(header: Column | None, body: Column) -> int | None:
@@ -100,7 +105,7 @@ def _label_column(header: Column | None, body: Column) -> int | None:
     first = body[:, 0]
     if is_row_name(header[0]) or shares_labels(header[1:], first):
         return 0
-    counts = is_counting(np.array([rough_value(cell) for cell in first]))
+    counts = is_counting(rough_values(first))
     return 0 if counts and len(body) != body.shape[1] else None
 
 
@@ -136,6 +141,34 @@ def _data_columns(header: Column, cells: Column, table: Table, notes: list[str])
             "label; add the label, or quote cells that contain the separator"
         )
     return keep
+
+
+def _without_sums(
+    values: Column, labels: Column, header: Column, notes: list[str]
+) -> tuple[Column, Column, Column]:
+    """Leave out a last row or column of totals, whatever it is called."""
+    rows, columns = values.shape
+    if min(rows, columns) < 5:
+        return values, labels, header
+    cells = np.nan_to_num(values)
+    if header[-1] not in labels[:-1] and _add_up(cells[:-1, -1], cells[:-1, :-1].sum(axis=1)):
+        columns -= 1
+    # In an input-output table, what a sector takes in also equals what it puts out.
+    sums = cells[:-1, :columns].sum(axis=0), cells[:-1, :columns].sum(axis=1)
+    size = max(4, len(set(labels[:-1]) & set(header)))
+    if labels[-1] not in header[:columns] and any(
+        _add_up(cells[-1, :size], s[:size]) for s in sums
+    ):
+        rows -= 1
+    if totals := [*labels[rows:], *header[columns:]]:
+        notes.append(f"Skipped the totals of the matrix: {listed(totals)}.")
+    return values[:rows, :columns], labels[:rows], header[:columns]
+
+
+def _add_up(totals: Column, sums: Column) -> bool:
+    return (
+        len(totals) == len(sums) and len(set(totals)) > 2 and np.allclose(totals, sums, rtol=0.01)
+    )
 
 
 def _align_triangle(values: Column, filled: Column, unlabelled_columns: bool) -> Column:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.io.cells import USUAL_MISSING, is_number
-from gt_wsbm.io.columns import named_ends
+from gt_wsbm.io.columns import are_counterparts, named_ends
 from gt_wsbm.io.limits import MAX_CELLS, MAX_COLUMNS, check_count
 from gt_wsbm.io.network import Column, is_numeric
 from gt_wsbm.io.options import Options
@@ -88,7 +88,9 @@ class DelimitedText:
             if quotes % 2 and self.separator != WHITESPACE:
                 return match[0]  # Inside a quoted cell.
             rest = match[1]
-            if not header_found and _is_header(self._split(rest), shapes):
+            below = self._split(text[match.end() + 1 : match.end() + 10**4].partition("\n")[0])
+            spaced = self.separator == WHITESPACE
+            if not header_found and _is_header(self._split(rest), shapes, [] if spaced else below):
                 position, header_found = match.end(), True
                 return rest
             # A hashtag is a name; a row that is shaped like the others is judged with them.
@@ -229,13 +231,19 @@ def _shape(cells: list[str]) -> tuple[int, tuple[bool, ...]]:
     return len(cells), tuple(is_number(cell.strip()) for cell in cells[2:12])
 
 
-def _is_header(cells: list[str], shapes: Collection[tuple[int, object]]) -> bool:
-    ends = named_ends(cells)
-    return ends is not None and min(ends) < 2 and any(len(cells) == width for width, _ in shapes)
+def _is_header(cells: list[str], shapes: Collection[tuple[int, object]], below: list[str]) -> bool:
+    """Whether a comment names the ends, or has a word for each cell of the edge ``below`` it."""
+    if len(cells) < 2 or all(len(cells) != width for width, _ in shapes):
+        return False
+    if any(min(ends) < 2 for ends in named_ends(cells)[:1]) or are_counterparts(*cells[:2]):
+        return True
+    is_edge = _shape(below) in shapes and any(map(is_number, below)) and below[0][:1] not in "#%"
+    return is_edge and len(cells) > 2 and not any(map(is_number, cells))
 
 
 def _find_separator(lines: list[str]) -> str:
     """The separator that gives most lines the same width; spaces only if no other will do."""
+    lines = [re.sub(r'(?<= )"[^"]*"(?![^ ])', '"_"', line) for line in lines]
     rows = {mark: [_split(line, mark) for line in lines] for mark in _SEPARATORS + WHITESPACE}
 
     def regular(mark: str) -> int:

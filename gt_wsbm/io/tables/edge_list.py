@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -12,12 +13,12 @@ from numpy.typing import NDArray
 from gt_wsbm.io import columns
 from gt_wsbm.io.cells import Notation, is_total, mostly_numbers, to_numbers
 from gt_wsbm.io.limits import MAX_EDGES, check_count
-from gt_wsbm.io.network import Column, Indices, Network, is_numeric, objects, two_sided_names
+from gt_wsbm.io.network import Column, Indices, Network, is_numeric, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import set_directed
 from gt_wsbm.io.tables.delimited import COMMENT_MARKS
-from gt_wsbm.io.tables.grid import Table
-from gt_wsbm.io.tables.texts import encode, is_blank, to_text
+from gt_wsbm.io.tables.ends import are_two_sets
+from gt_wsbm.io.tables.grid import Table, encode, is_blank, to_text
 from gt_wsbm.io.wording import counted, quoted
 
 Mask = NDArray[np.bool_]
@@ -44,17 +45,21 @@ def read_edges(
         pairs, nodes = codes.reshape(-1, 2), nodes[used]
     _check_names(table, pairs, nodes, notation.separator, notes)
 
-    if options.bipartite:
-        network = _two_sided(pairs, nodes, (names[ends[0]], names[ends[1]]))
+    titles = names[ends[0]], names[ends[1]]
+    if are_two_sets(pairs, nodes, titles, options):
+        network = _two_sided(pairs, nodes, titles)
+        if not options.bipartite:
+            notes.append("The two ends are numbered apart, by their names; --unipartite overrides.")
     else:
         network = Network(nodes, *np.ascontiguousarray(pairs.T))
+        _undo_r_names(network, notes)
         _note_sides(network, notes)
     for position, name in enumerate(names):
         if position not in ends and name:
             network.positions[position + 1] = name
             _add_column(network, name, table.columns[position], table, notation, options)
     network.notes = notes + notation.notes
-    _read_direction(network, names[ends[0]], names[ends[1]], options)
+    _read_direction(network, *titles, options)
     return network
 
 
@@ -162,13 +167,36 @@ def _spans_rows(name: str, separator: str | None) -> bool:
     return separator is not None and separator in name.partition("\n")[0].strip()
 
 
-def _two_sided(pairs: Indices, nodes: Column, prefixes: tuple[str, str]) -> Network:
+def _two_sided(pairs: Indices, nodes: Column, titles: tuple[str, str]) -> Network:
     sources, first = pd.factorize(pairs[:, 0])
     targets, second = pd.factorize(pairs[:, 1])
-    names = two_sided_names(nodes[first], nodes[second], prefixes)
-    network = Network(names, sources, targets + len(first))
+    network = Network(
+        nodes[np.append(first, second)], sources, targets + len(first), prefixes=titles
+    )
+    network.side_titles = () if columns.named_ends(titles) else titles
     network.set_sides(len(first))
     return network
+
+
+def _undo_r_names(network: Network, notes: list[str]) -> None:
+    """In a matrix that R has melted, one end is spelt ``New.York`` or ``X12``."""
+    counts = [
+        np.bincount(e, minlength=len(network.names)) for e in (network.sources, network.targets)
+    ]
+    same = np.arange(len(network.names))
+    for own, other in (counts, counts[::-1]):
+        spelt = {network.names[node]: node for node in np.flatnonzero(own == 0)}
+        for node in np.flatnonzero(other == 0) if spelt else ():
+            in_r = re.sub(r"^(?![^\W\d_]|\.)", "X", network.names[node])
+            if (twin := spelt.pop(re.sub(r"[^\w.]", ".", in_r), None)) is not None:
+                same[twin] = node
+    kept, number = np.unique(same, return_inverse=True)
+    if len(kept) < len(same):
+        example = int(np.argmax(same != np.arange(len(same))))
+        spellings = (quoted(network.names[node]) for node in (example, same[example]))
+        notes.append("Names that R has changed are restored, such as {} to {}.".format(*spellings))
+        network.names = network.names[kept]
+        network.sources, network.targets = number[network.sources], number[network.targets]
 
 
 def _note_sides(network: Network, notes: list[str]) -> None:
@@ -181,6 +209,9 @@ def _note_sides(network: Network, notes: list[str]) -> None:
 def _add_column(
     network: Network, name: str, column: Column, table: Table, notation: Notation, options: Options
 ) -> None:
+    if column.dtype.kind == "S":  # It was read as one that might hold nodes.
+        codes, texts = encode(column)
+        column = texts[codes]
     if not is_numeric(column):
         # Text under the name "weight" is a fault, unless the user asks for those categories.
         expected = columns.is_weight_name(name) and options.weight is None
@@ -190,6 +221,7 @@ def _add_column(
         except ValueError as fault:
             network.faults[name] = str(fault)
     if is_numeric(column):
+        column = column.astype(float, copy=False)
         if (missing := np.isnan(column)).any():
             network.gaps[name] = table.place(int(np.argmax(missing)))
     else:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from pandas.api import types
@@ -10,11 +13,12 @@ from gt_wsbm.io import columns, matrix
 from gt_wsbm.io.cells import Notation
 from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.options import Options
+from gt_wsbm.io.records import plain_key
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.edge_list import read_edges
-from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Table
+from gt_wsbm.io.tables.ends import find_ends, node_columns
+from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Table, to_text
 from gt_wsbm.io.tables.layout import resembles_edges, shares_labels
-from gt_wsbm.io.tables.texts import to_text
 from gt_wsbm.io.wording import quoted
 
 
@@ -38,7 +42,19 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Network:
     if all(dtype == np.float32 for dtype in frame.dtypes):
         values = values.astype(np.float32)
     cells = matrix.from_array(values, options, labels if labelled else None, header)
-    return matrix.to_network(cells, options)
+    network = matrix.to_network(cells, options)
+    network.keys = _keys(frame.index if labelled else [], frame.columns)
+    if network.sides is not None and frame.index.name and frame.columns.name:
+        network.side_titles = to_text(frame.index.name), to_text(frame.columns.name)
+    network.labelled = not isinstance(frame.columns, pd.RangeIndex) or _has_labels(frame)
+    return network
+
+
+def _keys(*axes: Any) -> dict[str, Any]:
+    """The user's nodes by their names. Lists, which cannot be keys, are known by name only."""
+    with suppress(TypeError):
+        return {to_text(k): plain_key(k) for axis in axes[::-1] for k in pd.Series(axis).unique()}
+    return {}
 
 
 def _is_real(dtype: object) -> bool:
@@ -66,11 +82,11 @@ def _is_matrix(frame: pd.DataFrame, header: Column, options: Options) -> bool:
         return all(numeric[1:]) and (wide or shares_labels(header[1:], labels))
     if height == width and set(header) == set(map(to_text, frame.index)):
         return True
-    if columns.named_ends(list(header)):
+    if columns.named_ends(list(header)) or (1 < width < 5 and columns.name_two_kinds(*header[:2])):
         return False
     if _has_labels(frame) or height == width > 4 or width < 2:
         return True
-    return not resembles_edges(frame.iloc[:, :2].to_numpy(dtype=float, na_value=np.nan))
+    return not resembles_edges(frame.iloc[:, :3].to_numpy(dtype=float, na_value=np.nan))
 
 
 def _to_column(series: pd.Series, holds_nodes: bool) -> Column:
@@ -90,13 +106,15 @@ def _read_edge_frame(frame: pd.DataFrame, header: Column, options: Options) -> N
     names = headers.column_names(list(header), [True] * len(header))
     sample = frame.iloc[:SAMPLE_ROWS].to_numpy(dtype=object)
     body = objects(map(to_text, sample.ravel())).reshape(sample.shape)
-    ends = headers.find_ends(names, body, options)
+    possible = node_columns(names, body, options)
     table = Table(
-        [_to_column(frame.iloc[:, i], i in ends) for i in range(len(names))],
+        [_to_column(frame.iloc[:, i], i in possible) for i in range(len(names))],
         np.arange(len(frame)),
         lambda row: f"the row with index {frame.index[row]}",
     )
+    ends = find_ends(table, names, possible, options)
     network = read_edges(table, names, ends, Notation(), options)
+    network.keys = _keys(*(frame.iloc[:, end] for end in ends))
     source, target = (quoted(names[end]) for end in ends)
     network.notes.insert(0, f"Each row is an edge from {source} to {target}.")
     return network

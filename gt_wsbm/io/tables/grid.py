@@ -1,4 +1,4 @@
-"""An input split into cells, before and after its table has been found."""
+"""An input split into cells, before and after its table has been found, and their texts."""
 
 from __future__ import annotations
 
@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from gt_wsbm.io.cells import clean
 from gt_wsbm.io.limits import MAX_COLUMNS, check_count
-from gt_wsbm.io.network import Column, Indices, objects
+from gt_wsbm.io.network import Column, Indices, is_numeric, objects
 
 SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 30_000
 _FEWEST_SAMPLE_ROWS = 40
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Row(NamedTuple):
@@ -101,3 +103,47 @@ def padded(rows: list[list[str]], width: int) -> Column:
     for position, row in enumerate(rows):
         cells[position, : len(row)] = row[:width]
     return cells
+
+
+def to_text(value: object) -> str:
+    """A cell or label of any type as text; empty where it is missing."""
+    if isinstance(value, str):
+        return clean(value)
+    if isinstance(value, bytes):
+        return clean(value.decode(errors="backslashreplace"))
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else str(int(value) if value.is_integer() else value)
+    return str(value)
+
+
+def encode(values: Column) -> tuple[Indices, Column]:
+    """Each cell's number among the distinct texts, and those in order of appearance."""
+    if values.dtype.kind == "S":
+        codes, distinct = _factorize_bytes(values)
+    else:
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    merged, texts = pd.factorize(objects(map(to_text, distinct.tolist())))
+    return (codes if len(texts) == len(distinct) else merged[codes]), texts
+
+
+def _factorize_bytes(values: Column) -> tuple[Indices, Column]:
+    """By hashes, which is several times quicker than making a Python object of each cell."""
+    hashes = np.zeros(len(values), dtype=np.uint64)
+    for word in values.view(np.uint64).reshape(len(values), -1).T:
+        hashes ^= word
+        hashes *= _MIXER
+        hashes ^= hashes >> np.uint64(32)
+    codes, distinct_hashes = pd.factorize(hashes)
+    distinct = np.empty(len(distinct_hashes), dtype=values.dtype)
+    distinct[codes] = values
+    if np.array_equal(distinct[codes].view(np.uint64), values.view(np.uint64)):
+        return codes, distinct
+    return pd.factorize(values.astype(object))
+
+
+def is_blank(column: Column) -> NDArray[np.bool_]:
+    if is_numeric(column):
+        return np.isnan(column)
+    return np.fromiter((not cell.strip() for cell in column), bool, len(column))

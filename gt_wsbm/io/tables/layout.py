@@ -6,15 +6,16 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from gt_wsbm.io.cells import is_missing, is_number, is_text, rough_value
+from gt_wsbm.io.cells import is_missing, is_number, is_text, rough_values
 from gt_wsbm.io.columns import named_ends
 from gt_wsbm.io.matrix import label_key
-from gt_wsbm.io.network import Column
+from gt_wsbm.io.network import Column, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Grid, Row, padded
-from gt_wsbm.io.wording import counted, quoted
+from gt_wsbm.io.wording import choices, counted, quoted
 
 _MOST_TITLE_ROWS = 30
 # Beyond this many columns of numbers, a table without telling names is no edge list.
@@ -39,6 +40,11 @@ def find_layout(grid: Grid, options: Options) -> Layout:
     if not grid.sample:
         raise ValueError("it holds no table, only comments or empty lines")
     rows = grid.sample
+    for top in range(min(len(rows), _MOST_TITLE_ROWS) if options.format != "edges" else 0):
+        if len(rows[top].cells) > 4 and not any(map(is_number, rows[top].cells)):
+            cells = padded([row.cells for row in rows[top : top + 40]], len(rows[top].cells))
+            if (merged := merge_levels(cells)) is not cells:
+                return Layout(top, merged, False, False)
     named = None if options.header is False else _named_header(rows, options)
     top = _first_table_row(rows) if named is None else named
     if top:
@@ -49,6 +55,28 @@ def find_layout(grid: Grid, options: Options) -> Layout:
     texts = [[""] * short + first_row.cells, *(row.cells for row in body)]
     width = max(first_row.length + short, *(row.length for row in rows[top:]))
     return Layout(top, padded(texts, width), short, named is not None)
+
+
+def merge_levels(cells: Column) -> Column:
+    """A matrix labelled on two or three levels, such as region and sector, with these joined."""
+    for depth in (2, 3):
+        if min(cells.shape) < depth + 3 or any(cells[: depth - 1, 1:depth].ravel()):
+            continue
+        header, labels = _joined(cells[:depth, depth:]), _joined(cells[depth:, :depth].T)
+        if shares_labels(header, labels) and not shares_labels(cells[0, 1:], cells[1:, 0]):
+            body = np.column_stack([labels, cells[depth:, depth:][:, header != ""]])
+            header = header[header != ""]
+            body[(body[:, 1:] == "").all(axis=1), 0] = ""  # pandas names the levels in a row.
+            return np.vstack(
+                [np.append("", header), *[np.full(body.shape[1], "")] * (depth - 1), body]
+            )
+    return cells
+
+
+def _joined(levels: Column) -> Column:
+    """A merged cell holds its label once, for all that it spans."""
+    spread = pd.DataFrame(levels.T).replace("", None).ffill().fillna("").to_numpy(object)
+    return np.where(levels[-1] == "", "", objects(map(" ".join, spread)))
 
 
 def _has_number(row: Row) -> bool:
@@ -73,7 +101,7 @@ def _named_header(rows: list[Row], options: Options) -> int | None:
         if given:
             names_ends = given <= {cell.casefold() for cell in row.cells}
         else:
-            names_ends = len(row.cells) < 500 and named_ends(row.cells) is not None
+            names_ends = len(row.cells) < 500 and bool(named_ends(row.cells))
         # Below other rows like it, "from,to" may be an edge between two words.
         below_data = any(other.filled >= usual for other in rows[:position])
         if names_ends and (not below_data or (numeric and not _has_number(row))):
@@ -147,14 +175,32 @@ def is_matrix(layout: Layout, options: Options, place: str) -> bool:
         return options.format == "matrix"
     if options.source is not None or options.target is not None or len(layout.cells) < 2:
         return False
-    cells = layout.cells[:, (layout.cells != "").any(axis=0)]
-    verdict = _judge(cells, layout.named_ends)
+    cells = layout.cells[(layout.cells != "").any(axis=1)][:, (layout.cells != "").any(axis=0)]
+    lists = not layout.named_ends and options.header is not True and _may_list_neighbours(cells)
+    verdict = None if lists else _judge(cells, layout.named_ends)
     if verdict is None:
-        raise ValueError(
-            f"the table from {place} on could be an edge list or a matrix; "
-            "say which with --format edges or --format matrix"
-        )
+        readings = {
+            "--format edges": "each row is an edge",
+            "--format matrix": "each cell is an edge",
+        }
+        readings |= {"--format adjlist": "each row is a node and its neighbours"} if lists else {}
+        question = f"the table from {place} on has several readings; give {' or '.join(readings)}"
+        raise ValueError(choices(question, readings))
     return verdict
+
+
+def _may_list_neighbours(cells: Column) -> bool:
+    """Whether each row could be a node and others: none twice, in rows of any length."""
+    rows = [[cell for cell in row if cell] for row in cells[:200].tolist()]
+    lengths, flat = [len(row) for row in rows], [cell for row in rows for cell in row]
+    if len(rows) < 5 or max(lengths) < 4 or any(len(set(row)) < len(row) for row in rows):
+        return False
+    if not (all(map(str.isdecimal, flat)) or all(map(is_text, flat))):
+        return False
+    flush = all(row == list(full[: len(row)]) for row, full in zip(rows, cells, strict=False))
+    if flush and len(set(lengths)) > 2 and len(set(np.diff(lengths[1:]))) > 1:
+        return True
+    return len(set(cells[:, 0])) == len(cells) > cells.shape[1] and set(flat) <= set(cells[:, 0])
 
 
 def _judge(cells: Column, names_ends: bool) -> bool | None:
@@ -181,15 +227,11 @@ def _judge(cells: Column, names_ends: bool) -> bool | None:
     if texts == [0]:
         return _judge_labelled(cells, distinct)
     if texts:  # Labels in a later column: counts with many zeros, or numbered nodes.
-        sparse = np.mean(_values(body[:, : 2 * _WIDEST_LIST]) == 0) > 0.25
+        sparse = np.mean(rough_values(body[:, : 2 * _WIDEST_LIST]) == 0) > 0.25
         return width > _WIDEST_LIST or bool(distinct and sparse and width > 4)
     if width <= 4 and any(map(is_text, body[:, 0])):
         return False
     return _judge_numbers(cells)
-
-
-def _values(cells: Column) -> NDArray[np.float64]:
-    return np.array([rough_value(cell) for cell in cells.ravel()]).reshape(cells.shape)
 
 
 def _are_whole(values: NDArray[np.float64]) -> bool:
@@ -201,7 +243,7 @@ def _judge_labelled(cells: Column, distinct: bool) -> bool | None:
     width = cells.shape[1]
     if width == 2 or (not distinct and width <= _WIDEST_LIST):
         return False
-    second = _values(cells[1:, 1])
+    second = rough_values(cells[1:, 1])
     if width > 4 or not _are_whole(second) or np.count_nonzero(second == 0) > 1:
         return True
     return None
@@ -211,12 +253,12 @@ def _judge_numbers(cells: Column) -> bool | None:
     """Nothing but numbers, perhaps below a header."""
     if cells.shape[1] > 2 * _WIDEST_LIST:
         return True
-    if cells[0, 0] == "" and cells.shape[1] > 4 and is_counting(_values(cells[0, 1:])):
+    if cells[0, 0] == "" and cells.shape[1] > 4 and is_counting(rough_values(cells[0, 1:])):
         return True
     has_header = any(map(is_text, cells[0]))
     if has_header and cells[0, 0] == "":  # Row numbers, which both kinds may have.
         cells = cells[:, 1:]
-    values = _values(cells[1:] if has_header else cells)
+    values = rough_values(cells[1:] if has_header else cells)
     height, width = values.shape
     numbered_columns = height == width + 1 and width > 2 and is_counting(values[0])
     if numbered_columns and (width > 4 or _has_plain_diagonal(values[1:])):
@@ -244,5 +286,7 @@ def _has_plain_diagonal(values: NDArray[np.float64]) -> bool:
 
 
 def resembles_edges(values: NDArray[np.float64]) -> bool:
-    """Whether the first two columns could number nodes: counts would often be equal."""
-    return _are_whole(values[:, :2]) and bool(np.mean(values[:, 0] == values[:, 1]) <= 0.2)
+    """Whether two columns, perhaps after a layer, could be nodes: counts are often equal."""
+    after_layer = values.shape[1] > 2 and np.all(np.diff(values[:, 0]) >= 0)
+    pairs = (values[:, :2], values[:, 1:3])[: 1 + after_layer]
+    return any(_are_whole(pair) and np.mean(pair[:, 0] == pair[:, 1]) <= 0.2 for pair in pairs)

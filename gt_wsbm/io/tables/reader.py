@@ -12,12 +12,10 @@ from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.cross_table import read_matrix
 from gt_wsbm.io.tables.edge_list import read_edges
-from gt_wsbm.io.tables.grid import Grid, Table
+from gt_wsbm.io.tables.ends import find_ends, node_columns
+from gt_wsbm.io.tables.grid import Grid, Table, is_blank
 from gt_wsbm.io.tables.layout import Layout, find_layout, is_matrix
-from gt_wsbm.io.tables.texts import is_blank
-from gt_wsbm.io.wording import quoted
-
-TABLE_OPTIONS = ("source", "target", "bipartite", "header", "skip_lines", "decimal")
+from gt_wsbm.io.wording import listed, quoted
 
 _PLAIN_NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -25,12 +23,21 @@ _PLAIN_NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]
 def read_grid(grid: Grid, options: Options) -> Network:
     layout = find_layout(grid, options)
     place = f"{grid.unit} {grid.sample[layout.top].number}"
-    if is_matrix(layout, options, place):
-        if options.source is not None or options.target is not None:
-            raise ValueError("--source and --target do not apply to a matrix")
-        network = read_matrix(grid, layout, options)
-    else:
-        network = _read_edge_list(grid, layout, options, place)
+    try:
+        if not is_matrix(layout, options, place):
+            network = _read_edge_list(grid, layout, options, place)
+        elif options.source is not None or options.target is not None or options.unipartite:
+            raise ValueError("--source, --target and --unipartite do not apply to a matrix")
+        else:
+            network = read_matrix(grid, layout, options)
+    except ValueError as error:
+        if "\n" not in str(error):
+            raise
+        # It offers several readings, between which the first rows help to choose.
+        rows = [
+            f"\n  {listed(row.cells[: row.length], 8)}" for row in grid.sample[layout.top :][:4]
+        ]
+        raise ValueError(f"{error}\nThe table begins:{''.join(rows)}") from None
     network.notes[:0] = grid.notes
     return network
 
@@ -49,18 +56,20 @@ def _read_edge_list(grid: Grid, layout: Layout, options: Options, place: str) ->
         names = headers.column_names(list(cells[0, :width]), list(used))
     else:
         names = [f"column{position + 1}" if used[position] else "" for position in range(width)]
-    ends = headers.find_ends(names, body, options)
-    if not headed:
-        names = headers.name_unnamed(names, ends, body)
-
-    others = [position for position in range(width) if position not in ends]
+    possible = node_columns(names, body, options)
+    others = [position for position in range(width) if position not in possible[:2]]
     notation = Notation(options.decimal, grid.separator, shown_decimal(body[:, others].ravel()))
-    plain = [i for i in others if _is_plain(body[:, i])] if notation.presumed(".") == "." else []
-    table = _of_width(grid.table(layout.top + headed, plain, ends), width)
+    plain = [i for i in others if i not in possible and _is_plain(body[:, i])]
+    table = grid.table(
+        layout.top + headed, plain if notation.presumed(".") == "." else [], possible
+    )
+    table = _of_width(table, width)
+    ends = find_ends(table, names, possible, options)
     network = read_edges(table, names, ends, notation, options)
     if headed:
         note = f"Each row is an edge from {quoted(names[ends[0]])} to {quoted(names[ends[1]])}."
     else:
+        headers.name_unnamed(network, ends, options)
         note = f"No header: each row is an edge from column {ends[0] + 1} to column {ends[1] + 1}."
     network.notes.insert(0, note)
     return network

@@ -1,0 +1,221 @@
+"""Layers: from a column, from time stamps cut into bins, or from several networks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.core.tools.datetimes import guess_datetime_format
+
+from gt_wsbm.io.limits import MAX_LAYERS, check_count
+from gt_wsbm.io.network import Column, Network, is_numeric, is_vector, objects, unused_name
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.records import set_directed
+from gt_wsbm.io.source import naming
+from gt_wsbm.io.weights import edge_column, kind_by_values
+from gt_wsbm.io.wording import counted, listed, quoted
+
+# NumPy's names for the units of time.
+_UNITS = {"s": "s", "sec": "s", "second": "s", "min": "m", "minute": "m", "h": "h", "hour": "h"}
+_UNITS |= {"d": "D", "day": "D", "w": "W", "week": "W", "month": "M", "y": "Y", "year": "Y"}
+_FIRST_MONDAY = np.datetime64("1970-01-05")
+_MOST_NOTES = 8
+
+
+def count_layers(network: Network) -> int:
+    return 1 if network.layers is None else len(pd.unique(network.edge_columns[network.layers]))
+
+
+def settle_layers(network: Network, options: Options) -> None:
+    """Take the layers from the column that ``layer`` or ``time`` names, and check them."""
+    option, key = ("--layer", options.layer) if options.time is None else ("--time", options.time)
+    if key is None:
+        return
+    if network.layers is not None:
+        raise ValueError(f"{option} does not apply to several networks, which are the layers")
+    name = edge_column(network, key, option)
+    column = network.edge_columns[name]
+    if is_vector(column):
+        raise ValueError(f"{option} {quoted(name)} holds lists, not one value for each edge")
+    if (missing := np.isnan(column) if is_numeric(column) else column == "").any():
+        place = network.gaps.get(name, f"the edge {network.edge_text(int(np.argmax(missing)))}")
+        raise ValueError(
+            f"{place} has no value for {option} {quoted(name)}; add it, or remove the edge"
+        )
+    if options.every is not None:
+        column = _bins(column, str(options.every))
+        network.notes.append(f"The layers are bins of {options.every} of {quoted(name)}.")
+        name = unused_name("layer", network.edge_columns)
+    whole = is_numeric(column) and np.all((column == np.floor(column)) & (np.abs(column) < 2**53))
+    network.edge_columns[name], network.layers = column.astype(np.int64) if whole else column, name
+    if options.every is not None:
+        network.keep_edges(np.argsort(column, kind="stable"))  # Texts count in order of appearance.
+    remedy = (
+        "take a wider --every" if options.every else "--time and --every cut a column into bins"
+    )
+    if (count := count_layers(network)) > MAX_LAYERS:
+        raise ValueError(f"{count:,} layers are more than the limit of {MAX_LAYERS:,}; {remedy}")
+
+
+def _bins(times: Column, every: str) -> Column:
+    """The start of each time's bin: a number in the column's unit, or a date as text."""
+    match = re.fullmatch(r"(\d*\.?\d+)? ?([a-z]*)", every.lower())
+    size, unit = (float(match[1] or 1), match[2]) if match and every else (0, "")
+    code: Any = _UNITS.get(unit) or _UNITS.get(unit.removesuffix("s") if len(unit) > 3 else "")
+    if size <= 0 or (unit and (code is None or size % 1)) or not (unit or is_numeric(times)):
+        raise ValueError(
+            f"--every {quoted(every)} is no width such as 30s, 15min, 1h, 1d, 1w, 1month or 1y, "
+            "or a plain number for a column of numbers"
+        )
+    if code is None:
+        return np.round(np.floor(np.round(times / size, 9)) * size, 12)
+    origin: Any
+    dates, origin = _dates(times), np.datetime64(0, code)
+    if dates is None:  # Seconds from some start.
+        if code in "MY":
+            raise ValueError(f"--every {every} needs dates; for mere numbers, give a number")
+        return _bins(times, str(int(np.timedelta64(int(size), code) / np.timedelta64(1, "s"))))
+    if code == "W":
+        code, size, origin = "D", 7 * size, _FIRST_MONDAY
+    steps = (dates.astype(f"datetime64[{code}]") - origin).astype(np.int64)
+    codes, starts = pd.factorize(steps - steps % int(size))
+    labels = np.datetime_as_string(origin + starts, "m" if code == "h" else code)
+    return objects(labels.tolist())[codes]
+
+
+def _dates(times: Column) -> Column | None:
+    """Unix times and written dates as NumPy's dates, in UTC where they have a zone."""
+    if is_numeric(times):
+        kind = kind_by_values(np.floor(times))
+        if kind == "a time stamp":
+            return times.astype(np.int64).astype(f"datetime64[{'ms' if times[0] > 1e11 else 's'}]")
+        if kind not in ("a year", "a date"):
+            return None
+        times = times.astype(np.int64).astype(str)
+    codes, texts = pd.factorize(times)
+    formats: list[Any] = ["ISO8601"]
+    if not re.match(r"\d{4}", texts[0]):
+        first = re.sub(r"^\d\d?([./-])\d\d?\b", r"01\g<1>02", texts[0])
+        guessed = guess_datetime_format(first) or "ISO8601"
+        formats = [guessed, re.sub(r"^%m(.)%d", r"%d\1%m", guessed)]
+    readings = [pd.to_datetime(texts, format=form, errors="coerce", utc=True) for form in formats]
+    whole = [dates for dates in readings if not dates.isna().any()]
+    if not whole or not whole[0].equals(whole[-1]):
+        odd = np.argmax(
+            whole[0] != whole[1] if whole else min((r.isna() for r in readings), key=sum)
+        )
+        fault = "may begin with the day or the month" if whole else "is no date like the others"
+        raise ValueError(f"--time: {quoted(texts[odd])} {fault}; write dates as 2024-12-31 23:59")
+    return whole[0].tz_localize(None).to_numpy()[codes]
+
+
+def stack(
+    parts: Mapping[Any, Any], read: Callable[[Any, Options], Network], options: Options
+) -> Network:
+    """One network with a layer for each of ``parts``, which ``read`` reads; names match nodes."""
+    check_count(len(parts), MAX_LAYERS, "layers")
+    layers = _read_each(parts, read, options)
+    if options.directed is None and any(layer.directed for layer in layers.values()):
+        # A matrix that happens to be symmetric, or to fill a triangle, is directed like the rest.
+        rest = {label: parts[label] for label, layer in layers.items() if layer.directed is False}
+        layers |= _read_each(rest, read, replace(options, directed=True))
+    networks = list(layers.values())
+    kinds = {layer.directed for layer in networks}
+    if True in kinds and options.directed is not False:
+        for layer in networks:
+            if layer.directed is False:
+                set_directed(layer, np.arange(len(layer.sources)))
+
+    sizes = [len(layer.names) for layer in networks]
+    codes, _ = pd.factorize(np.concatenate([layer.names for layer in networks]))
+    node_columns = _joined([layer.node_columns for layer in networks], sizes)
+    if (sides := _common_sides(layers)) is not None:
+        codes, _ = pd.factorize(2 * codes + node_columns[sides])
+    first = np.unique(codes, return_index=True)[1]
+    _check_matched(layers, len(first))
+    numbers = np.split(codes, np.cumsum(sizes)[:-1])
+    counts = [len(layer.sources) for layer in networks]
+    network = replace(
+        networks[0],
+        names=np.concatenate([layer.names for layer in networks])[first],
+        sources=np.concatenate([n[x.sources] for n, x in zip(numbers, networks, strict=True)]),
+        targets=np.concatenate([n[x.targets] for n, x in zip(numbers, networks, strict=True)]),
+        directed=True if True in kinds else None if None in kinds else False,
+        edge_columns=_joined([layer.edge_columns for layer in networks], counts),
+        node_columns={name: column[first] for name, column in node_columns.items()},
+        keys={name: key for layer in networks for name, key in layer.keys.items()},
+        weights=[] if all(layer.weights == [] for layer in networks) else None,
+        notes=list(dict.fromkeys(note for x in networks for note in x.notes))[:_MOST_NOTES],
+        faults={},
+        gaps={},
+    )
+    for label, layer in layers.items():
+        place = f"layer {quoted(label)}"
+        lacking = [name for name in network.edge_columns if name not in layer.edge_columns]
+        faults = {name: f"it has no {quoted(name)}, as others do; see --weight" for name in lacking}
+        network.faults |= {name: f"{place}: {it}" for name, it in (faults | layer.faults).items()}
+        network.gaps |= {name: f"{place}: {gap}" for name, gap in layer.gaps.items()}
+    whole = all(isinstance(label, int | np.integer) for label in layers)
+    labels = np.array(list(layers), np.int64) if whole else objects(map(str, layers))
+    network.layers = unused_name("layer", network.edge_columns)
+    network.edge_columns[network.layers] = np.repeat(labels, counts)
+    absent = f"; some of the {counted(len(first), 'node')} are absent from some" * (
+        min(sizes) < len(first)
+    )
+    network.notes.append(f"The layers are {listed(layers)}{absent}.")
+    return network
+
+
+def _read_each(
+    parts: Mapping[Any, Any], read: Callable[[Any, Options], Network], options: Options
+) -> dict[Any, Network]:
+    layers = {}
+    for label, part in parts.items():
+        with naming(f"layer {quoted(label)}"):
+            layer = layers[label] = read(part, options)
+            if len(layer.sources) == 0:
+                raise ValueError("it has no edges; leave it out")
+            if layer.layers is not None:
+                raise ValueError("it has layers of its own; read it alone")
+    return layers
+
+
+def _common_sides(layers: Mapping[Any, Network]) -> str | None:
+    (label, first), *others = layers.items()
+    for other, layer in others:
+        if layer.sides != first.sides:
+            raise ValueError(
+                f"the layers {quoted(label)} and {quoted(other)} cannot be matched: only one of "
+                "them is bipartite; see --bipartite"
+            )
+    return first.sides
+
+
+def _check_matched(layers: Mapping[Any, Network], nodes: int) -> None:
+    sizes = {label: len(layer.names) for label, layer in layers.items()}
+    for label, layer in layers.items():
+        if not layer.labelled and sizes[label] < nodes:
+            raise ValueError(
+                f"layer {quoted(label)} is a matrix of {counted(sizes[label], 'node')} without "
+                f"labels, which cannot be matched to the {nodes:,} of all layers; label each matrix"
+            )
+    if len(layers) > 1 and nodes == sum(sizes.values()):
+        raise ValueError("the layers cannot be matched: no node's name stands in two of them")
+
+
+def _joined(tables: Sequence[dict[str, Column]], sizes: Sequence[int]) -> dict[str, Column]:
+    """Each column through all the tables, with missing values where one lacks it."""
+    joined = {}
+    for name in dict.fromkeys(name for table in tables for name in table):
+        present = [table[name] for table in tables if name in table]
+        numeric = all(map(is_numeric, present))
+        if not any(map(is_vector, present)):
+            blank = (np.nan, float) if numeric else ("", object)
+            pieces = [t.get(name, np.full(n, *blank)) for t, n in zip(tables, sizes, strict=True)]
+            column = np.concatenate(pieces)
+            joined[name] = column if numeric else objects(map(str, column))
+    return joined

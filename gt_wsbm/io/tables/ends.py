@@ -1,0 +1,260 @@
+"""Which two columns of an edge list hold the nodes.
+
+Each pair of columns is a candidate reading. It gains points for its place, for its names and for
+what its cells show, and is taken only if it leads every other by a margin.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm.io import columns
+from gt_wsbm.io.cells import is_text, rough_values
+from gt_wsbm.io.network import Column, Indices, count_repeats
+from gt_wsbm.io.options import Options
+from gt_wsbm.io.tables.grid import Table, encode
+from gt_wsbm.io.weights import TELLING, is_counter, kind_by_values
+from gt_wsbm.io.wording import choices, flag, listed, quoted
+
+Pair = tuple[int, int]
+
+_MARGIN = 2
+_MOST_COLUMNS = 20
+_MOST_ROWS = 300_000
+# Real tables have their typos: a rule holds if it does in this share of the rows.
+_NEARLY_ALL = 0.98
+# Equal ends would be expected in this many rows, for their absence to tell.
+_TELLING_LOOPS = 3
+
+
+def node_columns(names: Sequence[str], body: Column, options: Options) -> list[int]:
+    """The columns that may be ends; just two, if nothing is left to test. ``body`` is a sample."""
+    given = [
+        columns.require_column(names, key, option)
+        for key, option in ((options.source, "--source"), (options.target, "--target"))
+        if key is not None
+    ]
+    if len(given) == 2:
+        if given[0] == given[1]:
+            raise ValueError(
+                f"--source and --target name the same column, {quoted(names[given[0]])}"
+            )
+        return given
+    named = columns.named_ends(names)
+    if named and columns.is_plain_end(names[named[0][0]]):
+        return sorted({*named[0], *given})
+    used = [position for position, name in enumerate(names) if name]
+    if len(used) < 2:
+        raise ValueError(
+            "an edge list needs two columns of nodes, but the table has one column; "
+            "if the separator was not recognised, give it with --separator"
+        )
+    keys = [*(options.weight or []), *(options.not_weights or []), options.layer, options.time]
+    taken = {columns.find_column(names, key) for key in keys if key is not None}
+    possible = [i for i in used if i not in taken and _may_hold_nodes(names[i], body[:, i])]
+    for pair in combinations([] if named else possible[:_MOST_COLUMNS], 2):
+        if columns.are_node_pair(names[pair[0]], names[pair[1]]):
+            return sorted({*pair, *given})
+    # Columns that share nothing, with a weight between them, are hardly the two ends.
+    apart = len(possible) >= 2 and any(map(columns.is_weight_name, names[: possible[1]]))
+    doubtful = len(possible) < 2 or (apart and possible[0] == used[0] and options.target is None)
+    if doubtful and not named:
+        possible = (possible if apart else used)[:2]
+        if set(body[:, possible[0]]).isdisjoint(body[:, possible[1]]):
+            raise ValueError(
+                f"two columns of nodes were not found among {listed(names[i] for i in used)}; "
+                "name them with --source and --target"
+            )
+    return sorted({*possible[:_MOST_COLUMNS], *given, *(end for pair in named for end in pair)})
+
+
+def _may_hold_nodes(name: str, cells: Column) -> bool:
+    if columns.is_row_name(name) or columns.is_time_name(name) or columns.is_weight_name(name):
+        return False
+    if any(map(is_text, cells)):
+        return True
+    values = rough_values(cells)
+    values = values[np.isfinite(values)]
+    return not columns.is_measure_name(name) and bool(np.all(values == np.floor(values)))
+
+
+def find_ends(table: Table, names: Sequence[str], possible: list[int], options: Options) -> Pair:
+    """The source and the target among the ``possible`` columns; an error if no reading wins."""
+    source, target = (
+        None if key is None else columns.find_column(names, key)
+        for key in (options.source, options.target)
+    )
+    if source is not None and target is not None:
+        return source, target
+    named = [pair for pair in columns.named_ends(names) if set(pair) <= set(possible)]
+    pairs = named + [p for p in combinations(possible, 2) if not {p, p[::-1]} & set(named)]
+    pairs = [pair for pair in pairs if {source, target} <= {None, *pair}]
+    first, second = pairs[0] if len(pairs) == 1 else _Trial(table, names, pairs).winner()
+    return (second, first) if source == second or target == first else (first, second)
+
+
+class _Trial:
+    """The candidate readings of a table, and its cells as numbers in one vocabulary."""
+
+    def __init__(self, table: Table, names: Sequence[str], pairs: list[Pair]) -> None:
+        self.names, self.pairs, self.named = names, pairs, columns.named_ends(names)
+        used = sorted({end for pair in pairs for end in pair})
+        step = 1 + len(table.rows) // _MOST_ROWS
+        encoded = [encode(np.ascontiguousarray(table.columns[i][::step])) for i in used]
+        shared, self.texts = pd.factorize(np.concatenate([texts for _, texts in encoded]))
+        own = np.split(shared, np.cumsum([len(texts) for _, texts in encoded]))
+        self.codes = {i: own[k][encoded[k][0]] for k, i in enumerate(used)}
+        self.counts = {i: np.bincount(self.codes[i], minlength=len(self.texts)) for i in used}
+        self.words = {i for k, i in enumerate(used) if any(map(is_text, encoded[k][1][:1000]))}
+        numbers = pd.to_numeric(self.texts, errors="coerce").astype(float)
+        self.values = {i: numbers[self.codes[i]] for i in used}
+        self.rows = len(self.codes[used[0]])
+        for counts in self.counts.values():
+            counts[self.texts == ""] = 0
+
+    def winner(self) -> Pair:
+        usual = self._usual()
+        found = {p: self._findings(p, usual) for p in self.pairs if self._is_rival(p, usual)}
+        score = {pair: sum(findings.values()) for pair, findings in found.items()}
+        best = max(score, key=score.__getitem__)
+        top = score[best]
+        # Towns go before their regions. Codes beside names are one reading: the plainer stands.
+        for pair in [pair for pair in score if score[pair] > 0][::-1]:
+            if self._refines(pair, best) and self._may_displace(pair, best):
+                best = pair
+        rivals = [p for p in score if p != best and not self._refines(best, p)]
+        close = [pair for pair in rivals if top <= 0 or score[pair] > top - _MARGIN]
+        if not close:
+            return best
+        readings = {self._flags(p): "they " + ", ".join(found[p]) for p in [best, *close[:4]]}
+        question = "its nodes could be in several columns; give --source and --target"
+        raise ValueError(choices(question, readings))
+
+    def _usual(self) -> Pair:
+        """The reading that stands unless the names or the cells speak against it."""
+        in_order = sorted(self.pairs, key=sorted)
+        worded = [pair for pair in in_order if self.words.issuperset(pair)]
+        if sharing := [p for p in worded if self._share(p) and not self._say_the_same(p)]:
+            return sharing[0]
+        first = in_order[0]
+        if is_counter(self.values[first[0]]):  # Row numbers, if the next two are partners.
+            rest = [pair for pair in in_order if first[0] not in pair][:1]
+            if rest and (rest[0] in worded or columns.are_counterparts(*self._names(rest[0]))):
+                return rest[0]
+        return worded[0] if worded and not self.words.isdisjoint(first) else first
+
+    def _is_rival(self, pair: Pair, usual: Pair) -> bool:
+        """Whether anything speaks for a reading, be it only that it follows a column of layers."""
+        if pair == usual or pair in self.named or columns.are_counterparts(*self._names(pair)):
+            return True
+        if any(kind_by_values(self.values[end]) == "a time stamp" for end in pair):
+            return False
+        follows = pair == (usual[1], usual[1] + 1) and self._rises(usual[0])
+        return self._share(pair) or (follows and self._repeats(usual) > 0.5 > self._repeats(pair))
+
+    def _findings(self, pair: Pair, usual: Pair) -> dict[str, int]:
+        """What is true of two columns, and the points for it."""
+        names, (a, b) = self._names(pair), (self.codes[end] for end in pair)
+        low, high = (self.values[end] for end in pair)
+        one, other = (self.counts[end] / self.rows for end in pair)
+        few, many = sorted(map(np.count_nonzero, (one, other)))
+        words, share = self.words.issuperset(pair), self._share(pair)
+        # How many loops and repeats there would be, were the two columns unrelated.
+        loops, repeats = self.rows * one @ other, self.rows**2 / 2 * (one @ one) * (other @ other)
+        ordered = self.rows >= 10 and (np.all(low < high) or np.all(low > high))
+        apart = ordered or (loops >= _TELLING_LOOPS and 10 * np.sum(a == b) < loops)
+        clock = pair == usual and self._rises(pair[0]) and not (share and 2 * few > many)
+        findings = {
+            "are called nodes": 12 * columns.are_node_pair(*names),
+            "are called ends": 7 * (pair in self.named),
+            "have matching names": 1 * columns.are_counterparts(*names),
+            "come first": 4 * (pair == usual),
+            "hold words": 2 * words,
+            "share words": 5 * (share and words),
+            "share numbers": 1 * (share and not words),
+            "are never equal": 5 * (share and not words and apart),
+            "never repeat": 2 * (repeats >= 3 * TELLING and self._repeats(pair) == 0),
+            "repeat in most rows": -2 * (self._repeats(pair) > 0.5),
+            "have few values against many": -1 * (4 * few <= many),
+            "begin with what may be a clock or a layer": -3 * clock,
+            "say the same thing": -6 * self._say_the_same(pair),
+            "are often blank": -6 * (min(one.sum(), other.sum()) < 0.5),
+        }
+        return {finding: int(points) for finding, points in findings.items() if points}
+
+    def _names(self, pair: Pair) -> tuple[str, str]:
+        return self.names[pair[0]], self.names[pair[1]]
+
+    def _flags(self, pair: Pair) -> str:
+        keys = (self.names[end].removeprefix("column") for end in pair)
+        return " ".join(map(flag, ("source", "target"), keys))
+
+    def _share(self, pair: Pair) -> bool:
+        """Whether two columns have names in common. Numbers do so by accident, and need more."""
+        one, other = (self.counts[end] > 0 for end in pair)
+        shared = np.count_nonzero(one & other)
+        if self.words.issuperset(pair):
+            return bool(shared > 1 and 5 * shared >= min(one.sum(), other.sum()))
+        return bool(shared > 2 and 3 * shared >= np.count_nonzero(one | other))
+
+    def _repeats(self, pair: Pair) -> float:
+        first, second = (self.codes[end] for end in pair)
+        return count_repeats(first * len(self.texts) + second) / self.rows
+
+    def _rises(self, column: int) -> bool:
+        values = self.values[column]
+        return bool(np.sum(values[1:] >= values[:-1]) >= _NEARLY_ALL * (self.rows - 1))
+
+    def _say_the_same(self, pair: Pair) -> bool:
+        a, b = pair
+        equal = np.mean(self.codes[a] == self.codes[b]) > 0.4
+        return self.rows >= 10 and bool(equal or (self._fixes(a, b) and self._fixes(b, a)))
+
+    def _fixes(self, column: int, other: int) -> bool:
+        """Whether ``other`` is constant for each value of ``column``."""
+        implied: Indices = np.zeros(len(self.texts), np.int64)
+        implied[self.codes[column]] = self.codes[other]
+        return bool(np.mean(implied[self.codes[column]] == self.codes[other]) >= _NEARLY_ALL)
+
+    def _refines(self, fine: Pair, coarse: Pair) -> bool:
+        return set(fine).isdisjoint(coarse) and all(map(self._fixes, fine, coarse))
+
+    def _may_displace(self, fine: Pair, coarse: Pair) -> bool:
+        """A column that differs in every row fixes all others, and so proves nothing."""
+        if self._refines(coarse, fine):
+            return fine in self.named and self.pairs.index(fine) < self.pairs.index(coarse)
+        recurring = 2 * int(np.count_nonzero(self.counts[fine[0]])) <= self.rows
+        return recurring and self._share(fine) and not columns.are_node_pair(*self._names(coarse))
+
+
+def are_two_sets(pairs: Indices, nodes: Column, names: Sequence[str], options: Options) -> bool:
+    """Whether the sources and the targets are numbered apart, so that user 1 is not film 1."""
+    if options.bipartite or options.unipartite or columns.named_ends(names):
+        return options.bipartite
+    sources, targets = (np.bincount(ends, minlength=len(nodes)) for ends in pairs.T)
+    if not (sources * targets).any() or not all(map(str.isdecimal, nodes)):
+        return False
+    if columns.name_two_kinds(*names):
+        return True
+    # One set of nodes has no loops, or many; two sets have as many equal numbers as chance gives.
+    loops, by_chance = np.sum(pairs[:, 0] == pairs[:, 1]), sources @ targets / len(pairs)
+    if len(pairs) < 12 or not by_chance / 3 < loops <= 3 * by_chance + 2:
+        return False
+    few, many = sorted((nodes[side > 0].astype(float) for side in (sources, targets)), key=len)
+    own_count = 5 * len(few) <= 4 * len(many) and 2 * len(few) > few.max()
+    identifiers = all(columns.kind_by_name(name) == "an identifier" for name in names)
+    if own_count or (identifiers and not columns.are_counterparts(*names)):
+        readings = {
+            "--bipartite": "the same number means different nodes, as for users and films",
+            "--unipartite": f"it means the same node, and {loops:,} of the rows are self-loops",
+        }
+        raise ValueError(
+            choices(
+                "its two ends may be numbered apart; give --bipartite or --unipartite", readings
+            )
+        )
+    return False
