@@ -12,6 +12,7 @@ graph_tool_parts: tuple[str, ...]
 """The headers of graph-tool that this build uses, without their ".hh"."""
 
 def draw_seed(generator: Any, /) -> int: ...
+def log_partitions(total: float, parts: float, /) -> float: ...
 
 class Network:
     def __init__(self, problem: Problem, channels: Sequence[Channel], exact: bool, /) -> None: ...
@@ -42,6 +43,16 @@ class Hierarchy:
         /,
     ) -> tuple[float, int, int, list[int], list[int]]:
         """The change, attempts and moves, then the proposals and acceptances of each kind."""
+
+class Sampler:
+    def __init__(
+        self, guides: Sequence[Labels], fewest_groups: int, most_groups: int, seed: int, /
+    ) -> None: ...
+    def run(
+        self, hierarchy: Hierarchy, sweeps: int, learning: bool, beat: Callable[[], None], /
+    ) -> None: ...
+    def set_rate(self, move: str, rate: float, /) -> None:
+        """Of one kind of move, by its name in ``MoveRates``; so each can be tested alone."""
 
 class Search:
     def __init__(

@@ -40,6 +40,7 @@ inline Objective read_objective(const py::object& weights) {
 }
 
 void export_hierarchy();
+void export_sampler();
 void export_search();
 
 }  // namespace wsbm

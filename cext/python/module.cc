@@ -74,7 +74,9 @@ BOOST_PYTHON_MODULE(_core) {
     py::class_<PyNetwork>("Network", py::no_init)
         .def("__init__", py::make_constructor(read_network));
     py::def("draw_seed", draw_seed);
+    py::def("log_partitions", log_partitions);
     py::scope().attr("graph_tool_parts") = py::tuple(to_list(graph_tool_parts()));
     export_hierarchy();
+    export_sampler();
     export_search();
 }
