@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from gt_wsbm.engine.problem import Labels
 
+Item = TypeVar("Item")
+
 _MOST_ROUNDS = 10
+# This many samples find a rough consensus, which all of them then only confirm.
+_FIRST_VOTERS = 40
+# Tables of overlaps up to this size are matched quicker as dense ones.
+_DENSE = 2**14
 # Votes are added up in batches of about this many.
 _BATCH = 2**21
 
@@ -35,14 +42,7 @@ def align(sample: Labels, reference: Labels) -> Labels:
     largest = np.lexsort((-overlap, group))[np.searchsorted(group, np.arange(count))]
     labels = home = other[largest]
     if np.bincount(home).max() > 1:
-        # Each group may also take a column of its own, which is worth no overlap.
-        own = np.arange(count)
-        ends = (
-            np.append(group, own).astype(np.int32),
-            np.append(other, known + own).astype(np.int32),
-        )
-        gains = csr_array((np.append(overlap + 1.0, np.ones(count)), ends))
-        labels = min_weight_full_bipartite_matching(gains, maximize=True)[1].astype(np.int64)
+        labels = _matched(group, other, overlap, (count, known))
         left = np.flatnonzero(labels >= known)
         left = left[np.lexsort((-overlap[largest][left], home[left]))]
         rank = np.arange(len(left)) - np.searchsorted(home[left], home[left])
@@ -50,20 +50,53 @@ def align(sample: Labels, reference: Labels) -> Labels:
     return labels[sample]
 
 
+def _matched(group: Labels, other: Labels, overlap: Labels, shape: tuple[int, int]) -> Labels:
+    """Each group's partner in the matching of largest overlap; ``shape[1]`` or more for none."""
+    count, known = shape
+    if count * known <= _DENSE:
+        table = np.zeros(shape)
+        table[group, other] = overlap
+        rows, columns = linear_sum_assignment(table, maximize=True)
+        labels = np.full(count, known)
+        labels[rows] = np.where(table[rows, columns] > 0, columns, known)
+        return labels
+    # Each group may also take a column of its own, which is worth no overlap.
+    own = np.arange(count)
+    ends = np.append(group, own).astype(np.int32), np.append(other, known + own).astype(np.int32)
+    gains = csr_array((np.append(overlap + 1.0, np.ones(count)), ends))
+    return min_weight_full_bipartite_matching(gains, maximize=True)[1].astype(np.int64)
+
+
 def find_consensus(samples: Sequence[Labels], start: Labels, units: Labels) -> Consensus:
     """Align the samples and let them vote, in turns. The nodes of a unit stay together."""
+    if len(samples) > 2 * _FIRST_VOTERS:
+        start = find_consensus(spaced(samples, _FIRST_VOTERS), start, units).groups
     groups = _numbered(start)
     votes = _count_votes(samples, groups)
     for _ in range(_MOST_ROUNDS):
         by_unit = coo_array((votes.data, (units[votes.row], votes.col))).tocsr()
-        elected = _numbered(_row_argmax(by_unit)[units])
+        elected = _numbered(row_argmax(by_unit)[units])
         if np.array_equal(elected, groups):
             break
         groups, votes = elected, _count_votes(samples, elected)
+    return Consensus(groups, _shares(votes, groups, len(samples)))
+
+
+def vote(samples: Sequence[Labels], groups: Labels) -> csr_array:
+    """As ``Consensus.probabilities``, under the labels of any partition."""
+    return _shares(_count_votes(samples, groups), groups, len(samples))
+
+
+def spaced(items: Sequence[Item], count: int) -> list[Item]:
+    """At most ``count`` of them, evenly spaced."""
+    count = min(count, len(items))
+    return [items[(2 * k + 1) * len(items) // (2 * count)] for k in range(count)]
+
+
+def _shares(votes: coo_array, groups: Labels, samples: int) -> csr_array:
     labels = np.union1d(groups, votes.col)
     cells = votes.row, np.searchsorted(labels, votes.col)
-    shape = len(groups), len(labels)
-    return Consensus(groups, csr_array((votes.data / len(samples), cells), shape=shape))
+    return csr_array((votes.data / samples, cells), shape=(len(groups), len(labels)))
 
 
 def _count_votes(samples: Sequence[Labels], reference: Labels) -> coo_array:
@@ -85,7 +118,8 @@ def _tally(partitions: Iterable[Labels], size: int) -> csr_array:
     return csr_array((np.ones_like(labels), (np.arange(len(labels)) % size, labels)))
 
 
-def _row_argmax(table: csr_array) -> Labels:
+def row_argmax(table: csr_array) -> Labels:
+    """Of the entries that are stored; each row needs one."""
     rows = np.arange(table.shape[0]).repeat(np.diff(table.indptr))
     return table.indices[np.lexsort((table.indices, -table.data, rows))[table.indptr[:-1]]]
 

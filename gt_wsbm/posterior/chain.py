@@ -1,42 +1,50 @@
-"""One Markov chain over hierarchies. It needs no graph, so it can run on another machine."""
+"""Markov chains over hierarchies. They need no graph, so they can run on another machine."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective
 from gt_wsbm.engine.partitions import compact, project
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.parallel.scope import check_stop
-from gt_wsbm.states.level import Level
 
-# How many levels a hierarchy may gain over the one it starts from.
+# How many levels a hierarchy may gain over the state's.
 SPARE_LEVELS = 4
 
-# Splits and merges cost this many scans of their groups. More are accepted more often, but slowly.
-_GIBBS_SWEEPS = 3
-# Splits, merges and merge-splits are each tried about once in a sweep, but on a small level no
-# more often than once in this many single moves.
-_FEWEST_SINGLES = 10
+# Under constraints a change of depth, which costs about a sweep, is tried once in this many.
+_SWEEPS_PER_DEPTH = 3
 
 
 @dataclass(frozen=True)
 class Plan:
+    """What all chains share. The first fields say what they sample."""
+
     problem: Problem
-    start: list[Labels]
-    """Compact."""
     nested: bool
     objective: Objective
+    most_levels: int
+    B_min: int
+    B_max: int
     samples: int
     burn_in: int
     sweeps: int
+    guides: Sequence[np.ndarray] = ()
+    """Plausible partitions of the nodes. Nodes that they keep together also move together."""
     tick: Callable[[], object] | None = None
     """Called after each sample, kept or not."""
+
+
+class Start(NamedTuple):
+    partitions: list[np.ndarray]
+    """Compact."""
+    seed: int
 
 
 class Draw(NamedTuple):
@@ -45,10 +53,10 @@ class Draw(NamedTuple):
     """Compact, and in the narrowest type that holds the labels."""
 
 
-def run_chain(plan: Plan, seed: int) -> list[Draw]:
-    chain, draws = Chain(plan, seed), []
+def run_chain(plan: Plan, start: Start) -> list[Draw]:
+    chain, draws = Chain(plan, start), []
     for step in range(plan.burn_in + plan.samples):
-        chain.advance()
+        chain.advance(learning=step < plan.burn_in)
         if step >= plan.burn_in:
             draws.append(chain.draw())
         if plan.tick is not None:
@@ -57,33 +65,27 @@ def run_chain(plan: Plan, seed: int) -> list[Draw]:
 
 
 class Chain:
-    def __init__(self, plan: Plan, seed: int) -> None:
-        self._plan, self._random = plan, np.random.default_rng(seed)
-        self._most_levels = len(plan.start) + SPARE_LEVELS * plan.nested
-        partitions = list(plan.start)
+    def __init__(self, plan: Plan, start: Start) -> None:
+        self._plan, self._random = plan, np.random.default_rng(start.seed)
+        partitions = [labels.astype(np.int64) for labels in start.partitions[: plan.most_levels]]
         # Levels of one group cost nothing, and the sweeps split and merge them like any other.
-        while plan.problem.clabel is None and len(partitions) < self._most_levels:
+        while plan.problem.clabel is None and len(partitions) < plan.most_levels:
             partitions.append(np.zeros(partitions[-1].max() + 1, np.int64))
-        self._engine = self._make_engine(partitions)
+        self._engine = Engine(plan.problem, partitions, plan.nested)
+        guides = [labels.astype(np.int64) for labels in plan.guides]
+        self._sampler = core.Sampler(guides, plan.B_min, plan.B_max, self._seed())
 
-    def advance(self) -> None:
-        """Move on to the next sample."""
+    def advance(self, learning: bool) -> None:
+        """Move on to the next sample. The chain is exact only once it has stopped learning."""
         plan = self._plan
-        for _ in range(plan.sweeps):
-            for index in range(self._engine.depth):
-                check_stop()
-                level = Level(self._engine, index)
-                # A level's moves never change its number of nodes, so the odds may depend on it.
-                if (nodes := level.get_N()) == 1:
-                    break
-                level.multiflip_mcmc_sweep(
-                    c=0.5 * 2**index,
-                    psingle=max(nodes, _FEWEST_SINGLES),
-                    gibbs_sweeps=_GIBBS_SWEEPS,
-                    entropy_args=plan.objective,
-                )
-            if plan.nested and plan.problem.clabel is not None:
-                self._vary_depth(plan.problem.clabel)
+        clabel = plan.problem.clabel if plan.nested else None
+        step = plan.sweeps if clabel is None else _SWEEPS_PER_DEPTH
+        for done in range(0, plan.sweeps, step):
+            check_stop()
+            with self._engine.use(plan.objective) as hierarchy:
+                self._sampler.run(hierarchy, min(step, plan.sweeps - done), learning, check_stop)
+            if clabel is not None:
+                self._vary_depth(clabel)
 
     def draw(self) -> Draw:
         levels = compact(self._engine.partitions())
@@ -92,22 +94,20 @@ class Chain:
 
     def _vary_depth(self, clabel: Labels) -> None:
         """Under constraints no level is free, so a top of one group per label comes and goes."""
-        levels = compact(self._engine.partitions())
+        plan, levels = self._plan, compact(self._engine.partitions())
         if self._random.random() < 0.5:
             top = np.empty(levels[-1].max() + 1, np.int64)
             top[project(levels)[-1]] = clabel
             levels.append(top)
         elif levels.pop().max() > clabel.max():
             return
-        if 1 <= len(levels) <= self._most_levels:
-            proposed = self._make_engine(levels)
+        if 1 <= len(levels) <= plan.most_levels:
+            proposed = Engine(plan.problem, levels, plan.nested)
             if self._entropy(proposed) - self._entropy(self._engine) < self._random.exponential():
                 self._engine = proposed
 
-    def _make_engine(self, partitions: list[Labels]) -> Engine:
-        engine = Engine(self._plan.problem, partitions, self._plan.nested)
-        engine.random = self._random
-        return engine
+    def _seed(self) -> int:
+        return int(self._random.integers(2**63))
 
     def _entropy(self, engine: Engine) -> float:
         return float(engine.terms(self._plan.objective).sum())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -9,14 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.partitions import closed, project
-from gt_wsbm.engine.problem import Labels
-from gt_wsbm.posterior.alignment import Consensus, align, find_consensus
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.posterior.alignment import Consensus, align, find_consensus, vote
 from gt_wsbm.posterior.chain import Draw
-from gt_wsbm.posterior.diagnostics import effective_size, split_r_hat
+from gt_wsbm.posterior.confidence import Confidence, discounted, unseen_share
+from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
 from gt_wsbm.states import access
 
 
@@ -32,14 +35,24 @@ class Posterior:
     consensus : NestedWeightedState or WeightedState
         The hierarchy that puts each node, and each group, where most samples do.
     r_hat, ess : float
-        The split R-hat and the effective sample size of ``entropy``; NaN below four samples.
+        The rank-normalised R-hat and the bulk effective sample size of ``entropy``; NaN below
+        four samples.
+    sweeps : int
+        How many sweeps lay between two samples in the end.
     """
 
-    def __init__(self, state: Any, chains: Sequence[Sequence[Draw]]) -> None:
+    sweeps: int | None = None
+    _unseen: Sequence[NDArray[np.float64]] = ()
+    """If the chains disagree, for each level: what each node's votes are discounted by."""
+
+    def __init__(
+        self, state: Any, chains: Sequence[Sequence[Draw]], diagnostics: pd.DataFrame, sweeps: int
+    ) -> None:
         problem, nested = access.problem_of(state), access.is_nested(state)
         self._samples = [draw.partitions for chain in chains for draw in chain]
         self.entropy = np.array([[draw.entropy for draw in chain] for chain in chains])
-        self.r_hat, self.ess = split_r_hat(self.entropy), effective_size(self.entropy)
+        self.diagnostics, self.sweeps = diagnostics, sweeps
+        self.r_hat, self.ess, _ = diagnostics.loc["description_length"].tolist()
 
         depth = max(map(len, self._samples))
         groups = np.ones((len(self._samples), depth), np.int64)
@@ -47,8 +60,20 @@ class Posterior:
             counts[: len(levels)] = [int(labels.max()) + 1 for labels in levels]
         self.groups = groups.reshape(*self.entropy.shape, depth)
 
-        self._levels, partitions = self._agree(access.memberships(state), problem.clabel)
+        self._levels, self._unseen, partitions = self._agree(access.memberships(state), problem)
         self.consensus = access.make_state(state.g, problem, partitions, nested)
+        self.consensus.confidence = Confidence.of(self._levels, self._summary())
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        """``r_hat``, ``ess_bulk`` and ``ess_tail`` (columns) of the ``description_length``, the
+        number of ``groups`` and the ``partition`` of the nodes (rows)."""
+        return diagnose(self.entropy, [levels[0] for levels in self._samples])
+
+    @property
+    def converged(self) -> bool:
+        """Whether every R-hat in :attr:`diagnostics` is at most 1.05."""
+        return have_converged(self.diagnostics)
 
     @cached_property
     def confidence(self) -> NDArray[np.float64]:
@@ -56,20 +81,36 @@ class Posterior:
         groups, probabilities = self._levels[0]
         return np.asarray(probabilities[np.arange(len(groups)), groups])
 
-    def confidence_in(self, state: Any) -> NDArray[np.float64]:
+    def confidence_in(self, state: Any, level: int = 0) -> NDArray[np.float64]:
         """For each node, the probability of its group in ``state``, such as the sampled fit."""
-        if not np.array_equal(access.problem_of(state).vertices, self._vertices):
-            raise ValueError("the state has other nodes than the network that was sampled")
-        groups = access.partitions(state)[0]
-        agreeing = sum(align(levels[0], groups) == groups for levels in self._samples)
-        return np.asarray(agreeing) / len(self._samples)
+        memberships = self._memberships(state)
+        if whole_number("level", level) >= len(memberships):
+            raise ValueError(f"the state has the levels 0 to {len(memberships) - 1} only")
+        groups, probabilities = self._votes_on(memberships[int(level)], int(level))
+        return np.asarray(probabilities[np.arange(len(groups)), groups])
+
+    def assess(self, state: Any) -> Confidence:
+        """How sure each node's group is on every level of ``state``, and what else it might be.
+
+        The result holds no samples, and is what a saved fit keeps.
+        """
+        levels = [self._votes_on(b, level) for level, b in enumerate(self._memberships(state))]
+        return Confidence.of(levels, self._summary())
+
+    def sparse_membership(self, level: int = 0) -> csr_array:
+        """``table(level)`` as a sparse array, whose memory follows its entries above 0."""
+        if whole_number("level", level) >= len(self._levels):
+            raise ValueError(f"the consensus has the levels 0 to {len(self._levels) - 1} only")
+        return self._levels[int(level)].probabilities.copy()
 
     @property
     def membership(self) -> gt.VertexPropertyMap:
         """The rows of ``table()`` as a property map, such as ``vertex_pie_fractions`` takes."""
-        g, probabilities = self.consensus.g, self._levels[0].probabilities
+        g, table = self.consensus.g, self._levels[0].probabilities
         fractions = g.new_vp("vector<double>")
-        for vertex, row in zip(self._vertices.tolist(), probabilities.toarray(), strict=True):
+        ends = zip(self._vertices.tolist(), table.indptr, table.indptr[1:], strict=False)
+        for vertex, start, stop in ends:
+            row = np.bincount(table.indices[start:stop], table.data[start:stop], table.shape[1])
             fractions[vertex] = row
         return fractions
 
@@ -77,11 +118,10 @@ class Posterior:
         """The probability of each group (columns) for each node (rows, by vertex index).
 
         The groups of the consensus on that level come first, under its labels. Further columns
-        are groups that only some samples have.
+        are groups that only some samples have. If the chains disagree, a last one stands for the
+        groups that further chains would find.
         """
-        if whole_number("level", level) >= len(self._levels):
-            raise ValueError(f"the consensus has the levels 0 to {len(self._levels) - 1} only")
-        table = pd.DataFrame(self._levels[int(level)].probabilities.toarray(), self._vertices)
+        table = pd.DataFrame(self.sparse_membership(level).toarray(), self._vertices)
         return table.rename_axis(index="vertex", columns="group")
 
     def group_counts(self) -> pd.DataFrame:
@@ -101,33 +141,69 @@ class Posterior:
         (chains, samples), groups = self.entropy.shape, self.groups[:, :, 0]
         return (
             f"<Posterior: {chains} × {samples} samples with {groups.min()} to {groups.max()} "
-            f"groups; R-hat {self.r_hat:.2f}, effective size {self.ess:,.0f}>"
+            f"groups; R-hat {self.r_hat:.2f}, effective size {self.ess:,.0f}"
+            f"{'' if self.converged else '; not converged'}>"
         )
 
     @property
     def _vertices(self) -> Labels:
         return access.problem_of(self.consensus).vertices
 
+    def _memberships(self, state: Any) -> list[Labels]:
+        if not np.array_equal(access.problem_of(state).vertices, self._vertices):
+            raise ValueError("the state has other nodes than the network that was sampled")
+        return access.memberships(state)
+
+    def _on_nodes(self, level: int, problem: Problem) -> list[Labels]:
+        """Each sample's group of each node on that level."""
+        above_top = _above_top(problem)
+        return [
+            project(levels[: level + 1])[-1] if level < len(levels) else above_top
+            for levels in self._samples
+        ]
+
+    def _votes_on(self, groups: Labels, level: int) -> Consensus:
+        shares = vote(self._on_nodes(level, access.problem_of(self.consensus)), groups)
+        if self._unseen:
+            shares = discounted(shares, self._unseen[min(level, len(self._unseen) - 1)])
+        return Consensus(groups, shares)
+
+    def _summary(self) -> dict[str, Any]:
+        chains, samples = self.entropy.shape
+        figures = {"r_hat": self.r_hat, "ess": self.ess}
+        figures["worst_r_hat"] = float(self.diagnostics["r_hat"].max())
+        return {
+            "chains": chains,
+            "samples": samples,
+            **{name: x if math.isfinite(x) else None for name, x in figures.items()},
+            "converged": self.converged,
+            "warning": verdict(self.diagnostics, chains, self.sweeps),
+        }
+
     def _agree(
-        self, fitted: list[Labels], clabel: Labels | None
-    ) -> tuple[list[Consensus], list[Labels]]:
-        """The consensus of each level that most samples have, and the hierarchy that they form."""
-        units = np.arange(len(fitted[0]))
-        above_top = np.zeros_like(units) if clabel is None else clabel
+        self, fitted: list[Labels], problem: Problem
+    ) -> tuple[list[Consensus], list[NDArray[np.float64]], list[Labels]]:
+        """The consensus of each level that most samples have, its discount, and the hierarchy."""
+        units, chains = np.arange(problem.num_nodes), len(self.entropy)
         agreed: list[Consensus] = []
+        unseen: list[NDArray[np.float64]] = []
         partitions: list[Labels] = []
         for level in range(int(np.median([len(levels) for levels in self._samples]))):
-            samples = [
-                project(levels[: level + 1])[-1] if level < len(levels) else above_top
-                for levels in self._samples
-            ]
+            samples = self._on_nodes(level, problem)
             # Where it can, a group keeps the label that it had in the fit.
-            start = align(samples[self.entropy.argmin()], (fitted + [above_top] * level)[level])
-            found = find_consensus(samples, start, units)
+            labels = fitted[level] if level < len(fitted) else _above_top(problem)
+            found = find_consensus(samples, align(samples[self.entropy.argmin()], labels), units)
             if agreed and found.groups.max() in (0, units.max()):
                 continue
+            if chains > 1 and not self.converged:
+                unseen.append(unseen_share(samples, chains, found, units))
+                found = Consensus(found.groups, discounted(found.probabilities, unseen[-1]))
             partitions.append(np.empty(units.max() + 1, np.int64))
             partitions[-1][units] = found.groups
             agreed.append(found)
             units = found.groups
-        return agreed, partitions
+        return agreed, unseen, partitions
+
+
+def _above_top(problem: Problem) -> Labels:
+    return np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel

@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from tqdm import tqdm
 
-from gt_wsbm._checks import whole_number
+from gt_wsbm._checks import flag, whole_number
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.cautions import warn
+from gt_wsbm.parallel.executors import check_executor
+from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.parallel.tasks import run_tasks, shows_progress, spawn_seeds
-from gt_wsbm.posterior.chain import Plan, run_chain
-from gt_wsbm.posterior.diagnostics import FEWEST_SAMPLES
+from gt_wsbm.posterior.alignment import spaced
+from gt_wsbm.posterior.chain import SPARE_LEVELS, Draw, Plan, Start, run_chain
+from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
 from gt_wsbm.posterior.result import Posterior
+from gt_wsbm.search.run import run_once
+from gt_wsbm.search.settings import EFFORTS, Settings, group_limits
 from gt_wsbm.states import access
 from gt_wsbm.states.arguments import check_unchanged
 
-# Chains whose R-hat is above this get a warning.
-_MOST_R_HAT = 1.1
 _LEAST_BURN_IN = 20
+_MOST_GUIDES = 32
+
+# Chains that disagree run again with more sweeps. By default these grow by no more than a factor,
+# and to no more than this many nodes and edges visited for one sample. With few samples they do
+# not grow at all, since R-hat is then high by chance.
+_MOST_GROWTH, _MOST_VISITS, _FEWEST_TO_JUDGE = 32, 300_000, 200
+# A further run aims at this effective size, and is between so many times longer.
+_WANTED_SIZE, _LEAST_GROWTH, _LONGEST_STEP = 300, 2, 8
 
 
 def sample(
@@ -28,15 +43,19 @@ def sample(
     chains: int = 4,
     seed: int | None = None,
     sweeps: int = 10,
+    max_sweeps: int | None = None,
     burn_in: int | None = None,
+    independent_starts: bool = True,
+    B_min: int | None = None,
+    B_max: int | None = None,
     threads: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
 ) -> Posterior:
-    """Sample hierarchies from the posterior, by exact chains that start at ``state``.
+    """Sample hierarchies from the posterior, by exact chains.
 
-    The numbers of groups and of levels vary. The weight models, their fitted parameters and the
-    constraint labels stay those of ``state``, which is left as it is.
+    The numbers of groups and of levels vary. The weight models, their fitted parameters and
+    effects, and the constraints stay those of ``state``, which is left as it is.
 
     Parameters
     ----------
@@ -50,9 +69,19 @@ def sample(
         The same seed gives the same result, whatever the threads or the executor. By default it
         is drawn from graph-tool's generator.
     sweeps : int
-        How many sweeps of single moves, splits and merges lie between two samples.
+        How many sweeps of moves, splits and merges lie between two samples.
+    max_sweeps : int, optional
+        Chains that disagree go on with more sweeps, up to this many, and the samples so far are
+        discarded. By default that is up to 32 times ``sweeps`` on a small network, and does not
+        happen on a large one or with under 200 samples in all.
     burn_in : int, optional
         How many samples each chain discards first; by default ``samples / 2``, and at least 20.
+        A chain learns from them which moves to try.
+    independent_starts : bool
+        The first chain starts at ``state``, and each other one where a search of its own ends.
+        If false all start at ``state``, and may never see the explanations far from it.
+    B_min, B_max : int, optional
+        Bounds on the number of groups of level 0; by default those that the fit was given.
     threads, executor, progress
         As for :func:`fit`. Chains on an executor show no progress.
 
@@ -63,7 +92,7 @@ def sample(
     Warns
     -----
     UserWarning
-        If the chains disagree: the split R-hat of the description length is above 1.1.
+        If the chains disagree: an R-hat in :attr:`Posterior.diagnostics` is above 1.05.
 
     Examples
     --------
@@ -77,28 +106,89 @@ def sample(
     samples, chains = whole_number("samples", samples, 1), whole_number("chains", chains, 1)
     if burn_in is None:
         burn_in = max(samples // 2, _LEAST_BURN_IN)
+    first, nested = access.partitions(state), access.is_nested(state)
     plan = Plan(
         access.problem_of(state),
-        access.partitions(state),
-        access.is_nested(state),
+        nested,
         access.objective_of(state),
+        len(first) + SPARE_LEVELS * nested,
+        *_group_limits(state, B_min, B_max),
         samples,
         whole_number("burn_in", burn_in),
         whole_number("sweeps", sweeps, least=1),
     )
+    max_sweeps = _most_sweeps(plan, chains, max_sweeps)
+    searches = (chains - 1) * flag("independent_starts", independent_starts)
     check_unchanged(state.g, plan.problem)
+    check_executor(executor)
+    count_threads(threads)
+    where = {"threads": threads, "executor": executor}
     shown = shows_progress(progress, executor)
-    seeds = spawn_seeds(seed, chains)
-    steps = chains * (plan.burn_in + samples)
-    with tqdm(desc="sampling", total=steps, leave=False, disable=not shown) as bar:
-        plan = dataclasses.replace(plan, tick=bar.update if shown else None)
-        draws = run_tasks(run_chain, plan, seeds, threads=threads, executor=executor)
-    posterior = Posterior(state, draws)
-    if samples < FEWEST_SAMPLES:
-        warn(f"too few samples to tell whether the chains agree; take at least {FEWEST_SAMPLES}")
-    elif posterior.r_hat > _MOST_R_HAT:
-        warn(
-            f"the chains disagree (R-hat is {posterior.r_hat:.2f}, above {_MOST_R_HAT}), so the "
-            "probabilities are rough; take more samples, or start from a better fit"
-        )
+    search_seed, seed = spawn_seeds(seed, 2)
+
+    found = run_tasks(_search, plan, spawn_seeds(search_seed, searches), **where)
+    starts = [first] * (chains - searches) + found
+    seen = [levels[0] for levels in starts]
+    while True:
+        seed, *seeds = spawn_seeds(seed, chains + 1)
+        steps = chains * (plan.burn_in + samples)
+        title = f"sampling, {plan.sweeps} sweeps apart"
+        with tqdm(desc=title, total=steps, leave=False, disable=not shown) as bar:
+            tick = bar.update if shown else None
+            plan = dataclasses.replace(plan, guides=spaced(seen, _MOST_GUIDES), tick=tick)
+            draws = run_tasks(run_chain, plan, map(Start, starts, seeds), **where)
+        seen = [draw.partitions[0] for chain in draws for draw in chain]
+        diagnostics = diagnose(_entropies(draws), seen)
+        if (longer := _longer(plan, diagnostics, max_sweeps)) is None:
+            break
+        plan, starts = longer, [chain[-1].partitions for chain in draws]
+    posterior = Posterior(state, draws, diagnostics, plan.sweeps)
+    if warning := verdict(diagnostics, chains, plan.sweeps):
+        warn(warning)
     return posterior
+
+
+def _group_limits(state: Any, B_min: Any, B_max: Any) -> tuple[int, int]:
+    """A state that has since left its fit's bounds is not held to them."""
+    groups, nodes = int(access.partitions(state)[0].max()) + 1, access.problem_of(state).num_nodes
+    fitted = getattr(state, "fit_info", None) or {}
+    if B_min is None:
+        B_min = fewest if (fewest := fitted.get("B_min") or 1) <= groups else 1
+    if B_max is None:
+        B_max = most if (most := fitted.get("B_max") or nodes) >= groups else nodes
+    fewest, most = group_limits(B_min, B_max, nodes)
+    if not fewest <= groups <= most:
+        raise ValueError(
+            f"the state has {groups} groups, outside B_min={fewest} and B_max={most}; "
+            "fit it with these bounds first"
+        )
+    return fewest, most
+
+
+def _most_sweeps(plan: Plan, chains: int, given: Any) -> int:
+    if given is not None:
+        return whole_number("max_sweeps", given, least=plan.sweeps)
+    if chains * plan.samples < _FEWEST_TO_JUDGE:
+        return plan.sweeps
+    affordable = _MOST_VISITS // (plan.problem.num_nodes + len(plan.problem.sources))
+    return min(affordable, _MOST_GROWTH * plan.sweeps)
+
+
+def _search(plan: Plan, seed: int) -> list[Labels]:
+    settings = Settings(plan.nested, B_min=plan.B_min, B_max=plan.B_max)
+    return run_once(plan.problem, settings, EFFORTS["default"], seed, None, plan.objective)
+
+
+def _entropies(draws: list[list[Draw]]) -> np.ndarray:
+    return np.array([[draw.entropy for draw in chain] for chain in draws])
+
+
+def _longer(plan: Plan, diagnostics: pd.DataFrame, max_sweeps: int) -> Plan | None:
+    """The plan of a further run, if one is needed and allowed."""
+    size = float(diagnostics["ess_bulk"].min())
+    if have_converged(diagnostics) or math.isnan(size) or max_sweeps < _LEAST_GROWTH * plan.sweeps:
+        return None
+    sweeps = math.ceil(plan.sweeps * np.clip(_WANTED_SIZE / size, _LEAST_GROWTH, _LONGEST_STEP))
+    if _LEAST_GROWTH * sweeps > max_sweeps:
+        sweeps = max_sweeps
+    return dataclasses.replace(plan, sweeps=sweeps, burn_in=min(plan.burn_in, plan.samples // 4))

@@ -12,6 +12,7 @@ from state_cases import KINDS, hierarchy_of, random_case, same_partition, two_gr
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.partitions import project
 from gt_wsbm.posterior.chain import SPARE_LEVELS
 
 pytestmark = pytest.mark.filterwarnings("ignore:the chains disagree")
@@ -112,13 +113,78 @@ def test_only_chains_that_disagree_get_a_warning():
     g = wsbm.planted([20] * 4, 0.5, "poisson", mean=(9, 2), seed=1)
     args = {"recs": ["weight"], "rec_types": ["poisson"]}
     settled = wsbm.sample(wsbm.WeightedState(g, g.vp.group, **args), samples=30, sweeps=1, seed=1)
-    assert settled.r_hat < 1.1
+    assert settled.converged
     assert settled.ess > 60
     far = wsbm.WeightedState(g, np.arange(80), **args)
     with pytest.warns(UserWarning, match="chains disagree"):
         assert wsbm.sample(far, samples=10, sweeps=1, burn_in=0, seed=1).r_hat > 1.1
     with pytest.warns(UserWarning, match="too few samples"):
         assert np.isnan(wsbm.sample(far, samples=1, chains=1, burn_in=0).r_hat)
+
+
+def two_modes():
+    """Two groups by the rows of a grid, or as well by its columns, and no way in between."""
+    rows, columns = np.divmod(np.arange(60) // 15, 2)
+    means = 2.0 + 30 * np.add(*(np.equal.outer(x[::15], x[::15]) * 1 for x in (rows, columns)))
+    g = wsbm.planted([15] * 4, 1.0, "poisson", mean=means, seed=1)
+    return wsbm.fit(g, ["weight"], ["poisson"], nested=False, B_max=2, weights_only=True, seed=1)
+
+
+def test_independent_starts_find_the_rival_explanation():
+    state = two_modes()
+    options = {"samples": 10, "chains": 8, "sweeps": 1, "burn_in": 2, "seed": 1}
+    assert wsbm.sample(state, independent_starts=False, **options).confidence.min() == 1
+    with pytest.warns(UserWarning, match="each keeps to its own explanation.*chains=16"):
+        posterior = wsbm.sample(state, **options)
+    assert posterior.groups.max() == 2
+    assert not posterior.converged
+    assert 0.55 < posterior.confidence_in(state).mean() < 0.9
+    assert "disagree" in posterior.assess(state).summary["warning"]
+
+
+def test_bounds_on_the_groups_hold():
+    g, args = two_groups()
+    state = wsbm.fit(g, **args, B_min=4, B_max=5, seed=1)
+    assert set(wsbm.sample(state, seed=1, **SHORT).groups[:, :, 0].ravel()) <= {4, 5}
+    assert wsbm.sample(state, B_min=1, seed=1, **SHORT).groups[:, :, 0].min() == 2
+    with pytest.raises(ValueError, match="outside B_min=1 and B_max=3"):
+        wsbm.sample(state, B_min=1, B_max=3)
+
+
+def test_chains_that_disagree_go_on_with_more_sweeps():
+    g = wsbm.planted([20] * 4, 0.5, "poisson", mean=(9, 2), seed=1)
+    far = wsbm.WeightedState(g, np.arange(80) % 8, recs=["weight"], rec_types=["poisson"])
+    options = {"samples": 50, "sweeps": 1, "burn_in": 0, "seed": 1}
+    assert not wsbm.sample(far, max_sweeps=1, **options).converged
+    posterior = wsbm.sample(far, **options)
+    assert posterior.converged
+    assert 1 < posterior.sweeps <= 32
+
+
+def test_confidence_on_every_level_counts_the_samples():
+    case = random_case(2, ["lognormal"])
+    state = case.state("nested")
+    posterior = wsbm.sample(state, seed=1, **SHORT | {"chains": 1, "samples": 30})
+    found = posterior.assess(state)
+    assert found.describes(state)
+    assert posterior.consensus.confidence.describes(posterior.consensus)
+    assert len(found.groups) > 1
+    for level, groups in enumerate(found.groups):
+        samples = [project(bs[: level + 1])[-1] for bs in posterior.get_bs()]
+        overlap = np.mean([gt.partition_overlap(sample, groups) for sample in samples])
+        assert found.probability[level].mean() == pytest.approx(overlap)
+        assert posterior.confidence_in(state, level) == pytest.approx(found.probability[level])
+    assert np.all(found.other != found.groups)
+    assert np.all(found.probability + found.other_probability < 1 + 1e-12)
+
+    table = posterior.table().to_numpy()
+    assert np.array_equal(posterior.sparse_membership().toarray(), table)
+    kept = posterior.consensus.confidence
+    assert kept.other_probability[0] == pytest.approx(np.sort(table)[:, -2])
+    restored = type(found).restore(found.arrays(), found.summary)
+    assert restored.table().equals(found.table())
+    with pytest.raises(ValueError, match="probability"):
+        type(found).restore(found.arrays() | {"probability": found.probability + 1}, {})
 
 
 @pytest.mark.parametrize("nodes", [1, 2])

@@ -19,6 +19,7 @@ from hierarchies import (
     tiny_case,
 )
 
+from gt_wsbm._extension import core
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.states.access import engine_of
 
@@ -87,6 +88,56 @@ def test_sweeps_keep_the_posterior(sampler, network):
     ends, moved = outcomes(state, posterior, sweep, trials=2500)
     assert moved > 0.1
     assert p_value(ends, posterior) > THRESHOLD
+
+
+# The moves of wsbm.sample, and how often a sweep tries each when it is alone.
+MOVES = {"nodes": 0.3, "pieces": 0.3, "node_shortcuts": 1, "piece_shortcuts": 1, "differences": 1}
+MOVES |= {"splits": 0.1, "resplits": 0.3}
+UPPER_MOVES = {"groups": 2, "group_shortcuts": 10, "upper_splits": 1, "upper_resplits": 2}
+MOVE_CASES = [
+    *[(move, "flat undirected discrete") for move in MOVES],
+    *[(move, "nested directed real") for move in MOVES | UPPER_MOVES],
+    *[("all", network) for network in NETWORKS if "clabel" in network],
+]
+
+
+def sampler_step(state, posterior, move, bounds=(1, 9)):
+    """One sweep of a sampler that has finished learning."""
+    engine, rng = engine_of(state), np.random.default_rng(5)
+    warm = engine.default_objective._make(
+        weights._make(BETA * np.array(weights)) for weights in engine.default_objective
+    )
+    hierarchies = [[np.array(b) for b in bs] for bs in posterior]
+    guides = [hierarchies[k][0] for k in rng.integers(len(hierarchies), size=20)]
+    sampler = core.Sampler(guides, *bounds, 1)
+
+    def step(sweeps=1, learning=False):
+        with engine.use(warm) as hierarchy:
+            sampler.run(hierarchy, sweeps, learning, lambda: None)
+
+    engine.reset(engine.problem, hierarchies[0])
+    step(100, learning=True)
+    for name, rate in (MOVES | UPPER_MOVES).items() if move != "all" else ():
+        sampler.set_rate(name, rate * (name == move))
+    return step
+
+
+@pytest.mark.parametrize(("move", "network"), MOVE_CASES)
+def test_the_samplers_moves_keep_the_posterior(move, network):
+    state, posterior = prepared(network)
+    ends, moved = outcomes(state, posterior, sampler_step(state, posterior, move), trials=2500)
+    assert moved > 0.02
+    assert p_value(ends, posterior) > THRESHOLD
+
+
+@pytest.mark.parametrize("bounds", [(2, 3), (3, 3)])
+def test_the_sampler_keeps_the_posterior_within_bounds(bounds):
+    state, posterior = prepared("nested undirected real")
+    kept = {bs: p for bs, p in posterior.items() if bounds[0] <= max(bs[0]) + 1 <= bounds[1]}
+    kept = {bs: p / sum(kept.values()) for bs, p in kept.items()}
+    ends, moved = outcomes(state, kept, sampler_step(state, kept, "all", bounds), trials=2500)
+    assert moved > 0.5
+    assert p_value(ends, kept) > THRESHOLD
 
 
 @pytest.mark.parametrize("sampler", ["single", "gibbs", "split and merge"])
