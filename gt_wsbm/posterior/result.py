@@ -14,13 +14,20 @@ from scipy.sparse import csr_array
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.chain import Draw
+from gt_wsbm.engine.edge_gains import EdgeScorer
+from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.partitions import closed, project
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.posterior.alignment import Consensus, align, find_consensus, vote
-from gt_wsbm.posterior.chain import Draw
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.posterior.alignment import Consensus, align, find_consensus, spaced, vote
 from gt_wsbm.posterior.confidence import Confidence, discounted, unseen_share
 from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
+from gt_wsbm.prediction.edges import edges_table
+from gt_wsbm.prediction.forecast import Predictor
+from gt_wsbm.prediction.weights import weights_table
 from gt_wsbm.states import access
+from gt_wsbm.states.view import FitView
 
 
 class Posterior:
@@ -44,14 +51,21 @@ class Posterior:
     sweeps: int | None = None
     _unseen: Sequence[NDArray[np.float64]] = ()
     """If the chains disagree, for each level: what each node's votes are discounted by."""
+    _problems: Sequence[Problem | None] = ()
+    """Of each chain, where it has effects of its own."""
 
     def __init__(
-        self, state: Any, chains: Sequence[Sequence[Draw]], diagnostics: pd.DataFrame, sweeps: int
+        self,
+        state: Any,
+        chains: Sequence[Sequence[Draw]],
+        problems: Sequence[Problem | None],
+        diagnostics: pd.DataFrame,
+        sweeps: int,
     ) -> None:
         problem, nested = access.problem_of(state), access.is_nested(state)
         self._samples = [draw.partitions for chain in chains for draw in chain]
         self.entropy = np.array([[draw.entropy for draw in chain] for chain in chains])
-        self.diagnostics, self.sweeps = diagnostics, sweeps
+        self._problems, self.diagnostics, self.sweeps = problems, diagnostics, sweeps
         self.r_hat, self.ess, _ = diagnostics.loc["description_length"].tolist()
 
         depth = max(map(len, self._samples))
@@ -137,6 +151,42 @@ class Posterior:
         padding = [np.zeros(1, np.int64)] * depth
         return [(closed(levels) + [top.copy() for top in padding])[:depth] for levels in wide]
 
+    def predict_weights(
+        self,
+        pairs: Any = None,
+        *,
+        rec: int | str = 0,
+        interval: float = 0.9,
+        layer: Any = None,
+        regressors: Any = None,
+        offset: Any = None,
+        trials: Any = None,
+        samples: int = 16,
+    ) -> pd.DataFrame:
+        """As the state's ``predict_weights``, from the mixture of the samples' predictions.
+
+        It uses ``samples`` of them, evenly spaced and alike from each chain.
+        """
+        chosen = self._spaced(samples)
+
+        def fitted(view: FitView, covariate: Covariate) -> list[Predictor]:
+            position = view.problem.covariates.index(covariate)
+            each = ((problem or view.problem, levels) for problem, levels in chosen)
+            return remembered(
+                access.engine_of(self.consensus),
+                (Posterior, covariate, len(chosen)),
+                lambda: [Predictor(own, levels, own.covariates[position]) for own, levels in each],
+            )
+
+        given = {"layer": layer, "regressors": regressors, "offset": offset, "trials": trials}
+        return weights_table(self.consensus, fitted, pairs, rec, interval, given)
+
+    def predict_edges(self, pairs: Any, *, layer: Any = None, samples: int = 40) -> pd.DataFrame:
+        """As the state's ``predict_edges``, with the probabilities averaged over ``samples``."""
+        problem = access.problem_of(self.consensus)
+        scorers = (EdgeScorer(problem, levels) for _, levels in self._spaced(samples))
+        return edges_table(self.consensus, scorers, pairs, layer)
+
     def __repr__(self) -> str:
         (chains, samples), groups = self.entropy.shape, self.groups[:, :, 0]
         return (
@@ -148,6 +198,16 @@ class Posterior:
     @property
     def _vertices(self) -> Labels:
         return access.problem_of(self.consensus).vertices
+
+    def _spaced(self, samples: int) -> list[tuple[Problem | None, list[Labels]]]:
+        """About so many hierarchies, each with its chain's problem."""
+        chains, length = self.entropy.shape
+        steps = spaced(range(length), math.ceil(whole_number("samples", samples, 1) / chains))
+        return [
+            (problem, [labels.astype(np.int64) for labels in self._samples[chain * length + step]])
+            for chain, problem in enumerate(self._problems or [None] * chains)
+            for step in steps
+        ]
 
     def _memberships(self, state: Any) -> list[Labels]:
         if not np.array_equal(access.problem_of(state).vertices, self._vertices):

@@ -11,22 +11,26 @@ import pandas as pd
 from tqdm import tqdm
 
 from gt_wsbm._checks import flag, whole_number
-from gt_wsbm.engine.problem import Labels
+from gt_wsbm.engine.chain import SPARE_LEVELS, Draw, Plan, Start, run_chain
+from gt_wsbm.engine.engine import description_length
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.cautions import warn
+from gt_wsbm.models.effects import Effects
 from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.parallel.tasks import run_tasks, shows_progress, spawn_seeds
 from gt_wsbm.posterior.alignment import spaced
-from gt_wsbm.posterior.chain import SPARE_LEVELS, Draw, Plan, Start, run_chain
 from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
 from gt_wsbm.posterior.result import Posterior
-from gt_wsbm.search.run import run_once
+from gt_wsbm.search.run import run_once, search
 from gt_wsbm.search.settings import EFFORTS, Settings, group_limits
 from gt_wsbm.states import access
 from gt_wsbm.states.arguments import check_unchanged
 
 _LEAST_BURN_IN = 20
 _MOST_GUIDES = 32
+# Two sets of effects that differ by no more than this many nats count as the same.
+_SAME_EFFECTS = 3.0
 
 # Chains that disagree run again with more sweeps. By default these grow by no more than a factor,
 # and to no more than this many nodes and edges visited for one sample. With few samples they do
@@ -54,8 +58,9 @@ def sample(
 ) -> Posterior:
     """Sample hierarchies from the posterior, by exact chains.
 
-    The numbers of groups and of levels vary. The weight models, their fitted parameters and
-    effects, and the constraints stay those of ``state``, which is left as it is.
+    The numbers of groups and of levels vary. The models, their fitted parameters and the
+    constraints stay those of ``state``, which is left as it is. Each chain holds effects fixed: the
+    state's, unless its own search found another hierarchy that needs others.
 
     Parameters
     ----------
@@ -127,7 +132,7 @@ def sample(
     search_seed, seed = spawn_seeds(seed, 2)
 
     found = run_tasks(_search, plan, spawn_seeds(search_seed, searches), **where)
-    starts = [first] * (chains - searches) + found
+    starts, problems = map(list, zip(*[(first, None)] * (chains - searches), *found, strict=True))
     seen = [levels[0] for levels in starts]
     while True:
         seed, *seeds = spawn_seeds(seed, chains + 1)
@@ -136,13 +141,13 @@ def sample(
         with tqdm(desc=title, total=steps, leave=False, disable=not shown) as bar:
             tick = bar.update if shown else None
             plan = dataclasses.replace(plan, guides=spaced(seen, _MOST_GUIDES), tick=tick)
-            draws = run_tasks(run_chain, plan, map(Start, starts, seeds), **where)
+            draws = run_tasks(run_chain, plan, map(Start, starts, seeds, problems), **where)
         seen = [draw.partitions[0] for chain in draws for draw in chain]
         diagnostics = diagnose(_entropies(draws), seen)
         if (longer := _longer(plan, diagnostics, max_sweeps)) is None:
             break
         plan, starts = longer, [chain[-1].partitions for chain in draws]
-    posterior = Posterior(state, draws, diagnostics, plan.sweeps)
+    posterior = Posterior(state, draws, problems, diagnostics, plan.sweeps)
     if warning := verdict(diagnostics, chains, plan.sweeps):
         warn(warning)
     return posterior
@@ -174,9 +179,22 @@ def _most_sweeps(plan: Plan, chains: int, given: Any) -> int:
     return min(affordable, _MOST_GROWTH * plan.sweeps)
 
 
-def _search(plan: Plan, seed: int) -> list[Labels]:
-    settings = Settings(plan.nested, B_min=plan.B_min, B_max=plan.B_max)
-    return run_once(plan.problem, settings, EFFORTS["default"], seed, None, plan.objective)
+def _search(plan: Plan, seed: int) -> tuple[list[Labels], Problem | None]:
+    """Where a chain starts, and its problem if that is not the plan's.
+
+    Effects fit the hierarchy that they were fitted with, and would pull every search and chain
+    toward it. So they are fitted anew, and kept if the state's would not serve as well.
+    """
+    problem, settings = plan.problem, Settings(plan.nested, B_min=plan.B_min, B_max=plan.B_max)
+    if all(covariate.effects is None for covariate in problem.covariates):
+        return run_once(problem, settings, EFFORTS["default"], seed, None, plan.objective), None
+    unfitted = tuple(
+        each if each.effects is None else each.with_effects(Effects.of(each.effects.design))
+        for each in problem.covariates
+    )
+    found = search(dataclasses.replace(problem, covariates=unfitted), settings, seed)
+    gain = description_length(problem, found.partitions, plan.nested) - found.entropy
+    return found.partitions, found.problem if gain > _SAME_EFFECTS else None
 
 
 def _entropies(draws: list[list[Draw]]) -> np.ndarray:

@@ -1,82 +1,148 @@
-"""The predictive distribution of a covariate between given nodes, under one hierarchy."""
+"""The predictive distribution of a covariate between given nodes, under one hierarchy or many."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import logsumexp
 
-from gt_wsbm.engine.problem import Problem
+from gt_wsbm.engine.edge_counts import pair_codes, positions
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.conditions import Conditions
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
+from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.pairs import Pairs, PairTree
-from gt_wsbm.models.support import Floats, Indices
+from gt_wsbm.models.support import Floats
+from gt_wsbm.prediction.quantiles import mixture_quantiles
+from gt_wsbm.prediction.queries import Queries
 
-# The quantiles of counts take a table per pair, so pairs are taken in blocks.
+# The quantiles of counts take a table per query, so queries are taken in blocks.
 _BLOCK = 1024
 
 
-class PairForecast:
-    """Forecasts for the edges, real or not, from ``sources`` to ``targets``."""
+class Predictor:
+    """What one hierarchy says of a covariate. It is fitted once, for any number of queries.
+
+    Beneath each pair of groups above level 0, the tree has one empty pair that stands for all that
+    have no edge, since those are predicted alike. Each stratum of layers has a branch of its own.
+    """
 
     def __init__(
-        self,
-        problem: Problem,
-        partitions: Sequence[Indices],
-        covariate: Covariate,
-        sources: Indices,
-        targets: Indices,
+        self, problem: Problem, partitions: Sequence[np.ndarray], covariate: Covariate
     ) -> None:
-        # The pairs of groups that are asked for join the tree, whether they have edges or not.
-        first = np.concatenate([problem.sources, sources])
-        second = np.concatenate([problem.targets, targets])
-        links = []
-        for groups in partitions:
-            first, second, link = _pairs_of(groups[first], groups[second], problem.directed)
+        self._problem, self._covariate = problem, covariate
+        self._partitions = [labels.astype(np.int64) for labels in partitions]
+        strata = problem.strata
+        num_strata = 1 if strata is None else int(strata.max()) + 1
+        first, second, links = problem.sources, problem.targets, []
+        self._occupied: list[Labels] = []
+        for groups in self._partitions:
+            size = int(groups.max()) + 1
+            codes = pair_codes(groups[first], groups[second], size, problem.directed, strata)
+            link, occupied = pd.factorize(codes, sort=True)
+            strata, first, second = occupied // size**2, occupied // size % size, occupied % size
+            self._occupied.append(occupied)
             links.append(link)
-        links.append(np.zeros(len(first), dtype=np.int64))
-        edges = len(problem.sources)
-        tree = PairTree(Pairs(links[0][:edges], len(links[1])), tuple(links[1:]))
-        self._law, self._mean = covariate.predictive(tree)
-        self._asked, self._rows = np.unique(links[0][edges:], return_inverse=True)
+        parents = [np.zeros(num_strata, np.int64)] if num_strata > 1 else []
+        above = num_strata
+        for link in [strata, *links[:0:-1]]:
+            parents.insert(0, np.append(link, np.arange(above)))
+            above = len(parents[0])
+        self._forecaster = covariate.forecaster(PairTree(Pairs(links[0], above), tuple(parents)))
+
+    def cells(self, queries: Queries) -> Labels:
+        """The pair of the tree's lowest level that each query falls in."""
+        strata = self._strata(queries)
+        first, second, found = queries.sources, queries.targets, []
+        for groups, occupied in zip(self._partitions, self._occupied, strict=True):
+            first, second, size = groups[first], groups[second], int(groups.max()) + 1
+            codes = pair_codes(first, second, size, self._problem.directed, strata)
+            found.append(positions(occupied, codes))
+        cells = np.zeros(len(first), np.int64) if strata is None else strata
+        for own, occupied in zip(found[::-1], self._occupied[::-1], strict=True):
+            cells = np.where(own >= 0, own, len(occupied) + cells)
+        return cells
+
+    def conditions(self, queries: Queries) -> Conditions:
+        strata, effects = self._strata(queries), self._covariate.effects
+        if effects is None or not self._covariate.model.takes_offset:
+            return Conditions(queries.offset, queries.trials, strata)
+        offset = effects.at(queries.sources, queries.targets, queries.regressors, strata)
+        design, uncertainty = effects.design, np.zeros(len(offset))
+        for role, nodes in enumerate((queries.sources, queries.targets) if design.strength else ()):
+            keys, spread = design.keys_of(nodes, role, strata), effects.spreads[role % design.roles]
+            uncertainty += design.look_up(effects.variances, keys, spread**2)
+        given = 0.0 if queries.offset is None else queries.offset
+        return Conditions(offset + given, queries.trials, strata, uncertainty)
+
+    def at(self, cells: Labels, given: Conditions) -> Forecast:
+        return self._forecaster.at(
+            cells, given.offset, given.trials, given.layer, given.uncertainty
+        )
+
+    def _strata(self, queries: Queries) -> Labels | None:
+        return None if queries.layers is None else self._problem.stratum_of(queries.layers)
+
+
+class PairForecast:
+    """The mixture, in equal shares, of what some predictors say of the queries."""
+
+    def __init__(self, predictors: Sequence[Predictor], queries: Queries) -> None:
+        self._predictors = predictors
+        self._cells = np.array([predictor.cells(queries) for predictor in predictors])
+        self._given = [predictor.conditions(queries) for predictor in predictors]
 
     def table(self, interval: float) -> pd.DataFrame:
         """The summaries that ``predict_weights`` returns."""
-        law = self._law
-        if isinstance(law, Categories):
-            chances = law.take(self._asked).probabilities()
-            columns = {
-                "mode": law.labels[chances.argmax(axis=1)],
-                "probability": chances.max(axis=1),
-            }
-        else:
-            levels = np.array([[0.5], [(1 - interval) / 2], [(1 + interval) / 2]])
-            blocks = np.array_split(self._asked, len(self._asked) // _BLOCK + 1)
-            median, lower, upper = np.hstack([law.take(block).quantile(levels) for block in blocks])
-            columns = {
-                "mean": self._mean[self._asked],
-                "median": median,
-                "lower": lower,
-                "upper": upper,
-            }
-        return pd.DataFrame({name: column[self._rows] for name, column in columns.items()})
+        asked = rows = np.arange(self._cells.shape[1])
+        if len(rows) and all(c.offset is None and c.trials is None for c in self._given):
+            _, asked, rows = np.unique(self._cells, True, True, axis=1)
+        levels = np.array([0.5, (1 - interval) / 2, (1 + interval) / 2])
+        parts = [_summary(forecasts, levels) for _, forecasts in self._blocks(asked)]
+        return pd.concat(parts).iloc[rows.ravel()].reset_index(drop=True)
 
     def log_density(self, values: np.ndarray, width: float) -> Floats:
         """ln of each value's probability per unit, where a value stands for a cell of ``width``."""
-        law = self._law.take(self._asked[self._rows])
-        if law.discrete:
-            return law.log_density(values) - np.log(width)
-        with np.errstate(all="ignore"):
-            cell = law.cdf(values + width / 2) - law.cdf(np.nextafter(values - width / 2, -np.inf))
-            # A tiny difference of probabilities is rounding error, and the density is as good.
-            return np.where(cell > 1e-9, np.log(cell) - np.log(width), law.log_density(values))
+        parts = [
+            logsumexp([_log_density(each.law, values[block], width) for each in forecasts], axis=0)
+            for block, forecasts in self._blocks(np.arange(len(values)))
+        ]
+        return np.concatenate(parts) - np.log(len(self._predictors))
+
+    def _blocks(self, asked: Labels) -> Iterator[tuple[Labels, list[Forecast]]]:
+        each = list(zip(self._predictors, self._cells, self._given, strict=True))
+        for block in np.array_split(asked, len(asked) // _BLOCK + 1):
+            yield block, [one.at(cells[block], given.select(block)) for one, cells, given in each]
 
 
-def _pairs_of(first: Indices, second: Indices, directed: bool) -> tuple[Indices, Indices, Indices]:
-    """The two ends of each distinct pair, and the number of each given pair among them."""
-    if not directed:
-        first, second = np.minimum(first, second), np.maximum(first, second)
-    size = int(second.max(initial=0)) + 1
-    codes, numbers = np.unique(first * size + second, return_inverse=True)
-    return codes // size, codes % size, numbers
+def _summary(forecasts: Sequence[Forecast], levels: Floats) -> pd.DataFrame:
+    laws: list[Any] = [forecast.law for forecast in forecasts]
+    is_finite = hasattr(laws[0], "probabilities")
+    chances = np.mean([law.probabilities() for law in laws], axis=0) if is_finite else np.empty(0)
+    if isinstance(laws[0], Categories):
+        mode = laws[0].labels[chances.argmax(axis=1)]
+        return pd.DataFrame({"mode": mode, "probability": chances.max(axis=1)})
+    columns = {"mean": np.mean([forecast.mean for forecast in forecasts], axis=0)}
+    if is_finite:
+        below = (chances.cumsum(axis=1)[:, :-1] < levels[:, None, None]).sum(axis=2)
+        quantiles = laws[0].labels[below]
+    else:
+        quantiles = mixture_quantiles(laws, levels)
+    columns |= dict(zip(("median", "lower", "upper"), quantiles, strict=True))
+    if is_finite:
+        names = (f"p({np.format_float_positional(x, trim='-')})" for x in laws[0].labels * 1.0)
+        columns |= dict(zip(names, chances.T, strict=True))
+    return pd.DataFrame(columns)
+
+
+def _log_density(law: Law, values: np.ndarray, width: float) -> Floats:
+    if law.discrete:
+        return law.log_density(values) - np.log(width)
+    with np.errstate(all="ignore"):
+        cell = law.cdf(values + width / 2) - law.cdf(np.nextafter(values - width / 2, -np.inf))
+        # A tiny difference of probabilities is rounding error, and the density is as good.
+        return np.where(cell > 1e-9, np.log(cell) - np.log(width), law.log_density(values))

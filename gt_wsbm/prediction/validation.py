@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gt_wsbm._checks import checked_interval, whole_number
-from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.chain import SPARE_LEVELS, Plan, Start, run_chain
+from gt_wsbm.engine.objective import make_objective
+from gt_wsbm.engine.problem import Problem
 from gt_wsbm.engine.specification import model_keywords
-from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.resolution import spacing
 from gt_wsbm.models.support import Indices, Mask, is_whole
 from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
-from gt_wsbm.prediction.forecast import PairForecast
-from gt_wsbm.search.run import search
+from gt_wsbm.prediction.forecast import PairForecast, Predictor
+from gt_wsbm.prediction.queries import Queries
+from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.scoring import remodelled
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.selection.candidates import read_candidates
+
+# Independent fits differ more than the samples of one chain, and so average to less error.
+_MOST_FITS = 8
+_BURN_IN, _SWEEPS = 3, 10
 
 
 def cross_validate(
@@ -31,6 +38,7 @@ def cross_validate(
     *,
     folds: int = 5,
     interval: float = 0.9,
+    samples: int = 1,
     deg_corr: bool | None = None,
     nested: bool = True,
     seed: int | None = None,
@@ -65,6 +73,11 @@ def cross_validate(
         Into how many shares the values are split. Each model is fitted this many times.
     interval : float
         The probability inside the predictive interval whose ``coverage`` is reported.
+    samples : int
+        Over how many hierarchies each prediction is averaged. Up to eight are independent fits,
+        and the rest are posterior samples from chains that start at those.
+    edge_model, strength_corr, regressors, offset, trials, ec, layer_model
+        As for :func:`compare`. Effects, and any choice, are fitted without the hidden values.
     deg_corr, nested, seed, eweight, clabel, pclabel, weights_only, B_min, B_max
         As for :func:`fit`.
     effort, threads, executor, progress
@@ -79,13 +92,15 @@ def cross_validate(
         values inside the interval. A categorical model has an ``error_rate`` instead of these.
     """
     folds, interval = whole_number("folds", folds, least=2), checked_interval(interval)
+    samples = whole_number("samples", samples, least=1)
     _, problem, chosen = read_candidates(g, rec, models, rec_params, model_keywords(locals()))
     settings = make_settings(
         problem, nested, effort, B_min, B_max, threads, None, progress, executor
     )
 
     shuffle, *seeds = spawn_seeds(seed, folds + 1)
-    shared = problem, settings, _deal(problem, folds, np.random.default_rng(shuffle)), interval
+    dealt = _deal(problem, folds, np.random.default_rng(shuffle))
+    shared = problem, settings, dealt, interval, samples
     items = [(model, fold, seeds[fold]) for model in chosen.values() for fold in range(folds)]
     results = run_tasks(_validate, shared, items, threads=threads, executor=executor)
     rows = [summarise(pd.concat(results[k : k + folds])) for k in range(0, len(items), folds)]
@@ -93,16 +108,44 @@ def cross_validate(
     return table.sort_values("log_density", ascending=False, kind="stable")
 
 
+def fitted_predictors(
+    problem: Problem, settings: Settings, samples: int, seed: int
+) -> list[Predictor]:
+    """Of the first covariate, from ``samples`` hierarchies."""
+    seeds = [seed, *spawn_seeds(seed, min(samples, _MOST_FITS) - 1)]
+    fits = [search_automatic(problem, settings, each)[0] for each in seeds]
+    predictors = []
+    for k, (found, chain_seed) in enumerate(zip(fits, seeds, strict=True)):
+        own, hierarchies = found.problem, [found.partitions]
+        if further := len(range(len(fits) + k, samples, len(fits))):
+            plan = Plan(
+                own,
+                settings.nested,
+                make_objective(own, settings.nested),
+                len(found.partitions) + SPARE_LEVELS * settings.nested,
+                settings.B_min,
+                settings.B_max or own.num_nodes,
+                samples=further,
+                burn_in=_BURN_IN,
+                sweeps=_SWEEPS,
+                guides=[each.partitions[0] for each in fits],
+            )
+            draws = run_chain(plan, Start(found.partitions, chain_seed))
+            hierarchies += [draw.partitions for draw in draws]
+        predictors += [Predictor(own, levels, own.covariates[0]) for levels in hierarchies]
+    return predictors
+
+
 def held_out_scores(
-    problem: Problem, partitions: list[Labels], covariate: Covariate, interval: float
+    problem: Problem, predictors: Sequence[Predictor], interval: float
 ) -> pd.DataFrame:
-    """A row for each value that ``covariate`` hides: how well the hierarchy predicts it."""
+    """A row for each value that the first covariate hides: how well it is predicted."""
+    covariate = problem.covariates[0]
     assert covariate.held_out is not None
     hidden, values = covariate.held_out
     truth = values[hidden]
-    forecast = PairForecast(
-        problem, partitions, covariate, problem.sources[hidden], problem.targets[hidden]
-    )
+    queries = Queries.of_edges(problem, covariate, np.flatnonzero(hidden))
+    forecast = PairForecast(predictors, queries)
     table = forecast.table(interval)
     if values.dtype == object:
         wrong = table["mode"].to_numpy() != truth
@@ -144,9 +187,9 @@ def _deal(problem: Problem, folds: int, rng: np.random.Generator) -> Indices:
 
 
 def _validate(
-    shared: tuple[Problem, Settings, Indices, float], item: tuple[Model, int, int]
+    shared: tuple[Problem, Settings, Indices, float, int], item: tuple[Model, int, int]
 ) -> pd.DataFrame:
-    (problem, settings, dealt, interval), (model, fold, seed) = shared, item
+    (problem, settings, dealt, interval, samples), (model, fold, seed) = shared, item
     covariate = remodelled(problem.covariates[0], model).hide(dealt == fold)
-    found = search(dataclasses.replace(problem, covariates=(covariate,)), settings, seed)
-    return held_out_scores(problem, found.partitions, found.problem.covariates[0], interval)
+    problem = dataclasses.replace(problem, covariates=(covariate,))
+    return held_out_scores(problem, fitted_predictors(problem, settings, samples, seed), interval)

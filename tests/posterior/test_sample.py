@@ -12,8 +12,8 @@ from state_cases import KINDS, hierarchy_of, random_case, same_partition, two_gr
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.chain import SPARE_LEVELS
 from gt_wsbm.engine.partitions import project
-from gt_wsbm.posterior.chain import SPARE_LEVELS
 
 pytestmark = pytest.mark.filterwarnings("ignore:the chains disagree")
 SHORT = {"samples": 12, "chains": 2, "sweeps": 2, "burn_in": 2}

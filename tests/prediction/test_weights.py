@@ -9,7 +9,8 @@ from scipy import stats
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.prediction.forecast import PairForecast
+from gt_wsbm.prediction.forecast import Predictor
+from gt_wsbm.prediction.queries import Queries
 from gt_wsbm.states import access
 
 # The distribution of a weight, from the level of its pair of groups.
@@ -66,8 +67,8 @@ def test_every_model_predicts_every_pair_from_a_few_edges(model):
         return
     assert np.isfinite(table.to_numpy()).all()
     problem = access.problem_of(state)
-    forecast = PairForecast(problem, bs, problem.covariates[0], *pairs.T)
-    law = forecast._law.take(forecast._asked[forecast._rows])
+    predictor, queries = Predictor(problem, bs, problem.covariates[0]), Queries(*pairs.T)
+    law = predictor.at(predictor.cells(queries), predictor.conditions(queries)).law
     for column, q in (("lower", 0.05), ("median", 0.5), ("upper", 0.95)):
         x = table[column].to_numpy()
         nudge = 1e-7 * (1 + np.abs(x))
@@ -96,6 +97,15 @@ def test_a_pair_without_values_draws_on_the_level_above():
     assert missing["median"].to_numpy() == pytest.approx(1, rel=0.2)
 
 
+def test_predictions_follow_the_state_as_it_changes():
+    state = planted_state("normal")
+    before = state.predict_weights([(0, 2)])
+    state.levels[0].move_vertex(0, 1)
+    after = state.predict_weights([(0, 2)])
+    assert after["mean"].item() < before["mean"].item() - 3
+    assert after.equals(state.copy().predict_weights([(0, 2)]))
+
+
 def test_pairs_are_edges_vertices_indices_or_names_also_in_a_view():
     g, groups = planted(lambda inside, rng: rng.normal(5.0 * inside), density=1)
     g.vp["name"] = g.new_vp("string", vals=[f"n{k}" for k in range(48)])
@@ -111,6 +121,7 @@ def test_pairs_are_edges_vertices_indices_or_names_also_in_a_view():
         expected,
     ):
         pd.testing.assert_frame_equal(state.predict_weights(pairs), expected)
+    assert expected[["source_name", "target_name"]].to_numpy().tolist()[1] == ["n2", "n3"]
     assert state.predict_weights([]).empty
     with pytest.raises(ValueError, match=r"pairs\[1\] has the node 0"):
         state.predict_weights([(1, 2), (0, 2)])
@@ -123,6 +134,9 @@ def test_pairs_are_edges_vertices_indices_or_names_also_in_a_view():
         ({"pairs": (0, 1)}, r"such as \[\(0, 1\)\]"),
         ({"pairs": [(0, "nobody")]}, "'nobody'"),
         ({"pairs": [(0, 1)], "interval": 90}, "between 0 and 1"),
+        ({"pairs": [(0, 1)], "layer": 1}, "layer is given, but the fit has none"),
+        ({"pairs": [(0, 1)], "regressors": {"z": 1}}, "no regressor 'z'"),
+        ({"offset": 1}, "give those too"),
         ({"pairs": [(0, 1)], "rec": "y"}, "no covariate 'y'"),
     ],
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -45,6 +46,8 @@ class Start(NamedTuple):
     partitions: list[np.ndarray]
     """Compact."""
     seed: int
+    problem: Problem | None = None
+    """In place of the plan's, for a chain that has effects of its own."""
 
 
 class Draw(NamedTuple):
@@ -66,6 +69,7 @@ def run_chain(plan: Plan, start: Start) -> list[Draw]:
 
 class Chain:
     def __init__(self, plan: Plan, start: Start) -> None:
+        plan = plan if start.problem is None else dataclasses.replace(plan, problem=start.problem)
         self._plan, self._random = plan, np.random.default_rng(start.seed)
         partitions = [labels.astype(np.int64) for labels in start.partitions[: plan.most_levels]]
         # Levels of one group cost nothing, and the sweeps split and merge them like any other.

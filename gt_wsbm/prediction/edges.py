@@ -1,0 +1,48 @@
+"""Scoring edges that might be missing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gt_wsbm.engine.edge_gains import EdgeScorer, scorer_of
+from gt_wsbm.prediction.queries import read_queries
+from gt_wsbm.states.access import engine_of, objective_of
+from gt_wsbm.states.view import FitView
+
+
+def predict_edges(state: Any, pairs: Any, *, layer: Any = None) -> pd.DataFrame:
+    """Score a further edge between each of some pairs of nodes.
+
+    Parameters
+    ----------
+    pairs, layer
+        As for ``predict_weights``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair: ``source``, ``target``, and ``log_score``, which is what
+        ``get_edges_prob`` gives for that edge alone. Only differences between scores mean
+        anything: they are the log odds of one edge being the missing one, against another.
+    """
+    return edges_table(state, [scorer_of(engine_of(state))], pairs, layer)
+
+
+def edges_table(state: Any, scorers: Iterable[EdgeScorer], pairs: Any, layer: Any) -> pd.DataFrame:
+    """The table of :func:`predict_edges`, with the probabilities of some hierarchies averaged."""
+    view, objective = FitView(state), objective_of(state)
+    if not view.problem.describes_edges:
+        raise ValueError(
+            "the fit takes the edges as given, so it cannot score others; fit it with "
+            "edge_model='multigraph' or 'simple', and without weights_only"
+        )
+    queries = read_queries(view, pairs, None, {"layer": layer})
+    total, count = np.full(len(queries.sources), -np.inf), 0
+    for scorer in scorers:
+        scores = scorer.scores(queries.sources, queries.targets, queries.layers, objective)
+        total, count = np.logaddexp(total, scores), count + 1
+    return queries.described(view, pd.DataFrame({"log_score": total - np.log(count)}))
