@@ -6,7 +6,10 @@ command is the function ``run`` in the module of its name.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import atexit
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from gt_wsbm.cli.arguments import make_parser
@@ -28,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     with Interrupts() as interrupts, console.showing_warnings():
         try:
             # An interrupt inside graph-tool's import would surface as an ImportError.
-            with interrupts.deferred():
+            with interrupts.deferred(), _kept_for_good() if argv is None else nullcontext():
                 command = import_module(f"gt_wsbm.cli.{arguments.command}")
             command.run(arguments, console, interrupts)
         except KeyboardInterrupt as interrupt:
@@ -38,3 +41,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             console.error(error)
             return _USER_ERROR
     return 0
+
+
+@contextmanager
+def _kept_for_good() -> Iterator[None]:
+    """Spare the collector the imported modules, whose scans take a fifth of a small fit's time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)

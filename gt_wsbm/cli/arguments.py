@@ -34,6 +34,8 @@ gt-wsbm COMMAND --help lists the flags of a command.""",
   gt-wsbm report result/fit.wsbm --label region --out report.html""",
     "models": """
   gt-wsbm models""",
+    "check": """
+  gt-wsbm check""",
 }
 
 
@@ -72,6 +74,7 @@ def make_parser() -> argparse.ArgumentParser:
         ("draw", "draw the hierarchy of a saved fit", "FIT", (_add_drawing,)),
         ("report", "write the HTML report of a saved fit", "FIT", (_add_report,)),
         ("models", "list the weight models", "", ()),
+        ("check", "test this installation, and print what a bug report needs", "", ()),
     ):
         command = commands.add_parser(
             name,
