@@ -28,13 +28,18 @@ dependencies:
   # Optional features
   - numba
   - openpyxl
+  - xlrd
+  - odfpy
+  - pyarrow
+  - anndata>=0.11
+  - networkx>=3.4
   - distributed
   # Tests
   - pytest
   - pytest-xdist
   - hypothesis
   - doctest
-  - networkx
+  - xlwt
   - python-igraph
   - leidenalg
   # Lint and docs
@@ -46,3 +51,4 @@ dependencies:
   - furo
   - pip:
       - import-linter
+      - pydot>=3  # conda-forge's brings GTK, which graph-tool takes seconds to import

@@ -10,6 +10,8 @@ import gc
 import inspect
 import warnings
 from collections.abc import Mapping, Sequence
+from importlib import import_module
+from types import SimpleNamespace
 from typing import Any
 
 from gt_wsbm import _installation
@@ -100,6 +102,19 @@ def stock_entropy_args(base: Any) -> dict[str, Any]:
             if held.get(name):
                 del held[name]
     return _renamed(held, {new: old for old, new in _NEWER_SWITCHES.items()})
+
+
+def hierarchy_layout(g: gt.Graph, bs: Sequence[Any], **placing: Any) -> tuple[gt.Graph, Any]:
+    """The tree of a hierarchy and its positions, as ``gt.draw_hierarchy`` lays them out."""
+    from matplotlib.figure import Figure
+
+    # Given a place for its artist, it paints nothing. Older versions append the artist to a list,
+    # which today's axes do not allow.
+    takes_axes = hasattr(import_module("graph_tool.draw.cairo_draw").GraphArtist, "fit_view")
+    holder = Figure().add_subplot() if takes_axes else SimpleNamespace(artists=[])
+    state = stock_state(g, bs, True, {"deg_corr": False})
+    _, tree, positions = gt.draw_hierarchy(state, mplfig=holder, **placing)
+    return tree, positions
 
 
 def _renamed(keywords: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:

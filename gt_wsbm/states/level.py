@@ -12,7 +12,7 @@ import numpy as np
 
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.engine.edge_gains import log_gain
+from gt_wsbm.engine.edge_gains import log_gain, without_layers
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective, checked, make_objective
 from gt_wsbm.engine.partitions import label_limit, open_depth, project, rehung
@@ -196,18 +196,19 @@ class Level(Sweeps, GroupCounts, Refusals):
     ) -> float:
         """The unnormalised log-probability of adding ``missing`` and removing ``spurious``.
 
-        Both list edges or pairs of vertices. The result is how much shorter the description of
-        the edges gets, with the groups fixed; the weights count only through the groups. In a
-        hierarchy it is this level's share.
+        Both list edges or pairs of vertices, or with layers (source, target, layer). The result is
+        how much shorter the description of the edges gets, with the groups fixed; the weights
+        count only through the groups. In a hierarchy it is this level's share.
         """
         return float(
             self._edge_gains(missing, spurious, self._objective(entropy_args))[self._index]
         )
 
     def _edge_gains(self, missing: Any, spurious: Any, objective: Objective) -> np.ndarray:
+        (missing, spurious), layers = without_layers(self._engine.problem, missing, spurious)
         added = self._nodes(edge_ends("missing", missing))
         removed = self._nodes(edge_ends("spurious", spurious))
-        return log_gain(self._engine, objective, self._index, added, removed)
+        return log_gain(self._engine, objective, self._index, added, removed, layers)
 
     def get_block_state(self, b: Any = None, **kwargs: Any) -> UpperLevel:
         """The next level, for ``gt.NestedBlockState`` while it builds itself."""
