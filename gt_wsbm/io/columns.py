@@ -129,6 +129,14 @@ def name_two_kinds(first: str, second: str) -> bool:
     return bool(things[0]) != bool(things[1]) and not named_ends([first, second])
 
 
+def suggest_edges(names: Sequence[str]) -> bool:
+    """Whether a header is that of an edge list rather than of a matrix."""
+    if named_ends(names) or not 2 <= len(names) <= 5:
+        return bool(named_ends(names))
+    identifiers = sum(words(name)[-1:] == ["id"] for name in names if not is_row_name(name))
+    return identifiers == 2 or name_two_kinds(names[0], names[1])
+
+
 def is_placeholder(name: str) -> bool:
     """Whether a name, such as ``V3`` or ``column4``, was made up for a column that had none."""
     return re.fullmatch(r"(?i)(v|x|col|column|var)?[ _]?\d\d?", name) is not None

@@ -43,10 +43,10 @@ def kind_by_values(values: Column) -> str | None:
     return "a row number" if whole and is_counter(values) else None
 
 
-def rises(values: Column) -> bool:
+def _rises(values: Column, steps: int) -> bool:
     """Whether numbers keep going up, as a clock does that is now and then set back."""
     ups, downs = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
-    return bool(ups >= TELLING and 20 * downs <= ups)
+    return bool(ups >= steps and 20 * downs <= ups)
 
 
 def splits_repeats(network: Network, column: Column, directed: bool | None) -> bool:
@@ -86,7 +86,8 @@ def other_kind(network: Network, name: str) -> str | None:
         return None
     if kind := kind_by_values(column):
         return kind
-    signs = columns.is_clock_name(name) + rises(column)
+    called_so = columns.is_clock_name(name)
+    signs = called_so + _rises(column, 3 if called_so else TELLING)
     # Pairs that repeat make the rows events, which is a third sign of a clock.
     if signs and (signs == 2 or 3 * count_repeats(network.pair_codes(True)) > len(column)):
         return "a time stamp"

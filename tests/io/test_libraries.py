@@ -161,6 +161,7 @@ def test_a_missing_library_is_named(read, monkeypatch):
         ("nodedef>name VARCHAR\na\nedgedef>node1,node2\na,a\n", "a.txt", "GUESS GDF"),
         ("c made up\np edge 3 2\ne 1 2\ne 2 3\n", "a.col", "DIMACS"),
         ("*Node data\nID\na\n*Tie data\nfrom to\na a\n", "a.txt", "NetDraw VNA"),
+        ("5 5\n2 3 4 5\n1 3\n1 2 4\n1 3\n1\n", "a.graph", "METIS"),
         ("# a\nb 1\nc 2\n", "a.lgl", "LGL"),
         ("1 a\n2 b\n#\n1 2\n", "a.txt", "TGF"),
         (b"\x80\x04K\x01.", "a.bin", "a Python pickle"),

@@ -54,6 +54,14 @@ def _is_numpy(source: Source) -> bool:
     return source.data.startswith(NPY_MAGIC) or any(m.endswith(".npy") for m in source.members)
 
 
+def _is_metis(source: Source) -> bool:
+    """The numbers of nodes and edges, and then a line of any length for each node."""
+    sizes = re.match(r"(?:%.*\n)*+(\d{1,9}) +\d+( +[01]{1,3})? *\n", source.opening)
+    if not sizes or len({len(x.split()) for x in source.opening[sizes.end() :].split("\n")}) < 5:
+        return False
+    return int(sizes[1]) + 1 == len(re.findall(r"(?m)^(?!%|\Z)", source.text))
+
+
 _FRAME = ("format", "source", "target", "bipartite", "unipartite")
 _GRID = (*_FRAME, "header", "skip_lines", "decimal")
 _ARRAYS, _SHEETS = (*_FRAME, "sheet"), (*_GRID, "sheet")
@@ -110,7 +118,7 @@ _REFUSED: dict[str, tuple[Sign, str]] = {
     "TGF": (r"(\w+( [^\n]*+)?\n)++#\n\w+ \w", ".tgf"),
     "LEDA": (r"(#.*\n)*+LEDA\.GRAPH", ""),
     "DIMACS": (r"(c( .*)?\n)*+p (edges?|col|sp|max|min|tw) +\d+ +\d+ *\n", ".dimacs"),
-    "METIS": (None, ".metis"),
+    "METIS": (_is_metis, ".metis"),
     "LGL": (None, ".lgl"),
     "graph6 or sparse6": (r">>(di)?(graph|sparse)6<<", ".g6 .s6 .d6"),
     "Tulip": (r"\(tlp ", ""),

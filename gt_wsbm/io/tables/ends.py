@@ -153,21 +153,20 @@ class _Trial:
             return True
         if any(kind_by_values(self.values[end]) == "a time stamp" for end in pair):
             return False
+        if not self.words.issuperset(pair) and pair[1] > pair[0] + 1:
+            return self._share(pair) and (self._avoid(pair) or self._alternate(pair))
         follows = pair == (usual[1], usual[1] + 1) and self._rises(usual[0])
         return self._share(pair) or (follows and self._repeats(usual) > 0.5 > self._repeats(pair))
 
     def _findings(self, pair: Pair, usual: Pair) -> dict[str, int]:
         """What is true of two columns, and the points for it."""
-        names, (a, b) = self._names(pair), (self.codes[end] for end in pair)
-        low, high = (self.values[end] for end in pair)
+        names, after = self._names(pair), (pair[0] + 1, pair[1] + 1)
         one, other = (self.counts[end] / self.rows for end in pair)
-        few, many = sorted(map(np.count_nonzero, (one, other)))
         words, share = self.words.issuperset(pair), self._share(pair)
-        # How many loops and repeats there would be, were the two columns unrelated.
-        loops, repeats = self.rows * one @ other, self.rows**2 / 2 * (one @ one) * (other @ other)
-        ordered = self.rows >= 10 and (np.all(low < high) or np.all(low > high))
-        apart = ordered or (loops >= _TELLING_LOOPS and 10 * np.sum(a == b) < loops)
-        clock = pair == usual and self._rises(pair[0]) and not (share and 2 * few > many)
+        repeats_by_chance = self.rows**2 / 2 * (one @ one) * (other @ other)
+        # Sorted sources rise too, so the next two columns must also look more like ends.
+        clock = pair == usual and self._rises(pair[0]) and (self._lopsided(pair) or not share)
+        clock = clock and after in self.pairs and (self._avoid(after) or self._repeats(pair) > 0)
         findings = {
             "are called nodes": 12 * columns.are_node_pair(*names),
             "are called ends": 7 * (pair in self.named),
@@ -176,10 +175,11 @@ class _Trial:
             "hold words": 2 * words,
             "share words": 5 * (share and words),
             "share numbers": 1 * (share and not words),
-            "are never equal": 5 * (share and not words and apart),
-            "never repeat": 2 * (repeats >= 3 * TELLING and self._repeats(pair) == 0),
+            "are never equal": 5 * (share and not words and self._avoid(pair)),
+            "each have a layer after them": 4 * self._alternate(pair),
+            "never repeat": 2 * (repeats_by_chance >= 3 * TELLING and self._repeats(pair) == 0),
             "repeat in most rows": -2 * (self._repeats(pair) > 0.5),
-            "have few values against many": -1 * (4 * few <= many),
+            "have few values against many": -1 * self._lopsided(pair),
             "begin with what may be a clock or a layer": -3 * clock,
             "say the same thing": -6 * self._say_the_same(pair),
             "are often blank": -6 * (min(one.sum(), other.sum()) < 0.5),
@@ -200,6 +200,23 @@ class _Trial:
         if self.words.issuperset(pair):
             return bool(shared > 1 and 5 * shared >= min(one.sum(), other.sum()))
         return bool(shared > 2 and 3 * shared >= np.count_nonzero(one | other))
+
+    def _avoid(self, pair: Pair) -> bool:
+        """Whether two columns are in order, or equal far less often than chance would have it."""
+        low, high = (self.values[end] for end in pair)
+        by_chance = self.counts[pair[0]] @ self.counts[pair[1]] / self.rows
+        ordered = self.rows >= 10 and (np.all(low < high) or np.all(low > high))
+        return bool(ordered or by_chance >= max(_TELLING_LOOPS, 10 * np.sum(low == high)))
+
+    def _alternate(self, pair: Pair) -> bool:
+        """Whether the table runs "node, layer, node, layer"."""
+        after = pair[0] + 1, pair[1] + 1
+        between = after in self.pairs and after[0] < pair[1]
+        return between and self._share(after) and self._lopsided((pair[0], after[0]))
+
+    def _lopsided(self, pair: Pair) -> bool:
+        few, many = sorted(int(np.count_nonzero(self.counts[end])) for end in pair)
+        return 4 * few <= many
 
     def _repeats(self, pair: Pair) -> float:
         first, second = (self.codes[end] for end in pair)
@@ -245,9 +262,9 @@ def are_two_sets(pairs: Indices, nodes: Column, names: Sequence[str], options: O
     if len(pairs) < 12 or not by_chance / 3 < loops <= 3 * by_chance + 2:
         return False
     few, many = sorted((nodes[side > 0].astype(float) for side in (sources, targets)), key=len)
-    own_count = 5 * len(few) <= 4 * len(many) and 2 * len(few) > few.max()
     identifiers = all(columns.kind_by_name(name) == "an identifier" for name in names)
-    if own_count or (identifiers and not columns.are_counterparts(*names)):
+    unlike = 5 * len(few) <= 4 * len(many) or (identifiers and not columns.are_counterparts(*names))
+    if unlike and 2 * len(few) > few.max():  # Whoever numbers a set leaves few gaps.
         readings = {
             "--bipartite": "the same number means different nodes, as for users and films",
             "--unipartite": f"it means the same node, and {loops:,} of the rows are self-loops",

@@ -82,7 +82,7 @@ def _is_matrix(frame: pd.DataFrame, header: Column, options: Options) -> bool:
         return all(numeric[1:]) and (wide or shares_labels(header[1:], labels))
     if height == width and set(header) == set(map(to_text, frame.index)):
         return True
-    if columns.named_ends(list(header)) or (1 < width < 5 and columns.name_two_kinds(*header[:2])):
+    if columns.suggest_edges(list(header)):
         return False
     if _has_labels(frame) or height == width > 4 or width < 2:
         return True

@@ -87,7 +87,7 @@ def name_unnamed(network: Network, ends: tuple[int, int], options: Options) -> N
     first, last = sorted(end + 1 for end in ends)
     mirrored = [i + last - first for i in numeric if first < i < last]
     after = [i for i in numeric if i > last and i not in mirrored]
-    for position in after if len(found) <= MOST_WEIGHTS else {last + 1}.intersection(after):
+    for position in after if len(found) <= MOST_WEIGHTS or after == [last + 1] else ():
         # Row numbers stand first, so here even 1, 2, 3, ... are weights.
         kind = other_kind(network, positions[position])
         if str(position) not in asked and kind in (None, "a row number"):

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gt_wsbm.io.cells import is_missing, is_number, is_text, rough_values
-from gt_wsbm.io.columns import named_ends
+from gt_wsbm.io.columns import named_ends, suggest_edges
 from gt_wsbm.io.matrix import label_key
 from gt_wsbm.io.network import Column, objects
 from gt_wsbm.io.options import Options
@@ -190,17 +190,17 @@ def is_matrix(layout: Layout, options: Options, place: str) -> bool:
 
 
 def _may_list_neighbours(cells: Column) -> bool:
-    """Whether each row could be a node and others: none twice, in rows of any length."""
+    """Whether each row could be a node and others: in rows of any length, or none twice."""
     rows = [[cell for cell in row if cell] for row in cells[:200].tolist()]
     lengths, flat = [len(row) for row in rows], [cell for row in rows for cell in row]
-    if len(rows) < 5 or max(lengths) < 4 or any(len(set(row)) < len(row) for row in rows):
+    alike = all(map(str.isdecimal, flat)) or all(map(is_text, flat))
+    if len(rows) < 5 or max(lengths) < 4 or not alike:
         return False
-    if not (all(map(str.isdecimal, flat)) or all(map(is_text, flat))):
-        return False
-    flush = all(row == list(full[: len(row)]) for row, full in zip(rows, cells, strict=False))
+    flush = all(all(full[:length]) for length, full in zip(lengths, cells, strict=False))
     if flush and len(set(lengths)) > 2 and len(set(np.diff(lengths[1:]))) > 1:
         return True
-    return len(set(cells[:, 0])) == len(cells) > cells.shape[1] and set(flat) <= set(cells[:, 0])
+    nodes, once = set(cells[:, 0]), all(len(set(row)) == len(row) for row in rows)
+    return once and len(nodes) == len(cells) > cells.shape[1] and nodes.issuperset(flat)
 
 
 def _judge(cells: Column, names_ends: bool) -> bool | None:
@@ -212,7 +212,7 @@ def _judge(cells: Column, names_ends: bool) -> bool | None:
     has_corner = few_texts and not is_number(first[label])
     if has_corner and shares_labels(np.delete(first, label), body[:, label]):
         return True
-    if names_ends or width < 2:
+    if names_ends or width < 2 or (width < 6 and suggest_edges(list(first))):
         return False
     labels = [cell for cell in body[:, label] if cell]
     distinct = len(set(labels)) == len(labels)
