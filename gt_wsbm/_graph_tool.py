@@ -52,6 +52,27 @@ STOCK_BASES = tuple(
 """graph-tool's classes for level 0 whose models ours include."""
 
 
+def new_graph(nodes: int, directed: bool = True) -> gt.Graph:
+    """A graph without edges. The oldest versions' constructor takes no number of nodes."""
+    g = gt.Graph(directed=directed)
+    if nodes:
+        g.add_vertex(nodes)
+    return g
+
+
+class _SizedMap(gt.VertexPropertyMap):
+    def __len__(self) -> int:
+        return len(self.fa)
+
+
+def sized_copy(partition: gt.VertexPropertyMap) -> gt.VertexPropertyMap:
+    """A copy that ``gt.PartitionModeState`` takes, even where property maps have no length."""
+    copy = partition.copy()
+    if not hasattr(copy, "__len__"):
+        copy.__class__ = _SizedMap
+    return copy
+
+
 def stock_state(g: gt.Graph, bs: Sequence[Any], nested: bool, keywords: Mapping[str, Any]) -> Any:
     """One of graph-tool's own states: layered if ``keywords`` has ``ec``, weighted by ``recs``."""
     keywords = dict(keywords)

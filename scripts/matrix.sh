@@ -77,7 +77,7 @@ in_debian() (
 on() {
     local step=(bash "$shared/source/scripts/matrix_step.sh" "$@")
     local python="python3-graph-tool python3-dev python3-venv g++ libboost-python-dev
-        libsparsehash-dev python3-gi-cairo gir1.2-pango-1.0 chromium poppler-utils fonts-noto-core"
+        libsparsehash-dev python3-gi-cairo gir1.2-gtk-3.0 chromium poppler-utils fonts-noto-core"
     local cpp="cmake ninja-build doctest-dev"
     case $1 in
         conda-2.98 | own-loops) in_conda "$1" "python=3.13 graph-tool-base=2.98" "${step[@]}" ;;

@@ -56,7 +56,10 @@ def _known_lengths() -> str:
 
 def _like_graph_tool() -> str:
     g, bs = known_network()
-    _agree(NestedWeightedState(g, bs).entropy(), stock_state(g, bs, True, {}).entropy())
+    # Some versions miscount the degree sequences of a group.
+    args = {"deg_corr": False}
+    stock = stock_state(g, bs, True, args)
+    _agree(NestedWeightedState(g, bs, state_args=args).entropy(), stock.entropy())
     return "the same description length without weights"
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from gt_wsbm._checks import flag, refuse_keywords, whole_number
-from gt_wsbm._graph_tool import STOCK_BASES, gt
+from gt_wsbm._graph_tool import STOCK_BASES, gt, sized_copy
 from gt_wsbm.engine.objective import Objective
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states import arguments
@@ -137,7 +137,7 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
 
     def get_bs(self) -> list[Any]:
         """Copies of the partitions: a property map for level 0, and arrays above it."""
-        return [self._base.b.copy(), *self._engine.partitions()[1:]]
+        return [sized_copy(self._base.b), *self._engine.partitions()[1:]]
 
     def set_state(self, bs: Any) -> None:
         """Replace the hierarchy; the number of levels may change."""

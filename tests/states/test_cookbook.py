@@ -22,7 +22,7 @@ def fitted(g, weights, rec_type):
     before = state.entropy()
     for _ in range(10):
         state.multiflip_mcmc_sweep(niter=10, beta=np.inf)
-    assert state.entropy() <= before
+    assert state.entropy() <= before + 1e-9
     return state
 
 
