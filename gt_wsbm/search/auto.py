@@ -170,9 +170,11 @@ class _Contest:
 
     def _rescore(self, found: Found) -> bool:
         """Score a hierarchy, if it is new, under the candidates that may lead on it."""
-        if self._is_known(found):
-            return False
         used = Choice.of(found.problem).weights
+        if self._is_known(found):
+            if any(each.effects for each in used):  # They may be new, or better fitted.
+                self._add(found, [[each] for each in used])
+            return False
         close: list[list[Candidate]] = [[] for _ in used]
         if self.trials:
             # The more the new hierarchy gains, the less the earlier ranking says about it.
