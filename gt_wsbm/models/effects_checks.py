@@ -32,9 +32,8 @@ def check_regressors(covariate: Covariate, design: Design) -> None:
         column = _standard(column)
         if any(1 - (column @ form) ** 2 < _LEAST_SHARE for form in forms):
             raise ValueError(f"{subject} is the weight {covariate.name!r} itself; drop it")
-        # Scaled up, so that the solver's tolerance is a fine one.
-        right, ones = regression.totals(1e4 * column), np.ones(len(column))
-        left = column - regression.times(regression.solve(ones, ridge, right, 0.0)) / 1e4
+        explained = regression.solve(np.ones(len(column)), ridge, regression.totals(column))
+        left = column - regression.times(explained)
         if left @ left < _LEAST_SHARE:
             raise ValueError(
                 f"{subject} depends only on the nodes, so it is collinear with their effects; "

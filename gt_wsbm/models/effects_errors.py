@@ -46,7 +46,7 @@ def coefficient_errors(covariate: Covariate, cells: Indices) -> Floats:
         [
             column
             - regression.times(
-                regression.solve(weights, ridge, regression.totals(weights * column), 0.0)
+                regression.solve(weights, ridge, regression.totals(weights * column))
             )
             for column in regression.regressors.T
         ]

@@ -23,7 +23,7 @@ _MOST_STEPS = 30
 # Enough to estimate a shape, which the remaining steps need.
 _ROUGH_STEPS = 4
 # A fit ends with a step that gains less than this many nats, plus so many for each value.
-_SETTLED, _SETTLED_PER_VALUE = 0.05, 1e-5
+_SETTLED, _SETTLED_PER_VALUE = 0.2, 3e-5
 # A pair's variance is shrunk toward the pooled one as if by this many values.
 _POOLED_VALUES = 4.0
 # No variance is taken to be below this share of that of all values, lest rounding errors count.
@@ -74,8 +74,8 @@ class Regression:
         dense = self.regressors if power == 1 else self.regressors**power
         return np.concatenate([self._transposed @ per_value, per_value @ dense])
 
-    def solve(self, weights: Floats, ridge: Floats, right: Floats, tolerance: float) -> Floats:
-        """The normal equations, to ``tolerance`` standard errors. An infinite ridge gives 0."""
+    def solve(self, weights: Floats, ridge: Floats, right: Floats, rough: bool = False) -> Floats:
+        """The normal equations; ``rough`` if another step follows. An infinite ridge gives 0."""
         diagonal = self.totals(weights, power=2) + ridge
         scale = np.where(diagonal > 0, diagonal, np.inf) ** -0.5
         scaled_ridge = np.where(scale > 0, ridge, 0.0) * scale**2
@@ -84,7 +84,8 @@ class Regression:
             return scale * self.totals(weights * self.times(scale * vector)) + scaled_ridge * vector
 
         operator = LinearOperator((len(scale), len(scale)), product, dtype=np.float64)
-        return scale * cg(operator, scale * right, atol=tolerance, maxiter=200)[0]
+        tolerance = 0.01 + 0.003 * np.linalg.norm(scale * right) if rough else 0.0
+        return scale * cg(operator, scale * right, atol=tolerance, maxiter=40 if rough else 1000)[0]
 
     def ridge(self, spreads: Floats, pair_spread: float) -> Floats:
         ridge = np.zeros(self.terms.stop)
@@ -193,7 +194,7 @@ def fit_effects(
         vector = vector - dropped
         pull += regression.totals(weights * regression.times(dropped)) if dropped.any() else 0
         pull -= np.where(np.isinf(ridge), 0.0, ridge) * vector
-        change = regression.solve(weights, ridge, pull, tolerance=0.01)
+        change = regression.solve(weights, ridge, pull, rough=True)
         vector = vector + change
         effects = dataclasses.replace(
             effects,
@@ -234,14 +235,14 @@ def _from_zero(labels: Indices) -> Indices:
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
-def refitted(covariate: Covariate, cells: Indices) -> Covariate:
+def refitted(covariate: Covariate, cells: Indices, steps: int = _MOST_STEPS) -> Covariate:
     """With its effects, and the open parameters of its model, fitted to these cells."""
     effects = covariate.effects
-    if effects is None or not (response := covariate.response()).present.any():
+    if effects is None or not steps or not (response := covariate.response()).present.any():
         return covariate.refit(cells)
     if covariate.has_fitted_parameters:
         if not effects.count:
             effects = fit_effects(effects, response, cells, _ROUGH_STEPS).effects
         covariate = covariate.with_effects(effects).refit(cells)
         response = covariate.response()
-    return covariate.with_effects(fit_effects(effects, response, cells).effects)
+    return covariate.with_effects(fit_effects(effects, response, cells, steps).effects)

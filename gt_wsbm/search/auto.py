@@ -10,8 +10,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Sequence
-from itertools import starmap
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ import pandas as pd
 from gt_wsbm.engine.partitions import compact, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.effects_fit import refitted
+from gt_wsbm.models.scalar import CountModel
 from gt_wsbm.parallel.scope import TasksInterrupted
 from gt_wsbm.search.candidates import account, structures_of, weight_candidates
 from gt_wsbm.search.run import Found, probe, search
@@ -29,6 +29,8 @@ from gt_wsbm.search.settings import Settings
 # A candidate is close if a hierarchy of its own might make up the gap: this many nats, plus so
 # many per edge.
 _CLOSE, _CLOSE_PER_EDGE = 10.0, 0.05
+# Effects that span more are in the unit of the weights, and would overflow as logarithms.
+_WIDEST_LOG_OFFSET = 60.0
 
 
 def search_automatic(
@@ -101,9 +103,9 @@ class _Contest:
             winner, start = leader.best, leader.partitions
         self.latest = search(winner.applied(self.problem), self.settings, self.seed, start)
         # If the searches ended at one hierarchy, it is too plain for a rival to find another.
-        is_new = self._rescore(self.latest)
-        if is_new and (rival := self._rival(winner)) and not self.settings.out_of_time():
-            self._rescore(self._probe(rival, self.leader.partitions))
+        for rival in self._rivals(winner) if self._rescore(self.latest) else ():
+            if not self.settings.out_of_time():
+                self._rescore(self._probe(rival, self.leader.partitions))
 
     def _score_ungrouped(self) -> Scored:
         """Effects are dear, and a few models are enough to tell whether they are worth trying."""
@@ -127,23 +129,43 @@ class _Contest:
         plain = [_plainest(ranking)[0] for ranking in null.rankings]
         found = self._probe(self._afresh(Choice(structure, plain)), self.start)
         first = null if self._is_known(found) else self._add(found, null.rankings)
-        corrected: list[Scored] = []
         promising = list(map(_promising, null.rankings, first.rankings))
         for turn in range(max(map(len, promising), default=0)):
-            if self.settings.out_of_time():
-                return
             sides = zip(promising, first.best.weights, strict=True)
             weights = [each[turn % len(each)] if each else best for each, best in sides]
-            found = self._probe(self._afresh(Choice(structure, weights)), self.start)
-            if not any(_is_same(trial.partitions, found.partitions) for trial in corrected):
-                sides = zip(promising, self.candidates, self._close(first), strict=True)
-                corrected.append(self._add(found, list(starmap(_widened, sides))))
+            # Counts have a stand-in of their own, and so get a search even if it is the second.
+            is_wanted = turn == 0 or any(map(_is_of_counts, weights))
+            if is_wanted and not self.settings.out_of_time():
+                found = self._probe(self._afresh(Choice(structure, weights)), self.start)
+                self._add(found, self._finalists(found, first))
         leader = self.leader
         others = [each for each in leader.structures if each.deg_corr != structure.deg_corr]
         if others and not self.settings.out_of_time():
             rival = Choice(others[0], leader.best.weights)
             rival = self._afresh(rival) if leader is null else rival
             self._rescore(self._probe(rival, self.start))
+
+    def _finalists(self, found: Found, first: Scored) -> list[list[Candidate]]:
+        """Who is scored on a corrected search's hierarchy: the close plain models, and the
+        corrected forms of its own, of the best plain one, and of the best under its effects."""
+        used = Choice.of(found.problem).weights
+        borrowers = [
+            [Candidate(c.model, own.effects) for c in every if c.strength == own.strength]
+            if own.effects and own.strength and np.ptp(own.effects.offset) < _WIDEST_LOG_OFFSET
+            else [own]
+            for own, every in zip(used, self.candidates, strict=True)
+        ]
+        nested, structures = self.settings.nested, self.structures[:1]
+        screened = score(self.problem, found.partitions, nested, structures, borrowers, steps=0)
+        finalists = self._close(first)
+        for k, own in enumerate(used):
+            if own.strength:
+                names = {each.model.name for each in (screened.rankings[k][0], *finalists[k][:2])}
+                keys = {(name, own.strength) for name in names - {own.model.name}}
+                rivals = [each for each in self.candidates[k] if each.key in keys]
+                plain = [each for each in finalists[k] if not each.strength]
+                finalists[k] = [*plain[:2], own, *rivals]
+        return finalists
 
     def _afresh(self, choice: Choice) -> Choice:
         """With nothing fitted yet. What was fitted to one group can hide that there are more."""
@@ -189,23 +211,31 @@ class _Contest:
 
     def _close(self, trial: Scored, slack: float = 0.0) -> list[list[Candidate]]:
         return [
-            [each for each in ranking if each.length - ranking[0].length <= self.reach + slack]
+            [
+                each
+                for each in ranking
+                if each.length - ranking[0].length <= self.reach + slack
+                and (each is ranking[0] or not _is_idle(each))
+            ]
             for ranking in trial.rankings
         ]
 
-    def _rival(self, searched: Choice) -> Choice | None:
-        """The leader's choice, with the best close model that the full search did not use."""
+    def _rivals(self, searched: Choice) -> Iterator[Choice]:
+        """The leader's choice with a close weight model, then edge model, that was not searched."""
         leader = self.leader
         others = [
             [each for each in close if each.key != used.key]
             for close, used in zip(self._close(leader), searched.weights, strict=True)
         ]
-        if not any(others) and leader.best.structure == searched.structure:
-            return None
-        rivals = [
-            (each or [best])[0] for each, best in zip(others, leader.best.weights, strict=True)
-        ]
-        return Choice(leader.best.structure, rivals)
+        if any(others):
+            sides = zip(others, leader.best.weights, strict=True)
+            yield Choice(leader.best.structure, [(each or [best])[0] for each, best in sides])
+        leader = self.leader
+        for structure, length in leader.structures.items():
+            is_close = length + leader.weights_length <= leader.length + self.reach
+            if is_close and (structure.deg_corr, structure.layer_model) != searched.structure[1:]:
+                yield Choice(structure, leader.best.weights)
+                return
 
 
 def _plainest(candidates: list[Candidate]) -> list[Candidate]:
@@ -222,6 +252,15 @@ def _shortlist(candidates: list[Candidate], ranking: list[Candidate]) -> list[Ca
     return [each for each in corrected if each.model.name in names]
 
 
+def _is_of_counts(candidate: Candidate) -> bool:
+    return bool(candidate.strength) and isinstance(candidate.model.innermost, CountModel)
+
+
+def _is_idle(candidate: Candidate) -> bool:
+    """Whether its node effects have shrunk so far that it is the plain model again."""
+    return bool(candidate.strength and candidate.effects and candidate.effects.cost < _CLOSE)
+
+
 def _promising(*rankings: list[Candidate]) -> list[Candidate]:
     """Each model's best corrected form, if that beats its plain one on some hierarchy."""
     found: dict[str, Candidate] = {}
@@ -231,16 +270,6 @@ def _promising(*rankings: list[Candidate]) -> list[Candidate]:
             if each.strength and each.length < plain.get(each.model.name, -math.inf):
                 found.setdefault(each.model.name, each)
     return list(found.values())
-
-
-def _widened(
-    promising: list[Candidate], candidates: list[Candidate], close: list[Candidate]
-) -> list[Candidate]:
-    """The close candidates, and every model with the corrections that are promising."""
-    if not promising:
-        return close
-    strengths = {each.strength for each in promising}
-    return [c for c in close if not c.strength] + [c for c in candidates if c.strength in strengths]
 
 
 def _is_same(first: list[Labels], second: list[Labels]) -> bool:

@@ -114,8 +114,12 @@ def score(
     nested: bool,
     structures: Sequence[Structure],
     candidates: Sequence[Sequence[Candidate]],
+    steps: int = 10,
 ) -> Scored:
-    """Score each of ``structures``, and ``candidates[k]`` for each covariate k."""
+    """Score each of ``structures``, and ``candidates[k]`` for each covariate k.
+
+    Effects get at most ``steps`` to settle; those that take longer are of a model that fits badly.
+    """
     cells, levels = problem.cells(partitions[0]), partitions if nested else partitions[:1]
     problem = dataclasses.replace(problem, **structures[0]._asdict())
     entries = [(k, candidate) for k, each in enumerate(candidates) for candidate in each]
@@ -126,7 +130,9 @@ def score(
         for k, candidate in entries[start : start + step]:
             check_stop()
             try:
-                fitted.append((k, refitted(_described(problem.covariates[k], candidate), cells)))
+                fitted.append(
+                    (k, refitted(_described(problem.covariates[k], candidate), cells, steps))
+                )
             except Unsupported:
                 continue  # In its support, but too large or too coarsely rounded for this model.
         together = dataclasses.replace(problem, covariates=tuple(c for _, c in fitted))
