@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import threading
 import weakref
 from collections.abc import Iterator, Sequence
@@ -54,6 +55,9 @@ class Engine:
         self.reset(problem, partitions)
 
     def reset(self, problem: Problem, partitions: Sequence[Labels]) -> None:
+        if problem.annotations is not None and problem.annotations.concentration is None:
+            fitted = problem.annotations.fitted(partitions[0])
+            problem = dataclasses.replace(problem, annotations=fitted)
         with self._lock:
             self.problem = problem
             self.default_objective = make_objective(problem, self.nested)

@@ -83,4 +83,5 @@ def mixes_labels(problem: Problem, groups: Labels) -> bool:
 
 def ungrouped(problem: Problem) -> list[Labels]:
     """The hierarchy with as few groups as the constraints allow."""
-    return [np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel]
+    groups = np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel
+    return [groups if problem.fixed is None else problem.fixed.imposed(groups)]

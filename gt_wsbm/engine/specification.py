@@ -20,6 +20,8 @@ from gt_wsbm._checks import flag
 if TYPE_CHECKING:
     import numpy as np
 
+    from gt_wsbm.engine.known import Annotations, Fixed
+
 EDGE_MODELS = ("multigraph", "simple", "complete")
 LAYER_MODELS = ("independent", "shared-degrees", "shared-edges")
 
@@ -27,8 +29,8 @@ LAYER_MODELS = ("independent", "shared-degrees", "shared-edges")
 @dataclass(frozen=True)
 class Option:
     default: Any = None
-    scope: Literal["setting", "node", "edge", "weights"] = "setting"
-    """One plain value, a label for each node or edge, or something that the covariates hold."""
+    scope: Literal["setting", "node", "known", "edge", "weights"] = "setting"
+    """One plain value, a label for each node, some nodes or each edge, or part of a covariate."""
     choices: tuple[str, ...] = ()
     """Of a setting, beside ``"auto"``; without any, it is True or False."""
     flags: Mapping[str, Mapping[str, Any]] = dataclasses.field(default_factory=dict)
@@ -81,6 +83,16 @@ class Specification:
     clabel: np.ndarray | None = _option(scope="node")
     """Numbered from 0, and as fine as ``pclabel`` too."""
     pclabel: np.ndarray | None = _option(scope="node")
+    fixed: Fixed | None = _option(
+        scope="known",
+        since=2,
+        flags={"--fixed": _column("an annotation that gives the groups of some of the nodes")},
+    )
+    annotations: Annotations | None = _option(
+        scope="known",
+        since=2,
+        flags={"--annotations": _column("an annotation that may help to find the groups")},
+    )
     edge_model: str = _choice(
         "multigraph",
         EDGE_MODELS,

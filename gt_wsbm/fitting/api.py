@@ -23,6 +23,7 @@ from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.candidates import announcements
 from gt_wsbm.search.checkpoints import Checkpoints
 from gt_wsbm.search.correlations import read_correlations, surviving, warn_of_sampling_noise
+from gt_wsbm.search.faint import with_faint_groups
 from gt_wsbm.search.run import Found, SearchInterrupted, search
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states.access import State, make_state
@@ -66,6 +67,8 @@ def fit(
     trials: Any = None,
     ec: Any = None,
     layer_model: str | None = None,
+    fixed: Any = None,
+    annotations: Any = None,
     observations: float | None = None,
     remove_common_mode: bool = False,
     B_min: int = 1,
@@ -156,6 +159,8 @@ def fit(
     with recorded() as cautions:
         problem = make_problem(g, recs, rec_types, rec_params, **model)
     correlations = read_correlations(problem, observations, remove_common_mode)
+    if observations is not None and problem.fixed is not None:
+        raise ValueError("observations merges groups, which fixed may forbid; give one of them")
     deadline = None if time_limit is None else started + number("time_limit", time_limit)
     settings = make_settings(
         problem, nested, effort, B_min, B_max, threads, deadline, progress, executor
@@ -196,6 +201,9 @@ def fit(
         shared, left = (problem, settings, start), seeds[len(runs) :]
         runs += run_tasks(_restart, shared, left, threads=threads, executor=executor)
         best = surviving(_best(runs), correlations, settings) if correlations else _best(runs)
+        with recorded() as doubts:
+            best = with_faint_groups(best, settings, seeds[0])
+        cautions += doubts
     except KeyboardInterrupt as interrupt:
         runs += _rescued(interrupt)
         raise FitInterrupted(finish(_best(runs), True) if runs else None) from None

@@ -53,6 +53,8 @@ def cross_validate(
     trials: Any = None,
     ec: Any = None,
     layer_model: str | None = None,
+    fixed: Any = None,
+    annotations: Any = None,
     B_min: int = 1,
     B_max: int | None = None,
     effort: str = "default",

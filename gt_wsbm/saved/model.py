@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.known import UNRELATED, Annotations, Fixed, Known
 from gt_wsbm.engine.objective import DEFAULT_ARGS
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS, options_of
@@ -46,6 +47,7 @@ def write_model(
         if OPTIONS[name].since > 1 and value != OPTIONS[name].default
     }
     later |= _write_layers(writer, problem, rows) | _write_regressors(writer, problem, rows)
+    later |= _write_known(writer, problem)
     corrections = [_write_corrections(writer, c, rows) for c in problem.covariates]
     for entry, more in zip(model["covariates"], corrections, strict=True):
         entry |= more
@@ -56,6 +58,18 @@ def _write_layers(writer: Writer, problem: Problem, rows: Labels) -> dict[str, A
     if problem.ec is None:
         return {}
     return {"ec": writer.column(problem.ec[rows]), **as_json(layer_keywords(problem))}
+
+
+def _write_known(writer: Writer, problem: Problem) -> dict[str, Any]:
+    return {
+        name: {
+            "codes": writer.column(known.codes + 1),
+            "names": as_json(known.names),
+            **({"concentration": known.concentration} if name == "annotations" else {}),
+        }
+        for name, known in options_of(problem, "known").items()
+        if known is not None
+    }
 
 
 def _write_regressors(writer: Writer, problem: Problem, rows: Labels) -> dict[str, Any]:
@@ -93,7 +107,21 @@ def read_model(reader: Reader, model: Any, g: gt.Graph) -> dict[str, Any]:
             )
         elif option.scope == "node" and model[name] is not None:
             keywords[name] = to_property(g, "v", reader.column(model[name], g.num_vertices()))
+        elif option.scope == "known" and name in model:
+            keywords[name] = _read_known(reader, model[name], g)
     return keywords | _read_layers(reader, model, g) | _read_corrections(reader, model, g)
+
+
+def _read_known(reader: Reader, entry: Any, g: gt.Graph) -> Known:
+    names = tuple(from_json(entry["names"]))
+    codes = reader.indices(entry["codes"], g.num_vertices(), len(names) + 1) - 1
+    if not 0 < len(names) == len(np.unique(codes[codes >= 0])):
+        raise ValueError("it has a label that no node has")
+    if "concentration" not in entry:
+        return Fixed(codes, names)
+    if not 0 < typed(entry, "concentration", float) <= UNRELATED:
+        raise ValueError("its concentration is out of range")
+    return Annotations(codes, names, entry["concentration"])
 
 
 def _edge_property(g: gt.Graph, values: np.ndarray) -> gt.EdgePropertyMap:

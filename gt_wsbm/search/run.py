@@ -17,6 +17,7 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.models.effects_stand_ins import roughly
 from gt_wsbm.parallel.scope import check_stop, count_threads
+from gt_wsbm.search.known import run_informed
 from gt_wsbm.search.settings import EFFORTS, Settings
 
 # Fitted parameters and the hierarchy take turns until a turn gains less than this many nats,
@@ -129,6 +130,25 @@ def run_once(
     objective: Objective | None = None,
 ) -> list[Labels]:
     """The C++ search alone: the models' parameters stay as they are."""
+    if problem.fixed is None and problem.annotations is None:
+        return _run_core(problem, settings, effort, seed, start, objective)
+    fewest = max(settings.B_min, int(ungrouped(problem)[0].max()) + 1)
+    bounded = dataclasses.replace(settings, B_min=fewest)
+
+    def run(held: Problem, levels: Sequence[Labels]) -> list[Labels]:
+        return _run_core(held, bounded, effort, seed, levels, objective)
+
+    return run_informed(run, problem, settings, seed, start)
+
+
+def _run_core(
+    problem: Problem,
+    settings: Settings,
+    effort: float,
+    seed: int,
+    start: Sequence[Labels] | None,
+    objective: Objective | None,
+) -> list[Labels]:
     if start is not None:
         start = start[: open_depth(problem, start) if settings.nested else 1]
     runner = core.Search(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gt_wsbm._checks import flag, whole_number
+from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.parallel.tasks import shows_progress
@@ -49,6 +50,8 @@ def make_settings(
     fewest, most = group_limits(B_min, B_max, problem.num_nodes)
     if problem.clabel is not None and most < (labels := int(problem.clabel.max()) + 1):
         raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
+    if problem.fixed is not None and most < (needed := int(ungrouped(problem)[0].max()) + 1):
+        raise ValueError(f"B_max must be at least {needed}, for the groups that fixed names")
     count_threads(threads)
     shown = shows_progress(progress, executor)
     return Settings(flag("nested", nested), effort, fewest, most, threads, deadline, shown)

@@ -41,6 +41,8 @@ def compare(
     trials: Any = None,
     ec: Any = None,
     layer_model: str | None = None,
+    fixed: Any = None,
+    annotations: Any = None,
     B_min: int = 1,
     B_max: int | None = None,
     effort: str = "default",

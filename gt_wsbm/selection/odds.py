@@ -68,7 +68,7 @@ def evidence_on_own_groups(state: Any) -> float:
     if not problem.covariates:
         raise ValueError("the state has no weights; fit the network with recs=[...]")
     # Constraints bind the groups, but not the weights of the rival.
-    free = dataclasses.replace(problem, clabel=None, pclabel=None)
+    free = dataclasses.replace(problem, clabel=None, pclabel=None, fixed=None)
     own = Choice.of(problem)
     pooled = score(free, ungrouped(free), nested, [own.structure], [[each] for each in own.weights])
     bare = dataclasses.replace(problem, covariates=())
@@ -89,6 +89,12 @@ def _check_same_data(a: Problem, b: Problem) -> None:
             f"the states describe different data, with {len(a.covariates)} and "
             f"{len(b.covariates)} covariates, so their description lengths cannot be compared; "
             "wsbm.weight_evidence(state) tests whether the weights depend on the groups"
+        )
+    labels = [each.annotations and each.annotations.codes.tolist() for each in (a, b)]
+    if labels[0] != labels[1]:
+        raise ValueError(
+            "the states describe different annotations, so their description lengths cannot be "
+            "compared; wsbm.annotation_evidence(state) tests whether they relate to the groups"
         )
     if a.weights_only != b.weights_only and "complete" not in (a.edge_model, b.edge_model):
         raise ValueError("only one state describes the edges; give both the same weights_only")

@@ -47,6 +47,7 @@ def edge_counts(g: gt.Graph, problem: Problem) -> gt.EdgePropertyMap:
 def keywords_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
     """The keywords that rebuild ``problem`` on ``g``, in new property maps of the values used."""
     counts, options = edge_counts(g, problem), options_of(problem, "setting")
+    options |= options_of(problem, "known")
     for name, labels in options_of(problem, "node").items():
         options[name] = None if labels is None else g.new_vp("int64_t", vals=labels)
     if problem.ec is not None:

@@ -58,6 +58,10 @@ class WeightedState(Level, Facade):
     clabel, pclabel : VertexPropertyMap, optional
         Nodes with different labels never share a group. ``pclabel`` also gives each label a
         partition prior of its own, which suits the two sides of a bipartite network.
+    fixed : dict, Series, VertexPropertyMap or str, optional
+        The given groups of some nodes, by the nodes' names; see :doc:`/knowledge`.
+    annotations : dict, Series, VertexPropertyMap or str, optional
+        Labels of some or all nodes, which guide the groups as far as they agree with the network.
     weights_only : bool
         Take the edges as given, so that only the covariates shape the groups.
     edge_model : {"multigraph", "simple", "complete", "auto"}, optional
@@ -115,6 +119,8 @@ class WeightedState(Level, Facade):
         trials: Any = None,
         ec: Any = None,
         layer_model: str | None = None,
+        fixed: Any = None,
+        annotations: Any = None,
         entropy_args: Mapping[str, Any] | None = None,
         **kwargs: Any,
     ) -> None:
@@ -285,7 +291,8 @@ class WeightedState(Level, Facade):
 def _first_partition(g: gt.Graph, problem: Problem, b: Any, B: int | None) -> Labels:
     count = None if B is None else whole_number("B", B, least=1)
     if count is not None and b is None and problem.clabel is None:
-        return random_partition(problem, count, draw_seed())
+        labels = random_partition(problem, count, draw_seed())
+        return labels if problem.fixed is None else problem.fixed.imposed(labels)
     labels = read_base(g, problem, b)
     if count is not None and labels.max() >= count:
         raise ValueError(f"B is {count}, but the groups have labels up to {labels.max()}; raise it")

@@ -18,6 +18,7 @@ from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.models.columns import describe_edge, edge_column
 from gt_wsbm.models.inputs import read_covariates
 from gt_wsbm.states.corrections import with_effects
+from gt_wsbm.states.known import with_known
 from gt_wsbm.states.layers import arranged
 from gt_wsbm.states.names import Nodes, is_keyed
 
@@ -67,7 +68,7 @@ def make_problem(
         elif option.scope == "node":
             checked[name] = _node_labels(g, name, given[name], vertices)
     problem = Problem(g.is_directed(), vertices, sources, targets, edge_index, **checked)
-    problem = _constrained(problem)
+    problem = with_known(g, _constrained(problem), given["fixed"], given["annotations"])
     has_covariates = recs is not None and not (isinstance(recs, list | tuple) and not recs)
     if eweight is not None:
         problem = _multiplied(g, problem, eweight, expand=has_covariates)

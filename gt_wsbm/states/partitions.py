@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.engine.partitions import label_limit, mixes_labels, project
+from gt_wsbm.engine.partitions import label_limit, mixes_labels, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states.inputs import vertex_values
 from gt_wsbm.states.names import Nodes, is_keyed
 
 
 def read_base(g: gt.Graph, problem: Problem, b: Any, name: str = "b") -> Labels:
-    """The partition of the nodes; by default, one group per constraint label."""
+    """The partition of the nodes; by default, as few groups as the constraints allow."""
     if b is None:
-        return np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel
+        return ungrouped(problem)[0]
     # As in graph-tool, a partition may come from a copy of the graph.
     owner = b.get_graph() if isinstance(b, gt.VertexPropertyMap) else None
     if owner is not None and owner.base is not g.base:
@@ -35,6 +35,10 @@ def read_base(g: gt.Graph, problem: Problem, b: Any, name: str = "b") -> Labels:
     labels = _as_labels(name, values, problem)
     if mixes_labels(problem, labels):
         raise ValueError(f"{name} puts nodes with different clabel or pclabel in one group")
+    if problem.fixed is not None and not problem.fixed.holds_in(labels):
+        raise ValueError(
+            f"{name} must keep the nodes of each group in fixed together, and apart from the others"
+        )
     return labels
 
 

@@ -77,7 +77,11 @@ class FitView:
 
     def further_columns(self) -> dict[str, NDArray[Any]]:
         """What a table of the nodes holds beside their names and groups."""
-        return {} if self.keys is None else {"key": self.keys}
+        columns = {} if self.keys is None else {"key": self.keys}
+        if (fixed := self.problem.fixed) is not None:
+            groups = self.partitions[0]
+            columns["fixed"] = fixed.named(fixed.of_groups(groups)[groups])
+        return columns
 
     def node_pairs(self, pairs: Any) -> tuple[Labels, Labels]:
         """The numbers of the ends of edges, or of pairs of vertices, indices or names."""

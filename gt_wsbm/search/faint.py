@@ -1,0 +1,127 @@
+"""Given groups that are too faint to shorten the description.
+
+Saying which of K groups each node is in costs up to ln K nats a node. Where the edges repay less,
+the shortest description puts all free nodes in one group, although the posterior, which adds up
+countless partitions near the true one, knows better. Each node's most probable group is then the
+better answer.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.special import entr
+
+from gt_wsbm.engine.engine import Engine, description_length
+from gt_wsbm.engine.known import Annotations, Fixed
+from gt_wsbm.engine.objective import Objective, make_objective
+from gt_wsbm.engine.partitions import compact
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.cautions import warn
+from gt_wsbm.parallel.scope import check_stop
+from gt_wsbm.search.run import Found, refitted_to, run_once
+from gt_wsbm.search.settings import EFFORTS, Settings
+
+# A group is starved with less than this part of the free nodes that its fixed ones suggest.
+_STARVED = 0.2
+# A chain visits about this many edges, within these numbers of sweeps.
+_VISITS, _FEWEST_SWEEPS, _MOST_SWEEPS = 2e7, 20, 100
+# One of these searches must have odds of 10 to 1, after allowing for their number.
+_TRIES = 4
+_LEAST_EVIDENCE = math.log(10 * _TRIES)
+_GIBBS = {"beta": 1.0, "niter": 1, "sequential": 1, "deterministic": 0, "allow_new_group": 0}
+
+
+def with_faint_groups(found: Found, settings: Settings, seed: int) -> Found:
+    """``found``, unless it starves given groups that the posterior can fill."""
+    problem, fixed = found.problem, found.problem.fixed
+    if fixed is None or not len(starved := _starved(fixed, found.partitions[0])):
+        return found
+    rng = np.random.default_rng(seed)
+    if levels := _confirmed(problem, fixed, found.partitions, settings, rng):
+        groups, free_energy = _most_probable(problem, levels, settings, rng)
+        if free_energy < found.entropy:
+            warn(
+                "the groups in fixed are too faint to shorten the description, so each free node "
+                "is put in its most probable one; wsbm.sample(state) tells how probable that is"
+            )
+            return refitted_to(problem, compact([groups, *levels[1:]]), settings.nested)
+    if len(starved) == len(fixed.names) - 1 and found.partitions[0].max() < len(fixed.names):
+        (rest,) = set(range(len(fixed.names))) - set(starved)
+        warn(
+            f"nearly all free nodes are with the fixed group {fixed.names[rest]!r}. If they should "
+            "be spread over the groups, the network is too faint to tell where they belong"
+        )
+    return found
+
+
+def _starved(fixed: Fixed, groups: Labels) -> Labels:
+    """The codes of the groups that have attracted hardly any free nodes."""
+    codes, size = fixed.of_groups(groups)[groups], len(fixed.names)
+    given = np.bincount(fixed.codes[fixed.codes >= 0], minlength=size)
+    joined = np.bincount(codes[codes >= 0], minlength=size) - given
+    return np.flatnonzero(joined < _STARVED * joined.sum() * given / given.sum())
+
+
+def _confirmed(
+    problem: Problem,
+    fixed: Fixed,
+    levels: list[Labels],
+    settings: Settings,
+    rng: np.random.Generator,
+) -> list[Labels] | None:
+    """As many groups, found as if they cost nothing to name, if the fixed nodes bear them out.
+
+    Such a search finds groups in noise too. It is not told of the fixed nodes, which can therefore
+    judge it.
+    """
+    groups, count = levels[0], int(levels[0].max()) + 1
+    is_named = fixed.of_groups(groups)[groups] >= 0
+    free = dataclasses.replace(problem, fixed=None, annotations=None)
+    bounded = dataclasses.replace(settings, B_min=count, B_max=count, checkpoints=None)
+    objective, effort = _free_naming(problem, settings), EFFORTS[settings.effort]
+    judge, best, most = Annotations(fixed.codes, fixed.names), None, _LEAST_EVIDENCE
+    for _ in range(_TRIES):
+        if settings.out_of_time():
+            break
+        dealt = np.where(is_named, fixed.filled(problem.clabel, rng, groups), groups)
+        start = None if is_named.all() else [dealt, *levels[1:]]
+        tried = run_once(free, bounded, effort, int(rng.integers(2**62)), start, objective)
+        evidence = judge.unrelated_cost - judge.related_cost(tried[0])
+        if evidence > most:
+            best, most = tried, evidence
+    if best is None:
+        return None
+    groups = fixed.imposed(best[0])
+    is_free = fixed.codes < 0
+    are_kept = np.array_equal(groups[is_free], best[0][is_free]) and groups.max() == best[0].max()
+    return [groups, *best[1:]] if are_kept else [groups]
+
+
+def _free_naming(problem: Problem, settings: Settings) -> Objective:
+    """Without the prior on degrees too, which would pay for sorting the nodes by degree."""
+    objective = make_objective(problem, settings.nested)
+    return objective._replace(base=objective.base._replace(partition=0.0, degrees=0.0))
+
+
+def _most_probable(
+    problem: Problem, levels: list[Labels], settings: Settings, rng: np.random.Generator
+) -> tuple[Labels, float]:
+    """Each node's commonest group in a chain; and its mean length, less the nodes' entropies."""
+    sweeps = int(np.clip(_VISITS / max(problem.num_edges, 1), _FEWEST_SWEEPS, _MOST_SWEEPS))
+    length, lengths = description_length(problem, levels, settings.nested), []
+    nodes, shape = np.arange(problem.num_nodes), (problem.num_nodes, int(levels[0].max()) + 1)
+    counts = sparse.csr_array(shape)
+    engine = Engine(problem, levels, settings.nested)
+    with engine.use(_free_naming(problem, settings)) as hierarchy:
+        for _ in range(sweeps):
+            check_stop()
+            length += hierarchy.sweep("gibbs", 0, _GIBBS, None, int(rng.integers(2**62)))[0]
+            lengths.append(length)
+            visited = np.ones(len(nodes)), (nodes, hierarchy.partition(0))
+            counts += sparse.csr_array(visited, shape)
+    free_energy = np.mean(lengths) - entr(counts.data / sweeps).sum()
+    return np.ravel(counts.argmax(axis=1)).astype(np.int64), float(free_energy)

@@ -1,0 +1,180 @@
+import copy
+import math
+import pickle
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+from hierarchies import all_hierarchies, canonical, p_value, tiny_case
+
+import gt_wsbm as wsbm
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.states.access import engine_of, memberships, problem_of
+from gt_wsbm.states.view import FitView
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def four_groups(inside, seed=0, size=200, degree=10):
+    """``inside`` is the share of the edges within the groups; 0.25 means that there are none."""
+    densities = degree * inside / size, degree * (1 - inside) / (3 * size)
+    g = wsbm.planted([size] * 4, densities, seed=seed)
+    g.vp["name"] = g.new_vp("string", vals=[f"n{v}" for v in range(4 * size)])
+    return g, np.array(list("abcd"))[g.vp.group.a]
+
+
+def some(labels, share, seed=0):
+    chosen = np.random.default_rng(seed).permutation(len(labels))[: int(share * len(labels))]
+    return {f"n{v}": labels[v] for v in chosen}
+
+
+def fit(g, **keywords):
+    return wsbm.fit(g, [], seed=1, threads=1, **keywords)
+
+
+def group_names(state):
+    return FitView(state).further_columns()["fixed"]
+
+
+def overlap(state, truth):
+    return gt.partition_overlap(memberships(state)[0], pd.factorize(truth)[0])
+
+
+def urn_cost(groups, labels, concentration):
+    """Draws the labels one by one from an urn for each group."""
+    overall, seen, cost = Counter(x for x in labels if x is not None), Counter(), 0.0
+    for group, label in zip(groups, labels, strict=True):
+        if label is not None:
+            prior = concentration * overall[label] / overall.total()
+            cost -= math.log((seen[group, label] + prior) / (seen[group] + concentration))
+            seen.update([group, (group, label)])
+    return cost
+
+
+def test_five_percent_fixed_find_and_name_groups_that_a_plain_fit_misses():
+    g, truth = four_groups(0.58)
+    assert overlap(fit(g), truth) < 0.3
+    assert np.mean(group_names(fit(g, fixed=some(truth, 0.05))) == truth) > 0.75
+
+
+def test_groups_too_faint_to_shorten_the_description_are_filled_from_the_posterior():
+    g, truth = four_groups(0.55, seed=2)
+    with pytest.warns(UserWarning, match="too faint to shorten"):
+        state = fit(g, fixed=some(truth, 0.05, seed=2))
+    assert np.mean(group_names(state) == truth) > 0.7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_fixed_nodes_make_no_groups_in_noise(seed):
+    g, truth = four_groups(0.25, seed)
+    with pytest.warns(UserWarning, match="nearly all free nodes"):
+        state = fit(g, fixed=some(truth, 0.05))
+    assert np.bincount(memberships(state)[0]).max() > 0.9 * len(truth)
+
+
+def test_free_nodes_form_groups_of_their_own_and_wrong_labels_still_hold():
+    g, truth = four_groups(0.85, size=50)
+    state = fit(g, fixed={"n0": "A", "n1": "A", "n60": "B", "n199": "A"})
+    names = group_names(state)
+    assert overlap(state, truth) > 0.98
+    assert names[[10, 70, 120, 170, 199]].tolist() == ["A", "B", None, None, "A"]
+
+
+def test_true_annotations_find_faint_groups():
+    g, truth = four_groups(0.5)
+    assert overlap(fit(g), truth) < 0.3
+    assert overlap(fit(g, annotations=some(truth, 0.7)), truth) > 0.85
+
+
+@pytest.mark.parametrize(("inside", "labels"), [(0.25, 2), (0.25, 30), (0.8, 4), (0.8, 30)])
+def test_random_annotations_change_nothing(inside, labels):
+    g, truth = four_groups(inside, size=60)
+    noise = np.random.default_rng(0).integers(labels, size=len(truth))
+    plain, state = fit(g), fit(g, annotations=noise)
+    assert gt.partition_overlap(memberships(state)[0], memberships(plain)[0]) == 1
+    assert state.entropy() - plain.entropy() == pytest.approx(
+        urn_cost(noise * 0, noise, 1e9), abs=0.1
+    )
+
+
+def test_auto_and_the_sides_of_a_network_work_with_both():
+    densities = np.kron([[0, 1], [1, 0]], np.ones((2, 2))) * 0.5
+    means = np.kron(np.ones((2, 2)), [[3, 0], [0, 3]])
+    g = wsbm.planted([20] * 4, densities, "lognormal", mu=means, sigma=0.5, seed=1)
+    truth = g.vp.group.a
+    state = wsbm.fit(
+        g, ["weight"], pclabel=truth // 2, fixed={0: "x", 20: "y"}, annotations=truth % 2, seed=1
+    )
+    assert overlap(state, truth) == 1
+    assert group_names(state)[[5, 25, 45]].tolist() == ["x", "y", None]
+
+
+@pytest.mark.parametrize("sweep", ["mcmc_sweep", "gibbs_sweep", "multiflip_mcmc_sweep"])
+@pytest.mark.parametrize("levels", [1, 2])
+def test_chains_keep_the_exact_posterior(sweep, levels):
+    fixed, labels, beta = ["x", None, "y", None, "x"], ["u", "u", "v", None, "v"], 0.5
+    case = tiny_case(5, False, "discrete-geometric", levels)
+    allowed = [bs for bs in all_hierarchies(5, levels) if bs[0][0] == bs[0][4] != bs[0][2]]
+    lengths = np.array([case.reference(bs, True) + urn_cost(bs[0], labels, 0.5) for bs in allowed])
+    chances = np.exp(-beta * (lengths - lengths.min()))
+    chances /= chances.sum()
+
+    start = wsbm.NestedWeightedState(case.g, allowed[0], **case.args, annotations=labels)
+    held = problem_of(start).annotations.at(0.5)
+    state = start.copy(annotations=held, fixed=fixed)
+    assert state.entropy() == pytest.approx(lengths[0])
+    engine, ends, moved = engine_of(state), [], 0
+    for index in np.random.default_rng(1).choice(len(allowed), 800, p=chances):
+        engine.reset(engine.problem, [np.array(b) for b in allowed[index]])
+        getattr(state, sweep)(beta=beta, niter=3)
+        ends.append(canonical(engine.partitions()))
+        moved += ends[-1] != allowed[index]
+    assert moved > 100
+    assert p_value(ends, dict(zip(allowed, chances, strict=True))) > 1e-4
+
+
+def test_copies_pickles_and_saved_fits_keep_what_is_known(tmp_path):
+    g, truth = four_groups(0.8, size=20)
+    state = fit(g, fixed={"n0": ("a", 1), "n30": 7}, annotations=some(truth, 0.5))
+    state.mcmc_sweep(beta=0.2, niter=5)  # A concentration fitted afresh would differ.
+    state.save(tmp_path / "fit.wsbm")
+    loaded = wsbm.load(tmp_path / "fit.wsbm")
+    for other in (loaded, copy.deepcopy(state), pickle.loads(pickle.dumps(state))):
+        assert other.entropy() == pytest.approx(state.entropy())
+        assert group_names(other).tolist() == group_names(state).tolist()
+    assert group_names(loaded)[[0, 30]].tolist() == [("a", 1), 7]
+
+
+def test_graph_tools_minimiser_keeps_fixed_nodes():
+    g, _ = four_groups(0.85, size=25)
+    arguments = {"fixed": {"n0": "A", "n1": "B", "n99": "A"}}
+    b = gt.minimize_blockmodel_dl(g, state=wsbm.WeightedState, state_args=arguments).b.a
+    assert b[0] == b[99] != b[1]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"fixed": {"N0": "A"}}, "fixed is matched to the nodes by name"),
+        ({"fixed": {"n0": None}}, "no value for any node"),
+        ({"fixed": [1, 2]}, "each of the 20 nodes"),
+        ({"fixed": "party"}, "no vertex property 'party'"),
+        ({"fixed": {"n0": 1, "n19": 1}, "clabel": "group"}, "keep apart"),
+        ({"fixed": {"n0": 1, "n1": 2}, "B_max": 1}, "B_max must be at least 2"),
+        ({"fixed": {"n0": 1, "n1": 2}, "bs": [[0] * 20]}, r"bs\[0\] must keep"),
+        ({"annotations": np.linspace(0, 1, 20)}, "cut them into classes"),
+        ({"annotations": "name"}, "a label of its own"),
+        ({"annotations": {"n0": "A", "n1": "A"}}, "only the label 'A'"),
+    ],
+)
+def test_mistakes_are_named(keywords, message):
+    with pytest.raises(ValueError, match=message):
+        fit(four_groups(0.8, size=5, degree=3)[0], **keywords)
+
+
+def test_only_states_with_the_same_annotations_compare():
+    g, truth = four_groups(0.8, size=20)
+    assert wsbm.log_odds(fit(g), fit(g, fixed={"n0": 1, "n1": 2})) > 0
+    with pytest.raises(ValueError, match="different annotations"):
+        wsbm.log_odds(fit(g), fit(g, annotations=truth))
