@@ -106,6 +106,12 @@ class Facade:
 
         return predict_weights(self, pairs, **kwargs)
 
+    def predict_edges(self, pairs: Any, *, layer: Any = None) -> pd.DataFrame:
+        """A score for each of many edges that might be missing; see :doc:`/prediction`."""
+        from gt_wsbm.prediction.edges import predict_edges
+
+        return predict_edges(self, pairs, layer=layer)
+
     def sample_graph(
         self,
         canonical: bool = False,
