@@ -31,6 +31,8 @@ from gt_wsbm.search.settings import Settings
 _CLOSE, _CLOSE_PER_EDGE = 10.0, 0.05
 # Effects that span more are in the unit of the weights, and would overflow as logarithms.
 _WIDEST_LOG_OFFSET = 60.0
+# A model on another scale cannot borrow effects, so this many get their own on their plain merit.
+_PLAIN_FINALISTS = 3
 
 
 def search_automatic(
@@ -147,7 +149,7 @@ class _Contest:
 
     def _finalists(self, found: Found, first: Scored) -> list[list[Candidate]]:
         """Who is scored on a corrected search's hierarchy: the close plain models, and the
-        corrected forms of its own, of the best plain one, and of the best under its effects."""
+        corrected forms of its own, of the best plain ones, and of the best under its effects."""
         used = Choice.of(found.problem).weights
         borrowers = [
             [Candidate(c.model, own.effects) for c in every if c.strength == own.strength]
@@ -160,7 +162,9 @@ class _Contest:
         finalists = self._close(first)
         for k, own in enumerate(used):
             if own.strength:
-                names = {each.model.name for each in (screened.rankings[k][0], *finalists[k][:2])}
+                able = [each for each in first.rankings[k] if each.model.takes_offset]
+                best = [each for each in able if not each.strength][:_PLAIN_FINALISTS]
+                names = {each.model.name for each in (screened.rankings[k][0], *best)}
                 keys = {(name, own.strength) for name in names - {own.model.name}}
                 rivals = [each for each in self.candidates[k] if each.key in keys]
                 plain = [each for each in finalists[k] if not each.strength]
