@@ -1,4 +1,4 @@
-"""What the three case studies share: their arguments, their files and a measure of purity."""
+"""What the case studies share: their arguments, their files and a measure of purity."""
 
 import argparse
 from pathlib import Path
@@ -19,12 +19,12 @@ class Study:
         self._arguments.out.mkdir(parents=True, exist_ok=True)
         self.seed = self._arguments.seed
 
-    def read(self, network, directed):
+    def read(self, network, directed, **options):
         edges, nodes = (self._arguments.data / f"{network}.{x}.csv.gz" for x in ("edges", "nodes"))
         for path in (edges, nodes):
             if not path.is_file():
                 self._parser.error(f"{path} is missing; docs/case-studies.md describes the data")
-        return wsbm.read_network(edges, directed=directed, nodes=nodes)
+        return wsbm.read_network(edges, directed=directed, nodes=nodes, **options)
 
     def path(self, figure):
         return self._arguments.out / f"{self._name}-{figure}.{self._arguments.format}"

@@ -24,7 +24,8 @@ def layer_evidence(
     Returns
     -------
     float
-        In nats. Positive if the layers differ; negative if one set of parameters serves them all.
+        In nats. Positive if the layers differ; negative if they do not differ enough to pay for
+        parameters of their own, every one of them.
 
     See Also
     --------
@@ -44,4 +45,5 @@ def layer_evidence(
     other = pooling.rebinned(problem, layers if is_pooled else np.zeros_like(layers))
     rival = pooling.best_fit(other, settings, seed, own.partitions)
     together, apart = (own, rival) if is_pooled else (rival, own)
-    return pooling.total_length(together) - pooling.total_length(apart)
+    # Without groups or weights the two are equal, and rounding must not give that a sign.
+    return round(pooling.total_length(together) - pooling.total_length(apart), 6) + 0.0

@@ -10,11 +10,40 @@ import numpy as np
 
 from gt_wsbm._checks import flag
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.layers import bins_of, layer_number, pooled
 from gt_wsbm.engine.problem import Problem
 
 LAYER_KEYWORDS = ("layer_names", "layer_bins")
 """Those that only the states take."""
+
+
+class LayeredAttributes:
+    """What scripts read from a ``LayeredBlockState``."""
+
+    _engine: Engine
+    g: gt.Graph
+
+    @property
+    def ec(self) -> gt.EdgePropertyMap | None:
+        """The layer of each edge, as its position in ``layer_names``."""
+        problem = self._engine.problem
+        if problem.ec is None:
+            return None
+        layers = self.g.new_ep("int64_t")
+        layers.a[problem.edge_index] = problem.ec
+        return layers
+
+    @property
+    def C(self) -> int:
+        """The number of layers."""
+        return len(self._engine.problem.layer_names) or 1
+
+    @property
+    def layers(self) -> bool:
+        """Whether the state has layers, and they are ``"independent"``."""
+        problem = self._engine.problem
+        return problem.ec is not None and problem.layer_model == "independent"
 
 
 def arranged(problem: Problem, layer_names: Any, layer_bins: Any) -> Problem:
@@ -50,12 +79,13 @@ def translated(keywords: Mapping[str, Any], second: Any = None) -> dict[str, Any
         del ours["overlap"]
     if isinstance(second, gt.EdgePropertyMap) and ours.get("ec") is None:
         ours["ec"] = second
-    given = [name for name in ("layers", "independent") if name in ours]
+    words = {name: ours.pop(name, None) for name in ("layers", "independent")}
+    given = [(name, value) for name, value in words.items() if value is not None]
     if not given:
         return ours
     if len(given) > 1 or ours.get("layer_model") is not None:
         raise TypeError("layers, independent and layer_model say the same thing; give one of them")
-    name, value = given[0], ours.pop(given[0])
+    name, value = given[0]
     if not isinstance(value, int | np.bool_):
         raise TypeError(f"{name} must be True or False; each edge's layer goes in ec")
     return ours | {"layer_model": "independent" if flag(name, value) else "shared-degrees"}

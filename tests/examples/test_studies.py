@@ -72,6 +72,20 @@ def test_connectome(run, tmp_path):
     assert len(files) == 6
 
 
+def test_stages(run, tmp_path):
+    name, frames = "celegans_witvliet_stages", []
+    for layer in range(4):
+        sign = 1 if layer < 2 else -1
+        counts = {"synapses": lambda z, sign=sign: 1 + np.round(8 * expit(sign * (z - 2)))}
+        write(tmp_path, name, counts, {"type": ["sensory", "motor"]})
+        edges = pd.read_csv(tmp_path / f"{name}.edges.csv.gz")
+        frames.append(edges.sample(frac=0.25, random_state=layer).assign(layer=layer + 1))
+    pd.concat(frames).to_csv(tmp_path / f"{name}.edges.csv.gz", index=False)
+    printed, files = run("stages.py", ".")
+    assert "periods: [[1, 2], [3, 4]]" in printed
+    assert len(files) == 1
+
+
 def test_missing_data_is_named(run, capsys):
     with pytest.raises(SystemExit, match="2"):
         run("votes.py", "nowhere")
