@@ -20,7 +20,7 @@ from gt_wsbm.search.auto import settle_models
 from gt_wsbm.states import arguments
 from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, vertex_indices
-from gt_wsbm.states.layers import LAYER_KEYWORDS, translated
+from gt_wsbm.states.layers import LAYER_KEYWORDS, LayeredAttributes, translated
 from gt_wsbm.states.level import Level
 from gt_wsbm.states.names import remember
 from gt_wsbm.states.partitions import read_base
@@ -34,7 +34,7 @@ _REFIT_EFFECTS = {
 _CIRCLE_ONLY = {"rec", "label", "label_level", "names", "subsample_edges"}
 
 
-class WeightedState(Level, Facade):
+class WeightedState(Level, Facade, LayeredAttributes):
     """One partition of a weighted network, in place of :class:`graph_tool.inference.BlockState`.
 
     Parameters
@@ -267,6 +267,7 @@ class WeightedState(Level, Facade):
             keywords = arguments.moved(keywords, g)
         # The models hold their parameters; None overrides what gt.NestedBlockState remembers.
         keywords |= {"entropy_args": dict(self._entropy_args), "rec_params": None}
+        keywords |= {} if problem.ec is None else {"layers": None, "independent": None}
         # As arrays, because graph-tool scrambles a filtered vertex property that it pickles.
         keywords |= options_of(problem, "node")
         if "recs" not in changes:

@@ -103,3 +103,22 @@ def test_the_number_of_layers_has_a_limit():
     g = gt.Graph([(0, 1)] * 1001)
     with pytest.raises(ValueError, match="1,001 layers, over the limit of 1,000"):
         wsbm.WeightedState(g, ec=g.edge_index.copy("int64_t"))
+
+
+@pytest.mark.parametrize("layers", [True, False])
+def test_a_script_for_layered_block_state_runs_with_its_class_changed(layers, tmp_path):
+    g = days(None)
+    inner = {"base_type": wsbm.WeightedState, "state_args": {"ec": g.ep.layer, "layers": layers}}
+    for keywords in ({}, {"state": wsbm.NestedWeightedState}):
+        state = gt.minimize_nested_blockmodel_dl(g, state_args=inner, **keywords)
+        gt.mcmc_equilibrate(state, force_niter=2)
+        for other in (
+            state.copy(),
+            state.copy(bs=state.get_bs()),
+            pickle.loads(pickle.dumps(state)),
+        ):
+            assert other.entropy() == pytest.approx(state.entropy())
+        base = state.levels[0]
+        assert (base.C, base.layers, list(base.ec)) == (3, layers, list(g.ep.layer))
+        state.draw(edge_color=g.ep.layer, edge_gradient=[], output=str(tmp_path / "layers.png"))
+        assert (tmp_path / "layers.png").stat().st_size > 1000
