@@ -18,6 +18,8 @@ _VALUES = {
 def tiny_case(nodes, directed, rec_type, levels, **options):
     g = gt.Graph(nodes, directed=directed)
     kept = [i for i, edge in enumerate(_EDGES) if max(edge) < nodes]
+    if options.get("edge_model") == "simple":
+        kept = [i for i in kept if _EDGES.index(_EDGES[i]) == i]
     g.add_edge_list([_EDGES[i] for i in kept])
     weights = g.new_ep("double")
     weights.a = [_VALUES[rec_type][i] for i in kept]

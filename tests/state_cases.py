@@ -77,6 +77,7 @@ class Case:
             bs,
             nested=nested,
             deg_corr=self.args.get("deg_corr", True),
+            edge_model=self.args.get("edge_model", "multigraph"),
             recs=[[rec[edge] for edge in edges] for rec in self.args.get("recs", ())],
             rec_types=self.args.get("rec_types", ()),
             rec_params=self.args.get("rec_params"),

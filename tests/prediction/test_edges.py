@@ -1,4 +1,6 @@
-"""get_edges_prob."""
+"""get_edges_prob and predict_edges."""
+
+import itertools
 
 import numpy as np
 import pytest
@@ -53,6 +55,76 @@ def test_it_equals_graph_tools_where_that_is_right(kind, directed):
         stock = state.copy(g=case.g.copy()).to_graph_tool()
         expected = stock.get_edges_prob(missing, spurious, args)
         assert state.get_edges_prob(missing, spurious, args) == pytest.approx(expected, abs=1e-9)
+
+
+def state_of(edges, directed, nested, bins=None, **options):
+    """Of 9 nodes. Each edge is (source, target, layer)."""
+    g = gt.Graph(9, directed=directed)
+    g.ep["layer"] = g.new_ep("int")
+    g.add_edge_list(sorted(edges, key=lambda edge: edge[2]), eprops=[g.ep.layer])
+    if "layer_model" in options:
+        options |= {"ec": "layer", "layer_bins": bins}
+    bs = [np.array([0, 0, 0, 2, 2, 3, 3, 5, 5]), np.array([0, 0, 0, 1, 0, 1])]
+    if nested:
+        return wsbm.NestedWeightedState(g, bs, **options)
+    return wsbm.WeightedState(g, bs[0], **options)
+
+
+EDGE_MODELS = [{"deg_corr": True}, {"deg_corr": False}, {"edge_model": "simple"}]
+LAYERINGS = [{}] + [
+    {"layer_model": model, "bins": bins}
+    for model in ("independent", "shared-degrees", "shared-edges")
+    for bins in (None, [[0, 2], [1]])
+]
+
+
+@pytest.mark.parametrize("layering", LAYERINGS, ids=str)
+@pytest.mark.parametrize("model", EDGE_MODELS, ids=str)
+@pytest.mark.parametrize(("directed", "nested"), [(False, True), (True, True), (False, False)])
+def test_each_model_gives_the_change_of_its_entropy(directed, nested, model, layering):
+    rng, options = np.random.default_rng(1), model | layering
+    ties = itertools.product(range(9), range(9), range(3 if layering else 1))
+    ties = [tie for tie in ties if (directed or tie[0] <= tie[1]) and tie != (8, 8, 0)]
+    ties = [ties[k] for k in rng.permutation(len(ties))]
+    edges, absent = [(8, 8, 0), *ties[:24]], ties[24:34]
+    state, width = state_of(edges, directed, nested, **options), 3 if layering else 2
+
+    def gain(changed):
+        return state.entropy() - state_of(changed, directed, nested, **options).entropy()
+
+    layer = [tie[2] for tie in absent] if layering else None
+    table = state.predict_edges([tie[:2] for tie in absent], layer=layer)
+    assert table["log_score"].tolist() == pytest.approx([gain([*edges, tie]) for tie in absent])
+    missing, spurious = ([tie[:width] for tie in each] for each in (absent[:6], edges[-9:]))
+    assert state.get_edges_prob(missing, spurious) == pytest.approx(gain(edges[:-9] + absent[:6]))
+    again = state.get_edges_prob([edges[1][:width]])
+    if "edge_model" in model or layering.get("layer_model") == "shared-edges":
+        assert again == -np.inf
+    else:
+        assert again == pytest.approx(gain([*edges, edges[1]]))
+
+
+def test_an_upper_level_scores_its_own_share():
+    state = state_of([(0, 3, 0), (3, 5, 0), (5, 7, 0), (1, 8, 0)], False, True)
+    lower, upper = state.levels
+    shares = lower.get_edges_prob([(2, 6)], [(0, 3)]), upper.get_edges_prob([(0, 3)], [(0, 2)])
+    assert sum(shares) == pytest.approx(state.get_edges_prob([(2, 6)], [(0, 3)]))
+
+
+def test_the_posterior_averages_the_probabilities():
+    state = random_case(1, ["lognormal"]).state("nested")
+    with pytest.warns(UserWarning, match="too few samples"):
+        posterior = wsbm.sample(state, samples=3, chains=2, sweeps=2, burn_in=1, seed=1)
+    pairs = [(0, 5), (2, 7), (3, 3)]
+    each = [[state.copy(bs=bs).get_edges_prob([p]) for p in pairs] for bs in posterior.get_bs()]
+    scores = posterior.predict_edges(pairs)["log_score"]
+    assert np.exp(scores).tolist() == pytest.approx(np.exp(each).mean(axis=0))
+
+
+def test_edges_that_are_taken_as_given_have_no_scores():
+    state = random_case(1, ["lognormal"]).state("nested").copy(weights_only=True)
+    with pytest.raises(ValueError, match="takes the edges as given"):
+        state.predict_edges([(0, 1)])
 
 
 def test_it_ranks_edges_by_the_groups():

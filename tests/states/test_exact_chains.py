@@ -48,12 +48,19 @@ NETWORKS = {
     "nested directed discrete": (5, True, "discrete-geometric", 2, None),
     "nested clabel": (5, True, "discrete-geometric", 2, (0, 1, 0, 0, 1)),
 }
+SIMPLE = {
+    "flat simple": (6, False, "discrete-geometric", 0, None),
+    "nested simple": (4, True, "real-normal", 3, None),
+}
 
 
 @cache
 def prepared(network, beta=BETA):
-    nodes, directed, rec_type, levels, clabel = NETWORKS[network]
-    case = tiny_case(nodes, directed, rec_type, max(levels, 1), clabel=clabel)
+    nodes, directed, rec_type, levels, clabel = (NETWORKS | SIMPLE)[network]
+    edge_model = "simple" if network in SIMPLE else "multigraph"
+    case = tiny_case(
+        nodes, directed, rec_type, max(levels, 1), clabel=clabel, edge_model=edge_model
+    )
     hierarchies = all_hierarchies(nodes, max(levels, 1))
     hierarchies = [bs for bs in hierarchies if clabel is None or keeps_apart(bs, clabel)]
     case.bs = hierarchies[0]
@@ -78,6 +85,7 @@ def outcomes(state, posterior, step, trials):
 # The mixture of all kinds of move is exact if each kind is, so it needs only a few networks.
 CASES = [(sampler, network) for sampler in SAMPLERS for network in NETWORKS]
 CASES = [case for index, case in enumerate(CASES) if case[0] != "multiflip" or index % 2]
+CASES += [(sampler, network) for sampler in ("gibbs", "multiflip") for network in SIMPLE]
 
 
 @pytest.mark.parametrize(("sampler", "network"), CASES)
@@ -98,6 +106,7 @@ MOVE_CASES = [
     *[(move, "flat undirected discrete") for move in MOVES],
     *[(move, "nested directed real") for move in MOVES | UPPER_MOVES],
     *[("all", network) for network in NETWORKS if "clabel" in network],
+    *[("all", network) for network in SIMPLE],
 ]
 
 
