@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import quad
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import new_graph
 from gt_wsbm.models.catalogue.custom import Family
 from gt_wsbm.models.inputs import configured
 from gt_wsbm.models.model import Model
@@ -76,7 +76,7 @@ class _Case:
         self.model = access.problem_of(self.state).covariates[0].model
 
     def make(self, edges: np.ndarray, values: np.ndarray, bs: Any, model: Model) -> Any:
-        g = gt.Graph(_NODES, directed=self.directed)
+        g = new_graph(_NODES, directed=self.directed)
         g.add_edge_list(edges)
         g.ep["x"] = g.new_ep("double" if values.dtype.kind in "fiub" else "object")
         for edge in g.edges():

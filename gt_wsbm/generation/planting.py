@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from gt_wsbm._checks import flag, number, whole_number
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, new_graph
 from gt_wsbm.engine.layers import MOST_LAYERS
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.generation.random_edges import Floats, Rectangles, edges_between, edges_within
@@ -132,7 +132,7 @@ def planted(
 def _graph_of(
     ends: Labels, directed: bool, nodes: dict[str, np.ndarray], edges: dict[str, np.ndarray]
 ) -> gt.Graph:
-    g = gt.Graph(len(nodes["group"]), directed=directed)
+    g = new_graph(len(nodes["group"]), directed=directed)
     g.add_edge_list(ends.T)
     for maps, new, columns in ((g.vp, g.new_vp, nodes), (g.ep, g.new_ep, edges)):
         for name, values in columns.items():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._checks import flag, refuse_keywords
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, new_graph
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.generation.rewiring import draw_edges
 from gt_wsbm.models.conditions import Conditions
@@ -61,7 +61,7 @@ def sample_graph(
     )
     templates, ends = templates[kept], ends[:, kept]
 
-    g = gt.Graph(problem.num_nodes, directed=problem.directed)
+    g = new_graph(problem.num_nodes, directed=problem.directed)
     g.add_edge_list(ends.T)
     g.vp["group"] = g.new_vp("int64_t", vals=groups)
     cells = problem.cells(groups)
