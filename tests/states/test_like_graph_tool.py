@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from graph_tool_features import HAS_EXACT_DEGREE_PRIOR, needs_entropy_args
 from state_cases import KINDS, VIEWS, levels_of, random_case
 
 import gt_wsbm as wsbm
@@ -22,7 +23,8 @@ SWITCHES = [
 def both(kind, seed, view="plain", options=()):
     """Our state and graph-tool's, on the same hierarchy."""
     case = random_case(seed, view=view)
-    g, args, rng = case.g, {"deg_corr": case.args["deg_corr"]}, np.random.default_rng(seed)
+    g, rng = case.g, np.random.default_rng(seed)
+    args = {"deg_corr": case.args["deg_corr"] and HAS_EXACT_DEGREE_PRIOR}
     bs = [*case.bs, np.zeros(case.bs[-1].max() + 1, int)]
     if "eweight" in options:
         args["eweight"] = g.new_ep("int", vals=rng.integers(1, 4, g.num_edges()))
@@ -196,6 +198,7 @@ def test_sweeps_follow_entropy_args(kind, switches):
     assert state.entropy() == pytest.approx(state.copy().entropy())
 
 
+@needs_entropy_args
 def test_default_entropy_args():
     ours, stock = both("flat", 0)
     assert ours.get_entropy_args() == stock.get_entropy_args()
