@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import permutations
 
 from gt_wsbm.io.wording import listed, quoted
 
@@ -29,11 +30,13 @@ _COUNTERPARTS = {
     *(("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")),
     *(("head", "tail"), ("parent", "child"), ("predator", "prey"), ("user", "item")),
 }
-# Beside a column of people, these are numbered on their own.
-_THINGS = {"item", "movie", "film", "book", "product", "song", "track", "artist", "album", "anime"}
+# Two columns that are called by different ones of these are numbered apart.
+_KINDS = {"user", "customer", "reviewer", "visitor", "member", "author", "invoice", "order", "tag"}
+_KINDS |= {"item", "movie", "film", "book", "product", "song", "track", "artist", "album", "paper"}
 
 _WEIGHT_NAMES = (["weight"], ["weights"], ["edge", "weight"])
 _MEASURE_WORDS = {"weight", "value", "count", "score", "strength", "amount", "flow", "total", "w"}
+_MEASURE_WORDS |= {"rating", "stars"}
 _IDENTIFIER_WORDS = {"id", "uid", "uuid", "suid", "eid", "idx", "key", "code", "zip"}
 _IDENTIFIER_NAMES = {"index", "row", "no", "nr", "edge", "unnamed", "rowid", "edgeid", ""}
 _TIME_WORDS = {
@@ -125,16 +128,27 @@ def are_node_pair(first: str, second: str) -> bool:
 
 def name_two_kinds(first: str, second: str) -> bool:
     """Whether two columns are called as ``userId`` and ``movieId`` are."""
-    things = [_THINGS.intersection(words(name)) for name in (first, second)]
-    return bool(things[0]) != bool(things[1]) and not named_ends([first, second])
+    one, other = (_KINDS.intersection(words(name)) for name in (first, second))
+    return bool(one and other) and one.isdisjoint(other) and not named_ends([first, second])
+
+
+def are_ids(names: Sequence[str]) -> bool:
+    return all(words(name)[-1:] == ["id"] and not is_row_name(name) for name in names)
 
 
 def suggest_edges(names: Sequence[str]) -> bool:
     """Whether a header is that of an edge list rather than of a matrix."""
-    if named_ends(names) or not 2 <= len(names) <= 5:
+    if named_ends(names) or len(names) > 8:
         return bool(named_ends(names))
-    identifiers = sum(words(name)[-1:] == ["id"] for name in names if not is_row_name(name))
-    return identifiers == 2 or name_two_kinds(names[0], names[1])
+    # A third of the kind, as "node3" is, makes them the labels of a matrix.
+    stems = [words(name)[:-1] for name in names]
+    pairs = [(a, b) for a, b in permutations(names, 2) if stems.count(words(a)[:-1]) <= 2]
+    ids = len(names) < 6 and sum(are_ids([name]) for name in names) == 2
+    return (
+        ids
+        or any(are_node_pair(*pair) for pair in pairs)
+        or (len(names) > 1 and name_two_kinds(*names[:2]))
+    )
 
 
 def is_placeholder(name: str) -> bool:

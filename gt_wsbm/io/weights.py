@@ -43,7 +43,7 @@ def kind_by_values(values: Column) -> str | None:
     return "a row number" if whole and is_counter(values) else None
 
 
-def _rises(values: Column, steps: int) -> bool:
+def rises(values: Column, steps: int = TELLING) -> bool:
     """Whether numbers keep going up, as a clock does that is now and then set back."""
     ups, downs = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
     return bool(ups >= steps and 20 * downs <= ups)
@@ -87,7 +87,7 @@ def other_kind(network: Network, name: str) -> str | None:
     if kind := kind_by_values(column):
         return kind
     called_so = columns.is_clock_name(name)
-    signs = called_so + _rises(column, 3 if called_so else TELLING)
+    signs = called_so + rises(column, 3 if called_so else TELLING)
     # Pairs that repeat make the rows events, which is a third sign of a clock.
     if signs and (signs == 2 or 3 * count_repeats(network.pair_codes(True)) > len(column)):
         return "a time stamp"

@@ -178,6 +178,8 @@ def test_faults_are_named_with_their_line(read, text, message):
         ("land,partner,2019,2020\n" + "a,b,3,4\n" * 5, {}, [("a", "b", 3, 4)] * 5),
         ("a,b,1\nb,c,1\nTotal,Total,2\n", {}, [("a", "b", 1), ("b", "c", 1)]),
         ("a,b,1\nb,c,1\nTotal,Sum,2\n", {}, [("a", "b", 1), ("b", "c", 1), ("Total", "Sum", 2)]),
+        ("from,to,n\nid,id,kg\n" + "1,2,3\n" * 6, {}, [("1", "2", 3)] * 6),
+        ("a-b,a.b\nc,c-d\n", {}, [("a-b", "a.b"), ("c", "c-d")]),
         ("a,b\nb,c\n", {}, [("a", "b"), ("b", "c")]),
         ("0 1\n1 2\n", {}, [("0", "1"), ("1", "2")]),
         ("1 2\t0.5\n2 3\t4\n", {}, [("1", "2", 0.5), ("2", "3", 4)]),

@@ -9,6 +9,7 @@ import zlib
 
 import numpy as np
 import pytest
+import scipy.io
 
 HUGE = 10**12
 PROGRAM = """
@@ -47,6 +48,13 @@ def expanding_workbook():
     return buffer.getvalue()
 
 
+def expanding_matlab():
+    """An array of cells that claims 10^10 of them."""
+    buffer = io.BytesIO()
+    scipy.io.savemat(buffer, {"a": np.empty((0, 0), dtype=object)})
+    return buffer.getvalue()[:160] + struct.pack("<ii", 10**5, 10**5) + buffer.getvalue()[168:]
+
+
 GT = "⛾ gt".encode() + struct.pack("<BBQB", 1, 0, 0, 1)
 FILES = {
     "nodes.mtx": (
@@ -68,6 +76,7 @@ FILES = {
     "endless.csv.gz": (endless_gzip, "limit"),
     "lying.npy": (lying_npy, "incomplete"),
     "lying.npz": (lying_sparse_matrix, "limit"),
+    "expanding.mat": (expanding_matlab, "limit"),
     "expanding.xlsx": (expanding_workbook, "limit"),
 }
 

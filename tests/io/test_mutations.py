@@ -20,6 +20,7 @@ import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
 
 MUTATIONS = int(os.environ.get("GT_WSBM_MUTATIONS", "60"))
+CASES = Path(__file__).with_name("cases")
 LIST = 'Title\nfrom,to,kind,n\n# note\na,"b, c",x,1.5\n"b, c",007,y,2\n007,a,x,"1,200"\n'
 MATRIX = np.array([[0, 3, 0, 1], [3, 0, 2.5, 0], [0, 2.5, 0, 7], [1, 0, 7, 0]])
 FRAME = pd.DataFrame(MATRIX, list("abcd"), list("abcd"))
@@ -61,6 +62,15 @@ SAMPLES = {
     "a.npy": lambda: written(lambda file: np.save(file, MATRIX)),
     "a.npz": lambda: written(lambda file: sparse.save_npz(file, sparse.csr_array(MATRIX))),
     "a.xlsx": lambda: pytest.importorskip("openpyxl") and written(FRAME.to_excel),
+    "a.parquet": lambda: pytest.importorskip("pyarrow") and written(FRAME.to_parquet),
+    "a.gexf": (CASES / "networkx.gexf").read_bytes,
+    "a.json": (CASES / "node_link.json").read_bytes,
+    "a.adjlist": (CASES / "neighbours.adjlist").read_bytes,
+    "layers.edges": (CASES / "layer_first_short.edges").read_bytes,
+    "contacts.dat": (CASES / "contacts_time_first.dat").read_bytes,
+    "levels.txt": (CASES / "two_level_io_table.txt").read_bytes,
+    "users.csv": (CASES / "users_items_shared_ids.csv").read_bytes,
+    "dynamic.konect": (CASES / "out.dynamic").read_bytes,
     "fit.wsbm": Path(__file__).with_name("version-1.wsbm").read_bytes,
     **{f"a.{fmt}": lambda fmt=fmt: graph_file(fmt) for fmt in ("gt", "graphml", "gml", "dot")},
 }

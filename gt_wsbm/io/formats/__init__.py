@@ -62,6 +62,7 @@ def _is_metis(source: Source) -> bool:
     return int(sizes[1]) + 1 == len(re.findall(r"(?m)^(?!%|\Z)", source.text))
 
 
+_JSON = r'((//|```).*\s+)*+[\[{]\s*["\[{]'
 _FRAME = ("format", "source", "target", "bipartite", "unipartite")
 _GRID = (*_FRAME, "header", "skip_lines", "decimal")
 _ARRAYS, _SHEETS = (*_FRAME, "sheet"), (*_GRID, "sheet")
@@ -79,7 +80,7 @@ FORMATS = {
     ),
     "gexf": Format("GEXF", libraries.read_gexf, r"(?s)(<.*)?<gexf\b", ".gexf"),
     "graphml": Format("GraphML", graphml.read, r"(?s)(<.*)?<graphml", ".graphml .xml"),
-    "json": Format("JSON", libraries.read_json, r'\{\s*"|\[\s*["\[{]', "", (*_FRAME, "encoding")),
+    "json": Format("JSON", libraries.read_json, _JSON, "", (*_FRAME, "encoding")),
     "mtx": Format(
         "Matrix Market",
         matrix_market.read,

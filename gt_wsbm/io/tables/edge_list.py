@@ -95,6 +95,16 @@ def _rows_without_edge(
             )
         notes.append(f"Skipped {table.place(row)}, which is no edge.")
 
+    top = pairs[edges[:1]].ravel()
+    numbered = all(name.isdecimal() or not name for name in np.delete(nodes, top))
+    if (
+        len(edges) > 5
+        and numbered
+        and not _has_number(table, edges[0])
+        and not np.isin(pairs[edges[1:]], top).any()
+    ):
+        skip[edges[0]] = True
+        notes.append(f"Skipped {table.place(edges[0])}, whose words stand above numbers.")
     last = set(nodes[pairs[edges[-1:]]].ravel()) - {"-"}
     if len(edges) > 2 and len(last) == 1 and is_total(*last) and _is_new(pairs, edges[-1]):
         skip[edges[-1]] = True
@@ -180,23 +190,27 @@ def _two_sided(pairs: Indices, nodes: Column, titles: tuple[str, str]) -> Networ
 
 def _undo_r_names(network: Network, notes: list[str]) -> None:
     """In a matrix that R has melted, one end is spelt ``New.York`` or ``X12``."""
-    counts = [
-        np.bincount(e, minlength=len(network.names)) for e in (network.sources, network.targets)
-    ]
-    same = np.arange(len(network.names))
-    for own, other in (counts, counts[::-1]):
-        spelt = {network.names[node]: node for node in np.flatnonzero(own == 0)}
-        for node in np.flatnonzero(other == 0) if spelt else ():
-            in_r = re.sub(r"^(?![^\W\d_]|\.)", "X", network.names[node])
-            if (twin := spelt.pop(re.sub(r"[^\w.]", ".", in_r), None)) is not None:
-                same[twin] = node
-    kept, number = np.unique(same, return_inverse=True)
-    if len(kept) < len(same):
-        example = int(np.argmax(same != np.arange(len(same))))
-        spellings = (quoted(network.names[node]) for node in (example, same[example]))
-        notes.append("Names that R has changed are restored, such as {} to {}.".format(*spellings))
-        network.names = network.names[kept]
-        network.sources, network.targets = number[network.sources], number[network.targets]
+    names, size = network.names, len(network.names)
+    ends = [np.bincount(end, minlength=size) > 0 for end in (network.sources, network.targets)]
+    same = np.arange(size)
+    for kept, changed in (ends, ends[::-1]):
+        spelt = {names[node]: node for node in np.flatnonzero(~kept)}
+        lacking = np.flatnonzero(~changed) if spelt else ()
+        twins = {spelt[text]: node for node in lacking if (text := _in_r(names[node])) in spelt}
+        if twins and all(_in_r(name) == name for name in names[changed]):
+            same[list(twins)] = list(twins.values())
+            twin, node = twins.popitem()
+            notes.append(
+                f"Undid R's changes to names: {quoted(names[twin])} is {quoted(names[node])}."
+            )
+            used, number = np.unique(same, return_inverse=True)
+            network.names = names[used]
+            network.sources, network.targets = number[network.sources], number[network.targets]
+            return
+
+
+def _in_r(name: str) -> str:
+    return re.sub(r"[^\w.]", ".", name if name[0].isalpha() or name[0] == "." else "X" + name)
 
 
 def _note_sides(network: Network, notes: list[str]) -> None:

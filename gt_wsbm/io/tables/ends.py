@@ -7,7 +7,7 @@ what its cells show, and is taken only if it leads every other by a margin.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
@@ -56,7 +56,7 @@ def node_columns(names: Sequence[str], body: Column, options: Options) -> list[i
     keys = [*(options.weight or []), *(options.not_weights or []), options.layer, options.time]
     taken = {columns.find_column(names, key) for key in keys if key is not None}
     possible = [i for i in used if i not in taken and _may_hold_nodes(names[i], body[:, i])]
-    for pair in combinations([] if named else possible[:_MOST_COLUMNS], 2):
+    for pair in permutations([] if named else possible[:_MOST_COLUMNS], 2):
         if columns.are_node_pair(names[pair[0]], names[pair[1]]):
             return sorted({*pair, *given})
     # Columns that share nothing, with a weight between them, are hardly the two ends.
@@ -128,6 +128,10 @@ class _Trial:
                 best = pair
         rivals = [p for p in score if p != best and not self._refines(best, p)]
         close = [pair for pair in rivals if top <= 0 or score[pair] > top - _MARGIN]
+        # Where the leader mostly repeats, it may be a coarse reading that a typo has disguised.
+        spread = {pair: 1 - self._repeats(pair) for pair in rivals if score[pair] > _MARGIN}
+        finer = [p for p in spread if spread[p] > 2 * (1 - self._repeats(best)) and self._share(p)]
+        close += [pair for pair in finer if set(pair).isdisjoint(best) and pair not in close]
         if not close:
             return best
         readings = {self._flags(p): "they " + ", ".join(found[p]) for p in [best, *close[:4]]}
@@ -149,7 +153,8 @@ class _Trial:
 
     def _is_rival(self, pair: Pair, usual: Pair) -> bool:
         """Whether anything speaks for a reading, be it only that it follows a column of layers."""
-        if pair == usual or pair in self.named or columns.are_counterparts(*self._names(pair)):
+        called_so = columns.are_counterparts(*self._names(pair)) or self._are_called_nodes(pair)
+        if pair == usual or pair in self.named or called_so:
             return True
         if any(kind_by_values(self.values[end]) == "a time stamp" for end in pair):
             return False
@@ -168,7 +173,7 @@ class _Trial:
         clock = pair == usual and self._rises(pair[0]) and (self._lopsided(pair) or not share)
         clock = clock and after in self.pairs and (self._avoid(after) or self._repeats(pair) > 0)
         findings = {
-            "are called nodes": 12 * columns.are_node_pair(*names),
+            "are called nodes": 12 * self._are_called_nodes(pair),
             "are called ends": 7 * (pair in self.named),
             "have matching names": 1 * columns.are_counterparts(*names),
             "come first": 4 * (pair == usual),
@@ -188,6 +193,12 @@ class _Trial:
 
     def _names(self, pair: Pair) -> tuple[str, str]:
         return self.names[pair[0]], self.names[pair[1]]
+
+    def _are_called_nodes(self, pair: Pair) -> bool:
+        names = self._names(pair)
+        return columns.are_node_pair(*names) or (
+            columns.are_ids(names) and columns.name_two_kinds(*names)
+        )
 
     def _flags(self, pair: Pair) -> str:
         keys = (self.names[end].removeprefix("column") for end in pair)
@@ -253,7 +264,7 @@ def are_two_sets(pairs: Indices, nodes: Column, names: Sequence[str], options: O
     if options.bipartite or options.unipartite or columns.named_ends(names):
         return options.bipartite
     sources, targets = (np.bincount(ends, minlength=len(nodes)) for ends in pairs.T)
-    if not (sources * targets).any() or not all(map(str.isdecimal, nodes)):
+    if not (sources * targets).any() or not all(x.removesuffix(".0").isdecimal() for x in nodes):
         return False
     if columns.name_two_kinds(*names):
         return True
@@ -262,8 +273,9 @@ def are_two_sets(pairs: Indices, nodes: Column, names: Sequence[str], options: O
     if len(pairs) < 12 or not by_chance / 3 < loops <= 3 * by_chance + 2:
         return False
     few, many = sorted((nodes[side > 0].astype(float) for side in (sources, targets)), key=len)
-    identifiers = all(columns.kind_by_name(name) == "an identifier" for name in names)
-    unlike = 5 * len(few) <= 4 * len(many) or (identifiers and not columns.are_counterparts(*names))
+    unlike = 5 * len(few) <= 4 * len(many) or (
+        columns.are_ids(names) and not columns.are_counterparts(*names)
+    )
     if unlike and 2 * len(few) > few.max():  # Whoever numbers a set leaves few gaps.
         readings = {
             "--bipartite": "the same number means different nodes, as for users and films",

@@ -13,7 +13,7 @@ from gt_wsbm.io.cells import is_number, is_text, mostly_numbers, rough_values
 from gt_wsbm.io.limits import MAX_LAYERS
 from gt_wsbm.io.network import Column, Network, is_numeric, unused_name
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.weights import MOST_WEIGHTS, kind_by_values, other_kind
+from gt_wsbm.io.weights import MOST_WEIGHTS, kind_by_values, other_kind, rises
 from gt_wsbm.io.wording import listed
 
 
@@ -91,7 +91,10 @@ def name_unnamed(network: Network, ends: tuple[int, int], options: Options) -> N
         # Row numbers stand first, so here even 1, 2, 3, ... are weights.
         kind = other_kind(network, positions[position])
         if str(position) not in asked and kind in (None, "a row number"):
-            _rename(network, position, "weight")
+            values = found[positions[position]]
+            # Before another column of numbers, one that rises may be a clock.
+            if position == after[-1] or not is_numeric(values) or not rises(values):
+                _rename(network, position, "weight")
             return
 
 

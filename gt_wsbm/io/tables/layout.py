@@ -212,7 +212,7 @@ def _judge(cells: Column, names_ends: bool) -> bool | None:
     has_corner = few_texts and not is_number(first[label])
     if has_corner and shares_labels(np.delete(first, label), body[:, label]):
         return True
-    if names_ends or width < 2 or (width < 6 and suggest_edges(list(first))):
+    if names_ends or width < 2 or suggest_edges(list(first)):
         return False
     labels = [cell for cell in body[:, label] if cell]
     distinct = len(set(labels)) == len(labels)
