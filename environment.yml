@@ -42,6 +42,7 @@ dependencies:
   - xlwt
   - python-igraph
   - leidenalg
+  - arviz-stats-core
   # Lint and docs
   - ruff
   - mypy
