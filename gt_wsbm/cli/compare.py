@@ -12,8 +12,6 @@ from gt_wsbm.cli.values import ModelChoice
 from gt_wsbm.io.properties import to_graph
 from gt_wsbm.io.wording import quoted
 
-_HEADER = ("model", "description_length", "log_odds", "groups")
-
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     choices = arguments.model or [ModelChoice("auto", {})]
@@ -26,6 +24,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
         for weight in network.weights:
             inputs.check_complete(network, weight, arguments)
     g = to_graph(network)
+    options = inputs.model_options(arguments, g, network.not_weights)
     console.say(g.gp["reading"])
 
     seed = inputs.seed_of(arguments)
@@ -36,7 +35,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
                 g,
                 weight,
                 models,
-                **inputs.model_options(arguments),
+                **options,
                 seed=seed,
                 effort=arguments.effort,
                 restarts=arguments.restarts,
@@ -45,10 +44,14 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
                 executor=executor,
                 progress=console.progress,
             )
-            rows = list(table[list(_HEADER[1:])].itertuples(name=None))
-            results += [{"weight": weight, **dict(zip(_HEADER, row, strict=True))} for row in rows]
+            # With "auto" for an option, a further column says what it chose for each model.
+            rows = table.drop(columns="state").reset_index().to_dict("records")
+            results += [{"weight": weight, **row} for row in rows]
             console.say(f"\nModels of {quoted(weight)}, best first, in nats (seed {seed}):\n")
-            console.table(
-                _HEADER, [(m, f"{s:.2f}", f"{odds:.2f}", str(b)) for m, s, odds, b in rows]
-            )
+            header = [name for name in rows[0] if name != "deg_corr"]
+            console.table(header, [[_text(row[name]) for name in header] for row in rows])
     console.result({"seed": seed, "reading": network.notes, "models": results})
+
+
+def _text(value: object) -> str:
+    return f"{value:.2f}" if isinstance(value, float) else str(value)

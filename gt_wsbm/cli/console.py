@@ -59,8 +59,8 @@ class Console:
             _write(self.errors, f"{text} ...")
 
     def problem(self, text: str) -> None:
-        """One line that even ``--quiet`` shows."""
-        _write(self.errors, f"gt-wsbm: {' '.join(text.split())}")
+        """What even ``--quiet`` shows: one line, unless rows or options are listed below it."""
+        _write(self.errors, f"gt-wsbm: {text.strip()}")
 
     def error(self, error: BaseException) -> None:
         self.problem(f"error: {describe(error)}")

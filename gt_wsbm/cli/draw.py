@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from gt_wsbm.cli.console import Console
 from gt_wsbm.cli.results import DRAWING
-from gt_wsbm.cli.saved import open_fit
+from gt_wsbm.cli.saved import open_to_show
 from gt_wsbm.cli.signals import Interrupts
 from gt_wsbm.io.columns import require_column
 from gt_wsbm.states.access import problem_of
@@ -15,7 +15,7 @@ _SUFFIXES = (".pdf", ".svg", ".png", ".eps", ".ps")
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
-    state, shown, output = open_fit(arguments, DRAWING)
+    state, shown, output = open_to_show(arguments, DRAWING)
     if output.suffix.lower() not in _SUFFIXES:
         raise ValueError(f"--out {output} should end in one of {', '.join(_SUFFIXES)}")
     weights = [covariate.name for covariate in problem_of(state).covariates]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from argparse import Namespace
 from contextlib import suppress
@@ -12,31 +13,43 @@ import gt_wsbm
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import inputs, results
 from gt_wsbm.cli.console import Console
-from gt_wsbm.cli.resume import continuation, note_undecided, resumed_file
+from gt_wsbm.cli.resume import CORRELATION_KEYWORDS, continuation, note_undecided, resumed_file
 from gt_wsbm.cli.signals import Interrupts
-from gt_wsbm.cli.summary import print_fit, print_posterior, summarise
+from gt_wsbm.cli.summary import (
+    further_findings,
+    posterior_summary,
+    print_findings,
+    print_fit,
+    print_posterior,
+    summarise,
+)
 from gt_wsbm.fitting.api import FitInterrupted
+from gt_wsbm.io.network import Network
 from gt_wsbm.io.properties import to_graph
 from gt_wsbm.io.source import display_name
 from gt_wsbm.saved.fits import is_finished
+from gt_wsbm.states.arguments import updated
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
-    if arguments.resume == "" and str(arguments.file).endswith(".wsbm"):
-        arguments.resume, arguments.file = arguments.file, None  # gt-wsbm fit FIT --resume
+    if arguments.resume == "" and [Path(file).suffix for file in arguments.file] == [".wsbm"]:
+        arguments.resume, arguments.file = arguments.file[0], []  # gt-wsbm fit FIT --resume
     folder = _folder(arguments)
-    results.check_folder(folder, (arguments.file, arguments.nodes))
+    results.check_folder(folder, (*arguments.file, arguments.nodes))
     for choice in arguments.model or []:
         inputs.make_model(choice, arguments.missing)  # A typo should not wait for a large file.
     resumed = None if arguments.resume is None else resumed_file(arguments, folder)
     console.stage("Reading")
     if resumed is None:
-        (g, model), earlier = _start(arguments), {}
+        network = inputs.read_network(arguments, inputs.reading_options(arguments))
+        (g, model), earlier, columns = _start(network, arguments), {}, network.not_weights
     else:
         saved, model = continuation(arguments, resumed)
-        g, earlier = saved.g, saved.fit_info
-    options = inputs.model_options(arguments)
-    model |= options
+        g, earlier, columns = saved.g, saved.fit_info, None
+    options = inputs.model_options(arguments, g, columns)
+    options |= {key: value for key in CORRELATION_KEYWORDS if (value := getattr(arguments, key))}
+    model = updated(model, options)
+    named = {key: options[key] for key in ("offset", "trials") if key in options}
     shown = inputs.presentation(
         g, arguments, earlier.get(inputs.PRESENTATION, {"title": _name(arguments)})
     )
@@ -46,8 +59,10 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
 
     def noted(state: Any, is_cut_short: bool) -> Any:
         state.fit_info[inputs.PRESENTATION] = shown
+        if given := earlier.get(inputs.COLUMNS, {}) | named:
+            state.fit_info[inputs.COLUMNS] = given
         if not (state.fit_info["choices"] or arguments.model or options):
-            state.fit_info["choices"] = earlier.get("choices", [])
+            state.fit_info |= {k: earlier[k] for k in ("choices", "structure") if k in earlier}
         if is_cut_short:
             note_undecided(state, model)
         return state
@@ -96,14 +111,15 @@ def _folder(arguments: Namespace) -> Path:
 
 
 def _name(arguments: Namespace) -> str | None:
-    if arguments.file in (None, "-"):
-        return arguments.collection
-    return Path(display_name(arguments.file)).name
+    """Several files are called by how all their names begin."""
+    names = [Path(display_name(file)).name for file in arguments.file if file != "-"]
+    if len(names) > 1:
+        return os.path.commonprefix(names).rstrip("0123456789-_. ") or "layers"
+    return names[0] if names else arguments.collection
 
 
-def _start(arguments: Namespace) -> tuple[gt.Graph, dict[str, Any]]:
+def _start(network: Network, arguments: Namespace) -> tuple[gt.Graph, dict[str, Any]]:
     """The graph, and the keywords of `fit` that define its model."""
-    network = inputs.read_network(arguments, inputs.reading_options(arguments))
     weights = network.weights or []
     models = inputs.models_of(weights, arguments)
     for weight, model in zip(weights, models, strict=True):
@@ -155,14 +171,19 @@ def _keep(
             summary = summarise(state)
             print_fit(summary, console)
             written = results.write_tables(folder, state, summary)
+        console.stage("Checking the fit")
+        if findings := further_findings(state, summary, computing["seed"], arguments.threads):
+            summary |= findings
+            results.write_summary(folder, summary)
+        print_findings(summary, console)
         if arguments.samples:
             console.stage("Sampling")
             posterior = gt_wsbm.sample(state, samples=arguments.samples, **computing)
-            state.confidence = posterior.confidence_in(state)
+            state.confidence = posterior.assess(state)
             with interrupts.deferred():
                 results.write_fit(folder, state, console)
-                summary = summarise(state, posterior)
-                print_posterior(summary, console)
+                summary["posterior"] = posterior_summary(state.confidence)
+                print_posterior(summary["posterior"], console)
                 results.write_tables(folder, state, summary)
         if not arguments.no_figures:
             written += results.write_figures(folder, state, console, posterior)

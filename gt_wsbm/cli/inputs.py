@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import dataclasses
+import re
 import secrets
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm._optional import require
@@ -17,8 +19,9 @@ from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.io.columns import require_column
 from gt_wsbm.io.files import read_file
 from gt_wsbm.io.graphs import from_graph_tool
-from gt_wsbm.io.network import Network
+from gt_wsbm.io.network import Column, Network, is_numeric
 from gt_wsbm.io.options import Options
+from gt_wsbm.io.properties import to_column, to_property
 from gt_wsbm.io.settle import complete
 from gt_wsbm.io.wording import counted, listed, quoted
 from gt_wsbm.models.model import Model
@@ -27,20 +30,39 @@ from gt_wsbm.models.registry import lookup
 SAVED_FIT, CHECKPOINT = "fit.wsbm", "checkpoint.wsbm"
 PRESENTATION = "presentation"
 """The entry of ``fit_info`` with the title, label and font of the figures."""
+COLUMNS = "columns"
+"""The entry of ``fit_info`` with the columns that --offset and --trials named."""
 
 _CONNECT_SECONDS = 10
 
 
 def reading_options(arguments: Namespace) -> Options:
-    given = vars(arguments)
-    return Options(
-        **{f.name: given[f.name] for f in dataclasses.fields(Options) if f.name in given}
-    )
+    columns = [unlogged(text)[0] for _, text in _column_flags(arguments)]
+    return Options.among(vars(arguments) | {"not_weights": columns or None})
+
+
+def _column_flags(arguments: Namespace) -> list[tuple[str, str]]:
+    """Each flag that names an edge column which is no weight, with its value."""
+    given = [("regressor", text) for text in arguments.regressors or []]
+    given += [(flag, getattr(arguments, flag)) for flag in ("offset", "trials")]
+    return [(flag, text) for flag, text in given if text is not None]
+
+
+def unlogged(text: str) -> tuple[str, bool]:
+    """The column in ``COLUMN`` or ``log(COLUMN)``, and whether it was the latter."""
+    match = re.fullmatch(r"\s*log\s*\(\s*(.*?)\s*\)\s*", text)
+    return (match[1], True) if match else (text, False)
+
+
+def logarithm(values: Column, text: str) -> Column:
+    if not is_numeric(values) or not np.all(values > 0):
+        raise ValueError(f"{text} needs a positive number in every row")
+    return np.asarray(np.log(values))
 
 
 def read_network(arguments: Namespace, options: Options) -> Network:
     """The network that FILE or --collection names."""
-    if arguments.file is not None:
+    if arguments.file:
         return read_file(arguments.file, options, arguments.nodes)
     name = arguments.collection
     if name is None:
@@ -74,11 +96,28 @@ def models_of(weights: list[str], arguments: Namespace) -> list[Model]:
     return models * len(weights) if len(models) == 1 else models
 
 
-def model_options(arguments: Namespace) -> dict[str, Any]:
-    """The keywords of `fit` and `compare` that flags have set."""
+def model_options(arguments: Namespace, g: gt.Graph, columns: list[str] | None) -> dict[str, Any]:
+    """The keywords of `fit` and `compare` that flags have set.
+
+    ``columns`` are the edge properties that a reader has found for such flags, if one has.
+    """
     options = {name: getattr(arguments, name, None) for name in OPTIONS}
     options["nested"] = False if arguments.flat else None
-    given = {name: value for name, value in options.items() if value is not None}
+    for name in ("fixed", "annotations"):
+        options[name] = find_annotation(g, options.get(name), f"--{name}")
+    options["regressors"], titles = [], list(g.ep.keys())
+    for position, (flag, text) in enumerate(_column_flags(arguments)):
+        key, is_logged = unlogged(text)
+        column = columns[position] if columns else titles[require_column(titles, key, f"--{flag}")]
+        name = f"log({column})" if is_logged else column
+        if flag == "regressor":
+            options["regressors"].append(name)
+            continue
+        if is_logged:
+            values = to_column(g, g.ep[column], np.arange(g.num_edges()))
+            g.ep[name] = to_property(g, "e", logarithm(values, f"--{flag} {name}"))
+        options[flag] = name
+    given = {name: value for name, value in options.items() if value not in (None, [])}
     return given | dict(zip(("B_min", "B_max"), arguments.groups or (), strict=False))
 
 
@@ -86,18 +125,18 @@ def check_complete(network: Network, weight: str, arguments: Namespace) -> None:
     """Refuse missing weights here, where their line in the file is known."""
     if weight in network.gaps:
         raise ValueError(
-            f"{arguments.file or arguments.collection}: {network.gaps[weight]} has no value for "
+            f"{', '.join(arguments.file[:3]) or arguments.collection}: {network.gaps[weight]} has no value for "
             f"{quoted(weight)}; fill it in, remove it, or keep such edges with --missing"
         )
 
 
-def find_label(g: gt.Graph, label: str | None) -> str | None:
-    """The vertex property that --label names."""
+def find_annotation(g: gt.Graph, label: str | None, flag: str) -> str | None:
+    """The vertex property that a flag names."""
     if label is None:
         return None
     names = [name for name, prop in g.vp.items() if "vector" not in prop.value_type()]
     try:
-        return names[require_column(names, label, "--label")]
+        return names[require_column(names, label, flag)]
     except ValueError as error:
         raise ValueError(f"{error}; --nodes FILE adds annotations") from None
 
@@ -107,7 +146,7 @@ def presentation(g: gt.Graph, arguments: Namespace, earlier: Any) -> dict[str, s
     kept = earlier if isinstance(earlier, dict) else {}
     shown = {key: getattr(arguments, key, None) for key in ("title", "label")}
     shown = {key: kept.get(key) if value is None else value for key, value in shown.items()}
-    shown["label"] = find_label(g, shown["label"] or None)
+    shown["label"] = find_annotation(g, shown["label"] or None, "--label")
     return {key: str(value) for key, value in shown.items() if value}
 
 

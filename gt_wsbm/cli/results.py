@@ -10,26 +10,25 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import gt_wsbm
 from gt_wsbm.cli.console import Console, describe, to_json
 from gt_wsbm.cli.inputs import CHECKPOINT, PRESENTATION, SAVED_FIT
+from gt_wsbm.cli.node_table import node_tables
 from gt_wsbm.io.atomic import check_writable, remove_abandoned, replacing
 from gt_wsbm.io.export import write_csv, write_graphml
-from gt_wsbm.io.network import Column
 from gt_wsbm.saved.fits import is_finished, save
 from gt_wsbm.saved.network import fitted_network
-from gt_wsbm.states.access import memberships
 
 GROUPS, SUMMARY, GRAPH = "groups.csv", "summary.json", "network.graphml"
 DRAWING, REPORT = "hierarchy.pdf", "report.html"
-EARLIER = "earlier.wsbm"
-TABLE_FILES = (GROUPS, SUMMARY, GRAPH)
+EFFECTS, EARLIER = "effects.csv", "earlier.wsbm"
+TABLE_FILES = (GROUPS, SUMMARY, EFFECTS, GRAPH)
 FIGURE_FILES = (DRAWING, REPORT)
 _ALL_FILES = (SAVED_FIT, CHECKPOINT, EARLIER, *TABLE_FILES, *FIGURE_FILES)
 
-_GROUP_COLUMN = re.compile(r"level_\d+|confidence")
+_GROUP_COLUMN = re.compile(r"level_\d+|confidence(_\d+)?")
+
+Writer = Callable[[Path], object]
 
 
 def check_folder(folder: Path, inputs: Iterable[str | None]) -> None:
@@ -98,18 +97,30 @@ def _reason(error: BaseException) -> str:
 def write_tables(folder: Path, state: Any, summary: dict[str, Any]) -> list[str]:
     """Write each file that can be written, and only then raise for those that could not."""
     network, _ = fitted_network(state)
-    nodes = node_columns(state)
+    nodes, effects = node_tables(state)
     # Gephi shows the attribute "label". The groups of an earlier fit make way for the new ones.
     network.node_columns = {
         f"earlier_{name}" if name in nodes or _GROUP_COLUMN.fullmatch(name) else name: column
         for name, column in ({"label": network.names} | network.node_columns).items()
     } | nodes
-    rows = {"node": network.names} | {name: column.tolist() for name, column in nodes.items()}
-    writers: dict[str, Callable[[Path], object]] = {
-        GROUPS: lambda path: write_csv(path, rows),
-        SUMMARY: lambda path: path.write_text(to_json(summary) + "\n", encoding="utf-8"),
+    writers: dict[str, Writer] = {
+        GROUPS: lambda path: write_csv(path, {"node": network.names} | nodes),
+        SUMMARY: _summary_writer(summary),
+        **({EFFECTS: lambda path: write_csv(path, effects)} if effects else {}),
         GRAPH: lambda path: write_graphml(path, network),
     }
+    return _write_each(folder, writers)
+
+
+def write_summary(folder: Path, summary: dict[str, Any]) -> None:
+    _write_each(folder, {SUMMARY: _summary_writer(summary)})
+
+
+def _summary_writer(summary: dict[str, Any]) -> Writer:
+    return lambda path: path.write_text(to_json(summary) + "\n", encoding="utf-8")
+
+
+def _write_each(folder: Path, writers: dict[str, Writer]) -> list[str]:
     failures = []
     for name, write in writers.items():
         try:
@@ -125,19 +136,11 @@ def write_tables(folder: Path, state: Any, summary: dict[str, Any]) -> list[str]
     return list(writers)
 
 
-def node_columns(state: Any) -> dict[str, Column]:
-    """What the fit says of each node."""
-    columns: dict[str, Column] = {f"level_{i}": b for i, b in enumerate(memberships(state))}
-    if state.confidence is not None:
-        columns["confidence"] = np.round(state.confidence, 4)
-    return columns
-
-
 def write_figures(folder: Path, state: Any, console: Console, posterior: Any) -> list[str]:
     """Write the figures, and return the names of those that did not fail."""
     shown = state.fit_info[PRESENTATION]
     drawn = {key: value for key, value in shown.items() if key != "title"}
-    writers: dict[str, Callable[[Path], object]] = {
+    writers: dict[str, Writer] = {
         DRAWING: lambda path: state.draw(output=path, **drawn),
         REPORT: lambda path: gt_wsbm.report(state, path, **shown, posterior=posterior),
     }

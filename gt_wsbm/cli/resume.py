@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gt_wsbm.cli import inputs
 from gt_wsbm.cli.saved import add_annotations
@@ -17,10 +18,11 @@ from gt_wsbm.io.options import Options
 from gt_wsbm.io.wording import listed
 from gt_wsbm.saved.fits import load
 from gt_wsbm.saved.network import fitted_network
-from gt_wsbm.states.access import arguments_of, is_nested, partitions
+from gt_wsbm.states.access import arguments_of, is_nested, partitions, problem_of
 
 # What "auto" chooses, unless these keywords say.
 _CHOSEN = ("deg_corr", "edge_model", "layer_model", "strength_corr")
+CORRELATION_KEYWORDS = ("observations", "remove_common_mode")
 
 
 def resumed_file(arguments: Namespace, folder: Path) -> Path:
@@ -42,18 +44,26 @@ def continuation(arguments: Namespace, path: Path) -> tuple[Any, dict[str, Any]]
     weights = saved.weights or []
 
     options = inputs.reading_options(arguments)
-    if arguments.file is not None or arguments.collection is not None:
+    if arguments.file or arguments.collection is not None:
         # The command of the first run may be repeated, as a batch script does.
-        if options.weight is None:
+        if options.weight is None and options.repeats != "count":
             options.weight = list(weights)
-        _check_same(inputs.read_network(arguments, options), saved, path)
-    elif replace(options, weight=None) != Options() or options.weight not in (None, weights):
+        _check_same(inputs.read_network(arguments, options), saved, state, path)
+    elif options.weight not in (None, weights) or (
+        replace(options, weight=None, not_weights=None) != Options()
+    ):
         raise ValueError(f"{path} settles how the network is read; give FILE to check it against")
     if arguments.nodes is not None:
         add_annotations(state.g, saved.names, arguments.nodes)
 
     asked = state.fit_info.get("asked", {})
     model = arguments_of(state) | {"recs": weights} | {k: asked[k] for k in _CHOSEN if k in asked}
+    model |= {key: state.fit_info[key] for key in CORRELATION_KEYWORDS if key in state.fit_info}
+    model.pop("layer_names", None)
+    if model.pop("layer_bins", None):
+        raise ValueError(f"{path} has merged layers, which --resume would part; use merge_layers")
+    if model.get("annotations"):
+        model["annotations"] = model["annotations"].at(None)
     if arguments.model:
         model["rec_types"] = inputs.models_of(weights, arguments)
     else:
@@ -77,11 +87,21 @@ def note_undecided(state: Any, model: dict[str, Any]) -> None:
     state.fit_info["asked"] = {name: model.get(name) for name in _CHOSEN}
 
 
-def _check_same(network: Network, saved: Network, path: Path) -> None:
+def _check_same(network: Network, saved: Network, state: Any, path: Path) -> None:
     if network.weights != saved.weights:
         raise ValueError(f"{path} has other weights: {listed(saved.weights or [])}")
     arrays = [(getattr(network, k), getattr(saved, k)) for k in ("names", "sources", "targets")]
     arrays += [(network.edge_columns[k], saved.edge_columns[k]) for k in saved.weights or []]
+    layers = problem_of(state).ec
+    if (network.layers is None) != (layers is None):
+        raise ValueError(
+            f"{path} was fitted with{'out' * (layers is None)} layers; read FILE alike"
+        )
+    if network.layers is not None and layers is not None:
+        layers = layers[np.argsort(problem_of(state).edge_index)]
+        arrays.append(
+            (pd.factorize(network.edge_columns[network.layers])[0], pd.factorize(layers)[0])
+        )
     same = (np.array_equal(a, b, equal_nan=is_numeric(a) and is_numeric(b)) for a, b in arrays)
     if network.directed != saved.directed or not all(same):
         raise ValueError(f"{path} is a fit of another network; leave out --resume to start afresh")

@@ -19,17 +19,23 @@ from gt_wsbm.saved.fits import load
 from gt_wsbm.states.view import FitView
 
 
-def open_fit(arguments: Namespace, default_name: str) -> tuple[Any, dict[str, Any], Path]:
-    """The state, the keywords that say how to show it, and the file to write."""
+def open_fit(arguments: Namespace, default_name: str, table: str | None) -> tuple[Any, Path]:
+    """The state, and the file to write, which must be neither its own nor the input ``table``."""
     path = inputs.saved_fit(arguments.fit)
     state = load(path)
     output = path.parent if arguments.out is None else Path(arguments.out).expanduser()
     if output.is_dir():
         output /= default_name
-    for given in filter(None, (path, arguments.nodes)):
+    for given in filter(None, (path, table)):
         if os.path.realpath(given) == os.path.realpath(output):
             raise ValueError(f"that would overwrite {given}; choose another --out")
     check_writable(output)
+    return state, output
+
+
+def open_to_show(arguments: Namespace, default_name: str) -> tuple[Any, dict[str, Any], Path]:
+    """As `open_fit`, with the keywords that say how to show the state."""
+    state, output = open_fit(arguments, default_name, arguments.nodes)
     if arguments.nodes is not None:
         add_annotations(state.g, objects(FitView(state).names), arguments.nodes)
     earlier = state.fit_info.get(inputs.PRESENTATION)

@@ -2,61 +2,110 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+import gt_wsbm
 from gt_wsbm.cli.console import Console
-from gt_wsbm.io.wording import quoted
+from gt_wsbm.engine.problem import Problem
+from gt_wsbm.io.wording import counted, listed, quoted
 from gt_wsbm.saved.fits import versions
+from gt_wsbm.selection.effects import correction_gain, strength_explained
 from gt_wsbm.states.access import is_nested, memberships, problem_of
 
+Summary = dict[str, Any]
 
-def summarise(state: Any, posterior: Any = None) -> dict[str, Any]:
+# Beyond this many edges, no question is answered by a search of its own.
+_MOST_SEARCHED = 100_000
+# Groups that explain more of the nodes' strength than this are largely classes of size.
+_SIZE_CLASSES = 0.5
+_TIE = 3.0
+
+
+def summarise(state: Any) -> Summary:
     problem, info = problem_of(state), state.fit_info
-    choices = {choice["covariate"]: choice for choice in info.get("choices", [])}
-    weights = []
-    for covariate in problem.covariates:
-        choice = choices.get(covariate.name, {})
-        weights.append(
-            {
-                "name": covariate.name,
-                "model": covariate.model.name,
-                "parameters": {
-                    k: np.asarray(v).tolist() for k, v in covariate.rec_params().items()
-                },
-                **{key: choice[key] for key in ("margin", "candidates") if key in choice},
-            }
-        )
     summary = {
         "nodes": problem.num_nodes,
         "edges": problem.num_edges,
         "directed": problem.directed,
         "entropy": float(state.entropy()),
         "groups_per_level": [len(np.unique(level)) for level in memberships(state)],
-        "weights": weights,
+        "weights": list(_weights(state, problem)),
         "nested": is_nested(state),
         "degree_corrected": problem.deg_corr,
+        "edge_model": problem.edge_model,
         **{key: info.get(key) for key in ("seed", "effort", "seconds", "stopped_early")},
+        **{key: info[key] for key in ("structure", "observations") if key in info},
         "reading": state.g.gp["reading"].splitlines() if "reading" in state.g.gp else [],
+        "warnings": list(info.get("warnings", [])),
         "versions": versions(),
     }
-    if posterior is not None:
-        chains, samples = np.shape(posterior.entropy)
-        summary["posterior"] = {
-            "chains": chains,
-            "samples": samples,
-            "r_hat": float(posterior.r_hat),
-            "ess": float(posterior.ess),
-            "mean_confidence": float(np.mean(posterior.confidence_in(state))),
-        }
+    if problem.ec is not None:
+        summary["layers"] = {"names": list(problem.layer_names), "model": problem.layer_model}
     return summary
 
 
-def print_fit(summary: dict[str, Any], console: Console) -> None:
+def _weights(state: Any, problem: Problem) -> Iterator[Summary]:
+    choices = {choice["covariate"]: choice for choice in state.fit_info.get("choices", [])}
+    explained = strength_explained(state)
+    for covariate, strength in zip(problem.covariates, state.strength_corr, strict=True):
+        choice, name = choices.get(covariate.name, {}), covariate.name
+        weight = {
+            "name": name,
+            "model": covariate.model.name,
+            "parameters": {k: np.asarray(v).tolist() for k, v in covariate.rec_params().items()},
+            **{k: choice[k] for k in ("margin", "candidates", "strength_margin") if k in choice},
+            "strength_corrected": strength,
+            "strength_explained": explained.get(name),
+        }
+        if covariate.effects is not None and covariate.effects.design.regressors:
+            weight["coefficients"] = gt_wsbm.coefficients(state, name).to_dict("index")
+        yield weight
+
+
+def further_findings(state: Any, summary: Summary, seed: int, threads: int | None) -> Summary:
+    """The entries that each take a search of their own, where that is soon done."""
+    if summary["stopped_early"] or summary["edges"] > _MOST_SEARCHED:
+        return {}
+    findings: Summary = {}
+    if _uncorrected(summary) and summary["groups_per_level"][0] > 1:
+        findings["correction_gain"] = correction_gain(state, threads=threads)
+    if len(summary.get("layers", {}).get("names", ())) > 1:
+        evidence = gt_wsbm.layer_evidence(state, seed=seed, threads=threads)
+        findings["layers"] = summary["layers"] | {"evidence": evidence}
+    return findings
+
+
+def _uncorrected(summary: Summary) -> list[Summary]:
+    """The weights that could be corrected for strength, where nobody has weighed that."""
+    return [
+        weight
+        for weight in summary["weights"]
+        if weight["strength_explained"] is not None
+        and not weight["strength_corrected"]
+        and weight.get("strength_margin") is None
+    ]
+
+
+def posterior_summary(confidence: Any) -> Summary:
+    return {**confidence.summary, "mean_confidence": float(confidence.probability[0].mean())}
+
+
+def print_fit(summary: Summary, console: Console) -> None:
     console.say()
     for weight in summary["weights"]:
         console.say(f"Model of {quoted(weight['name'])}: {weight['model']}{_choice(weight)}.")
+        if text := _strength(weight, summary["groups_per_level"][0]):
+            console.say(f"  {text}")
+    if structure := summary.get("structure"):
+        console.say(f"Model of the edges: {structure['model']}{_choice(structure)}.")
+    elif summary["edge_model"] == "complete":
+        console.say("Every pair of nodes has an edge, so only the weights shape the groups.")
+    if layers := summary.get("layers"):
+        names = layers["names"]
+        console.say(f"{counted(len(names), 'layer')} ({layers['model']}): {listed(names)}.")
     console.say(f"Description length: {summary['entropy']:,.2f} nats (seed {summary['seed']}).")
     if summary["stopped_early"]:
         console.say("The search was stopped early; --resume continues it.")
@@ -66,20 +115,67 @@ def print_fit(summary: dict[str, Any], console: Console) -> None:
     rows = [(str(level), f"{members[level]:,}", f"{count:,}") for level, count in enumerate(groups)]
     console.table(("level", "members", "groups"), rows, left=0)
     console.say()
+    for weight in summary["weights"]:
+        _print_coefficients(weight, console)
 
 
-def _choice(weight: dict[str, Any]) -> str:
-    if "candidates" not in weight:
+def _choice(choice: Summary) -> str:
+    if "candidates" not in choice:
         return ""
-    rivals = {name: nats for name, nats in weight["candidates"].items() if name != weight["model"]}
-    if not rivals or weight["margin"] is None:
-        return ", the only one that suits the values"
-    return f", chosen by {weight['margin']:,.1f} nats over {min(rivals, key=rivals.__getitem__)}"
+    rivals = {name: nats for name, nats in choice["candidates"].items() if name != choice["model"]}
+    if not rivals or choice["margin"] is None:
+        return ", the only candidate"
+    return f", chosen by {choice['margin']:,.1f} nats over {min(rivals, key=rivals.__getitem__)}"
 
 
-def print_posterior(summary: dict[str, Any], console: Console) -> None:
-    posterior = summary["posterior"]
-    console.say(
-        f"Posterior: mean confidence {posterior['mean_confidence']:.2f}, split R-hat "
-        f"{posterior['r_hat']:.2f}, effective sample size {posterior['ess']:,.0f}."
-    )
+def _strength(weight: Summary, groups: int) -> str:
+    corrected, margin = weight["strength_corrected"], weight.get("strength_margin")
+    sentences = []
+    if corrected or margin is not None:
+        verdict = "Corrected" if corrected else "Not corrected"
+        scope = ", alike in all layers" * (corrected == "shared")
+        lead = "" if margin is None else f", which is better by {margin:,.1f} nats"
+        sentences.append(f"{verdict} for the nodes' strength{scope}{lead}.")
+    if weight["strength_explained"] is not None and groups > 1:
+        share = weight["strength_explained"]
+        sentences.append(f"The groups explain {share:.0%} of the variance of the nodes' strength.")
+    return " ".join(sentences)
+
+
+def _print_coefficients(weight: Summary, console: Console) -> None:
+    if coefficients := weight.get("coefficients"):
+        rows = [
+            (name, f"{each['estimate']:.4g}", f"{each['standard_error']:.2g}")
+            for name, each in coefficients.items()
+        ]
+        header = f"regressor of {quoted(weight['name'])}", "estimate", "standard error"
+        console.table(header, rows)
+        console.say()
+
+
+def print_findings(summary: Summary, console: Console) -> None:
+    if (gain := summary.get("correction_gain")) is not None:
+        if gain > _TIE:
+            console.say(
+                f"--strength-correction would shorten the description by at least {gain:,.1f} "
+                "nats: without it, groups in part sort the nodes by size."
+            )
+    elif any(weight["strength_explained"] > _SIZE_CLASSES for weight in _uncorrected(summary)):
+        console.say("The groups largely sort the nodes by size; try --strength-correction.")
+    if (evidence := summary.get("layers", {}).get("evidence")) is not None:
+        console.say(_verdict("the layers differ", "the layers are alike", evidence))
+
+
+def _verdict(claim: str, opposite: str, evidence: float) -> str:
+    if abs(evidence) < _TIE:
+        return f"It is unclear whether {claim} ({evidence:+.1f} nats)."
+    return f"{(claim if evidence > 0 else opposite).capitalize()}, by {abs(evidence):,.1f} nats."
+
+
+def print_posterior(posterior: Summary, console: Console) -> None:
+    figures = [f"mean confidence {posterior['mean_confidence']:.2f}"]
+    if posterior["worst_r_hat"] is not None:
+        figures.append(f"largest R-hat {posterior['worst_r_hat']:.2f}")
+    if posterior["ess"] is not None:
+        figures.append(f"effective sample size {posterior['ess']:,.0f}")
+    console.say(f"Posterior: {', '.join(figures)}.")

@@ -37,7 +37,10 @@ def write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream)
         writer.writerow(map(inert, columns))
-        for row in zip(*columns.values(), strict=True):
+        lists = (
+            each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()
+        )
+        for row in zip(*lists, strict=True):
             writer.writerow(inert(cell) if isinstance(cell, str) else cell for cell in row)
 
 

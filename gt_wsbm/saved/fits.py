@@ -21,6 +21,8 @@ from gt_wsbm.io.limits import check_archive
 from gt_wsbm.io.properties import bare_graph, to_property
 from gt_wsbm.io.source import ZIP_MAGIC, PathLike, display_name, naming, open_archive
 from gt_wsbm.models.stored import model_from_json
+from gt_wsbm.posterior.confidence import Confidence
+from gt_wsbm.posterior.result import Posterior
 from gt_wsbm.saved.archive import MANIFEST, Reader, Writer, typed
 from gt_wsbm.saved.model import read_model, write_model
 from gt_wsbm.saved.network import fitted_network
@@ -64,6 +66,7 @@ def save(state: Any, path: PathLike, posterior: Any = None) -> None:
         "hierarchy": [writer.column(level) for level in partitions(state)],
         "entropy": state.entropy(),
         "fit_info": getattr(state, "fit_info", {}),
+        **_write_confidence(writer, state, posterior),
     }
     with replacing(path) as temporary:
         writer.write(temporary, manifest)
@@ -77,6 +80,18 @@ def versions() -> dict[str, str]:
         "numpy": np.__version__,
         "python": platform.python_version(),
     }
+
+
+def _write_confidence(writer: Writer, state: Any, posterior: Any) -> dict[str, Any]:
+    if not isinstance(posterior, Posterior | None):
+        raise TypeError("posterior must be the result of wsbm.sample on this state's network")
+    confidence = (
+        getattr(state, "confidence", None) if posterior is None else posterior.assess(state)
+    )
+    if confidence is None or not confidence.describes(state):
+        return {}
+    arrays = {name: writer.array(array) for name, array in confidence.arrays().items()}
+    return {"confidence": {"arrays": arrays, "summary": confidence.summary}}
 
 
 def _write_keys(writer: Writer, state: Any) -> dict[str, Any]:
@@ -229,4 +244,9 @@ def _read_state(reader: Reader, manifest: Any, g: gt.Graph, models: dict[str, An
         (level,) = levels
         state = WeightedState(g, b=level, **arguments)
     state.fit_info = typed(manifest, "fit_info", dict)
+    if stored := manifest.get("confidence"):
+        arrays = {name: reader.array(entry) for name, entry in stored["arrays"].items()}
+        state.confidence = Confidence.restore(arrays, stored["summary"])
+        if not state.confidence.describes(state):
+            raise ValueError("its confidence is of another hierarchy")
     return state

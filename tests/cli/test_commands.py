@@ -58,7 +58,7 @@ def test_a_mistake_gives_one_line_before_any_search(cli, monkeypatch, line, caus
     assert sorted(os.listdir()) == ["people.csv", "teams.csv"]
 
 
-@pytest.mark.parametrize("command", ["", "fit", "compare", "draw", "report", "models"])
+@pytest.mark.parametrize("command", ["", "fit", "compare", "draw", "report", "predict", "models"])
 def test_help_has_examples(cli, command):
     done = cli(f"{command} --help")
     assert done.status == 0

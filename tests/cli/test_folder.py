@@ -196,4 +196,5 @@ def test_gephi_sees_every_edge_with_its_weight(cli, column, values):
     stock = gt.load_graph("result/network.graphml")
     assert sorted(stock.ep[column].a) == pytest.approx(sorted(values))
     again = wsbm.read_network("result/network.graphml", zeros="keep")
+    assert list(again.gp.weights) == [column]
     assert again.ep[column].a.tolist() == values

@@ -15,6 +15,7 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.models import registry
 from gt_wsbm.saved import archive
 from gt_wsbm.states.access import is_nested, memberships, problem_of
+from gt_wsbm.states.view import FitView
 
 VERSION_1 = Path(__file__).with_name("version-1.wsbm")
 NAMES = ["007", "NA", "", "=1+1", '<b>&"', "José 🙂", "line\nbreak", "nul\0a", "nul\0b"]
@@ -245,6 +246,27 @@ def test_what_version_1_cannot_hold_is_saved_in_version_2(tmp_path, name):
 def test_options_at_their_defaults_leave_a_fit_in_version_1(tmp_path):
     again(extended(strength_corr=False, edge_model="multigraph", regressors=[]), tmp_path)
     assert version_of(tmp_path / "again.wsbm") == 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_confidence_of_every_level_is_kept_while_the_hierarchy_is(tmp_path, state):
+    posterior = wsbm.sample(state, samples=4, chains=2, sweeps=1, seed=1, threads=1)
+    state.save(tmp_path / "fit.wsbm", posterior=posterior)
+    assert version_of(tmp_path / "fit.wsbm") == 1
+    loaded = again(wsbm.load(tmp_path / "fit.wsbm"), tmp_path)
+    for level in range(len(memberships(state))):
+        expected = posterior.confidence_in(state, level)
+        np.testing.assert_array_equal(loaded.confidence.probability[level], expected)
+    kept = again(posterior.consensus, tmp_path).confidence
+    np.testing.assert_array_equal(kept.probability[0], posterior.confidence)
+    loaded.mcmc_sweep(beta=0)
+    assert again(loaded, tmp_path).confidence is None
+
+
+def test_the_users_own_nodes_are_kept(tmp_path):
+    nx = pytest.importorskip("networkx")
+    for graph in (nx.grid_2d_graph(2, 3), nx.path_graph([7, 3, 10**12]), nx.path_graph([1, "a"])):
+        assert FitView(again(wsbm.fit(graph), tmp_path)).keys.tolist() == list(graph)
 
 
 def test_a_failed_save_leaves_the_earlier_file(tmp_path, state, monkeypatch):

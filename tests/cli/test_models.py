@@ -1,0 +1,186 @@
+"""Corrections, layers and predictions, from the flags to the files."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gt_wsbm as wsbm
+
+SIZE = 24
+QUICK = "--seed 1 --threads 1 --no-figures --out result"
+
+
+@pytest.fixture
+def trade(tmp_path):
+    """Two blocs of countries of very different sizes, whose flows fall with the distance."""
+    rng = np.random.default_rng(0)
+    size, (source, target) = rng.normal(size=SIZE), np.triu_indices(SIZE, 1)
+    km, same = rng.uniform(1, 9, len(source)), source % 2 == target % 2
+    level = 1.5 * same - 0.8 * np.log(km)
+    table = pd.DataFrame({"from": [f"c{v}" for v in source], "to": [f"c{v}" for v in target]})
+    table["flow"] = np.exp(size[source] + size[target] + level + rng.normal(0, 0.2, len(km)))
+    table["Km"], table["games"] = km, rng.integers(5, 40, len(km))
+    table["wins"] = rng.binomial(table.games, np.where(same, 0.8, 0.3))
+    table["cases"] = rng.poisson(km * np.where(same, 9, 2))
+    table[["from", "to", "flow", "Km"]].to_csv(tmp_path / "trade.csv", index=False)
+    table.to_csv(tmp_path / "all.csv", index=False)
+    return table, size
+
+
+def summary():
+    return json.loads(Path("result/summary.json").read_text())
+
+
+def has_the_blocs():
+    groups = pd.read_csv("result/groups.csv")
+    pairs = set(zip(groups.node.str[1:].astype(int) % 2, groups.level_0, strict=True))
+    return len(pairs) == groups.level_0.nunique() == 2
+
+
+def test_a_regressor_is_no_weight_and_auto_says_what_it_chose(cli, trade):
+    done = cli(f"fit trade.csv --regressor log(km) {QUICK}")
+    assert (done.status, done.err) == (0, "")
+    assert has_the_blocs()
+    (weight,) = summary()["weights"]
+    assert weight["strength_corrected"]
+    assert weight["coefficients"]["log(Km)"]["estimate"] == pytest.approx(-0.8, abs=0.07)
+    assert summary()["edge_model"] == "complete"
+    for text in ("Corrected for the nodes' strength, which is better by", "log(Km)", "explain"):
+        assert text in done.out
+    groups = pd.read_csv("result/groups.csv")
+    assert np.corrcoef(groups.effect, trade[1][groups.node.str[1:].astype(int)])[0, 1] > 0.95
+
+    before = summary()
+    for line in ("--resume result", "trade.csv --regressor log(km) --resume"):
+        assert cli(f"fit {line} {QUICK}").status == 0
+        assert summary()["entropy"] == pytest.approx(before["entropy"], abs=2)
+        assert summary()["weights"][0]["coefficients"].keys() == {"log(Km)"}
+
+
+def test_a_named_model_gets_the_correction_suggested(cli, trade):
+    line = f"fit trade.csv --weight flow --model lognormal {QUICK}"
+    assert "--strength-correction would shorten" in cli(line).out
+    plain = summary()
+    assert plain["weights"][0]["strength_explained"] > 0.5
+    assert "--strength-correction" not in cli(line + " --strength-correction").out
+    assert plain["entropy"] - summary()["entropy"] == pytest.approx(plain["correction_gain"], 0.2)
+
+
+@pytest.mark.parametrize(
+    ("flags", "mean"),
+    [
+        ("--weight wins --model binomial --trials GAMES", 0.8 * 100),
+        ("--weight cases --model poisson --offset log(km)", 9 * 20),
+    ],
+)
+def test_trials_and_offsets_reach_the_fit_and_its_predictions(cli, trade, flags, mean):
+    assert cli(f"fit all.csv {flags} {QUICK}").status == 0
+    assert has_the_blocs()
+    Path("pairs.csv").write_text("from,to,games,km\nc0,c2,100,20\n")
+    assert cli("predict result pairs.csv --samples 0").status == 0
+    assert pd.read_csv("result/predictions.csv")["mean"][0] == pytest.approx(mean, rel=0.1)
+
+
+def test_missing_weights_are_predicted_by_name(cli, trade):
+    table = trade[0][["from", "to", "flow", "Km"]]
+    hidden = table.index % 10 == 3
+    table.assign(flow=table.flow.mask(hidden)).to_csv("gaps.csv", index=False)
+    model = "--model lognormal --strength-correction --regressor log(km) --missing"
+    cli(f"fit gaps.csv {model} {QUICK}")
+    done = cli("predict result --samples 4 --seed 1 --threads 1")
+    assert (done.status, done.err) == (0, "")
+    found = pd.read_csv("result/predictions.csv")
+    assert list(found) == ["source", "target", "mean", "median", "lower", "upper"]
+    found = found.merge(table, left_on=["source", "target"], right_on=["from", "to"])
+    assert len(found) == hidden.sum()
+    assert np.log(found["median"] / found.flow).std() < 0.3
+    assert found.flow.between(found.lower, found.upper).mean() > 0.75
+
+    Path("pairs.csv").write_text("from,to\nc0,c1\nc0,Atlantis\n")
+    assert "that the fit lacks, such as 'Atlantis'" in cli("predict result pairs.csv").err
+    assert "would overwrite" in cli("predict result pairs.csv --out pairs.csv").err
+
+
+def test_pairs_of_two_sides_with_the_same_numbers_are_scored(cli):
+    rng = np.random.default_rng(0)
+    rows = [(u, f) for u in range(20) for f in range(20) if rng.random() < 0.7 * (u % 2 == f % 2)]
+    pd.DataFrame(rows, columns=["user", "film"]).to_csv("seen.csv", index=False)
+    cli(f"fit seen.csv --bipartite {QUICK}")
+    Path("pairs.csv").write_text("user,film\n0,1\n0,2\n")
+    assert "--existence" in cli("predict result pairs.csv").err
+    assert cli("predict result pairs.csv --existence --samples 0 --out a.csv").status == 0
+    scores = pd.read_csv("a.csv")
+    assert scores.target.tolist() == ["film 1", "film 2"]
+    assert scores.log_score[1] > scores.log_score[0] + 2
+
+
+@pytest.fixture
+def days(tmp_path):
+    """Two teams that meet within on Monday, and between on Tuesday."""
+    rng = np.random.default_rng(0)
+    rows = [
+        (f"c{a}", f"c{b}", rng.poisson(9 if (a % 2 == b % 2) == (day == "Mon") else 2) + 1, day)
+        for day in ("Mon", "Tue")
+        for a in range(14)
+        for b in range(a)
+    ]
+    table = pd.DataFrame(rows, columns=["from", "to", "calls", "day"])
+    table.to_csv(tmp_path / "days.csv", index=False)
+    for day, part in table.groupby("day"):
+        part.drop(columns="day").to_csv(tmp_path / f"week-{day}.csv", index=False)
+    events = table.loc[table.index.repeat(table.calls)]
+    events["timestamp"] = np.where(events.day == "Mon", "2024-01-01 10:00", "2024-01-02 11:30")
+    events[["from", "to", "timestamp"]].to_csv(tmp_path / "events.csv", index=False)
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        "days.csv --layer day",
+        "week-Mon.csv week-Tue.csv",
+        "events.csv --time timestamp --every 1d --repeats count",
+    ],
+)
+def test_layers_are_fitted_and_resumed(cli, days, network):
+    line = f"fit {network} --model poisson {QUICK}"
+    done = cli(line)
+    assert (done.status, done.err) == (0, "")
+    assert has_the_blocs()
+    assert "The layers differ, by" in done.out
+    before = summary()
+    assert len(before["layers"]["names"]) == 2
+    assert cli(line + " --resume").status == 0
+    assert summary()["layers"]["names"] == before["layers"]["names"]
+    assert summary()["entropy"] == pytest.approx(before["entropy"])
+
+
+def test_effects_and_predictions_by_layer(cli, days):
+    cli(f"fit days.csv --layer day --model poisson --strength-correction {QUICK}")
+    effects = pd.read_csv("result/effects.csv")
+    expected = wsbm.effects(wsbm.load("result/fit.wsbm"))
+    assert effects[["node", "layer"]].values.tolist() == expected[["name", "layer"]].values.tolist()
+    Path("pairs.csv").write_text("from,to,day\nc0,c2,Mon\nc0,c2,Tue\n")
+    assert cli("predict result pairs.csv --samples 0").status == 0
+    assert pd.read_csv("result/predictions.csv")["mean"].tolist() == pytest.approx([10, 3], rel=0.2)
+    assert "fitted with layers" in cli(f"fit days.csv --resume {QUICK}").err
+
+
+def test_observations_remove_the_groups_of_sampling_noise(cli):
+    rng = np.random.default_rng(0)
+    series = rng.normal(size=(2, 80))[np.arange(30) % 2] + rng.normal(size=(30, 80))
+    names = [f"c{v}" for v in range(30)]
+    pd.DataFrame(np.corrcoef(series), names, names).to_csv("r.csv")
+    assert cli(f"fit r.csv --model normal --observations 80 {QUICK}").status == 0
+    assert has_the_blocs()
+    assert cli(f"fit --resume {QUICK}").status == 0
+    assert has_the_blocs()
+    assert summary()["observations"] == 80
+
+
+def test_compare_takes_the_same_options(cli, trade):
+    line = "compare trade.csv --model lognormal --model gamma --regressor log(km) --edge-model auto"
+    rows = json.loads(cli(line + " --strength-correction --seed 1 --json").out)["models"]
+    assert [(row["groups"], row["edge_model"]) for row in rows] == [(2, "complete")] * 2
