@@ -6,6 +6,7 @@ import numpy as np
 
 import gt_wsbm as wsbm
 from gt_wsbm.models import registry
+from gt_wsbm.models.catalogue.inflated import Inflated
 from gt_wsbm.models.covariate import Covariate
 
 
@@ -63,6 +64,8 @@ COMPOSED = {
     "sqrt-normal": wsbm.Transformed("normal", np.sqrt, inverse=np.square),
     "inverse-gamma": wsbm.Transformed("gamma", np.reciprocal, support=(0, math.inf)),
     "half-stars": wsbm.Transformed("binomial", lambda x: 2 * x),
+    "inflated-poisson": Inflated("poisson", points=[0, 7.5, -9]),
+    "inflated-warped-normal": Inflated("warped-normal"),
     "own-exponential": OWN_EXPONENTIAL,
     "own-poisson": OWN_POISSON,
 }

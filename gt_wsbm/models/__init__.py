@@ -4,4 +4,4 @@ A *model* is what a user names. A *family* is the distribution within a pair of 
 normal one, that a model applies after transforming or decomposing the weights.
 """
 
-from gt_wsbm.models import catalogue as catalogue  # Enters the built-in names in the registry.
+from gt_wsbm.models import automatic as automatic  # It and the catalogue fill the registry.

@@ -8,12 +8,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+import numpy as np
 import pandas as pd
 
 from gt_wsbm.models.catalogue.categorical import MAX_CLASSES
 from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.points import at_points, find_points
+from gt_wsbm.models.registry import BUILT_IN
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, is_constant, looks_like_log_counts
 from gt_wsbm.models.scalar import RealModel
+
+# Point masses make groups if they hold this many values and this share of all, in cells that are
+# narrower than this share of the values' spread.
+_LEAST_TIES, _LEAST_SHARE, _NARROW = 10, 0.03, 0.05
 
 _records: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
 
@@ -30,8 +37,8 @@ def recorded() -> Iterator[list[str]]:
 
 
 def warn_about(covariate: Covariate) -> None:
-    """Warn if the covariate cannot tell groups apart, or seems to be transformed by hand."""
-    if caution := _caution(covariate):
+    """Warn if the covariate cannot tell groups apart, or its model will be misled by its ties."""
+    if caution := caution_about(covariate):
         warn(f"covariate {covariate.name!r} {caution}")
 
 
@@ -46,7 +53,7 @@ def warn(message: str) -> None:
     warnings.warn(message, UserWarning, stacklevel=level)
 
 
-def _caution(covariate: Covariate) -> str | None:
+def caution_about(covariate: Covariate) -> str | None:
     present, model = covariate.present, covariate.model.innermost
     values = covariate.values if present.all() else covariate.values[present]
     if len(present) < 2:
@@ -76,4 +83,26 @@ def _caution(covariate: Covariate) -> str | None:
             "repeats heavily and looks like logarithms of counts; pass the counts themselves "
             "with the model 'lognormal', which allows for their rounding"
         )
-    return None
+    if covariate.automatic or not covariate.encoding.resolution or not model.takes_offset:
+        return None
+    return _point_masses(covariate)
+
+
+def _point_masses(covariate: Covariate) -> str | None:
+    response = covariate.response()
+    if len(response.y) < _LEAST_TIES:
+        return None
+    spread = response.y.std() if response.kind == "normal" else response.y.mean()
+    narrow = np.sqrt(12 * response.variances) < _NARROW * spread
+    values = covariate.values[response.present]
+    tied = values[at_points(find_points(values), values) & narrow]
+    points, counts = np.unique(tied, return_counts=True)
+    if counts.max(initial=0) < max(_LEAST_TIES, _LEAST_SHARE * len(values)):
+        return None
+    name = covariate.model.name
+    remedy = f"the model 'inflated-{name}'" if name in BUILT_IN else "wsbm.Inflated(model)"
+    return (
+        f"has the value {points[counts.argmax()]:g} on {counts.max() / len(covariate.values):.0%} "
+        f"of the edges. The model {name!r} has no point masses, and is likely to make groups "
+        f"that only collect them; use {remedy}, or 'auto'"
+    )

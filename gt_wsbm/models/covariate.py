@@ -225,9 +225,6 @@ class Covariate:
             self, tree.pairs.size, self.encoding.predictive(tree.select(self.present))
         )
 
-    def predictive(self, tree: PairTree) -> Forecast:
-        return self.forecaster(tree).at(np.arange(tree.pairs.size))
-
     def sample(
         self,
         pair_of_edge: Indices,

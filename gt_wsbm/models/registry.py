@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -14,21 +15,26 @@ _models: dict[str, Model] = {}
 BUILT_IN: list[str] = []
 """The catalogue's models, but for ``"auto"``."""
 CANDIDATES: list[str] = []
-"""The models that ``"auto"`` and ``compare`` try on numbers."""
+"""The models that ``"auto"`` and ``compare`` try on any numbers that they accept."""
+WRAPPERS: dict[str, Callable[..., Model]] = {}
+"""By the prefix that puts each around another model's name, as in ``"inflated-gamma"``."""
 
 _DESCRIPTIONS = {
     "hurdle-lognormal": ("x ≥ 0", "broad positive amounts with exact zeros"),
     "signed-lognormal": ("x ≠ 0", "broad amounts of either sign"),
     "signed-geometric": ("integers", "signed ratings and net counts"),
+    "nonzero-signed-geometric": ("integers but 0", "signed ratings on a scale that has no 0"),
+    "inflated-normal": ("all reals", "normal beside a floor, a cap, a code or a filled-in value"),
+    "inflated-lognormal": ("x > 0, and any points", "the same; inflated- goes before any name"),
 }
 
 
-def add_built_in(*models: Model, candidates: bool = False) -> None:
+def add_built_in(*models: Model, candidates: bool = False, name: str = "") -> None:
     """How the catalogue, whose wrappers look names up here, enters its models."""
     for model in models:
-        _models[model.name] = model
+        _models[name or model.name] = model
         if model.name != "auto":
-            BUILT_IN.append(model.name)
+            BUILT_IN.append(name or model.name)
         if candidates:
             CANDIDATES.append(model.name)
 
@@ -59,6 +65,9 @@ def lookup(name: str) -> Model:
                 f"the model {name!r} could not be loaded from {entry.value}: {error}"
             ) from error
         return _models[name]
+    for prefix, wrapper in WRAPPERS.items():
+        if name.startswith(f"{prefix}-"):
+            return wrapper(name.removeprefix(f"{prefix}-"))
     known = names()
     close = difflib.get_close_matches(name.lower(), known, n=1)
     raise ValueError(
@@ -71,7 +80,7 @@ def lookup(name: str) -> Model:
 def names() -> list[str]:
     """Every name that ``rec_types`` takes."""
     shipped = sorted(entry_points(group=ENTRY_POINT_GROUP).names)
-    return list(dict.fromkeys([*_models, *shipped]))
+    return list(dict.fromkeys(["auto", *_models, *shipped]))
 
 
 def registered() -> dict[str, Model]:

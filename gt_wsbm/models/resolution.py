@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gt_wsbm.models.support import Floats, Interval, is_whole
+from gt_wsbm.models.support import Floats, Indices, Interval, is_whole
 
 # Values closer than this share of their magnitude count as the same value.
 REPEAT_TOLERANCE = 1e-9
@@ -55,6 +55,23 @@ def default_resolution(x: Floats, ends: Sequence[float] = ()) -> float:
 def spacing(x: Floats) -> float:
     """The smallest gap between distinct values or to zero; 1 if all values are zero."""
     return _smallest_gap(np.sort(np.append(x, 0.0))) or 1.0
+
+
+def distinct(x: Floats) -> tuple[Floats, Indices]:
+    """The values that are no repeats of each other, in rising order, and how often each occurs."""
+    values, counts = np.unique(x, return_counts=True)
+    is_new = np.append(True, ~_repeats(values[:-1], values[1:]))[: len(values)]
+    if is_new.all():
+        return values, counts
+    # Of values that differ by rounding errors, the commonest stands for all.
+    run = np.cumsum(is_new) - 1
+    commonest = np.lexsort((-counts, run))[np.flatnonzero(is_new)]
+    return values[commonest], np.bincount(run, counts).astype(np.int64)
+
+
+def nearest(ordered: Floats, x: Floats) -> Indices:
+    """The position in ``ordered`` of the value closest to each x."""
+    return np.searchsorted(ordered[:-1] / 2 + ordered[1:] / 2, x)
 
 
 def is_constant(x: Floats) -> bool:

@@ -58,6 +58,8 @@ class ScalarEncoding(Encoding):
         if resolution is None:
             resolution = default_resolution(x, support.finite_ends)
         transformation = transformation_on(Cells.around(x, resolution))
+        if (reach := transformation.domain).high < support.high:
+            support = Interval(max(reach.low, support.low), reach.high)
         data, log_jacobian = _transform(x, transformation, resolution, model.is_discrete)
         if len(x):
             data = model.recentred(data)
@@ -143,7 +145,8 @@ class ScalarEncoding(Encoding):
         for channel in self.channels():
             layers = self.given.split(channel.statistics[:, 0])
             cost += sum(channel.unpaid_total(values) for values in layers if len(values))
-            cost += self.model.estimated(self.data) * math.log(len(self.x)) / 2
+            estimated = self.model.estimated(self.data) + self.transformation.estimated
+            cost += estimated * math.log(len(self.x)) / 2
         if self.free or (self.model.is_discrete and not is_whole(self.x)):
             # Comparisons are between densities: a probability is spread over the value's cell.
             cost += len(self.x) * math.log(self.resolution or spacing(self.x))

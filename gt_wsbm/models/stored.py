@@ -6,10 +6,8 @@ import dataclasses
 from typing import Any
 
 from gt_wsbm.models import registry
-from gt_wsbm.models.catalogue.decomposed import Hurdle, Signed
 from gt_wsbm.models.model import Model
-
-_WRAPPERS = {"hurdle": Hurdle, "signed": Signed}
+from gt_wsbm.models.wrapper import Wrapper
 
 
 def model_to_json(model: Model) -> dict[str, Any]:
@@ -27,9 +25,8 @@ def model_from_json(data: Any) -> Model:
     """The inverse of :func:`model_to_json`. Anything else raises ``ValueError``."""
     try:
         if "wrapper" in data:
-            return _WRAPPERS[data["wrapper"]](
-                model_from_json(data["model"]), missing=data["missing"]
-            )
+            own = {key: value for key, value in data.items() if key not in ("wrapper", "model")}
+            return registry.WRAPPERS[data["wrapper"]](model_from_json(data["model"]), **own)
         name = data["name"]
         if not isinstance(name, str) or name == "auto":
             raise TypeError(f"{name!r} is not a model's name")
@@ -44,11 +41,11 @@ def model_from_json(data: Any) -> Model:
 
 
 def _by_structure(model: Model) -> dict[str, Any] | None:
-    for key, kind in _WRAPPERS.items():
-        if type(model) is kind:
-            inner = _by_structure(model.inner) or _by_name(model.inner)
-            return inner and {"wrapper": key, "model": inner, "missing": model.missing}
-    return None
+    if not isinstance(model, Wrapper) or registry.WRAPPERS.get(model.prefix) is not type(model):
+        return None
+    inner = _by_structure(model.inner) or _by_name(model.inner)
+    own = {key: _listed(getattr(model, key)) for key in model.own_options}
+    return inner and {"wrapper": model.prefix, "model": inner, **own}
 
 
 def _by_name(model: Model) -> dict[str, Any] | None:

@@ -27,6 +27,11 @@ class Transformation(ABC):
     def is_shift(self) -> bool:
         return False
 
+    @property
+    def estimated(self) -> int:
+        """How many numbers were learned from the values, and so are paid for in comparisons."""
+        return 0
+
     @abstractmethod
     def forward(self, x: Floats) -> Floats: ...
 
@@ -160,6 +165,10 @@ class Chain(Transformation):
     @property
     def is_shift(self) -> bool:
         return self.first.is_shift and self.second.is_shift
+
+    @property
+    def estimated(self) -> int:
+        return self.first.estimated + self.second.estimated
 
     def forward(self, x: Floats) -> Floats:
         inner = self.second.domain

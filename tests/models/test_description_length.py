@@ -11,7 +11,12 @@ from model_networks import graph_of, path_of
 
 import gt_wsbm as wsbm
 
-NAMED = {name: model for name, model in (BUILT_IN | CONJUGATE).items() if name != "constant"}
+# The others are tested in test_shapes.py.
+NAMED = {
+    name: model
+    for name, model in (BUILT_IN | CONJUGATE).items()
+    if not name.startswith(("constant", "nonzero", "warped", "inflated", "ordinal"))
+}
 BS = [np.arange(14) % 5, np.array([0, 1, 0, 1, 1])]
 EDGES = np.random.default_rng(0).integers(14, size=(70, 2))
 

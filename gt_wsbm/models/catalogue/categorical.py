@@ -12,16 +12,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gt_wsbm.models.catalogue.ordinal import MOST_LEVELS, Ordinal, scale_cost
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.estimation import maximise
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.laws.law import Forecast, Law
+from gt_wsbm.models.laws.levels import Levels
 from gt_wsbm.models.model import NOT_AN_OPTION, Encoding, Model
 from gt_wsbm.models.pairs import Pairs, PairTree
+from gt_wsbm.models.resolution import distinct, nearest
 from gt_wsbm.models.shrinkage import pooled_means
 from gt_wsbm.models.special import log_rising
-from gt_wsbm.models.support import POSITIVE, Floats, Indices, Mask, checked_number, refuse
+from gt_wsbm.models.support import (
+    POSITIVE,
+    Floats,
+    Indices,
+    Mask,
+    as_numbers,
+    checked_number,
+    refuse,
+)
 
 # The core keeps a count per class, edge and pair. Rarer categories share the last class.
 MAX_CLASSES = 32
@@ -91,11 +102,41 @@ class Categorical(Model):
         if self.concentration is None:
             start = float(max(len(labels), 1))
             model = dataclasses.replace(self, concentration=start, fitted=("concentration",))
-        return _CategoricalEncoding(model, codes, labels, shares)
+        return self._encoding(model, codes, labels, shares)
+
+    def _encoding(self, *fields: Any) -> Encoding:
+        return _CategoricalEncoding(*fields)
 
     def example(self, size: int, rng: np.random.Generator) -> np.ndarray:
         labels = list(dict(self.frequencies or {"road": 1, "rail": 1, "air": 1}))
         return np.array(labels, dtype=object)[rng.integers(len(labels), size=size)]
+
+
+class NumericCategorical(Categorical):
+    """:class:`Categorical` for a few numbers, which stay numbers in forecasts and figures."""
+
+    accepts = f"up to {MOST_LEVELS} distinct numbers"
+    use = "categorical as auto tries it on numbers: it also predicts means and intervals"
+    is_discrete = True
+
+    def options(self) -> dict[str, Any]:
+        return {"missing": self.missing, "concentration": self.concentration}
+
+    def convert(self, column: np.ndarray) -> np.ndarray:
+        return as_numbers(column)
+
+    def check(self, values: np.ndarray) -> None:
+        Ordinal().check(values)
+
+    def encode(self, values: np.ndarray) -> Encoding:
+        levels = distinct(values)[0]
+        return super().encode(levels[nearest(levels, values)])
+
+    def _encoding(self, *fields: Any) -> Encoding:
+        return _NumericEncoding(*fields)
+
+    def example(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        return Ordinal().example(size, rng)
 
 
 def _plain(label: Any) -> Any:
@@ -190,7 +231,8 @@ class _CategoricalEncoding(Encoding):
         # The overall mix keeps a type that was hidden on every edge possible.
         above = 0.99 * pooled_means(tree, counts, strength) + 0.01 * self.class_shares
         law = self._law(counts + strength * above)
-        return lambda at: Forecast(law.take(at.index), np.full(len(at.index), np.nan))
+        mean = law.mean() if isinstance(law, Levels) else np.full(tree.pairs.size, np.nan)
+        return lambda at: Forecast(law.take(at.index), mean[at.index])
 
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> np.ndarray:
         weights = rng.gamma(self._counts(pairs) + self.prior) + 1e-300
@@ -216,3 +258,13 @@ class _CategoricalEncoding(Encoding):
         cells = pairs.index * width + self.classes[self.codes]
         counts = np.bincount(cells, minlength=pairs.size * width)
         return counts.reshape(pairs.size, width).astype(np.float64)
+
+
+class _NumericEncoding(_CategoricalEncoding):
+    def closing_cost(self) -> float:
+        return super().closing_cost() + scale_cost(np.sort(self.labels), len(self.codes))
+
+    def _law(self, weights: Floats) -> Law:
+        order, law = np.argsort(self.labels), super()._law(weights)
+        assert isinstance(law, Categories)
+        return Levels(law.probabilities()[:, order], self.labels[order])

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -20,10 +19,10 @@ from gt_wsbm.models.model import Encoding, Model
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.resolution import spacing
 from gt_wsbm.models.scalar import CountModel
-from gt_wsbm.models.support import Floats, Mask, Unsupported, is_whole
+from gt_wsbm.models.support import Floats, Mask, Unsupported, is_whole, refuse
 from gt_wsbm.models.wrapper import Wrapper
 
-_BERNOULLI = DiscreteBinomial(N=1)
+BERNOULLI = DiscreteBinomial(N=1)
 
 
 class Hurdle(Wrapper):
@@ -42,9 +41,7 @@ class Hurdle(Wrapper):
     'hurdle-gamma'
     """
 
-    @property
-    def name(self) -> str:
-        return f"hurdle-{self.inner.name}"
+    prefix = "hurdle"
 
     def check(self, values: Floats) -> None:
         others = values != 0
@@ -55,7 +52,7 @@ class Hurdle(Wrapper):
 
     def encode(self, values: Floats) -> Encoding:
         zero = values == 0
-        switch = Covariate.part(_BERNOULLI, zero.astype(np.float64), np.ones_like(zero))
+        switch = Covariate.part(BERNOULLI, zero.astype(np.float64), np.ones_like(zero))
         remainder = Covariate.part(self.inner, values, ~zero)
         return _HurdleEncoding.of(switch, remainder, point_width(self, values))
 
@@ -81,10 +78,13 @@ class Signed(Wrapper):
     'signed-lognormal'
     """
 
+    prefix = "signed"
+    allows_zero: ClassVar[bool] = True
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.inner, CountModel):
-            self._set("model", self.inner.with_options(from_zero=True))
+            self._set("model", self.inner.with_options(from_zero=self.allows_zero))
 
     def options(self) -> dict[str, Any]:
         options = super().options()
@@ -92,20 +92,31 @@ class Signed(Wrapper):
             del options["from_zero"]
         return options
 
-    @property
-    def name(self) -> str:
-        return f"signed-{self.inner.name}"
-
     def check(self, values: Floats) -> None:
         self.inner.check(np.abs(values))
 
     def encode(self, values: Floats) -> Encoding:
-        sign = Covariate.part(_BERNOULLI, (values > 0).astype(np.float64), values != 0)
+        sign = Covariate.part(BERNOULLI, (values > 0).astype(np.float64), values != 0)
         magnitude = Covariate.part(self.inner, np.abs(values), np.ones(len(values), dtype=bool))
         return _SignedEncoding.of(sign, magnitude)
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         return self.inner.example(size, rng) * rng.choice([-1.0, 1.0, 1.0], size)
+
+
+class NonzeroSigned(Signed):
+    """:class:`Signed` for scales that leave out 0, whose counts therefore start from 1."""
+
+    prefix = "nonzero-signed"
+    allows_zero = False
+
+    def check(self, values: Floats) -> None:
+        refuse(values == 0, "zero")
+        super().check(values)
+
+    def example(self, size: int, rng: np.random.Generator) -> Floats:
+        values = super().example(size, rng)
+        return np.where(values == 0, 1.0, values)
 
 
 def point_width(model: Model, values: Floats) -> float:
@@ -115,22 +126,32 @@ def point_width(model: Model, values: Floats) -> float:
     return getattr(model.innermost, "resolution", None) or spacing(values)
 
 
-def _bare(edges: Edges) -> Edges:
+def share_on(switch: Covariate, pairs: Pairs, at: Edges) -> Floats:
+    """How often a yes-or-no covariate is on, in the pair of each edge."""
+    return np.clip(np.exp(switch.given_pairs(pairs, bare(at)).log_density(np.ones(1))), 0, 1)
+
+
+def bare(edges: Edges) -> Edges:
     """Offsets and trials are the remainder's, not the switch's."""
     return edges.under(Conditions(layer=edges.given.layer))
 
 
 @dataclass(frozen=True, eq=False)
-class _Decomposition(Encoding):
+class Decomposition(Encoding):
+    """A yes-or-no covariate, and a remainder that takes the options and the offset."""
+
     switch: Covariate
     remainder: Covariate
     width: float
     """Of the cell that each value which turns the switch on stands for; 1 if it is a sign."""
 
     @classmethod
-    def of(cls, switch: Covariate, remainder: Covariate, width: float = 1.0) -> Self:
+    def of(cls, switch: Covariate, remainder: Covariate, width: float = 1.0, **more: Any) -> Self:
         inner = remainder.encoding
-        return cls(inner.model, switch, remainder, width, resolution=inner.resolution)
+        return cls(inner.model, switch, remainder, width, resolution=inner.resolution, **more)
+
+    def _with(self, switch: Covariate, remainder: Covariate) -> Self:
+        return replace(self, model=remainder.encoding.model, switch=switch, remainder=remainder)
 
     def channels(self) -> list[Channel]:
         return [*self.switch.channels, *self.remainder.channels]
@@ -146,53 +167,57 @@ class _Decomposition(Encoding):
     def parameters(self) -> dict[str, Any]:
         return self.remainder.encoding.parameters()
 
-    def under(self, given: Conditions) -> Encoding:
+    def under(self, given: Conditions) -> Self:
         switch = self.switch.under(Conditions(layer=given.layer))
-        return self.of(switch, self.remainder.under(given), self.width)
+        return self._with(switch, self.remainder.under(given))
 
     def response(self) -> Response:
         return self.remainder.response()
 
-    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
+    def _forecasts(self, tree: PairTree) -> Callable[[Edges], tuple[Floats, Forecast]]:
+        """Gives the chance that the switch is on, and the remainder's forecast."""
         switch, remainder = self.switch.forecaster(tree), self.remainder.forecaster(tree)
-        return lambda at: self._joined(switch.of(_bare(at)).mean, remainder.of(at))
-
-    @abstractmethod
-    def _joined(self, on: Floats, remainder: Forecast) -> Forecast:
-        """The forecast of the weight, from the chance that the switch is on."""
+        return lambda at: (switch.of(bare(at)).mean, remainder.of(at))
 
     def refit(self, pairs: Pairs) -> Encoding:
-        return self.of(self.switch, self.remainder.refit(pairs.index), self.width)
+        return self._with(self.switch, self.remainder.refit(pairs.index))
 
-    def select(self, keep: Mask) -> Encoding:
-        return self.of(self.switch.select(keep), self.remainder.select(keep), self.width)
-
-    def _shares(self, pairs: Pairs, at: Edges) -> Floats:
-        """How often the switch is on in each pair."""
-        law = self.switch.given_pairs(pairs, _bare(at))
-        return np.clip(np.exp(law.log_density(np.ones(1))), 0, 1)
+    def select(self, keep: Mask) -> Self:
+        return self._with(self.switch.select(keep), self.remainder.select(keep))
 
 
-class _HurdleEncoding(_Decomposition):
+class _HurdleEncoding(Decomposition):
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
-        others = self.switch.draw(pairs, _bare(new), rng) == 0
+        others = self.switch.draw(pairs, bare(new), rng) == 0
         return np.where(others, self.remainder.draw(pairs, new, rng, others), 0.0)
 
     def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
-        return WithZeros(self._shares(pairs, at), self.remainder.given_pairs(pairs, at))
+        return WithZeros(share_on(self.switch, pairs, at), self.remainder.given_pairs(pairs, at))
 
-    def _joined(self, on: Floats, remainder: Forecast) -> Forecast:
-        return Forecast(WithZeros(on, remainder.law), (1 - on) * remainder.mean)
+    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
+        parts = self._forecasts(tree)
+
+        def forecast(at: Edges) -> Forecast:
+            zero, others = parts(at)
+            return Forecast(WithZeros(zero, others.law), (1 - zero) * others.mean)
+
+        return forecast
 
 
-class _SignedEncoding(_Decomposition):
+class _SignedEncoding(Decomposition):
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
         magnitude = self.remainder.draw(pairs, new, rng)
-        positive = self.switch.draw(pairs, _bare(new), rng, magnitude != 0)
+        positive = self.switch.draw(pairs, bare(new), rng, magnitude != 0)
         return np.where(positive == 0, -magnitude, magnitude)
 
     def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
-        return WithSigns(self._shares(pairs, at), self.remainder.given_pairs(pairs, at))
+        return WithSigns(share_on(self.switch, pairs, at), self.remainder.given_pairs(pairs, at))
 
-    def _joined(self, on: Floats, remainder: Forecast) -> Forecast:
-        return Forecast(WithSigns(on, remainder.law), (2 * on - 1) * remainder.mean)
+    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
+        parts = self._forecasts(tree)
+
+        def forecast(at: Edges) -> Forecast:
+            positive, magnitude = parts(at)
+            return Forecast(WithSigns(positive, magnitude.law), (2 * positive - 1) * magnitude.mean)
+
+        return forecast

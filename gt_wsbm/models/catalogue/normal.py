@@ -14,13 +14,16 @@ from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.family import ConjugateModel, Predictor, Regression
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
+from gt_wsbm.models.model import Encoding
 from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.scalar import BoundedModel, RealModel
+from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_rising
-from gt_wsbm.models.support import POSITIVE, RESCALE, Floats, refuse
+from gt_wsbm.models.support import NON_NEGATIVE, POSITIVE, RESCALE, Floats, refuse
 from gt_wsbm.models.transformations import Log, Logit, Transformation
+from gt_wsbm.models.warping import learn_warp
 
 # Squares of values in this range, and their sums, neither overflow nor underflow.
 _SMALLEST, _LARGEST = 1e-140, 1e140
@@ -206,3 +209,24 @@ class ArctanhNormal(LogitNormal):
     name = "arctanh-normal"
     accepts = "bounds, default (−1, 1)"
     use = "correlations"
+
+
+class WarpedNormal(Normal):
+    """Weights of any shape: a monotone function of them, learned from them, is :class:`Normal`.
+
+    It takes the same parameters. The description length includes the function's Jacobian, and a
+    comparison of models pays for its parameters.
+    """
+
+    name = "warped-normal"
+    use = "heavy tails, outliers, or a shape that no other model has"
+
+    def transformation(self, cells: Cells) -> Transformation:
+        return learn_warp(cells).transformation
+
+    def encode(self, values: Floats) -> Encoding:
+        support = NON_NEGATIVE if (values > 0).all() else self.domain
+        return ScalarEncoding.of(self, values, support, self.transformation)
+
+    def example(self, size: int, rng: np.random.Generator) -> Floats:
+        return super().example(size, rng) * np.where(rng.random(size) < 0.1, 30, 1)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from gt_wsbm.models.laws.law import Atoms, Law
+from gt_wsbm.models.laws.law import SHARED, Atoms, Law
 from gt_wsbm.models.support import Floats, Interval
 from gt_wsbm.models.transformations import Transformation
 
@@ -105,39 +107,71 @@ class Rescaled(Law):
         return [Atoms(self.location + self.scale * z, mass) for z, mass in self.inner.atoms()]
 
 
-@dataclass(frozen=True, eq=False)
-class WithZeros(Law):
-    """0 with the probability ``zero``, and otherwise a value of ``others``."""
+class _Inflated(Law):
+    """Some points with probabilities of their own, and otherwise a value of ``others``."""
 
-    zero: Floats
     others: Law
+
+    @abstractmethod
+    def _points(self) -> list[tuple[float, Floats]]:
+        """In rising order, each with its mass in every pair."""
 
     @property
     def discrete(self) -> bool:
         return self.others.discrete
 
+    @cached_property
+    def _rest(self) -> Floats:
+        return np.maximum(1 - sum(mass for _, mass in self._points()), 0.0)
+
     def log_density(self, x: Floats) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = np.log1p(-self.zero) + self.others.log_density(x)
-            values = np.where(self.zero < 1, values, -np.inf)
-            return np.logaddexp(values, np.log(self.zero * (x == 0))) if self.discrete else values
+            values = np.log(self._rest) + self.others.log_density(x)
+            values = np.where(self._rest > 0, values, -np.inf)
+            if not self.discrete:
+                return values
+            return np.logaddexp(values, np.log(sum(m * (x == at) for at, m in self._points())))
 
     def body_cdf(self, x: Floats) -> Floats:
-        values = (1 - self.zero) * self.others.body_cdf(x)
-        return values + self.zero * (x >= 0) if self.discrete else values
+        values = self._rest * self.others.body_cdf(x)
+        return sum((m * (x >= at) for at, m in self._points()), values) if self.discrete else values
 
     def quantile(self, q: Floats) -> Floats:
-        rest = np.maximum(1 - self.zero, 1e-300)
-        negative = rest * self.others.cdf(np.array(0.0, dtype=float))
-        inner = np.clip(np.where(q < negative, q, q - self.zero) / rest, 0, 1)
-        is_zero = (q >= negative) & (q <= negative + self.zero)
-        return np.where(is_zero, 0.0, self.others.quantile(inner))
+        rest = np.maximum(self._rest, 1e-300)
+        before, passed, hit = 0.0 * rest, 0.0 * rest, np.array(np.nan)
+        for point, mass in self._points():
+            start = before + rest * self.others.cdf(np.array(point, dtype=float))
+            hit = np.where(np.isnan(hit) & (q >= start) & (q <= start + mass), point, hit)
+            before, passed = before + mass, passed + mass * (q >= start)
+        return np.where(
+            np.isnan(hit), self.others.quantile(np.clip((q - passed) / rest, 0, 1)), hit
+        )
 
     def atoms(self) -> list[Atoms]:
         if self.discrete:
             return []
-        scaled = (Atoms(value, (1 - self.zero) * mass) for value, mass in self.others.atoms())
-        return [Atoms(np.zeros_like(self.zero), self.zero), *scaled]
+        own = [Atoms(np.full_like(mass, point), mass) for point, mass in self._points()]
+        return own + [Atoms(value, self._rest * mass) for value, mass in self.others.atoms()]
+
+
+@dataclass(frozen=True, eq=False)
+class WithZeros(_Inflated):
+    zero: Floats
+    others: Law
+
+    def _points(self) -> list[tuple[float, Floats]]:
+        return [(0.0, self.zero)]
+
+
+@dataclass(frozen=True, eq=False)
+class WithPoints(_Inflated):
+    points: Floats = field(metadata=SHARED)
+    masses: Floats
+    """Shape (pairs, points)."""
+    others: Law
+
+    def _points(self) -> list[tuple[float, Floats]]:
+        return list(zip(self.points.tolist(), self.masses.T, strict=True))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,130 @@
+"""Ordered levels, as a chain of yes-or-no covariates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm.models.catalogue.decomposed import BERNOULLI, bare, point_width, share_on
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.conditions import Conditions, Edges
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.laws.law import Forecast, Law
+from gt_wsbm.models.laws.levels import Levels
+from gt_wsbm.models.model import Encoding, Model
+from gt_wsbm.models.pairs import Pairs, PairTree
+from gt_wsbm.models.points import location_cost
+from gt_wsbm.models.resolution import distinct, nearest
+from gt_wsbm.models.special import log_choose
+from gt_wsbm.models.support import Floats, Mask, refuse
+
+# Each level is a column of every edge and of every pair of groups.
+MOST_LEVELS = 128
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Ordinal(Model):
+    """Ratings and other ordered levels. Only their order matters, and not their coding.
+
+    Each pair of groups has, for every level, its own chance that a value which reaches the level
+    goes beyond it. The levels are the values that occur.
+
+    Parameters
+    ----------
+    missing : bool
+        Whether NaN marks an edge without a value.
+    """
+
+    name = "ordinal"
+    accepts = f"up to {MOST_LEVELS} distinct numbers"
+    use = "ratings and other ordered levels, however they are coded"
+    is_discrete = True
+
+    def check(self, values: Floats) -> None:
+        levels, _ = distinct(values)
+        if len(levels) > MOST_LEVELS:
+            problem = f"beyond the first {MOST_LEVELS} of {len(levels):,} levels"
+            refuse(values > levels[MOST_LEVELS - 1], problem, hint="round the values")
+
+    def encode(self, values: Floats) -> Encoding:
+        levels = distinct(values)[0] if len(values) else np.zeros(1)
+        rank = nearest(levels, values)
+        steps = tuple(
+            Covariate.part(BERNOULLI, (rank > k).astype(np.float64), rank >= k)
+            for k in range(len(levels) - 1)
+        )
+        return _OrdinalEncoding(self, levels, steps, len(values))
+
+    def example(self, size: int, rng: np.random.Generator) -> Floats:
+        return rng.choice(np.array([-1.0, 0.5, 1.0, 4.0]), size, p=[0.4, 0.1, 0.2, 0.3])
+
+
+def scale_cost(levels: Floats, size: int) -> float:
+    """What a comparison adds for ``size`` values on these levels.
+
+    It is between densities, so a level's probability is spread over its cell. And it says which
+    cells between the lowest level and the highest are levels.
+    """
+    width = point_width(Ordinal(), levels)
+    inner, log_cells = max(len(levels) - 2, 0), location_cost(levels, width)
+    if log_cells > 20:
+        return size * math.log(width) + inner * log_cells - math.lgamma(inner + 1)
+    cells = max(round(math.exp(log_cells)) - 2, inner)
+    return size * math.log(width) + float(log_choose(cells, inner))
+
+
+@dataclass(frozen=True, eq=False)
+class _OrdinalEncoding(Encoding):
+    levels: Floats
+    steps: tuple[Covariate, ...]
+    """Of the values that reach each level but the last, whether they go beyond it."""
+    size: int
+
+    def channels(self) -> list[Channel]:
+        return [channel for step in self.steps for channel in step.channels]
+
+    def constant(self) -> float:
+        return sum(step.constant for step in self.steps)
+
+    def closing_cost(self) -> float:
+        return sum(step.closing_cost for step in self.steps) + scale_cost(self.levels, self.size)
+
+    def parameters(self) -> dict[str, Any]:
+        return {}
+
+    def under(self, given: Conditions) -> Encoding:
+        return replace(self, steps=tuple(step.in_layers(given.layer) for step in self.steps))
+
+    def refit(self, pairs: Pairs) -> Encoding:
+        return self
+
+    def select(self, keep: Mask) -> Encoding:
+        steps = tuple(step.select(keep) for step in self.steps)
+        return replace(self, steps=steps, size=int(keep.sum()))
+
+    def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
+        return self._law([share_on(step, pairs, at) for step in self.steps], at)
+
+    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
+        steps = [step.forecaster(tree) for step in self.steps]
+
+        def forecast(at: Edges) -> Forecast:
+            law = self._law([step.of(bare(at)).mean for step in steps], at)
+            return Forecast(law, law.mean())
+
+        return forecast
+
+    def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
+        rank = np.zeros(len(new.index), np.int64)
+        for k, step in enumerate(self.steps):
+            rank += step.draw(pairs, bare(new), rng, rank == k) == 1
+        return self.levels[rank]
+
+    def _law(self, beyond: list[Floats], at: Edges) -> Levels:
+        size = len(at.index)
+        reached = np.column_stack([np.ones(size), *beyond, np.zeros(size)]).cumprod(axis=1)
+        return Levels(-np.diff(reached, axis=1), self.levels)

@@ -1,0 +1,215 @@
+"""Learning a monotone map that makes the values normal.
+
+It is an inverse hyperbolic sine or a logit, which evens out the tails, and then a broken line
+through normal scores. Knots are added one by one where they gain most, and kept as far as they pay
+for their place and height, at ½ ln E each.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from gt_wsbm.models.resolution import Cells, distinct
+from gt_wsbm.models.support import REALS, Floats, Indices
+from gt_wsbm.models.transformations import Chain, Logit, Shift, Transformation
+
+# Knots are chosen among this many places, evenly spaced in normal scores.
+_PLACES, _MOST_KNOTS = 256, 32
+# The search for knots ends after this many in a row that do not pay.
+_PATIENCE = 5
+
+
+@dataclass(frozen=True)
+class Arcsinh(Transformation):
+    """``y = arcsinh((x - centre) / scale)``: linear near the centre, and a logarithm far away."""
+
+    centre: float
+    scale: float
+
+    domain = REALS
+
+    @property
+    def estimated(self) -> int:
+        return 1 + (self.centre != 0)
+
+    def forward(self, x: Floats) -> Floats:
+        return np.arcsinh((x - self.centre) / self.scale)
+
+    def inverse(self, y: Floats) -> Floats:
+        return self.centre + self.scale * np.sinh(y)
+
+    def log_slope(self, x: Floats) -> Floats:
+        return -np.log(np.hypot(x - self.centre, self.scale))
+
+    def image(self, cells: Cells) -> Cells:
+        return _image(
+            self, cells, cells.widths < 1e-5 * np.hypot(cells.x - self.centre, self.scale)
+        )
+
+
+class FoundLogit(Logit):
+    """With bounds that were read off the values."""
+
+    estimated = 2
+
+
+@dataclass(frozen=True, eq=False)
+class BrokenLine(Transformation):
+    """Straight between the knots, and beyond the outermost ones."""
+
+    places: Floats
+    heights: Floats
+
+    domain = REALS
+
+    @property
+    def estimated(self) -> int:
+        return 2 * (len(self.places) - 2)
+
+    def forward(self, x: Floats) -> Floats:
+        k = _segment(self.places, x)
+        return self.heights[k] + (x - self.places[k]) * self._slopes[k]
+
+    def inverse(self, y: Floats) -> Floats:
+        k = _segment(self.heights, y)
+        return self.places[k] + (y - self.heights[k]) / self._slopes[k]
+
+    def log_slope(self, x: Floats) -> Floats:
+        return np.log(self._slopes)[_segment(self.places, x)]
+
+    def image(self, cells: Cells) -> Cells:
+        low, high = (
+            _segment(self.places, x) for x in (cells.x - cells.below, cells.x + cells.above)
+        )
+        return _image(self, cells, low == high)
+
+    @property
+    def _slopes(self) -> Floats:
+        return np.diff(self.heights) / np.diff(self.places)
+
+
+def _segment(knots: Floats, x: Floats) -> Indices:
+    return np.searchsorted(knots[1:-1], x, side="right")
+
+
+def _image(function: Transformation, cells: Cells, straight: np.ndarray) -> Cells:
+    """Where a cell is ``straight`` the slope is used, as differences would be rounding errors."""
+    x, y, slope = cells.x, function.forward(cells.x), np.exp(function.log_slope(cells.x))
+    if straight.all():
+        return Cells(y, slope * cells.below, slope * cells.above)
+    below = np.where(straight, slope * cells.below, y - function.forward(x - cells.below))
+    above = np.where(straight, slope * cells.above, function.forward(x + cells.above) - y)
+    return Cells(y, below, above)
+
+
+class Warp(NamedTuple):
+    transformation: Transformation
+    gain: float
+    """In nats, over the values as they are, with one group and the parameters paid for."""
+
+
+def learn_warp(cells: Cells) -> Warp:
+    """The map under which one normal distribution describes the values most briefly."""
+    values, counts = distinct(cells.x)
+    if len(values) < 3:
+        return Warp(Shift(), 0.0)
+    total, reached = int(counts.sum()), np.cumsum(counts)
+    # The normal scores of the two ends are those that centre the outermost cells.
+    low, high = (float(ndtri((0.35 + 0.15 * count) / total)) for count in counts[[0, -1]])
+    wanted = total * ndtr(np.linspace(low, -high, _PLACES))
+    starts = np.unique(np.append(0, np.searchsorted(reached[:-2], wanted) + 1))
+    scores = np.concatenate([[low], ndtri(reached[starts[1:] - 1] / total), [-high]])
+    grid = Cells.around(values, float(cells.widths.max()))
+    price, best, plain = math.log(total) / 2, Warp(Shift(), 0.0), 0.0
+    with np.errstate(all="ignore"):
+        for k, first in enumerate(_first_steps(values, reached, float(grid.widths[0]))):
+            bins = _Bins(first, grid, counts, starts, scores)
+            plain = bins.log_likelihood([0, len(starts)]) if k == 0 else plain
+            line, log_likelihood = bins.best_line(2 * price)
+            gain = log_likelihood - first.estimated * price - plain
+            if gain > best.gain:
+                best = Warp(Chain(first, line), gain)
+    return best
+
+
+def _first_steps(values: Floats, reached: Indices, resolution: float) -> list[Transformation]:
+    """No change; piles at both ends; long tails; and magnitudes, from 0 or from either end."""
+    lower, median, upper = values[
+        np.searchsorted(reached, reached[-1] * np.array([0.25, 0.5, 0.75]))
+    ]
+    steps: list[Transformation] = [Shift(float(median))]
+    margins = np.maximum(np.diff(values)[[0, -1]], resolution)
+    steps.append(FoundLogit(float(values[0] - margins[0]), float(values[-1] + margins[1])))
+    shapes = [(median, (upper - lower) / 2), (0.0, np.abs(values[values != 0]).min())]
+    for end, rest in ((values[0], values[1:]), (values[-1], values[-2::-1])):
+        shapes.append((end, abs(rest[len(rest) // 100] - end)))
+    return steps + [Arcsinh(float(centre), float(scale)) for centre, scale in shapes if scale > 0]
+
+
+class _Bins:
+    """The values after a first step, summed between the places that a knot may have."""
+
+    def __init__(
+        self, first: Transformation, grid: Cells, counts: Indices, starts: Indices, scores: Floats
+    ) -> None:
+        image = first.image(grid)
+        u, rounded = image.midpoints, bool(grid.above[0])
+        gains = np.log(image.widths / grid.widths) if rounded else first.log_slope(grid.x)
+        self.log_jacobian, self.scores = float(counts @ gains), scores
+        self.counts = np.add.reduceat(counts, starts).astype(np.float64)
+        self.means = np.add.reduceat(counts * u, starts) / self.counts
+        deviations = u - self.means.repeat(np.diff(starts, append=len(u)))
+        self.spreads = np.add.reduceat(counts * (deviations**2 + image.widths**2 / 12), starts)
+        inner = first.forward(grid.x[starts[1:] - 1] / 2 + grid.x[starts[1:]] / 2)
+        ends = image.x[0] - image.below[0], image.x[-1] + image.above[-1]
+        self.places = np.concatenate([[ends[0]], inner, [ends[1]]])
+
+    def line(self, knots: list[int]) -> BrokenLine:
+        return BrokenLine(self.places[knots], self.scores[knots])
+
+    def log_likelihood(self, knots: list[int]) -> float:
+        line, total = self.line(knots), self.counts.sum()
+        y, log_slopes = line.forward(self.means), line.log_slope(self.means)
+        spread = self.counts @ (y - self.counts @ y / total) ** 2
+        spread += self.spreads @ np.exp(2 * log_slopes)
+        return float(self.log_jacobian + self.counts @ log_slopes - total / 2 * np.log(spread))
+
+    def best_line(self, price: float) -> tuple[BrokenLine, float]:
+        """With its log likelihood, less ``price`` for each knot."""
+        knots = best = [0, len(self.counts)]
+        most, offers = self.log_likelihood(knots), [self._best_split(*knots)]
+        while len(knots) < min(len(best) + _PATIENCE, _MOST_KNOTS + 2):
+            offers.sort()
+            gain, left, knot, right = offers.pop()
+            if gain == -math.inf:
+                break
+            knots = sorted([*knots, knot])
+            offers += [self._best_split(left, knot), self._best_split(knot, right)]
+            if (value := self.log_likelihood(knots) - price * (len(knots) - 2)) > most:
+                best, most = knots, value
+        return self.line(best), most
+
+    def _best_split(self, left: int, right: int) -> tuple[float, int, int, int]:
+        """The gain of the best knot between two, under a standard normal; and the three."""
+        if right - left < 2:
+            return -math.inf, left, left, right
+        before = self._segments(left, right, 1)
+        gains = before[:-1] + self._segments(right, left, -1)[-2::-1] - before[-1]
+        gains[~np.isfinite(gains)] = -np.inf
+        return float(gains.max()), left, left + 1 + int(gains.argmax()), right
+
+    def _segments(self, start: int, stop: int, step: int) -> Floats:
+        """The log likelihood of a straight piece from ``start`` to each place on the way."""
+        ends = np.arange(start + step, stop + step, step)
+        bins = ends - (step > 0)
+        counts, offsets = self.counts[bins], self.means[bins] - self.places[start]
+        total, first = np.cumsum(counts), np.cumsum(counts * offsets)
+        second, base = np.cumsum(counts * offsets**2 + self.spreads[bins]), self.scores[start]
+        slopes = (self.scores[ends] - base) / (self.places[ends] - self.places[start])
+        squares = total * base**2 + 2 * base * slopes * first + slopes**2 * second
+        return total * np.log(slopes) - squares / 2
