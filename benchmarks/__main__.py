@@ -10,6 +10,7 @@ BENCHMARKS = {
     "steps": "the time and the gain of each step of the search",
     "sampling": "moves and effective samples per second beside graph-tool",
     "models": "how often auto picks the true weight model",
+    "noise": "weights of many shapes: one group in noise, and planted groups found",
     "strength": "strength correction: planted groups, real networks and time",
     "prediction": "held-out weights",
     "reading": "the file readers",

@@ -25,11 +25,14 @@ from gt_wsbm.models.catalogue.exponential import NegLogExponential as NegLogExpo
 from gt_wsbm.models.catalogue.exponential import Pareto as Pareto
 from gt_wsbm.models.catalogue.gamma import Gamma as Gamma
 from gt_wsbm.models.catalogue.geometric import Geometric as Geometric
+from gt_wsbm.models.catalogue.inflated import Inflated as Inflated
 from gt_wsbm.models.catalogue.negative_binomial import NegativeBinomial as NegativeBinomial
 from gt_wsbm.models.catalogue.normal import ArctanhNormal as ArctanhNormal
 from gt_wsbm.models.catalogue.normal import LogitNormal as LogitNormal
 from gt_wsbm.models.catalogue.normal import LogNormal as LogNormal
 from gt_wsbm.models.catalogue.normal import Normal as Normal
+from gt_wsbm.models.catalogue.normal import WarpedNormal as WarpedNormal
+from gt_wsbm.models.catalogue.ordinal import Ordinal as Ordinal
 from gt_wsbm.models.catalogue.poisson import Poisson as Poisson
 from gt_wsbm.models.catalogue.transformed import Transformed as Transformed
 from gt_wsbm.models.registry import register as register

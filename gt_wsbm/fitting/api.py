@@ -24,6 +24,7 @@ from gt_wsbm.search.candidates import announcements
 from gt_wsbm.search.checkpoints import Checkpoints
 from gt_wsbm.search.correlations import read_correlations, surviving, warn_of_sampling_noise
 from gt_wsbm.search.faint import with_faint_groups
+from gt_wsbm.search.misfit import warn_of_misfit
 from gt_wsbm.search.run import Found, SearchInterrupted, search
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states.access import State, make_state
@@ -157,7 +158,7 @@ def fit(
         _warn_of_unused_weights(g)
     model = with_graph_defaults(g, model) | {"layer_model": layer_model or "auto"}
     with recorded() as cautions:
-        problem = make_problem(g, recs, rec_types, rec_params, **model)
+        asked = problem = make_problem(g, recs, rec_types, rec_params, **model)
     correlations = read_correlations(problem, observations, remove_common_mode)
     if observations is not None and problem.fixed is not None:
         raise ValueError("observations merges groups, which fixed may forbid; give one of them")
@@ -207,10 +208,11 @@ def fit(
     except KeyboardInterrupt as interrupt:
         runs += _rescued(interrupt)
         raise FitInterrupted(finish(_best(runs), True) if runs else None) from None
-    if correlations is None:
-        with recorded() as noted:
+    with recorded() as noted:
+        if correlations is None:
             warn_of_sampling_noise(best.problem, best.partitions[0])
-        cautions += noted
+        warn_of_misfit(asked, best, nested)
+    cautions += noted
     return finish(best, settings.out_of_time())
 
 

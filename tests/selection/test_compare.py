@@ -15,7 +15,8 @@ def test_the_table_ranks_every_model_that_the_values_allow():
     table = wsbm.compare(G, G.ep.x, seed=1)
 
     assert list(table.columns) == ["description_length", "log_odds", "groups", "state"]
-    assert set(table.index) == {"normal", "exponential", "lognormal", "gamma", "pareto"}
+    families = {"normal", "exponential", "lognormal", "gamma", "pareto"}
+    assert set(table.index) == families | {"warped-normal"}
     assert table.index[0] == "lognormal"
     assert table["description_length"].is_monotonic_increasing
     best = table["state"].iloc[0]
