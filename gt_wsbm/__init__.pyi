@@ -7,6 +7,7 @@ from gt_wsbm.analysis.members import composition as composition
 from gt_wsbm.analysis.members import groups as groups
 from gt_wsbm.analysis.mixing import assortativity as assortativity
 from gt_wsbm.analysis.mixing import modularity as modularity
+from gt_wsbm.analysis.summary import group_summary as group_summary
 from gt_wsbm.fitting.api import FitInterrupted as FitInterrupted
 from gt_wsbm.fitting.api import fit as fit
 from gt_wsbm.generation.planting import planted as planted

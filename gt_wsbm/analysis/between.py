@@ -10,17 +10,21 @@ from numpy.typing import NDArray
 from scipy import special
 
 from gt_wsbm._checks import checked_interval
-from gt_wsbm.analysis.members import most_frequent
+from gt_wsbm.analysis.members import tally
+from gt_wsbm.analysis.sizes import margins
+from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.states.view import FitView, is_categorical
-
-Floats = NDArray[np.float64]
 
 
 def pairs(
-    state: Any, level: int = 0, *, rec: int | str | None = 0, interval: float = 0.9
+    state: Any,
+    level: int = 0,
+    *,
+    rec: int | str | None = 0,
+    interval: float = 0.9,
+    layer: Any = None,
 ) -> pd.DataFrame:
-    """The edges between each pair of groups, and their mean weight with a credible interval.
+    """The edges between each pair of groups, with their total and mean weight.
 
     Parameters
     ----------
@@ -31,6 +35,8 @@ def pairs(
         The covariate, by position or name. None counts edges only.
     interval : float
         The posterior probability of the interval.
+    layer : optional
+        Only the edges of this layer, given by name or else by position. By default, all.
 
     Returns
     -------
@@ -41,6 +47,8 @@ def pairs(
         ``std`` of the weights in their original units, and the ``lower`` and ``upper`` end of
         the interval of the mean. A categorical covariate has its most frequent value, ``mode``,
         and that value's ``share`` in place of ``mean`` and ``std``; the interval is the share's.
+        Last come the ``total`` weight, and what the sizes of the two groups alone predict for it,
+        ``expected_total``, and for the number of edges, ``expected_edges``.
 
     Notes
     -----
@@ -48,25 +56,42 @@ def pairs(
     Student-t posterior of the mean, whose prior on the variance is the variance within all pairs
     and counts as one observation. For weights that are never negative it is taken on the logarithm
     of the mean, with relative variances. A share has the beta posterior of Jeffreys' prior.
+
+    A pair's expected total is what its source sends in all, times the share of all weight that
+    its target receives. If any weight is negative, each edge is instead expected to have the mean
+    that its source group sends, plus the mean that its target group receives, less the overall
+    mean.
     """
     interval = checked_interval(interval)
-    view = FitView(state)
-    membership = view.memberships[view.level(level)]
-    covariate = view.covariate(rec)
+    view = AnalysisView(state).in_layer(layer)
+    return pair_table(view, view.level(level), view.weight(rec), interval)
+
+
+def pair_table(
+    view: AnalysisView, level: int, weight: Weight | None, interval: float | None = None
+) -> pd.DataFrame:
+    """The table of :func:`pairs`. Without ``interval``, numbers get neither spread nor interval."""
+    membership = view.memberships[level]
     ends, pair_of_edge = view.problem.pairs(membership)
+    sources, targets = ends.T
     edges = np.bincount(pair_of_edge, view.multiplicity, len(ends)).astype(np.int64)
-    room = node_pairs(np.bincount(membership), ends[:, 0], ends[:, 1], view.problem.directed)
-    table = pd.DataFrame(
-        {"source": ends[:, 0], "target": ends[:, 1], "edges": edges, "density": edges / room}
-    )
-    if covariate is None:
-        return table
-    known = pd.notna(covariate.values)
-    pair, values = pair_of_edge[known], covariate.values[known]
-    observed = np.bincount(pair, minlength=len(ends))
-    summarise = _shares if is_categorical(covariate) else _means
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return table.assign(observed=observed, **summarise(pair, values, observed, interval))
+    room = node_pairs(np.bincount(membership), sources, targets, view.problem.directed)
+    columns = {"source": sources, "target": targets, "edges": edges, "density": edges / room}
+    if weight is not None:
+        known = ~np.isnan(weight.values)
+        pair, values = pair_of_edge[known], weight.values[known]
+        columns["observed"] = observed = np.bincount(pair, minlength=len(ends))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            if weight.categories:
+                columns |= _shares(pair, values, observed, weight.categories, interval or 0.9)
+            else:
+                total = np.bincount(pair, values, len(ends)).astype(float)
+                columns["mean"] = mean = total / observed
+                columns |= _spreads(pair, values, observed, mean, interval) if interval else {}
+                expected = margins(view, level, weight).expected(sources, targets, observed)
+                columns |= {"total": total, "expected_total": expected}
+    columns["expected_edges"] = margins(view, level, None).expected(sources, targets, edges)
+    return pd.DataFrame(columns)
 
 
 def node_pairs(sizes: NDArray[Any], first: Labels, second: Labels, directed: bool) -> Floats:
@@ -75,8 +100,9 @@ def node_pairs(sizes: NDArray[Any], first: Labels, second: Labels, directed: boo
     return np.maximum(np.where(first == second, inside, sizes[first] * 1.0 * sizes[second]), 1)
 
 
-def _means(pair: Labels, values: Floats, observed: Labels, interval: float) -> dict[str, Any]:
-    mean = np.bincount(pair, values, len(observed)) / observed
+def _spreads(
+    pair: Labels, values: Floats, observed: Labels, mean: Floats, interval: float
+) -> dict[str, Any]:
     relative = bool((values >= 0).all())
     # Squares of the deviations themselves could overflow.
     unit = np.abs(values).max(initial=0) or 1.0
@@ -92,20 +118,22 @@ def _means(pair: Labels, values: Floats, observed: Labels, interval: float) -> d
         lower, upper = mean * np.exp(-reach), np.where(mean == 0, unseen, mean * np.exp(reach))
     else:
         lower, upper = mean - reach * unit, mean + reach * unit
-    return {"mean": mean, "std": unit * np.sqrt(squares / freedom), "lower": lower, "upper": upper}
+    return {"std": unit * np.sqrt(squares / freedom), "lower": lower, "upper": upper}
 
 
 def _shares(
-    pair: Labels, values: NDArray[Any], observed: Labels, interval: float
+    pair: Labels, codes: Floats, observed: Labels, categories: tuple[str, ...], interval: float
 ) -> dict[str, Any]:
-    commonest = most_frequent(pair, values, len(observed))
-    hits = np.where(observed > 0, commonest["count"], np.nan)
+    voted, code, votes = tally(pair, codes.astype(np.int64))
+    first = np.unique(voted, return_index=True)[1]
+    mode, hits = np.full(len(observed), np.nan, dtype=object), np.full(len(observed), np.nan)
+    mode[voted[first]], hits[voted[first]] = np.array(categories, object)[code[first]], votes[first]
     lower, upper = (
         special.betaincinv(hits + 0.5, observed - hits + 0.5, tail)
         for tail in ((1 - interval) / 2, (1 + interval) / 2)
     )
     return {
-        "mode": commonest["value"].where(observed > 0),
+        "mode": mode,
         "share": hits / observed,
         "lower": lower,
         "upper": np.where(hits == observed, 1.0, upper),

@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.states.view import FitView, as_text
+
+MIXED, MISSING = "(mixed)", "(missing)"
+_IN_MAKE_UP = 3
 
 
 def groups(state: Any) -> pd.DataFrame:
@@ -23,12 +27,17 @@ def groups(state: Any) -> pd.DataFrame:
     pandas.DataFrame
         One row per node, indexed by vertex, with the columns ``node`` (the vertex property
         ``name``, else ``label``, else the vertex index), ``level_0``, ``level_1``, ... The groups
-        of a level are numbered from 0, as in every other table and figure.
+        of a level are numbered from 0, as in every other table and figure. Nodes that were no
+        texts in networkx or a DataFrame, such as integers or tuples, are also in ``key``, as they
+        were. A state that holds its confidence adds ``confidence``, ``confidence_1``, ...
     """
-    view = FitView(state)
+    view = AnalysisView(state)
     levels = {f"level_{level}": labels for level, labels in enumerate(view.memberships)}
     index = pd.Index(view.problem.vertices, name="vertex")
-    return pd.DataFrame({"node": view.names, **levels}, index=index)
+    columns = {"node": view.names, **levels, **view.further_columns()}
+    for level, shares in enumerate(() if view.confidence is None else view.confidence.probability):
+        columns[f"confidence_{level}" if level else "confidence"] = shares
+    return pd.DataFrame(columns, index=index)
 
 
 def composition(state: Any, label: Any, level: int = 0) -> pd.DataFrame:
@@ -45,42 +54,59 @@ def composition(state: Any, label: Any, level: int = 0) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        Counts of nodes: one row per group and one column per value, the most frequent first.
-        Nodes whose value is blank or NaN are counted under ``"(missing)"``. The purity of the
-        level is ``table.max(axis=1).sum() / table.sum().sum()``.
+        Counts of nodes: one row per group and one column per value, the most frequent first, or
+        in the order of an ordered ``pandas.Categorical``. Nodes whose value is blank or NaN are
+        counted under ``"(missing)"``. The purity of the level is
+        ``table.max(axis=1).sum() / table.sum().sum()``.
     """
     view = FitView(state)
     membership = view.memberships[view.level(level)]
     annotation = view.annotation(label)
-    codes, values = pd.factorize(annotation.where(annotation.notna(), "(missing)"))
+    codes, values = pd.factorize(annotation.where(annotation.notna(), MISSING))
     counts = np.zeros((membership.max(initial=0) + 1, len(values)), dtype=np.int64)
     np.add.at(counts, (membership, codes), 1)
     table = pd.DataFrame(counts, columns=pd.Index(list(values), name=annotation.name))
-    return table.iloc[:, np.argsort(-counts.sum(axis=0), kind="stable")].rename_axis("group")
+    rank = {value: place for place, value in enumerate(label_order(label))}
+    places = [rank.get(value, len(rank)) for value in values]
+    return table.iloc[:, np.lexsort((-counts.sum(axis=0), places))].rename_axis("group")
 
 
-def most_frequent(groups: Labels, values: Any, count: int) -> pd.DataFrame:
-    """For each of ``count`` groups, its commonest ``value`` as text and how often it occurs.
+def label_order(label: Any) -> list[Any]:
+    """The values of an annotation in their own order; none if they have no order."""
+    dtype = getattr(label, "dtype", None)
+    ordered = isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
+    return list(dtype.categories) if dtype is not None and ordered else []
 
-    Missing values do not vote, and a group with no other gets an empty text.
+
+def tally(bins: Labels, codes: Labels) -> tuple[Labels, Labels, Labels]:
+    """The bins, the codes that occur in each and how often: commonest first, then lowest code."""
+    width = int(codes.max(initial=0)) + 1
+    cells, votes = np.unique(bins * width + codes, return_counts=True)
+    ranked = np.lexsort((-votes, cells // width))
+    return cells[ranked] // width, cells[ranked] % width, votes[ranked]
+
+
+def group_labels(view: FitView, label: Any, level: int) -> pd.DataFrame:
+    """How each group is labelled, in every table and figure.
+
+    ``label`` is the value of over half of its nodes, or else says that there is none, ``share``
+    is that of the commonest value, and ``make_up`` names the first few. Ties go by the alphabet.
     """
-    codes, distinct = pd.factorize(np.asarray(values, dtype=object))
-    known = codes >= 0
-    width = max(len(distinct), 1)
-    cells, votes = np.unique(groups[known] * width + codes[known], return_counts=True)
-    group, code = np.divmod(cells, width)
-    ranked = np.lexsort((-votes, group))
-    winners = ranked[np.unique(group[ranked], return_index=True)[1]]
-    text = np.full(count, "", dtype=object)
-    text[group[winners]] = np.array([as_text(value) for value in distinct], object)[code[winners]]
-    times = np.zeros(count, dtype=np.int64)
-    times[group[winners]] = votes[winners]
-    return pd.DataFrame({"value": text, "count": times})
+    groups, annotation = view.memberships[level], view.annotation(label)
+    sizes, known = np.bincount(groups), annotation.notna().to_numpy()
+    codes, values = pd.factorize(annotation[known].map(as_text).to_numpy(object), sort=True)
+    labels, shares = np.full(len(sizes), MISSING, dtype=object), np.zeros(len(sizes))
+    parts: list[list[str]] = [[] for _ in sizes]
+    for group, code, votes in zip(*tally(groups[known], codes), strict=True):
+        if not parts[group]:
+            shares[group] = votes / sizes[group]
+            labels[group] = values[code] if shares[group] > 0.5 else MIXED
+        if len(parts[group]) < _IN_MAKE_UP:
+            parts[group].append(f"{values[code]} {percent(votes / sizes[group])}")
+    make_up = [", ".join(part) for part in parts]
+    return pd.DataFrame({"label": labels, "share": shares, "make_up": make_up})
 
 
-def group_labels(view: FitView, label: Any, level: int) -> list[str]:
-    """The most frequent value of an annotation in each group of a level."""
-    labels = most_frequent(
-        view.memberships[level], view.annotation(label), view.group_counts[level]
-    )
-    return list(labels["value"])
+def percent(share: float) -> str:
+    """Only all is 100%, and only none is 0%."""
+    return f"{min(max(round(100 * share), int(share > 0)), 100 - int(share < 1))}%"

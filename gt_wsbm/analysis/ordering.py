@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
+from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.states.view import FitView, is_categorical
 
 # Optimal leaf ordering is cubic, so larger sets of sibling groups are sorted by size.
 _MOST_SIBLINGS = 300
@@ -24,17 +24,15 @@ class Ordering:
     """The nodes, first to last."""
     groups: list[Labels]
     """For each level, its groups from first to last."""
-    bounds: list[Labels]
-    """For each level, the position of each of those groups' first node, then the node count."""
-
-    @property
-    def position(self) -> Labels:
-        """Where each node stands."""
-        return np.argsort(self.nodes)
 
 
-def order_hierarchy(view: FitView) -> Ordering:
-    strength = _edge_strength(view)
+def run_bounds(labels: Labels) -> Labels:
+    """Where each run of equal labels starts, and then where the last one ends."""
+    return np.concatenate([[0], np.flatnonzero(np.diff(labels)) + 1, [len(labels)]])
+
+
+def order_hierarchy(view: AnalysisView) -> Ordering:
+    strength = edge_strength(view)
     groups: list[Labels] = []
     above, parents = np.zeros(1, dtype=np.int64), np.zeros(view.group_counts[-1], dtype=np.int64)
     for level in reversed(range(len(view.partitions))):
@@ -45,23 +43,19 @@ def order_hierarchy(view: FitView) -> Ordering:
         groups.insert(0, above)
         parents = view.partitions[level]
     nodes = np.lexsort((-view.node_totals(strength), -view.degrees, np.argsort(above)[parents]))
-    bounds = [
-        np.concatenate([[0], np.cumsum(np.bincount(membership, minlength=len(order))[order])])
-        for membership, order in zip(view.memberships, groups, strict=True)
-    ]
-    return Ordering(nodes, groups, bounds)
+    return Ordering(nodes, groups)
 
 
-def _edge_strength(view: FitView) -> NDArray[np.float64]:
+def edge_strength(view: AnalysisView) -> NDArray[np.float64]:
     """Weights as ranks in (0, 1], which suit any scale and sign."""
-    for covariate in view.problem.covariates:
-        if not is_categorical(covariate):
-            return pd.Series(covariate.values).rank(pct=True).fillna(0.5).to_numpy()
+    for weight in map(view.weight, range(len(view.problem.covariates))):
+        if weight is not None and not weight.categories:
+            return pd.Series(weight.values).rank(pct=True).fillna(0.5).to_numpy()
     return view.multiplicity.astype(float)
 
 
 def _profiles(
-    view: FitView, level: int, strength: NDArray[np.float64], sizes: Labels
+    view: AnalysisView, level: int, strength: NDArray[np.float64], sizes: Labels
 ) -> sparse.csr_array:
     """Each group's ties to all groups, as rows of unit length."""
     first = view.memberships[level][view.problem.sources]

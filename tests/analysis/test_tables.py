@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from plot.sample_states import AWKWARD_NAMES, GROUPS, SHAPES, nested, network
+from scipy import stats
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
@@ -65,6 +66,98 @@ def test_composition_counts_blank_values_apart():
         "a": [5, 0, 0, 0],
         "(missing)": [1, 1, 0, 0],
     }
+
+
+def test_composition_keeps_the_order_of_an_ordered_annotation():
+    ages = pd.Categorical(np.where(GROUPS == 0, "young", "old"), ["young", "old"], ordered=True)
+    assert list(wsbm.composition(nested(), ages).columns) == ["young", "old"]
+
+
+def test_groups_can_be_joined_on_the_users_own_nodes():
+    other = nx.grid_2d_graph(3, 2)
+    table = wsbm.groups(wsbm.NestedWeightedState(wsbm.as_graph(other), bs=[[0, 0, 0, 1, 1, 1]]))
+    assert list(table["key"]) == list(other)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_groups_traffic_equals_a_sum_over_its_edges(directed):
+    g = network(directed)
+    table = wsbm.group_summary(nested(g=g))
+    edges = g.get_edges([g.ep.flow])
+    first, second = GROUPS[edges[:, :2].astype(int)].T
+    for group, row in table.iterrows():
+        leaves, enters = first == group, second == group
+        either = leaves | enters
+        roles = (
+            {"sent": leaves, "received": enters}
+            if directed
+            else {"sent": either, "received": either}
+        )
+        for role, chosen in (roles | {"inside": leaves & enters}).items():
+            assert row[f"edges_{role}"] == chosen.sum()
+            assert row[f"weight_{role}"] == pytest.approx(edges[chosen, 2].sum())
+    assert list(table["size"]) == [6] * 4
+
+
+def test_only_a_majority_gives_a_label_and_ties_go_by_the_alphabet():
+    label = np.array([*"zzzzab", *"zzzaaa", *"ccbbaa", *"zz", *[None] * 4], object)
+    table = wsbm.group_summary(nested(), label=label.reshape(4, 6).T.ravel())
+    assert list(table["label"]) == ["z", "(mixed)", "(mixed)", "(mixed)"]
+    assert list(table["share"]) == pytest.approx([4 / 6, 1 / 2, 1 / 3, 1 / 3])
+    assert list(table["make_up"][:3]) == [
+        "z 67%, a 17%, b 17%",
+        "a 50%, z 50%",
+        "a 33%, b 33%, c 33%",
+    ]
+
+
+def test_a_member_tied_unlike_its_group_is_not_typical():
+    cliques = [(a, b) for a in range(12) for b in range(a) if a // 6 == b // 6]
+    g = gt.Graph([*cliques, *((0, b) for b in range(6, 12))], directed=False)
+    members = wsbm.group_summary(wsbm.NestedWeightedState(g, bs=[np.arange(12) // 6]))["members"]
+    assert sorted(members[0]) == list("12345")
+
+
+@pytest.mark.parametrize("shape", ["directed", "nested", "bipartite"])
+def test_size_predicts_the_product_of_the_margins(shape):
+    state = SHAPES[shape]()
+    table = wsbm.pairs(state)
+    for observed, predicted in [("total", "expected_total"), ("edges", "expected_edges")]:
+        cells = np.zeros((4, 4))
+        cells[table["source"], table["target"]] = table[observed]
+        if shape != "directed":
+            cells = (cells + cells.T) * (np.c_[[1, 0, 1, 0]] if shape == "bipartite" else 0.5)
+        expected = stats.contingency.margins(cells)[0] * cells.sum(axis=0) / cells.sum()
+        if shape != "directed":
+            expected += expected.T - np.diag(expected.diagonal())
+        assert table[predicted].to_numpy() == pytest.approx(
+            expected[table["source"], table["target"]]
+        )
+
+
+def test_signed_weights_that_only_add_two_levels_are_as_predicted():
+    g = gt.Graph([(a, b) for a in range(8) for b in range(8)])
+    groups, level = np.arange(8) // 2, np.array([-3.0, 0.5, 1, 4])
+    sources, targets = groups[g.get_edges()].T
+    g.ep["x"] = g.new_ep("double", vals=level[sources] - 2 * level[targets])
+    table = wsbm.pairs(nested(["x"], ["normal"], g, [groups]))
+    assert table["expected_total"].to_numpy() == pytest.approx(table["total"].to_numpy())
+
+
+def test_a_layers_tables_are_those_of_its_edges_alone():
+    state = SHAPES["layered"]()
+    g = state.g
+    night = gt.GraphView(g, efilt=lambda edge: g.ep.time[edge] == "night")
+    alone = nested(["flow"], ["lognormal"], night)
+    for table in (wsbm.pairs, wsbm.group_summary):
+        pd.testing.assert_frame_equal(
+            *(
+                each.drop(columns="members", errors="ignore")
+                for each in (table(state, layer="night"), table(alone))
+            )
+        )
+    with pytest.raises(ValueError, match=r"no layer 'noon'.*'day', 'night'"):
+        wsbm.pairs(state, layer="noon")
 
 
 def test_a_label_of_another_graph_is_refused():

@@ -1,0 +1,103 @@
+"""What each group is: its size, label, typical members, and what it sends and receives."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from gt_wsbm.analysis.members import group_labels
+from gt_wsbm.analysis.ordering import edge_strength
+from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
+from gt_wsbm.engine.problem import Labels
+
+_TYPICAL = 5
+
+
+def group_summary(
+    state: Any, level: int = 0, *, label: Any = None, rec: int | str | None = 0, layer: Any = None
+) -> pd.DataFrame:
+    """One row for each group: what it holds, and what it sends and receives.
+
+    Parameters
+    ----------
+    state : WeightedState or NestedWeightedState
+    level : int
+        -1 is the top level.
+    label : VertexPropertyMap, str or sequence, optional
+        An annotation of the nodes.
+    rec : int, str or None
+        The covariate, by position or name. None counts edges only.
+    layer : optional
+        Count only the edges of this layer, given by name or else by position.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by group, with these columns:
+
+        ``size``
+            The number of nodes.
+        ``label``, ``share``, ``make_up``
+            With ``label``: the value that over half of the nodes have, or else ``"(mixed)"``; the
+            share of the most frequent value; and the three most frequent, as text.
+        ``members``
+            The names of up to five typical members: those whose ties to all the groups are most
+            like the ties of their own group as a whole.
+        ``edges_sent``, ``edges_received``, ``edges_inside``
+            The first two include the third. In an undirected graph both count the edges with an
+            end in the group.
+        ``weight_sent``, ``weight_received``, ``weight_inside``
+            The total weight of those edges, unless the covariate is categorical.
+    """
+    view = AnalysisView(state)
+    level, part = view.level(level), view.in_layer(layer)
+    groups = view.memberships[level]
+    table = pd.DataFrame({"size": np.bincount(groups)})
+    if label is not None:
+        table = table.join(group_labels(view, label, level))
+    ranked, starts = by_typicality(view, level), np.cumsum(table["size"]) - table["size"]
+    table["members"] = [
+        [view.names[node] for node in ranked[start : start + min(size, _TYPICAL)]]
+        for start, size in zip(starts, table["size"], strict=True)
+    ]
+    for role, counts in traffic(part, level, None).items():
+        table[f"edges_{role}"] = counts.astype(np.int64)
+    weight = part.weight(rec)
+    if weight is not None and not weight.categories:
+        for role, totals in traffic(part, level, weight).items():
+            table[f"weight_{role}"] = totals
+    return table.rename_axis("group")
+
+
+def traffic(view: AnalysisView, level: int, weight: Weight | None) -> dict[str, Floats]:
+    """The weight, or else the number of edges, that each group sends, receives and keeps."""
+    problem, count = view.problem, view.group_counts[level]
+    first, second = (view.memberships[level][ends] for ends in (problem.sources, problem.targets))
+    values = view.multiplicity if weight is None else np.nan_to_num(weight.values)
+    inside = np.bincount(first, values * (first == second), count)
+    sent, received = np.bincount(first, values, count), np.bincount(second, values, count)
+    if not problem.directed:
+        sent = received = sent + np.bincount(second, values * (first != second), count)
+    return {"sent": sent, "received": received, "inside": inside}
+
+
+def by_typicality(view: AnalysisView, level: int) -> Labels:
+    """The nodes, group by group, and in each from the one whose ties are most like its group's."""
+    problem, groups, count = view.problem, view.memberships[level], view.group_counts[0]
+    nodes = np.append(problem.sources, problem.targets)
+    finest = view.memberships[0]
+    partners = np.append(
+        finest[problem.targets], finest[problem.sources] + count * problem.directed
+    )
+    strength = np.tile(edge_strength(view), 2)
+    ties = sparse.csr_array((strength, (nodes, partners)), shape=(len(groups), 2 * count)).tocoo()
+    cells = groups[ties.row] * (2 * count) + ties.col
+    cell = np.unique(cells, return_inverse=True)[1]
+    # The cosine, but for the length of the group's own row, which its members have in common.
+    overlap = np.bincount(ties.row, ties.data * np.bincount(cell, ties.data)[cell], len(groups))
+    length = np.sqrt(np.bincount(ties.row, ties.data**2, len(groups)))
+    likeness = (overlap / np.where(length > 0, length, 1)).astype(np.float32)
+    return np.lexsort((-view.degrees, -likeness, groups))

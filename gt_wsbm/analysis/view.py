@@ -1,0 +1,160 @@
+"""What tables and figures read beyond a ``FitView``: weights as arrays, layers and sides."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gt_wsbm.analysis.sides import Sides, find_sides
+from gt_wsbm.engine.layers import bins_of, layer_number
+from gt_wsbm.engine.problem import Labels
+from gt_wsbm.states.view import FitView, as_text
+
+if TYPE_CHECKING:
+    from gt_wsbm.models.covariate import Covariate
+
+Floats = NDArray[np.float64]
+
+ALL_LAYERS = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Weight:
+    """A covariate as it is shown, whatever its model."""
+
+    name: str
+    values: Floats
+    """One per edge, NaN where missing. A category is its position in ``categories``."""
+    categories: tuple[str, ...] = ()
+    """In their own order if they have one, and otherwise from the most frequent."""
+    ordered: bool = False
+    signed: bool = False
+    """Whether any value is negative, in any layer."""
+
+    def on(self, entries: Labels | slice) -> Weight:
+        return dataclasses.replace(self, values=self.values[entries])
+
+
+class AnalysisView(FitView):
+    """Of a whole fit or, from :meth:`in_layer`, of the edges of one layer."""
+
+    def __init__(self, state: Any) -> None:
+        super().__init__(state)
+        self.whole = self
+        self.entries: Labels | slice = slice(None)
+        """Where this view's edges stand in the arrays of the whole."""
+        self.layer_name: str | None = None
+        self.layers = self.problem.strata
+        """Of each edge of the whole. Layers that the fit pools count as one."""
+        choices = getattr(state, "fit_info", {}).get("choices") or []
+        self._automatic = {choice.get("covariate") for choice in choices}
+        kept = getattr(state, "confidence", None)
+        self.confidence = kept if kept is not None and kept.describes(state) else None
+        self._weights: dict[int, Weight] = {}
+
+    @cached_property
+    def sides(self) -> Sides | None:
+        return find_sides(self) if self.whole is self else self.whole.sides
+
+    @cached_property
+    def has_one_way_sides(self) -> bool:
+        """Whether a matrix needs only one side in its rows, and the other in its columns."""
+        problem, sides = self.whole.problem, self.sides
+        return sides is not None and not (problem.directed and sides.of_node[problem.sources].any())
+
+    @cached_property
+    def has_worded_names(self) -> bool:
+        """Names that are numbers would be taken for those of the groups that they stand by."""
+        return not all(name.isdigit() for name in self.names)
+
+    @property
+    def title(self) -> str | None:
+        """Of a layer's panel."""
+        name = self.layer_name
+        return f"layer {name}" if name and name.isdigit() else name
+
+    def weight(self, rec: int | str | None) -> Weight | None:
+        """The covariate with that position or name; None if none is asked for or fitted."""
+        covariate = self.whole.covariate(rec)
+        if covariate is None:
+            return None
+        if id(covariate) not in self._weights:
+            self._weights[id(covariate)] = _as_weight(covariate, covariate.name in self._automatic)
+        return self._weights[id(covariate)].on(self.entries)
+
+    def in_layer(self, layer: Any) -> AnalysisView:
+        """The view of the layer that a user means. None pools all layers."""
+        names = self.problem.layer_names
+        if layer is None or (isinstance(layer, str) and layer == ALL_LAYERS and layer not in names):
+            return self
+        number = layer_number(self.problem, layer)
+        return self._part(self.problem.ec == number, as_text(names[number]))
+
+    def _part(self, edges: Any, name: str) -> AnalysisView:
+        problem, part = self.problem, copy.copy(self)
+        part.entries = entries = np.flatnonzero(edges)
+        part.layer_name = name
+        part.problem = dataclasses.replace(
+            problem,
+            sources=problem.sources[entries],
+            targets=problem.targets[entries],
+            edge_index=problem.edge_index[entries],
+            multiplicity=None if problem.multiplicity is None else problem.multiplicity[entries],
+            covariates=(),
+            ec=None,
+        )
+        for per_edge in ("multiplicity", "degrees"):
+            vars(part).pop(per_edge, None)
+        return part
+
+    def panels(self, layer: Any, most: int) -> tuple[list[AnalysisView], str]:
+        """The view of each panel of a figure, and a note if layers are left out."""
+        if isinstance(layer, list | range | np.ndarray):
+            if not len(layer):
+                raise ValueError("layer is an empty list: name at least one layer")
+            return [self.in_layer(each) for each in layer], ""
+        if layer is not None or self.layers is None:
+            return [self.in_layer(layer)], ""
+        bins = bins_of(self.problem)
+        shown = np.linspace(0, len(bins) - 1, min(len(bins), most)).round().astype(int)
+        note = f"{most} of {len(bins):,} layers, evenly spaced" if len(bins) > most else ""
+        return [self._part(self.layers == k, self._bin_name(bins[k])) for k in shown], note
+
+    def _bin_name(self, layers: list[Any]) -> str:
+        first, last = (self.problem.layer_names.index(layers[end]) for end in (0, -1))
+        is_run = len(layers) == last - first + 1 > 2
+        return (
+            f"{as_text(layers[0])} to {as_text(layers[-1])}"
+            if is_run
+            else ", ".join(map(as_text, layers))
+        )
+
+
+def _as_weight(covariate: Covariate, automatic: bool) -> Weight:
+    values = covariate.values
+    if values.dtype == object:
+        codes, kinds = pd.factorize(values)
+        numeric = all(isinstance(kind, Real) for kind in kinds)
+        # Numbers are mere codes only if the user said so, by naming the model.
+        if not numeric or (covariate.model.name == "categorical" and not automatic):
+            return _categories(covariate, codes, list(kinds), numeric)
+        values = values.astype(float)
+    return Weight(covariate.name, values, signed=bool((values < 0).any()))
+
+
+def _categories(covariate: Covariate, codes: Labels, kinds: list[Any], numeric: bool) -> Weight:
+    levels = list(getattr(covariate.model, "levels", None) or (sorted(kinds) if numeric else ()))
+    counts = np.bincount(codes[codes >= 0], minlength=len(kinds))
+    ranked = sorted(zip(-counts, map(as_text, kinds), range(len(kinds)), strict=True))
+    order = levels or [kinds[code] for *_, code in ranked]
+    places = np.append(pd.Index(order, dtype=object).get_indexer(kinds), np.nan)
+    names = tuple(map(as_text, order)) or ("missing",)
+    return Weight(covariate.name, places[codes], names, ordered=bool(levels))
