@@ -10,8 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.plot import style
 from gt_wsbm.plot.binning import Bins, choose_bins
+from gt_wsbm.plot.fonts import set_fonts
 from gt_wsbm.prediction.distribution import weight_distribution
 from gt_wsbm.states.view import as_text
 
@@ -77,11 +79,13 @@ def weight_fit(
     if fitted.categories is None:
         _draw_numbers(ax, fitted, curves, choose_bins(fitted.values, log))
     else:
-        _draw_categories(ax, fitted, curves)
+        weight = AnalysisView(state).weight(rec)
+        _draw_categories(ax, fitted, curves, weight.categories if weight else ())
     ax.set_xlabel(style.literal(fitted.covariate))
     handles, texts = ax.get_legend_handles_labels()
     data_first = np.argsort([text != "data" for text in texts], kind="stable")
     ax.legend(handles=[handles[i] for i in data_first], frameon=False, fontsize="small", loc="best")
+    set_fonts(ax)
     return ax
 
 
@@ -126,8 +130,13 @@ def _draw_numbers(ax: Axes, fitted: WeightDistribution, curves: list[Curve], bin
         ax.set_title(note, fontsize="small", loc="right", color=style.FAINT_INK)
 
 
-def _draw_categories(ax: Axes, fitted: WeightDistribution, curves: list[Curve]) -> None:
+def _draw_categories(
+    ax: Axes, fitted: WeightDistribution, curves: list[Curve], order: tuple[str, ...]
+) -> None:
+    """Without an ``order``, the categories are numbers."""
     shares = pd.Series(fitted.values, dtype=object).value_counts(normalize=True)
+    rank = {text: place for place, text in enumerate(order)}
+    shares = shares.iloc[np.argsort([rank.get(as_text(kind), kind) for kind in shares.index])]
     places = np.arange(len(shares))
     ax.bar(places, shares, 0.75, color=style.DATA_COLOR, linewidth=0, label="data")
     for number, (distribution, text, look) in enumerate(curves):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,12 @@ from matplotlib.colors import ListedColormap
 
 from gt_wsbm._optional import require
 from gt_wsbm.analysis.members import group_labels
-from gt_wsbm.plot.scales import WeightScale, covariate_scale
-from gt_wsbm.states.view import FitView
+from gt_wsbm.analysis.ordering import order_hierarchy
+from gt_wsbm.analysis.sizes import relative_weight
+from gt_wsbm.analysis.view import AnalysisView
+from gt_wsbm.plot.fonts import checked_font
+from gt_wsbm.plot.scales import WeightScale, relative_scale, weight_scale
+from gt_wsbm.plot.style import MOST_PANELS, panel_columns
 
 # The other figures do without cairo.
 require("cairo", "Drawing the hierarchy", "pycairo")
@@ -18,7 +23,11 @@ require("graph_tool.draw.libgraph_tool_draw", "Drawing the hierarchy", "cairomm-
 
 from gt_wsbm.plot.circle.options import Options, read_options  # noqa: E402
 from gt_wsbm.plot.circle.output import choose_destination  # noqa: E402
+from gt_wsbm.plot.circle.pen import Pen  # noqa: E402
 from gt_wsbm.plot.circle.scene import Scene  # noqa: E402
+from gt_wsbm.plot.circle.subgraph import choose_edges  # noqa: E402
+
+_PANEL = 400
 
 
 def draw_state(
@@ -30,10 +39,15 @@ def draw_state(
     label_level: int = 0,
     names: bool | None = None,
     subsample_edges: Any = "auto",
+    relative: bool = False,
+    layer: Any = None,
+    font: Any = None,
     mplfig: Any = None,
     **arguments: Any,
 ) -> tuple[Any, Any, Any]:
     """Draw the hierarchy on a circle, with the edges bundled along it and coloured by weight.
+
+    A bipartite network is drawn in two columns, unless ``layout="radial"`` is given.
 
     Parameters
     ----------
@@ -43,15 +57,23 @@ def draw_state(
         The covariate that colours the edges, by position or name. With None, or in an unweighted
         fit, an edge has the colour of its source's group.
     label : VertexPropertyMap, str or sequence, optional
-        An annotation of the nodes. Each group is labelled with its most frequent value.
+        An annotation of the nodes. A group is labelled with the value that over half of its nodes
+        have, and that share.
     label_level : int
-        The level whose groups are labelled.
+        The level whose groups are coloured, numbered and labelled.
     names : bool, optional
         Whether to write the nodes' names. By default they are written if they fit, and otherwise
         only that of each group's best-connected node.
     subsample_edges : int, list of edges, "auto" or None
         How many edges to draw, at random, or which. "auto" is 15,000, and None is all. The
         figure says when some are left out.
+    relative : bool
+        Colour each edge by its weight over what the sizes of its two nodes alone predict.
+    layer : optional
+        A layer, by name or else by position; a list of layers; or ``"all"`` to pool them. By
+        default each layer has a panel, up to twelve.
+    font : str or path, optional
+        An installed family, or a font file. Letters that it lacks come from other fonts.
     mplfig : matplotlib Axes or Figure, optional
         Draw there instead.
     **arguments
@@ -68,22 +90,60 @@ def draw_state(
     tpos : VertexPropertyMap
         The positions of its vertices, which ``layout=`` accepts.
     """
-    view = FitView(state)
-    options = read_options(arguments)
-    send = choose_destination(output, mplfig, options)
+    view = AnalysisView(state)
+    options = read_options(arguments, checked_font(font), view.sides is not None)
+    parts, note = view.panels(layer, MOST_PANELS)
+    columns = panel_columns(len(parts))
+    grid = np.array([columns, -(-len(parts) // columns)])
+    page = options
+    if len(parts) > 1:
+        size = options.output_size or tuple(_PANEL * grid)
+        page = replace(options, output_size=size, adjust_aspect=False)
+        options = replace(page, output_size=tuple(size / grid))
+    send = choose_destination(output, mplfig, page, arguments.get("output_size") is not None)
     level = view.level(label_level)
-    labels = None if label is None else group_labels(view, label, level)
-    scale = _edge_scale(view, rec, options)
-    scene = Scene(view, options, scale, labels, level, names, subsample_edges)
-    artist = send(scene.paint)
-    return scene.positions if mplfig is None else artist, scene.tree, scene.tree_positions
+    captions = None if label is None else group_labels(view, label, level)
+    scale, ordering = _edge_scale(view, rec, relative, options), order_hierarchy(view)
+    chosen = choose_edges(parts, subsample_edges)
+    shared: dict[str, Any] = {"captions": captions, "level": level, "names": names}
+    shared["crowd"] = max(len(edges) for edges, _ in chosen)
+    scenes = [
+        Scene(
+            view,
+            ordering,
+            options,
+            scale,
+            edges,
+            title=part.title,
+            notes=[left_out, note * (part is parts[-1])],
+            **shared,
+        )
+        for part, (edges, left_out) in zip(parts, chosen, strict=True)
+    ]
+
+    def paint(context: Any) -> None:
+        if options.antialias is not None:
+            context.set_antialias(options.antialias)
+        pen = Pen(options.font_family, context, options.ink)
+        pen.box(0, 0, *page.page, options.bg_color)
+        for index, scene in enumerate(scenes):
+            with pen.at(index % columns * options.page[0], index // columns * options.page[1]):
+                scene.paint(pen)
+        pen.warn()
+
+    artist, first = send(paint), scenes[0]
+    return first.positions if mplfig is None else artist, first.tree, first.tree_positions
 
 
-def _edge_scale(view: FitView, rec: int | str | None, options: Options) -> WeightScale | None:
+def _edge_scale(
+    view: AnalysisView, rec: int | str | None, relative: bool, options: Options
+) -> WeightScale | None:
     """None where the edges' colours do not show the weights."""
-    covariate = view.covariate(rec)
+    weight = view.weight(rec)
+    if relative and weight is None:
+        raise ValueError("relative=True colours edges by their weights, but there are none")
     given = options.attributes["eprops"]
-    if covariate is None or not view.problem.num_edges:
+    if weight is None or not view.problem.num_edges:
         return None
     if "color" in given or given.get("gradient", []) != []:
         return None
@@ -91,4 +151,7 @@ def _edge_scale(view: FitView, rec: int | str | None, options: Options) -> Weigh
     if isinstance(cmap, tuple):
         cmap, alpha = cmap
         cmap = ListedColormap(cmap(np.linspace(0, 1, 256), alpha=alpha))
-    return covariate_scale(covariate, cmap, options.rest.pop("ecnorm", None))
+    norm = options.rest.pop("ecnorm", None)
+    if relative:
+        return relative_scale(relative_weight(view, weight), cmap, norm)
+    return weight_scale(weight, cmap, norm)

@@ -5,25 +5,27 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import colors
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.between import node_pairs
-from gt_wsbm.analysis.members import group_labels
-from gt_wsbm.analysis.ordering import Ordering, order_hierarchy
+from gt_wsbm.analysis.members import group_labels, tally
+from gt_wsbm.analysis.ordering import order_hierarchy, run_bounds
+from gt_wsbm.analysis.sizes import margins, relative_weight
+from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
-from gt_wsbm.plot.scales import WeightScale, covariate_scale, numeric_scale
-from gt_wsbm.states.view import FitView, is_categorical
-
-Floats = NDArray[np.float64]
+from gt_wsbm.plot.fonts import set_fonts
+from gt_wsbm.plot.scales import WeightScale, numeric_scale, relative_scale, weight_scale
 
 # Beyond these, cells would be smaller than a printer's dot, names illegible, lines a solid mesh.
 _MOST_CELLS, _MOST_SPARSE_CELLS = 600, 300
-_MOST_NAMES = 80
+_MOST_NAMES = 100
 _MOST_BOUNDARIES = 70
+_MEASURES = ("mean", "total", "relative")
+_STRIP = 0.018
 
 
 def matrix(
@@ -32,15 +34,17 @@ def matrix(
     rec: int | str | None = 0,
     level: int = 0,
     by_group: bool = False,
+    measure: str = "mean",
     label: Any = None,
+    layer: Any = None,
     cmap: Any = None,
     norm: Any = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the weight matrix in the order of the hierarchy, with the boundaries of the groups.
 
-    White is no edge. Parallel edges show their mean weight, and so do the nodes that share a cell
-    in a network of more than 600.
+    White is no edge. Parallel edges share a cell, and so do neighbouring nodes in a network of more
+    than 600. A bipartite network has one side in the rows and the other in the columns.
 
     Parameters
     ----------
@@ -50,10 +54,15 @@ def matrix(
     level : int
         The lowest level whose groups are marked. Higher levels get heavier lines.
     by_group : bool
-        One cell per pair of groups of that level, with their mean weight, their most frequent
-        category or, without weights, their density of edges.
+        One cell per pair of groups of that level.
+    measure : {"mean", "total", "relative"}
+        What a cell shows of its weights: their mean, their sum, or that over what size alone
+        predicts. Without weights, the mean is the density of edges. Categories show the most
+        frequent.
     label : VertexPropertyMap, str or sequence, optional
-        An annotation of the nodes. Each group is labelled with its most frequent value.
+        An annotation of the nodes. A group is labelled with the value of most of its nodes.
+    layer : optional
+        A layer, a list of layers, or ``"all"`` to pool them. By default each has a panel.
     cmap, norm : optional
         matplotlib's colour map and normalisation, in place of those chosen from the weights.
     ax : matplotlib.axes.Axes, optional
@@ -61,133 +70,287 @@ def matrix(
     Returns
     -------
     matplotlib.axes.Axes
+        Panels are its ``child_axes``.
     """
-    view = FitView(state)
-    level = view.level(level)
-    covariate = view.covariate(rec)
+    view = AnalysisView(state)
+    level, weight = view.level(level), view.weight(rec)
+    if measure not in _MEASURES:
+        raise ValueError(f"measure must be one of {', '.join(_MEASURES)}, not {measure!r}")
+    if weight is not None and weight.categories and measure != "mean":
+        raise ValueError(f"{weight.name!r} is categorical: give rec=None to measure its edges")
     labels = None if label is None else group_labels(view, label, level)
+    parts, note = view.panels(layer, style.MOST_PANELS)
     ordering = order_hierarchy(view)
-    row_of_node, bounds = ordering.position, ordering.bounds[level:]
-    if by_group:
-        row_of_node = np.argsort(ordering.groups[level])[view.memberships[level]]
-        bounds = [np.searchsorted(bounds[0], upper) for upper in bounds]
-    rows = int(bounds[0][-1])
-    most = _MOST_CELLS if rows <= _MOST_CELLS or view.degrees.mean() > 20 else _MOST_SPARSE_CELLS
-    pooled = -(-rows // most)
-    grid = _Grid(view, row_of_node // pooled)
+    tracks = [ordering.nodes] * 2
+    if view.sides is not None and view.has_one_way_sides:
+        tracks = [ordering.nodes[view.sides.of_node[ordering.nodes] == side] for side in (0, 1)]
+    may_name = not by_group and labels is None and (len(parts) == 1 or len(ordering.nodes) <= 30)
+    rows, columns = (_Axis(view, nodes, level, by_group, may_name) for nodes in tracks)
+    grids = [_Grid(part, rows, columns) for part in parts]
+    images, scale = _images(view, grids, weight, measure, by_group, (cmap, norm))
 
-    if covariate is None:
-        title = "edges per pair of nodes"
-        image = grid.density() if by_group or pooled > 1 else grid.edges
-        image = np.where(grid.edges > 0, image, np.nan)
-        scale = numeric_scale(title, image.ravel(), cmap, norm)
-    elif is_categorical(covariate):
-        scale = covariate_scale(covariate, cmap, norm)
-        image = grid.mode(scale.values)
-    else:
-        image = grid.mean(covariate.values)
-        title = f"mean {covariate.name}" if by_group or pooled > 1 else covariate.name
-        scale = numeric_scale(title, image.ravel(), cmap, norm)
-
-    ax = style.axes(ax, (6.6, 5.4))
-    _show(ax, image, (grid.edges > 0) & np.isnan(image), scale, pooled)
-    ax.set(xlim=(0, rows), ylim=(rows, 0))
-    _draw_boundaries(ax, bounds[1:] if by_group else bounds, rows)
-    named = not by_group and labels is None and rows <= _MOST_NAMES
-    if named:
-        _set_ticks(ax, np.arange(rows) + 0.5, [view.names[node] for node in ordering.nodes], rows)
-    else:
-        _label_groups(ax, ordering, level, bounds[0], labels)
-    what = "node" if named else f"group at level {level}"
-    pooling = f" ({pooled} {'groups' if by_group else 'nodes'} per cell)" if pooled > 1 else ""
-    source, target = ("source ", "target ") if view.problem.directed else ("", "")
-    ax.set_ylabel(source + what, fontsize="small")
-    ax.set_xlabel(target + what + pooling, fontsize="small")
+    many_names = any(axis.named and axis.length > 60 for axis in (rows, columns))
+    ax = style.axes(ax, style.panel_page(len(parts), (9.0, 7.6) if many_names else (6.6, 5.4)))
+    panels = style.panels(ax, len(parts), note, gap=0.07)
+    across, group_colors = (
+        style.panel_columns(len(parts)),
+        style.group_colors(ordering.groups[level]),
+    )
+    titles = _axis_titles(view, level, rows, columns)
+    for index, (part, grid, image, panel) in enumerate(
+        zip(parts, grids, images, panels, strict=True)
+    ):
+        _show(panel, image, (grid.edges > 0) & np.isnan(image), scale, rows, columns)
+        for axis, name, title, outermost in (
+            (rows, "y", titles[0], index % across == 0),
+            (columns, "x", titles[1], index + across >= len(parts)),
+        ):
+            _draw_boundaries(panel, name, axis, (columns if axis is rows else rows).length)
+            _draw_strip(panel, name, axis, group_colors, axis.named and len(parts) == 1)
+            _label(panel, name, view, axis, labels, title if outermost else None)
+        if part.title is not None:
+            panel.set_title(style.literal(part.title, 30), fontsize="small", y=1 + _STRIP, pad=3)
+    _draw_key(ax, scale, images, grids)
+    set_fonts(ax)
     return ax
 
 
+class _Axis:
+    """The rows or the columns: nodes or groups, of which several may share a cell."""
+
+    def __init__(
+        self, view: AnalysisView, nodes: Labels, level: int, by_group: bool, may_name: bool
+    ) -> None:
+        self.named = may_name and len(nodes) <= _MOST_NAMES
+        self.nodes, self.level, self.by_group = nodes, level, by_group
+        self.bounds = [run_bounds(groups[nodes]) for groups in view.memberships[level:]]
+        self.groups = view.memberships[level][nodes[self.bounds[0][:-1]]]
+        line = np.arange(len(nodes))
+        if by_group:
+            line = np.searchsorted(self.bounds[0], line, side="right") - 1
+            self.bounds = [np.searchsorted(self.bounds[0], upper) for upper in self.bounds]
+        self.length = int(self.bounds[0][-1])
+        dense = self.length <= _MOST_CELLS or view.degrees.mean() > 20
+        self.pooled = -(-self.length // (_MOST_CELLS if dense else _MOST_SPARSE_CELLS))
+        self.cell = np.full(view.problem.num_nodes, -1)
+        self.cell[nodes] = line // self.pooled
+        self.sizes = np.bincount(self.cell[nodes])
+
+
 class _Grid:
-    """Sums over the edges in each cell of a square image."""
+    """Sums over the edges in each cell of an image."""
 
-    def __init__(self, view: FitView, cell_of_node: Labels) -> None:
-        self._sizes, self._directed = np.bincount(cell_of_node), view.problem.directed
-        self._side = len(self._sizes)
-        problem = view.problem
-        self._cells = cell_of_node[problem.sources] * self._side + cell_of_node[problem.targets]
-        self.edges = self._sum(view.multiplicity)
+    def __init__(self, view: AnalysisView, rows: _Axis, columns: _Axis) -> None:
+        self.view, self.rows, self.columns = view, rows, columns
+        self._shape = (len(rows.sizes), len(columns.sizes))
+        first, second = view.problem.sources, view.problem.targets
+        if view.sides is not None and view.has_one_way_sides:
+            turned = view.sides.of_node[first] == 1
+            first, second = np.where(turned, second, first), np.where(turned, first, second)
+        self._mirrored = not view.problem.directed and view.sides is None
+        self._cells = rows.cell[first] * self._shape[1] + columns.cell[second]
+        self.edges = self.sum(view.multiplicity)
 
-    def _sum(self, values: NDArray[Any]) -> Floats:
-        sums = np.bincount(self._cells, values, self._side**2).reshape(self._side, self._side)
-        return (sums if self._directed else sums + sums.T - np.diag(sums.diagonal())).astype(float)
+    def sum(self, values: NDArray[Any]) -> Floats:
+        sums = np.bincount(self._cells, np.nan_to_num(values), self._shape[0] * self._shape[1])
+        sums = sums.reshape(self._shape).astype(float)
+        return sums + sums.T - np.diag(sums.diagonal()) if self._mirrored else sums
 
-    def density(self) -> Floats:
-        first, second = np.meshgrid(np.arange(self._side), np.arange(self._side), indexing="ij")
-        return self.edges / node_pairs(self._sizes, first, second, self._directed)
-
-    def mean(self, values: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            return self._sum(np.nan_to_num(values)) / self._sum(~np.isnan(values))
+    def room(self) -> Floats:
+        """The pairs of distinct nodes; at least 1, for self-loops."""
+        room = np.outer(self.rows.sizes, self.columns.sizes).astype(float)
+        if not self.view.has_one_way_sides:
+            np.fill_diagonal(room, (room.diagonal() - self.rows.sizes) / (1 + self._mirrored))
+        return np.maximum(room, 1)
 
     def mode(self, codes: Floats) -> Floats:
-        kinds = range(int(np.nan_to_num(codes).max(initial=0)) + 1)
-        votes = np.array([self._sum(codes == code) for code in kinds])
-        return np.where(votes.any(axis=0), votes.argmax(axis=0), np.nan)
+        known = ~np.isnan(codes)
+        cells, codes = self._cells[known], codes[known].astype(np.int64)
+        if self._mirrored:
+            row, column = np.divmod(cells, self._shape[1])
+            cells, codes = np.append(cells, column * self._shape[1] + row), np.tile(codes, 2)
+        voted, code, _ = tally(cells, codes)
+        first = np.unique(voted, return_index=True)[1]
+        image = np.full(self._shape, np.nan)
+        image.flat[voted[first]] = code[first]
+        return image
+
+    def expected(self, weight: Weight | None) -> Floats:
+        """Of the pairs of groups in each cell, shared out among their edges."""
+        view, level = self.view, self.rows.level
+        ends, pair = view.problem.pairs(view.memberships[level])
+        known = np.ones(len(pair)) if weight is None else ~np.isnan(weight.values)
+        counts = np.bincount(pair, known, len(ends))
+        expected = margins(view, level, weight).expected(*ends.T, counts)
+        return self.sum((expected / np.maximum(counts, 1))[pair] * known)
 
 
-def _show(ax: Axes, image: Floats, missing: NDArray[Any], scale: WeightScale, pooled: int) -> None:
-    side = len(image) * pooled
-    placing: dict[str, Any] = {"extent": (0, side, side, 0), "interpolation": "none"}
-    known = image[~np.isnan(image)]
-    uniform = not scale.categories and len(known) > 0 and known.min() == known.max()
-    shown = ax.imshow(image, cmap=scale.cmap, norm=scale.norm, origin="upper", **placing)
+def _images(
+    view: AnalysisView,
+    grids: list[_Grid],
+    weight: Weight | None,
+    measure: str,
+    by_group: bool,
+    coloring: tuple[Any, Any],
+) -> tuple[list[Floats], WeightScale]:
+    """One for each panel, and the scale that they share."""
+    if weight is not None and weight.categories:
+        scale = weight_scale(weight, *coloring)
+        return [grid.mode(scale.values[grid.view.entries]) for grid in grids], scale
+    if measure == "relative" and not by_group:
+        if weight is None:
+            raise ValueError('without weights, measure="relative" needs by_group=True')
+        weight = relative_weight(view, weight)
+    shared = by_group or grids[0].rows.pooled * grids[0].columns.pooled > 1
+    images = []
+    for grid in grids:
+        part = None if weight is None else weight.on(grid.view.entries)
+        total = grid.edges if part is None else grid.sum(part.values)
+        count = grid.edges if part is None else grid.sum(~np.isnan(part.values))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            if measure == "relative" and by_group:
+                expected = grid.expected(part)
+                image = (total - expected) / count if part and part.signed else total / expected
+            elif measure == "total" or (part is None and not shared):
+                image = total
+            else:
+                image = total / (grid.room() if part is None else count)
+        images.append(np.where(count > 0, image, np.nan))
+    values, name = np.ravel(images), "edges" if weight is None else weight.name
+    if measure == "relative":
+        signed = weight is not None and weight.signed
+        suffix = f" {'minus' if signed else 'over'} what size predicts" * by_group
+        return images, relative_scale(Weight(name + suffix, values, signed=signed), *coloring)
+    if weight is None and measure == "mean":
+        name = "edges per pair of nodes"
+    elif weight is not None and (shared or measure == "total"):
+        name = f"{measure} {name}"
+    return images, numeric_scale(name, values, *coloring)
+
+
+def _show(
+    ax: Axes, image: Floats, missing: NDArray[Any], scale: WeightScale, rows: _Axis, columns: _Axis
+) -> None:
+    height, width = image.shape[0] * rows.pooled, image.shape[1] * columns.pooled
+    # Cells are square, unless that would leave a sliver.
+    shape = np.clip(
+        rows.length / columns.length, 1 if rows.named else 2 / 3, 1 if columns.named else 3 / 2
+    )
+    placing: dict[str, Any] = {
+        "extent": (0, width, height, 0),
+        "aspect": shape * columns.length / rows.length,
+        "interpolation": "none",
+        "origin": "upper",
+    }
+    if isinstance(scale.norm, colors.LogNorm):
+        image = np.maximum(image, scale.norm.vmin)
+    ax.imshow(image, cmap=scale.cmap, norm=scale.norm, **placing)
     if missing.any():
-        grey = np.where(missing[..., None], colors.to_rgba(style.MISSING_COLOR), 0.0)
-        ax.imshow(grey, origin="upper", **placing)
+        ax.imshow(np.where(missing[..., None], colors.to_rgba(style.MISSING_COLOR), 0.0), **placing)
+    ax.set(xlim=(0, columns.length), ylim=(rows.length, 0))
+    for spine in ax.spines.values():
+        spine.set_linewidth(0.6)
+
+
+def _draw_key(ax: Axes, scale: WeightScale, images: list[Floats], grids: list[_Grid]) -> None:
+    pairs = zip(images, grids, strict=True)
+    if any(((grid.edges > 0) & np.isnan(image)).any() for image, grid in pairs):
         key = Patch(color=style.MISSING_COLOR, label="missing")
         ax.legend(
-            handles=[key], loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small"
+            handles=[key],
+            loc="lower left",
+            bbox_to_anchor=(1.04, 0),
+            frameon=False,
+            fontsize="small",
         )
-    if not len(known) or (uniform and known[0] == 1):
+    known = np.ravel(images)[~np.isnan(np.ravel(images))]
+    if not len(known) or (not scale.categories and (known == 1).all()):
         return
-    bar = ax.figure.colorbar(shown, cax=ax.inset_axes((1.025, 0.2, 0.03, 0.6)))
+    box = (1.085, 0.2, 0.03, 0.6) if len(images) == 1 else (1.02, 0.3, 0.018, 0.4)
+    bar = ax.figure.colorbar(scale.mappable(), cax=ax.inset_axes(box))
     values, texts = zip(*scale.ticks(), strict=True)
     bar.set_ticks(values, labels=[style.literal(text, 24) for text in texts], fontsize="small")
     bar.minorticks_off()
-    bar.set_label(style.literal(scale.title))
+    bar.set_label(style.literal(scale.title), fontsize="small")
     bar.outline.set_visible(False)
 
 
-def _draw_boundaries(ax: Axes, levels: list[Labels], rows: int) -> None:
+def _draw_boundaries(ax: Axes, name: str, axis: _Axis, across: int) -> None:
+    levels = axis.bounds[1:] if axis.by_group else axis.bounds
     levels = [bounds for bounds in levels if len(bounds) <= _MOST_BOUNDARIES] or levels[-1:]
     for height, bounds in enumerate(levels):
-        groups = len(bounds) - 1
-        width = np.interp(np.log(groups), np.log([2, 8, 60]), [0.9, 0.55, 0.2])
+        width = np.interp(np.log(len(bounds) - 1), np.log([2, 8, 60]), [0.9, 0.55, 0.2])
         look: dict[str, Any] = {"color": style.INK, "lw": width, "alpha": 0.6 if height else 0.45}
-        ax.hlines(bounds[1:-1], 0, rows, **look)
-        ax.vlines(bounds[1:-1], 0, rows, **look)
+        (ax.hlines if name == "y" else ax.vlines)(bounds[1:-1], 0, across, **look)
 
 
-def _label_groups(
-    ax: Axes, ordering: Ordering, level: int, bounds: Labels, labels: list[str] | None
+def _group_ticks(axis: _Axis, most: int) -> tuple[Floats, Labels]:
+    """The middles and the numbers of the groups that have room for a label."""
+    bounds = axis.bounds[0]
+    middles = (bounds[:-1] + bounds[1:]) / 2
+    if len(middles) <= 0.7 * most:
+        return style.dodge(middles, axis.length / most, 0, axis.length), axis.groups
+    kept = style.spread_out(middles, np.diff(bounds), 0.999 * axis.length / most)
+    return middles[kept], axis.groups[kept]
+
+
+def _draw_strip(ax: Axes, name: str, axis: _Axis, palette: Floats, numbered: bool) -> None:
+    """The groups' colours along the top or the right, and their numbers if the ticks are names."""
+    box = (0, 1.005, 1, _STRIP) if name == "x" else (1.005, 0, _STRIP, 1)
+    strip, bounds = ax.inset_axes(box), axis.bounds[0]
+    bars = strip.bar if name == "x" else strip.barh
+    if len(axis.groups) <= _MOST_SPARSE_CELLS:
+        bars(bounds[:-1], 1, np.diff(bounds), align="edge", color=palette[axis.groups], linewidth=0)
+    strip.set(xticks=[], yticks=[], xlim=(0, 1), ylim=(0, 1), frame_on=False)
+    strip.set(**{f"{name}lim": getattr(ax, f"get_{name}lim")()})
+    if numbered:
+        ticks = strip.xaxis if name == "x" else strip.yaxis
+        ticks.set_ticks_position("top" if name == "x" else "right")
+        places, groups = _group_ticks(axis, 30)
+        ticks.set_ticks(places, list(map(str, groups)), fontsize=6.5)
+        strip.tick_params(length=0, pad=1.5)
+
+
+def _axis_titles(view: AnalysisView, level: int, rows: _Axis, columns: _Axis) -> list[str]:
+    titles = []
+    for side, (axis, role) in enumerate(((rows, "source "), (columns, "target "))):
+        what = "node" if axis.named else f"group at level {level}"
+        if view.sides is None or not view.has_one_way_sides:
+            what = role * view.problem.directed + what
+        else:
+            what = style.literal(view.sides.titles[side], 30) + f": {what}" * (what != "node")
+        if axis.pooled > 1 and (side or view.has_one_way_sides):
+            what += f" ({axis.pooled} {'groups' if axis.by_group else 'nodes'} per cell)"
+        titles.append(what)
+    return titles
+
+
+def _label(
+    ax: Axes,
+    name: str,
+    view: AnalysisView,
+    axis: _Axis,
+    labels: pd.DataFrame | None,
+    title: str | None,
 ) -> None:
-    texts = [str(group) if labels is None else labels[group] for group in ordering.groups[level]]
-    first, last = np.array(style.runs(texts), dtype=np.int64).reshape(-1, 2).T
-    starts, stops = bounds[first], bounds[last + 1]
-    middles = (starts + stops) / 2
-    kept = style.spread_out(middles, stops - starts, bounds[-1] / 40)
-    lines = bounds[-1] / np.diff(middles[kept]).min(initial=bounds[-1])
-    _set_ticks(ax, middles[kept], [texts[first[index]] for index in kept], lines)
-
-
-def _set_ticks(ax: Axes, places: NDArray[Any], texts: list[str], lines: float) -> None:
-    """``lines`` is how many lines of text must fit along a side."""
-    size = float(np.clip(0.76 * style.side_in_points(ax) / lines, 3.5, 8))
-    texts = [style.literal(text, 24) for text in texts]
-    upright = max(map(len, texts), default=0) * size * 0.6 < (
-        np.diff(places).min(initial=np.inf) / ax.get_xlim()[1] * style.side_in_points(ax) * 0.8
-    )
-    ax.set_xticks(places, texts, fontsize=size, rotation=0 if upright else 90)
-    ax.set_yticks(places, texts, fontsize=size)
+    ticks = ax.xaxis if name == "x" else ax.yaxis
+    if title is None:
+        ticks.set_ticks([])
+        return
+    shape = ax.get_aspect() * abs(np.ptp(ax.get_ylim()) / np.ptp(ax.get_xlim()))  # type: ignore[operator]
+    side = 0.8 * style.side_in_points(ax) * min(1, shape if name == "y" else 1 / shape)
+    if axis.named:
+        places = np.arange(axis.length) + 0.5
+        texts = [style.literal(view.names[node], 24) for node in axis.nodes]
+    else:
+        places, groups = _group_ticks(axis, max(int(side / 5.5), 2))
+        texts = [str(group) for group in groups]
+        if labels is not None:
+            captions = (style.literal(style.caption(labels, group, 20)) for group in groups)
+            texts = [f"{caption} · {text}" for caption, text in zip(captions, texts, strict=True)]
+    room = np.diff(places).min(initial=axis.length) / axis.length * side
+    size = float(np.clip(1.05 * room, 2.5, 8))
+    turned = name == "x" and max(map(len, texts)) * size * 0.6 > room
+    ticks.set_ticks(places, texts, fontsize=size, rotation=90 * turned)
+    ticks.set_label_text(title, fontsize="small")
     ax.tick_params(length=1.5, width=0.4, pad=1.5)
-    for spine in ax.spines.values():
-        spine.set_linewidth(0.6)

@@ -10,16 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.members import group_labels
+from gt_wsbm.analysis.members import group_labels, label_order
 from gt_wsbm.analysis.mixing import local_assortativity
 from gt_wsbm.analysis.ordering import order_hierarchy
+from gt_wsbm.analysis.view import AnalysisView, Floats
 from gt_wsbm.plot import style
-from gt_wsbm.states.view import FitView
+from gt_wsbm.plot.fonts import set_fonts
+from gt_wsbm.states.view import as_text
 
-Floats = NDArray[np.float64]
-
-_MARKERS = "os^Dv<>ph*"
-_MOST_IN_LEGEND = 6
 _COLOR, _MEAN_COLOR = style.CATEGORY_COLORS[0], style.INK
 
 
@@ -39,7 +37,7 @@ def assortativity(
     level : int
         The level whose groups are shown, in the order of the hierarchy.
     label : VertexPropertyMap, str or sequence, optional
-        An annotation of the nodes. Each group is marked with its most frequent value.
+        An annotation of the nodes. A group is labelled with the value of most of its nodes.
     by_label : bool
         Show instead how the assortativity spreads among the groups that share a label.
     ax : matplotlib.axes.Axes, optional
@@ -54,21 +52,19 @@ def assortativity(
     --------
     gt_wsbm.assortativity, gt_wsbm.modularity : The numbers.
     """
-    view = FitView(state)
+    view = AnalysisView(state)
     level = view.level(level)
     if by_label and label is None:
         raise ValueError("by_label=True needs an annotation of the nodes: give label= too")
-    labels = None if label is None else np.array(group_labels(view, label, level), dtype=object)
-    if labels is not None:
-        labels[labels == ""] = "(missing)"
-    q = local_assortativity(view, level)
-    height = 3.0 if labels is None or len(set(labels)) <= _MOST_IN_LEGEND else 3.9
+    labels = None if label is None else group_labels(view, label, level)
+    q, order = local_assortativity(view, level), order_hierarchy(view).groups[level]
+    height = 3.0 if labels is None else 3.9
     ax = style.tidy(style.axes(ax, (5.6 if by_label else 7.6, height)))
     ax.axhline(0, color=style.DATA_COLOR, linewidth=0.8, zorder=0)
     _draw_mean(ax, q, label=f"$Q$ = {q.mean():.2f}".replace("-", "−"))
     ax.set_ylabel("local assortativity $q_r$")
     if by_label and labels is not None:
-        _draw_spread(ax, q, labels)
+        _draw_spread(ax, q, labels["label"].to_numpy(object), label_order(label), order)
     else:
         count = 1 + (len(view.partitions) > 1)
         histogram, *levels = style.side_panels(ax, [0.1, 0.15][:count], [0.015, 0.12][:count])
@@ -76,9 +72,10 @@ def assortativity(
         _draw_histogram(histogram, q)
         if levels:
             _draw_levels(levels[0], view)
-        _draw_groups(ax, q, order_hierarchy(view).groups[level], labels)
+        _draw_groups(ax, q, order, labels)
         ax.set_xlabel(f"group at level {level}")
     style.legend_above(ax)
+    set_fonts(ax)
     return ax
 
 
@@ -90,25 +87,14 @@ def _marker_area(count: int) -> float:
     return float(np.clip(900 / count, 5, 28))
 
 
-def _draw_groups(ax: Axes, q: Floats, order: NDArray[Any], labels: NDArray[Any] | None) -> None:
-    places, q = np.arange(len(q)), q[order]
-    codes, kinds = pd.factorize(labels[order]) if labels is not None else (0 * places, [None])
-    texts = order
-    if labels is not None and len(kinds) > _MOST_IN_LEGEND:
-        codes, kinds, texts = 0 * places, [None], labels[order]
-    ax.vlines(places, 0, q, color=style.DATA_COLOR, linewidth=min(1, 60 / len(q)), zorder=1)
-    for code, kind in enumerate(kinds):
-        ax.scatter(
-            places[codes == code],
-            q[codes == code],
-            s=_marker_area(len(q)),
-            color=style.CATEGORY_COLORS[code],
-            marker=_MARKERS[code],
-            linewidth=0,
-            label=None if kind is None else style.literal(kind, 20),
-            zorder=3,
-        )
-    style.set_category_ticks(ax, texts)
+def _draw_groups(ax: Axes, q: Floats, order: NDArray[Any], labels: pd.DataFrame | None) -> None:
+    places, colors = np.arange(len(q)), style.group_colors(order)[order]
+    ax.vlines(places, 0, q[order], color=style.DATA_COLOR, linewidth=min(1, 60 / len(q)), zorder=1)
+    ax.scatter(places, q[order], s=_marker_area(len(q)), color=colors, linewidth=0, zorder=3)
+    texts = [str(group) for group in order]
+    if labels is not None:
+        texts = [f"{style.caption(labels, group, 18)} · {group}" for group in order]
+    style.set_category_ticks(ax, texts, limit=40)
 
 
 def _draw_histogram(ax: Axes, q: Floats) -> None:
@@ -122,7 +108,7 @@ def _draw_histogram(ax: Axes, q: Floats) -> None:
     ax.set_xlabel("groups")
 
 
-def _draw_levels(ax: Axes, view: FitView) -> None:
+def _draw_levels(ax: Axes, view: AnalysisView) -> None:
     values = [local_assortativity(view, level).mean() for level in range(len(view.partitions))]
     ax.plot(values, "o-", color=_MEAN_COLOR, markersize=4, linewidth=1)
     ax.update_datalim([(0, 0)])
@@ -131,10 +117,14 @@ def _draw_levels(ax: Axes, view: FitView) -> None:
     style.tidy(ax).set(xlabel="level $l$", ylabel="modularity $Q_l$")
 
 
-def _draw_spread(ax: Axes, q: Floats, labels: NDArray[Any]) -> None:
-    """One column of points per label, by falling mean, which a bar marks."""
+def _draw_spread(
+    ax: Axes, q: Floats, labels: NDArray[Any], kinds: list[Any], order: NDArray[Any]
+) -> None:
+    """One column of points per label, in their order or by falling mean, which a bar marks."""
     by_label = pd.Series(q).groupby(labels)
     means = by_label.mean().sort_values(ascending=False)
+    rank = {as_text(kind): place for place, kind in enumerate(kinds)}
+    means = means.iloc[np.argsort([rank.get(x, len(rank)) for x in means.index], kind="stable")]
     place = means.index.get_indexer(labels)
     turn, count = by_label.cumcount().to_numpy(), by_label.transform("size").to_numpy()
     aside = ((turn + 0.5) / count - 0.5) * np.minimum(0.5, 0.08 * count)
@@ -142,6 +132,10 @@ def _draw_spread(ax: Axes, q: Floats, labels: NDArray[Any]) -> None:
     ax.bar(columns, (by_label.max() - by_label.min())[means.index], 0.7,
            bottom=by_label.min()[means.index], color=_COLOR, alpha=0.12, linewidth=0)  # fmt: skip
     ax.hlines(means, columns - 0.35, columns + 0.35, color=style.CATEGORY_COLORS[1], label="mean")
-    ax.scatter(place + aside, q, s=_marker_area(len(q)), color=_COLOR, linewidth=0, zorder=3)
+    colors = style.group_colors(order)
+    ax.scatter(place + aside, q, s=_marker_area(len(q)), color=colors, linewidth=0, zorder=3)
+    for group in range(len(q) * (len(q) <= 60)):
+        point = (place[group] + aside[group], q[group])
+        ax.annotate(str(group), point, (3.5, 0), textcoords="offset points", size=5.5, va="center")
     ax.use_sticky_edges = False
     style.set_category_ticks(ax, means.index.to_numpy())

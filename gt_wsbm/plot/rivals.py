@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gt_wsbm.plot import style
+from gt_wsbm.plot.fonts import set_fonts
 
 
 def comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
@@ -44,4 +45,5 @@ def comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     else:
         ax.set_xlim(0, 1.22 * gaps.max(initial=1))
     ax.set_xlabel("description length above the best (nats)")
+    set_fonts(ax)
     return ax

@@ -3,36 +3,30 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import Any
 
 import matplotlib
 import numpy as np
-import pandas as pd
-from matplotlib import colors, ticker
-from numpy.typing import NDArray
+from matplotlib import cm, colors, ticker
 
+from gt_wsbm.analysis.view import Floats, Weight
 from gt_wsbm.plot.style import CATEGORY_COLORS, MISSING_COLOR
-from gt_wsbm.states.view import as_text, is_categorical
 
-if TYPE_CHECKING:
-    from gt_wsbm.models.covariate import Covariate
-
-Floats = NDArray[np.float64]
-
+NEGATIVE_COLOR, POSITIVE_COLOR = "#2470b3", "#c8372f"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Neither map reaches white, which is the colour of no edge.
 _SEQUENTIAL = colors.ListedColormap(matplotlib.colormaps["magma_r"](np.linspace(0.16, 0.97, 256)))
 _DIVERGING = colors.LinearSegmentedColormap.from_list(
     "diverging",
-    [(0, "#082f63"), (0.2, "#2470b3"), (0.42, "#8fc1de"), (0.5, "#dedbd6"),
-     (0.58, "#f2ad8a"), (0.8, "#c8372f"), (1, "#5e0420")],
+    [(0, "#082f63"), (0.2, NEGATIVE_COLOR), (0.42, "#8fc1de"), (0.5, "#dedbd6"),
+     (0.58, "#f2ad8a"), (0.8, POSITIVE_COLOR), (1, "#5e0420")],
 )  # fmt: skip
 
 
 @dataclass(frozen=True)
 class WeightScale:
-    """Maps weights to colours. Categories are coded 0, 1, ... from the most frequent."""
+    """Maps weights to colours. Categories are coded 0, 1, ..."""
 
     title: str
     values: Floats
@@ -41,6 +35,17 @@ class WeightScale:
     zero: float = 0.0
     """The place on the colour bar, from 0 to 1, of the weights that stand out least."""
     categories: tuple[str, ...] = ()
+    ordered: bool = False
+    below: float = 1.0
+    """How much the weights below ``zero`` stand out, against those above."""
+
+    @property
+    def has_keys(self) -> bool:
+        """Whether the legend lists each colour, and is no bar."""
+        return 0 < len(self.categories) <= len(CATEGORY_COLORS)
+
+    def mappable(self) -> cm.ScalarMappable:
+        return cm.ScalarMappable(self.norm, self.cmap)
 
     @property
     def has_missing(self) -> bool:
@@ -58,14 +63,16 @@ class WeightScale:
 
     def emphasis(self, places: Floats) -> Floats:
         """How much each weight should stand out, from 0 to 1. Rare categories come out on top."""
-        if self.categories:
+        if self.categories and not self.ordered:
             return np.nan_to_num(0.4 + 0.2 * places)
-        return np.nan_to_num(np.abs(places - self.zero) / max(self.zero, 1 - self.zero))
+        away = np.maximum(places - self.zero, self.below * (self.zero - places))
+        return np.nan_to_num(away / max(self.zero, 1 - self.zero))
 
     def ticks(self) -> list[tuple[float, str]]:
         """A few round values in the original units, with their text."""
         if self.categories:
-            return list(enumerate(self.categories))
+            step = 1 if self.has_keys else -(-len(self.categories) // 7)
+            return list(enumerate(self.categories))[::step]
         assert self.norm.vmin is not None and self.norm.vmax is not None
         low, high = self.norm.vmin, self.norm.vmax
         if isinstance(self.norm, colors.LogNorm):
@@ -84,28 +91,53 @@ class WeightScale:
         return _linear_ticks(low, high, whole=bool((known == np.round(known)).all()))
 
 
-def covariate_scale(covariate: Covariate, cmap: Any = None, norm: Any = None) -> WeightScale:
-    """The scale that suits a covariate, with the user's colour map or norm if given."""
-    if not is_categorical(covariate):
-        return numeric_scale(covariate.name, covariate.values, cmap, norm)
+def weight_scale(weight: Weight, cmap: Any = None, norm: Any = None) -> WeightScale:
+    """The scale that suits a weight, with the user's colour map or norm if given."""
+    if not weight.categories:
+        return numeric_scale(weight.name, weight.values, cmap, norm)
     if norm is not None:
-        raise ValueError(f"{covariate.name!r} is categorical, so it takes no norm")
-    counts = pd.Series(covariate.values, dtype=object).value_counts()
-    codes = counts.index.get_indexer(covariate.values).astype(float)
-    codes[codes < 0] = np.nan
-    names = [as_text(category) for category in counts.index] or ["missing"]
-    if len(names) > len(CATEGORY_COLORS):
-        names = [*names[: len(CATEGORY_COLORS) - 1], "other"]
+        raise ValueError(f"{weight.name!r} is categorical, so it takes no norm")
+    names = weight.categories
+    if len(names) > len(CATEGORY_COLORS) and not weight.ordered:
+        names = (*names[: len(CATEGORY_COLORS) - 1], "other")
+    places, zero = np.linspace(0, 1, len(names)), 0.0
     palette: Any = CATEGORY_COLORS[: len(names)]
+    if weight.ordered:
+        below = sum(name.startswith("-") for name in names) + 0.5 * ("0" in names)
+        zero = below / len(names) if 0.5 < below < len(names) - 0.5 else 0.0
+        centres = (np.arange(len(names)) + 0.5) / len(names)
+        palette = _about(zero)(centres) if zero else _SEQUENTIAL(places)
     if cmap is not None:
-        palette = matplotlib.colormaps.get_cmap(cmap)(np.linspace(0, 1, len(names)))
+        palette = matplotlib.colormaps.get_cmap(cmap)(places)
     return WeightScale(
-        covariate.name,
-        np.minimum(codes, len(names) - 1),
+        weight.name,
+        np.minimum(weight.values, len(names) - 1),
         colors.Normalize(-0.5, len(names) - 0.5),
         colors.ListedColormap(palette),
-        categories=tuple(names),
+        zero,
+        names,
+        weight.ordered,
     )
+
+
+def relative_scale(weight: Weight, cmap: Any = None, norm: Any = None) -> WeightScale:
+    """For ratios to a prediction, or differences from it: red above, blue below, and no outlier."""
+    values = weight.values[np.isfinite(weight.values)]
+    away = np.abs(values if weight.signed else np.log(values[values > 0]))
+    reach = float(np.quantile(away, 0.98)) if len(away) else 0.0
+    if weight.signed:
+        even = colors.Normalize(-(reach or 1), reach or 1)
+    else:
+        reach = float(np.clip(reach, np.log(2), np.log(1000)))
+        even = colors.LogNorm(np.exp(-reach), np.exp(reach))
+    scale = numeric_scale(weight.name, weight.values, cmap or _DIVERGING, norm or even)
+    return replace(scale, zero=float(scale.place(0.0 if weight.signed else 1.0)), below=0.4)
+
+
+def _about(zero: float) -> colors.Colormap:
+    """Equal magnitudes get equally strong colours, and the bar still ends where the data do."""
+    offsets = (np.linspace(0, 1, 256) - zero) / max(zero, 1 - zero)
+    return colors.ListedColormap(_DIVERGING((1 + offsets) / 2))
 
 
 def numeric_scale(title: str, values: Floats, cmap: Any = None, norm: Any = None) -> WeightScale:
@@ -120,12 +152,8 @@ def numeric_scale(title: str, values: Floats, cmap: Any = None, norm: Any = None
     zero = float(np.ravel(norm([0.0]))[0]) if norm.vmin < 0 < norm.vmax else 0.0
     if cmap is not None:
         cmap = matplotlib.colormaps.get_cmap(cmap)
-    elif zero:
-        # Equal magnitudes get equally strong colours, and the bar still ends where the data do.
-        offsets = (np.linspace(0, 1, 256) - zero) / max(zero, 1 - zero)
-        cmap = colors.ListedColormap(_DIVERGING((1 + offsets) / 2))
     else:
-        cmap = _SEQUENTIAL
+        cmap = _about(zero) if zero else _SEQUENTIAL
     return WeightScale(title, values, norm, cmap, zero)
 
 
@@ -167,6 +195,11 @@ def number(value: float, digits: int = 4) -> str:
     return text.replace("-", "−")
 
 
+def amount(value: float) -> str:
+    """A total in a sentence: three digits, or all those before the point."""
+    return f"{value:,.0f}".replace("-", "−") if 100 <= abs(value) < 1e12 else number(value, 3)
+
+
 def _linear_ticks(low: float, high: float, whole: bool) -> list[tuple[float, str]]:
     # Values on a large offset need many digits, and so there is room for few.
     digits = max(4, int(np.ceil(np.log10(max(abs(low), abs(high)) / (high - low)))) + 2)
@@ -186,7 +219,8 @@ def _log_ticks(low: float, high: float, most: int = 5) -> list[tuple[float, str]
         if len(values) >= 3:
             break
     values = values or [low, high]
-    values = values[:: -(-len(values) // most)]
+    step = -(-len(values) // most)
+    values = values[values.index(1) % step if 1 in values else 0 :: step]
     if all(1e-3 <= value < 1e4 for value in values) or steps != (1,):
         return [(value, number(value)) for value in values]
     return [(v, "10" + str(round(np.log10(v))).translate(_SUPERSCRIPTS)) for v in values]

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import bisect
 import textwrap
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import colors
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from gt_wsbm.analysis.members import MISSING, MIXED, percent
 from gt_wsbm.engine.problem import Labels
 
 INK = "#222222"
 FAINT_INK = "#6b6b6b"
 MISSING_COLOR = "#a9b4b0"
 DATA_COLOR = "#c9ced6"
-TREE_COLOR = "#5b9bd5"
+# No weight is green on a numerical scale, and no edge is dashed.
+TREE_COLOR = "#2fa65a"
 # Okabe and Ito's colours, which stay distinct with colour blindness, and three more.
 CATEGORY_COLORS = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",
@@ -27,15 +31,30 @@ _GROUP_COLORS = (
     "#1f6fb2", "#f0a23b", "#1b8a6b", "#e58fb1", "#5b4a9e", "#9cc255", "#b8402f",
     "#63bfe0", "#8a5a3c", "#d9c23f", "#35566b", "#f08a6b", "#9a3b86", "#6fcbb0",
 )  # fmt: skip
+_LIKE_THE_FIRST, _UNLIKE_THE_FIRST = (0, 2, 4, 10), 6
 _MOST_TICKS = 100
+MOST_EDGES, MOST_PANELS = 15_000, 12
+# They do not print, but decide which letters join, as in Persian and Hindi.
+_JOINERS = "\u200c\u200d"
 
 
 def group_colors(order: Labels) -> NDArray[np.float64]:
     """An RGBA colour per group, given the groups in the order in which they are drawn."""
     turn = np.arange(len(order)) % len(_GROUP_COLORS)
-    if len(order) > 1 and turn[-1] == 0:
-        turn[-1] = 3  # The last group meets the first on a circle.
+    if len(order) > 1 and turn[-1] in _LIKE_THE_FIRST:
+        turn[-1] = _UNLIKE_THE_FIRST  # The last group meets the first on a circle.
     return colors.to_rgba_array(_GROUP_COLORS)[turn[np.argsort(order)]]
+
+
+def ink_on(color: Any) -> str:
+    """The colour of text that can be read on that ground."""
+    return INK if np.dot(colors.to_rgb(color), [0.3, 0.59, 0.11]) > 0.55 else "#ffffff"
+
+
+def caption(labels: pd.DataFrame, group: int, limit: int = 60) -> str:
+    """A group's label, cut to ``limit`` characters, with its share."""
+    label, share = labels["label"].iat[group], labels["share"].iat[group]
+    return label if label in (MIXED, MISSING) else f"{one_line(label, limit)} {percent(share)}"
 
 
 def stroke(count: int) -> tuple[float, float]:
@@ -47,7 +66,7 @@ def stroke(count: int) -> tuple[float, float]:
 
 def one_line(text: str, limit: int = 60) -> str:
     """A user's text without control characters, cut to ``limit`` characters."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    text = "".join(x if x.isprintable() or x in _JOINERS else " " for x in text)
     return text if len(text) <= limit else text[: limit - 1].rstrip() + "…"
 
 
@@ -98,6 +117,31 @@ def side_panels(ax: Axes, widths: list[float], gaps: list[float]) -> list[Axes]:
     return [figure.add_axes(box) for box in boxes[2::2]]
 
 
+def panel_columns(count: int) -> int:
+    return count if count <= 3 else int(np.ceil(np.sqrt(count)))
+
+
+def panel_page(count: int, size: tuple[float, float]) -> tuple[float, float]:
+    """The size of a figure of that many panels, given the size of one alone."""
+    columns = panel_columns(count)
+    shrink = 1 if count == 1 else 0.62
+    return size[0] * columns * shrink, size[1] * -(-count // columns) * shrink
+
+
+def panels(ax: Axes, count: int, note: str, gap: float = 0.01) -> list[Axes]:
+    """A grid of axes inside ``ax``, or ``ax`` itself for one."""
+    if count == 1:
+        return [ax]
+    columns = panel_columns(count)
+    rows = -(-count // columns)
+    # Unlike switching the axes off, this leaves the panels' labels to the layout engine.
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    ax.set_title(note, fontsize="small", loc="right", color=FAINT_INK)
+    width, height = (1 - gap) / columns, (1 - 1.5 * gap) / rows
+    corners = ((k % columns / columns, (rows - 1 - k // columns) / rows) for k in range(count))
+    return [ax.inset_axes((x, y, width, height)) for x, y in corners]
+
+
 def legend_above(ax: Axes) -> None:
     """A legend in rows over the axes, where it hides no data."""
     entries = len(ax.get_legend_handles_labels()[0])
@@ -118,17 +162,21 @@ def legend_above(ax: Axes) -> None:
 def spread_out(places: NDArray[Any], priority: NDArray[Any], gap: float) -> list[int]:
     """Which labels to keep so that none lies within ``gap`` of one with a higher priority."""
     kept: list[int] = []
+    taken: list[float] = []
     for index in np.argsort(-priority, kind="stable"):
-        if not kept or np.abs(places[kept] - places[index]).min() >= gap:
-            kept.append(int(index))
-    return sorted(kept, key=lambda index: places[index])
+        at = bisect.bisect(taken, places[index])
+        if all(abs(other - places[index]) >= gap for other in taken[max(at - 1, 0) : at + 1]):
+            taken.insert(at, places[index])
+            kept.insert(at, int(index))
+    return kept
 
 
-def runs(labels: list[str]) -> list[tuple[int, int]]:
-    """The first and last position of each stretch of equal labels, blank ones aside."""
-    starts = [i for i, label in enumerate(labels) if i == 0 or label != labels[i - 1]]
-    stops = [*starts[1:], len(labels)]
-    return [(start, stop - 1) for start, stop in zip(starts, stops, strict=True) if labels[start]]
+def dodge(places: NDArray[Any], gap: float, low: float, high: float) -> NDArray[np.float64]:
+    """Rising places, moved apart until each has ``gap`` to itself between ``low`` and ``high``."""
+    steps = gap * np.arange(len(places))
+    slack = places - steps
+    rising = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    return np.clip(rising, low + gap / 2, high - gap / 2 - steps[-1]) + steps
 
 
 def side_in_points(ax: Axes) -> float:
@@ -136,7 +184,7 @@ def side_in_points(ax: Axes) -> float:
     return float(min(ax.bbox.size) / ax.figure.dpi * 72)
 
 
-def set_category_ticks(ax: Axes, texts: Any) -> None:
+def set_category_ticks(ax: Axes, texts: Any, limit: int = 24) -> None:
     """Write one text under each of 0, 1, ...: upright if there is room, and none if a crowd."""
     ax.set_xlim(-0.7 - len(texts) / 100, len(texts) * 1.01 - 0.3)
     if len(texts) > _MOST_TICKS:
@@ -148,6 +196,6 @@ def set_category_ticks(ax: Axes, texts: Any) -> None:
     wrapped = [textwrap.wrap(literal(text), max(letters, 1), break_long_words=False)
                for text in texts]  # fmt: skip
     upright = all(len(lines) < 4 and all(len(x) <= letters for x in lines) for lines in wrapped)
-    shown = ["\n".join(x) for x in wrapped] if upright else [literal(x, 24) for x in texts]
+    shown = ["\n".join(x) for x in wrapped] if upright else [literal(x, limit) for x in texts]
     ax.set_xticks(range(len(shown)), shown, fontsize=size, rotation=0 if upright else 90)
     ax.tick_params("x", length=2, pad=2)

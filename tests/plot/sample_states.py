@@ -83,6 +83,33 @@ def _without_edges(size):
     return nested(g=g, bs=[np.zeros(size, dtype=int)])
 
 
+def _bipartite():
+    g = network()
+    g.set_edge_filter(g.new_ep("bool", vals=(GROUPS[g.get_edges()] % 2).sum(axis=1) == 1))
+    g = gt.Graph(g, prune=True)
+    g.vp["side"] = g.new_vp("string", vals=[["plant", "bee"][group % 2] for group in GROUPS])
+    g.gp["sides"] = g.new_gp("string", val="side")
+    edges = g.get_edges([g.ep.flow])
+    edges[:, :2] = np.where(edges[:, :1] % 2, edges[:, 1::-1], edges[:, :2])
+    g.clear_edges()
+    g.add_edge_list(edges, eprops=[g.ep.flow])
+    return nested(g=g)
+
+
+def _layered():
+    g = network(directed=True)
+    times = np.where(np.arange(g.num_edges()) % 3, "night", "day")
+    g.ep["time"] = g.new_ep("string", vals=times.tolist())
+    g.ep.flow.a[times == "night"] *= 5
+    return nested(["flow", "count"], ["lognormal", "poisson"], g, ec="time")
+
+
+def _rated():
+    g = network()
+    g.ep["stars"] = g.new_ep("int", vals=np.minimum(g.ep["count"].a, 12) - 2)
+    return nested(["stars"], ["categorical"], g)
+
+
 SHAPES = {
     "nested": nested,
     "flat": lambda: _flat(network(), GROUPS),
@@ -99,6 +126,11 @@ SHAPES = {
     "multigraph": _multigraph,
     "multiplicities": lambda: _multiplicities((), ()),
     "weighted multiplicities": lambda: _multiplicities(["count"], ["geometric"]),
+    "directed": lambda: nested(g=network(directed=True)),
+    "bipartite": _bipartite,
+    "layered": _layered,
+    "rated": _rated,
+    "corrected": lambda: nested(models=["lognormal"], strength_corr=True, regressors=["count"]),
     "no edges": lambda: _without_edges(5),
     "one node": lambda: _without_edges(1),
 }

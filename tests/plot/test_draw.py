@@ -1,6 +1,7 @@
 import gzip
 import inspect
 import io
+import re
 import sys
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -29,7 +30,7 @@ def pixels(state, **arguments):
 
 @pytest.fixture
 def written(monkeypatch):
-    """The texts that go on the page, outside the network."""
+    """The texts that go on the page."""
     texts, write = [], Pen.write
 
     def spy(pen, text, *arguments, **options):
@@ -42,12 +43,14 @@ def written(monkeypatch):
 
 @pytest.fixture
 def painted(monkeypatch):
-    """What graph-tool is asked to paint."""
+    """What graph-tool is asked to paint of the network."""
     seen, cairo_draw = {}, gt.cairo_draw
 
-    def spy(g, pos, context, vprops, eprops, **options):
-        seen.update(g=g, vprops=vprops, eprops=eprops, **options)
-        cairo_draw(g, pos, context, vprops, eprops, **options)
+    def spy(g, pos, cr, vprops, eprops, **options):
+        if "eorder" in options:
+            seen.update(g=g, vprops=vprops, eprops=eprops, **options)
+            seen.setdefault("panels", []).append(dict(seen, pos=pos))
+        cairo_draw(g, pos, cr, vprops, eprops, **options)
 
     spy.__signature__ = inspect.signature(cairo_draw)
     monkeypatch.setattr(gt, "cairo_draw", spy)
@@ -55,7 +58,7 @@ def painted(monkeypatch):
 
 
 def network_edges(painted):
-    return [edge for edge in painted["g"].edges() if int(edge.source()) < SIZE]
+    return list(painted["g"].edges())
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -73,11 +76,11 @@ def test_the_suffix_names_the_format(tmp_path, name, start):
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
-def test_names_stay_text_and_the_svg_is_vectors(tmp_path, painted):
+def test_names_stay_text_and_the_svg_is_vectors(tmp_path, written):
     nested().draw(output=str(tmp_path / "a.svg.gz"), label="side")
     svg = ElementTree.fromstring(gzip.decompress((tmp_path / "a.svg.gz").read_bytes()))
     assert not {node.tag.split("}")[1] for node in svg.iter()} & {"b", "script", "img", "image"}
-    assert list(painted["vprops"]["text"])[:3] == AWKWARD_NAMES[:3]
+    assert written[:3] == AWKWARD_NAMES[:3]
 
 
 def test_nodes_stand_on_a_circle_group_by_group():
@@ -104,9 +107,10 @@ def test_heavier_edges_are_darker_and_on_top(painted):
 def test_property_maps_follow_their_edges_out_of_a_filtered_view(painted):
     state = SHAPES["filtered"]()
     g = state.g
-    pixels(state, edge_pen_width=g.ep.flow, vertex_text=g.vertex_index, subsample_edges=20)
+    text = {"vertex_text": g.vertex_index, "vertex_text_position": "centered"}
+    pixels(state, edge_pen_width=g.ep.flow, subsample_edges=20, **text)
     indices = painted["vprops"]["text"]
-    edges = [edge for edge in painted["g"].edges() if int(edge.source()) < g.num_vertices()]
+    edges = network_edges(painted)
     assert len(edges) == 20
     for edge in edges:
         original = g.edge(int(indices[edge.source()]), int(indices[edge.target()]))
@@ -121,21 +125,62 @@ def test_no_arrowhead_lands_behind_its_source():
         vertex_text_color="white", vertex_fill_color="white",
     )  # fmt: skip
     outside = np.hypot(*np.indices((600, 600)) - 300) > np.hypot(*positions[0]) + 4
-    assert image[outside].min() > 200 and image[~outside].min() == 0
+    assert image[outside].max(axis=1).min() > 30 and image[~outside].max(axis=1).min() == 0
 
 
 def test_the_colour_bar_is_in_the_original_units(written):
     g = network()
     g.ep.flow.a = np.geomspace(1, 1000, g.num_edges())
-    pixels(nested(g=g, models=["lognormal"]))
-    assert written == ["flow", "1", "10", "100", "1000"]
+    pixels(nested(g=g, models=["lognormal"]), names=False)
+    assert written[4:] == ["flow", "1", "10", "100", "1000", "hierarchy"]
 
 
-def test_groups_are_labelled_by_their_most_frequent_value(written):
+def test_each_group_has_its_number_and_a_majoritys_label_with_its_share(written):
     labels = np.array(["W", "X", "Y", "Z"], dtype=object)[GROUPS]
-    labels[:4], labels[4:8] = "Q", None
-    pixels(nested(), label=labels, rec=None)
-    assert sorted(written) == ["W", "X", "Y", "Z"]
+    labels[:4], labels[4:8], labels[11] = "Q", None, "R"
+    pixels(nested(), label=labels, rec=None, names=False)
+    # Labels are written letter by letter, and then come the numbers and the key.
+    letters, numbers = "".join(written[:-5]), written[-5:-1]
+    assert sorted(numbers) == ["0", "1", "2", "3"]
+    assert sorted(re.findall(r". 67%|\(mixed\)", letters)) == ["(mixed)", "W 67%", "X 67%", "Y 67%"]
+    assert "Z" not in letters
+
+
+def test_a_bipartite_network_has_two_columns_with_names_and_titles(written):
+    state = SHAPES["bipartite"]()
+    x, _ = state.draw(output=io.BytesIO(), fmt="pdf")[0].get_2d_array([0, 1])
+    assert len(set(x[GROUPS % 2 == 0])) == len(set(x[GROUPS % 2 == 1])) == 1 and x[0] == -x[1] < 0
+    assert {"plant", "bee", "Zoë", "node 23"} <= set(written)
+    around = state.draw(output=io.BytesIO(), fmt="pdf", layout="radial")[0].get_2d_array([0, 1])
+    assert np.ptp(np.hypot(*around)) < 1e-9
+
+
+def test_each_layer_has_a_panel_in_the_same_order_and_on_the_same_scale(painted, written):
+    state = SHAPES["layered"]()
+    png = io.BytesIO()
+    state.draw(output=png, fmt="png")
+    assert Image.open(png).size == (2400, 1200) and {"day", "night"} <= set(written)
+    day, night = painted["panels"]
+    assert np.array_equal(*(each["pos"].get_2d_array([0, 1]) for each in (day, night)))
+    counts = [list(state.g.ep.time).count(name) for name in ("day", "night")]
+    assert [each["g"].num_edges() for each in (day, night)] == counts
+    pixels(state, layer="night")
+    alone = painted["eprops"]["color"].get_2d_array([0, 1, 2])
+    assert np.array_equal(alone, night["eprops"]["color"].get_2d_array([0, 1, 2]))
+    pixels(state, layer="all")
+    assert painted["g"].num_edges() == sum(counts)
+
+
+def test_relative_colours_show_what_size_leaves_over(painted):
+    g = gt.complete_graph(SIZE)
+    sources, targets = g.get_edges().T
+    size = np.random.default_rng(0).lognormal(0, 2, SIZE)
+    inside = GROUPS[sources] == GROUPS[targets]
+    g.ep["flow"] = g.new_ep("double", vals=size[sources] * size[targets] * (1 + 3 * inside))
+    pixels(nested(g=g), relative=True)
+    for edge in network_edges(painted):
+        red, _, blue, _ = painted["eprops"]["color"][edge]
+        assert (red > blue) == (GROUPS[int(edge.source())] == GROUPS[int(edge.target())])
 
 
 def test_the_figure_says_when_edges_are_left_out(written, monkeypatch):
@@ -149,11 +194,11 @@ def test_the_figure_says_when_edges_are_left_out(written, monkeypatch):
     assert f"7 of {state.g.num_edges()} edges" in written
 
 
-def test_a_crowded_ring_names_only_the_hubs(painted):
+def test_a_crowded_ring_names_only_the_hubs(written):
     g = gt.Graph([(leaf % 2, leaf) for leaf in range(2, 900)], directed=False)
     g.vp["name"] = g.new_vp("string", vals=[f"n{node}" for node in range(900)])
     pixels(wsbm.NestedWeightedState(g, bs=[np.arange(900) % 2]))
-    assert set(painted["vprops"]["text"]) == {"", "n0", "n1"}
+    assert {text for text in written if re.fullmatch(r"n\d+", text)} == {"n0", "n1"}
 
 
 @pytest.mark.parametrize(
@@ -183,6 +228,10 @@ def test_a_crowded_ring_names_only_the_hubs(painted):
         {"deg_size": False},
         {"nodesfirst": True},
         {"names": False},
+        {"font": "serif"},
+        {"label_level": 1},
+        {"vertex_text_color": "red"},
+        {"vertex_font_weight": 1},
     ],
     ids=" ".join,
 )
@@ -234,6 +283,10 @@ def test_matplotlib_shows_what_a_file_does(backend):
         ({"label_level": 2}, ValueError, "from 0 to 1"),
         ({"subsample_edges": -1}, ValueError, "subsample_edges must be"),
         ({"output_size": 600}, ValueError, "output_size must be"),
+        ({"font": "DejaVu Snas"}, ValueError, "did you mean 'DejaVu Sans'"),
+        ({"font": __file__}, ValueError, "is not a font"),
+        ({"layer": 1}, ValueError, "has no layers"),
+        ({"relative": True, "rec": None}, ValueError, "there are none"),
         ({"fmt": "jpeg"}, ValueError, "'jpeg'"),
         ({"output": None}, ValueError, "give output="),
     ],

@@ -13,7 +13,7 @@ from scipy import stats
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.plot import matrices
+from gt_wsbm.plot import matrices, style
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -35,10 +35,12 @@ def image(ax):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_shape_of_state_is_plotted_with_its_text_as_text(shape):
     state, figure = SHAPES[shape](), Figure(dpi=40, figsize=(14, 8))
-    axes = iter(figure.subplots(2, 3).flat)
+    axes = iter(figure.subplots(2, 4).flat)
     calls = [
         (wsbm.plot.matrix, {}),
         (wsbm.plot.matrix, {"by_group": True, "label": "side"}),
+        (wsbm.plot.matrix, {"by_group": True, "measure": "relative", "rec": None}),
+        (wsbm.plot.flows, {"label": "side"}),
         (wsbm.plot.assortativity, {"label": "side"}),
         (wsbm.plot.assortativity, {"label": "side", "by_label": True}),
     ]
@@ -71,12 +73,68 @@ def test_the_matrix_holds_each_weight_under_its_nodes_names(ax, directed):
     assert [segment[0, 1] for segment in ax.collections[0].get_segments()] == [6, 12, 18]
 
 
-def test_the_matrix_by_group_holds_the_mean_weights(ax):
-    state = nested(g=network(directed=True))
-    wsbm.plot.matrix(state, by_group=True, ax=ax)
+@pytest.mark.parametrize("measure", ["mean", "total", "relative"])
+def test_the_matrix_by_group_holds_the_pairs_numbers(ax, measure):
+    state = SHAPES["directed"]()
+    wsbm.plot.matrix(state, by_group=True, measure=measure, ax=ax)
     order = [int(text.get_text()) for text in ax.get_yticklabels()]
-    means = wsbm.pairs(state).pivot(index="source", columns="target", values="mean")
-    assert image(ax) == pytest.approx(means.loc[order, order].to_numpy(), nan_ok=True)
+    table = wsbm.pairs(state).eval("relative = total / expected_total")
+    cells = table.pivot(index="source", columns="target", values=measure).loc[order, order]
+    assert image(ax) == pytest.approx(cells.to_numpy().clip(ax.images[0].norm.vmin), nan_ok=True)
+
+
+def test_a_bipartite_matrix_is_a_rectangle_with_each_edge_once(ax):
+    state = SHAPES["bipartite"]()
+    wsbm.plot.matrix(state, ax=ax)
+    assert image(ax).shape == (12, 12) and (ax.get_ylabel(), ax.get_xlabel()) == ("plant", "bee")
+    assert sorted(image(ax)[~np.isnan(image(ax))]) == sorted(state.g.ep.flow)
+    assert "Zoë" in [text.get_text() for text in ax.get_xticklabels()]
+
+
+def test_the_layers_matrices_share_their_order_and_scale(ax):
+    state = SHAPES["layered"]()
+    day, night = wsbm.plot.matrix(state, ax=ax).child_axes[:2]
+    assert (day.get_title(), night.get_title()) == ("day", "night")
+    assert day.images[0].norm is night.images[0].norm
+    pooled = wsbm.plot.matrix(state, layer="all", ax=Figure().add_subplot())
+    assert np.array_equal(np.fmax(image(day), image(night)), image(pooled), equal_nan=True)
+
+
+def test_the_flows_figure_draws_the_largest_totals_to_scale(ax):
+    state = SHAPES["bipartite"]()
+    wsbm.plot.flows(state, most=3, ax=ax)
+    widths = np.array(
+        [each.get_linewidth() for each in ax.patches if hasattr(each, "get_arrowstyle")]
+    )
+    totals = np.sort(wsbm.pairs(state)["total"])
+    assert widths / widths.max() == pytest.approx(totals[1:] / totals.max())
+    texts = [text.get_text() for text in ax.texts]
+    assert {"0", "1", "2", "3", "plant", "bee"} <= set(texts)
+    assert f"The 3 largest of 4 flows,\n{totals[1:].sum() / totals.sum():.0%} of the whole" in texts
+
+
+def test_a_group_has_one_colour_in_all_figures_and_differs_from_its_neighbours(ax):
+    state = nested()
+    wsbm.plot.assortativity(state, ax=ax)
+    order = [int(text.get_text()) for text in ax.get_xticklabels()]
+    dots = ax.collections[-1].get_facecolors()
+    strip = wsbm.plot.matrix(state, ax=Figure().add_subplot()).child_axes[0]
+    assert np.array([bar.get_facecolor() for bar in strip.patches]) == pytest.approx(dots)
+    discs = [x for x in wsbm.plot.flows(state, ax=Figure().add_subplot()).patches if x.zorder == 3]
+    assert np.array([disc.get_facecolor() for disc in discs]) == pytest.approx(dots)
+    assert style.group_colors(np.array(order))[order] == pytest.approx(dots)
+    for count in range(2, 45):
+        colors = style.group_colors(np.arange(count))
+        assert np.linalg.norm(colors - np.roll(colors, 1, axis=0), axis=1).min() > 0.3
+
+
+def test_ordered_categories_stay_in_order(ax):
+    state = SHAPES["rated"]()
+    wsbm.plot.weight_fit(state, ax=ax)
+    assert [int(text.get_text()) for text in ax.get_xticklabels()] == sorted(set(state.g.ep.stars))
+    bar = wsbm.plot.matrix(state, ax=Figure().add_subplot()).child_axes[-1]
+    shown = [int(text.get_text()) for text in bar.get_yticklabels()]
+    assert shown == sorted(shown) and shown[0] == -2
 
 
 def test_a_large_matrix_pools_its_nodes_and_says_so(ax, monkeypatch):
@@ -160,6 +218,8 @@ def test_the_posterior_shows_each_chain_and_the_shares_of_group_counts(ax):
     [
         ("matrix", {"level": 5}, ValueError, "from 0 to 1"),
         ("matrix", {"ax": AWKWARD_NAMES}, TypeError, "must be a matplotlib Axes"),
+        ("matrix", {"measure": "sum"}, ValueError, "mean, total, relative"),
+        ("flows", {"most": 0}, ValueError, "most"),
         ("assortativity", {"by_label": True}, ValueError, "give label="),
         ("comparison", {}, TypeError, "wsbm.compare"),
         ("posterior", {}, TypeError, "wsbm.sample"),

@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_rgba
-from numpy.typing import NDArray
 
+from gt_wsbm._graph_tool import gt
+from gt_wsbm.analysis.view import AnalysisView, Floats
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.plot.circle.labels import NAME_GAP, Rim
+from gt_wsbm.plot.circle.labels import Rim
 from gt_wsbm.plot.circle.layout import Ring
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.subgraph import Subgraph
 from gt_wsbm.plot.scales import WeightScale
 from gt_wsbm.plot.style import TREE_COLOR, group_colors, stroke
-from gt_wsbm.states.view import FitView
-
-Floats = NDArray[np.float64]
 
 # With more edges, arrowheads merge into a band.
 _MOST_ARROWS = 2500
@@ -34,40 +32,42 @@ def node_colors(order: Labels, options: Options) -> Floats:
 
 
 def node_ink(
-    view: FitView,
+    view: AnalysisView,
     part: Subgraph,
     ring: Ring | None,
     rim: Rim,
     colors: Floats,
     options: Options,
 ) -> dict[str, Any]:
-    """``colors`` has one row per group of level 0."""
+    """``colors`` has one row per node."""
     unit = options.unit
     sizes = np.full(len(part.nodes), rim.node_size * options.vsize_scale)
-    crowded = ring is not None and rim.radius * ring.step < 0.5 * rim.node_size
+    crowded = ring is not None and ring.length(rim.radius) * ring.steps.max() < 0.5 * rim.node_size
     if options.deg_size and not crowded and view.degrees.any():
         sizes *= 0.55 + 0.45 * np.sqrt(view.degrees[part.nodes] / view.degrees.max())
     ink = {
-        "fill_color": part.vertex_map(colors[view.memberships[0][part.nodes]]),
+        "fill_color": part.vertex_map(colors[part.nodes]),
         "color": [1.0, 1.0, 1.0, 0.0],
         "pen_width": 0.0,
         "size": part.vertex_map(sizes * unit),
         "font_family": options.font_family,
-        "font_size": rim.names.size * unit,
+        "font_size": min(rim.names.sizes.values(), default=7) * unit,
         "text_color": list(to_rgba(options.ink)),
         "text_position": 0.0,
     }
     given = options.attributes["vprops"]
     if "color" in given:
         ink["pen_width"] = 0.5 * unit
+    if not options.graph_tool_writes:
+        return ink
     if rim.names.texts:
-        ink["text"] = part.g.new_vp("string", vals=[rim.names.texts[node] for node in part.nodes])
+        texts = [rim.names.texts.get(node, "") for node in part.nodes]
+        ink["text"] = part.g.new_vp("string", vals=texts)
     if ring is not None and "text_position" not in given:
-        angles = ring.angles[part.nodes]
+        angles = ring.outwards(ring.angles[part.nodes])
         flipped = np.cos(angles) < 0
         # Names start on one circle, where graph-tool would start each at 1.2 times its node's size.
-        offsets = (rim.node_size * options.vsize_scale / 2 + NAME_GAP - 1.2 * sizes) * unit
-        offsets *= "size" not in given
+        offsets = (rim.name_radius - rim.radius - 1.2 * sizes * ("size" not in given)) * unit
         offsets = np.column_stack([np.where(flipped, -offsets, offsets), 0 * offsets])
         ink["text_rotation"] = part.vertex_map(angles + np.pi * flipped)
         ink["text_position"] = part.vertex_map(np.pi * flipped)
@@ -76,14 +76,19 @@ def node_ink(
 
 
 def edge_ink(
-    view: FitView, part: Subgraph, scale: WeightScale | None, colors: Floats, unit: float
+    view: AnalysisView,
+    part: Subgraph,
+    scale: WeightScale | None,
+    colors: Floats,
+    crowd: int,
+    unit: float,
 ) -> tuple[dict[str, Any], Any]:
     """The attributes of the edges, and their drawing order: the strongest weights come last."""
     count = len(part.edges)
-    width, opacity = stroke(count)
+    width, opacity = stroke(crowd)
     shuffled = np.random.default_rng(0).random(count)
     if scale is None:
-        rgba = colors[view.memberships[0][view.problem.sources[part.edges]]]
+        rgba = colors[view.problem.sources[part.edges]]
         rgba[:, 3] = 0.6 * opacity
         widths, order = np.full(count, 0.8 * width), shuffled
     else:
@@ -93,7 +98,7 @@ def edge_ink(
         # The time that cairo takes for a PDF grows with the number of distinct opacities.
         rgba[:, 3] *= opacity * (0.75 + 0.25 * emphasis.round(1))
         widths, order = width * (0.6 + 1.0 * emphasis), emphasis + 1e-9 * shuffled
-    arrows = view.problem.directed and count <= _MOST_ARROWS
+    arrows = view.problem.directed and crowd <= _MOST_ARROWS
     ink = {
         "color": part.edge_map(rgba),
         "gradient": [],
@@ -121,5 +126,23 @@ def tree_ink(groups: int, options: Options) -> tuple[dict[str, Any], dict[str, A
         "text_color": list(to_rgba(options.ink)),
         "text_position": 0.0,
     }
-    edges = {"color": list(to_rgba(TREE_COLOR, 0.9)), "pen_width": size / 6, "end_marker": "none"}
+    edges = {
+        "color": list(to_rgba(TREE_COLOR)),
+        "pen_width": size / 5,
+        "dash_style": [0.55 * size, 0.4 * size, 0.0],
+        "end_marker": "none",
+        "sloppy": True,
+    }
     return vertices, edges
+
+
+def scaled(attributes: dict[str, Any], options: Options) -> dict[str, Any]:
+    """With the sizes that ``ink_scale`` asks for."""
+    result = dict(attributes)
+    for name in {"size", "pen_width", "marker_size"} & set(result):
+        if not isinstance(result[name], gt.PropertyMap):
+            result[name] = result[name] * options.ink_scale
+        elif options.ink_scale != 1:
+            result[name] = result[name].copy("double")
+            result[name].a *= options.ink_scale
+    return result

@@ -7,7 +7,7 @@ import numpy as np
 
 from gt_wsbm.plot.circle.pen import PAGE, Pen
 from gt_wsbm.plot.scales import WeightScale
-from gt_wsbm.plot.style import MISSING_COLOR
+from gt_wsbm.plot.style import MISSING_COLOR, TREE_COLOR
 
 _MARGIN = 14
 _BAR_WIDTH, _BAR_HEIGHT, _BAR_TOP = 124, 7, PAGE - 27
@@ -16,12 +16,17 @@ _ROWS = 5
 
 
 def paint_legend(pen: Pen, scale: WeightScale) -> None:
-    if scale.categories:
+    if scale.has_keys:
         _paint_categories(pen, scale)
         return
     title_height = _BAR_TOP - 8
-    title = pen.shorten(scale.title, _TITLE_SIZE, _BAR_WIDTH)
-    pen.write(title, _MARGIN, title_height, _TITLE_SIZE)
+    lines = [scale.title]
+    if pen.width(scale.title, _TITLE_SIZE) > _BAR_WIDTH:
+        lines = scale.title.rsplit(" ", 4 if scale.title.endswith("size predicts") else 0)
+        lines = [lines[0], " ".join(lines[1:])][: len(lines)]
+    for line in reversed(lines):
+        pen.write(pen.shorten(line, _TITLE_SIZE, _BAR_WIDTH), _MARGIN, title_height, _TITLE_SIZE)
+        title_height -= 11
     stops = np.linspace(0, 1, 65)
     gradient = cairo.LinearGradient(_MARGIN, 0, _MARGIN + _BAR_WIDTH, 0)
     for stop, color in zip(stops, scale.colors(stops), strict=True):
@@ -39,7 +44,7 @@ def paint_legend(pen: Pen, scale: WeightScale) -> None:
             pen.write(text, middle, _BAR_TOP + _BAR_HEIGHT + 8, _TEXT_SIZE, align=0.5)
             written_to = middle + half
     if scale.has_missing:
-        _paint_key(pen, "missing", MISSING_COLOR, _MARGIN, title_height - 13)
+        _paint_key(pen, "missing", MISSING_COLOR, _MARGIN, title_height - 2)
 
 
 def _paint_categories(pen: Pen, scale: WeightScale) -> None:
@@ -61,6 +66,19 @@ def _paint_categories(pen: Pen, scale: WeightScale) -> None:
 def _paint_key(pen: Pen, text: str, color: object, x: float, y: float) -> None:
     pen.box(x, y - 2, 10, 4, color)
     pen.write(text, x + 13, y, _TEXT_SIZE)
+
+
+def paint_tree_key(pen: Pen) -> None:
+    right = PAGE - _MARGIN - pen.width("hierarchy", _TEXT_SIZE)
+    pen.write("hierarchy", right, _MARGIN + 3, _TEXT_SIZE)
+    pen.box(right - 27, _MARGIN + 0.5, 5, 5, TREE_COLOR)
+    for dash in range(3):
+        pen.box(right - 20 + 5.5 * dash, _MARGIN + 2.5, 3.2, 1, TREE_COLOR)
+
+
+def paint_title(pen: Pen, title: str, centred: bool) -> None:
+    x, align = (PAGE / 2, 0.5) if centred else (_MARGIN, 0)
+    pen.write(pen.shorten(title, 16, 130), x, _MARGIN + 6, 16, align)
 
 
 def paint_notes(pen: Pen, notes: list[str]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import inspect
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,13 @@ _FAMILIES = (
     ("hedge", "heprops", _EDGE),
 )
 _PLACING = ("layout", "pos", "rel_order", "node_weight", "bip_aspect")
-_OWN = ("output", "rec", "label", "label_level", "names", "subsample_edges", "mplfig")
+_OWN = ("output", "rec", "label", "label_level", "names", "subsample_edges", "mplfig",
+        "relative", "layer", "font")  # fmt: skip
+# With any of these, graph-tool writes the names.
+_TEXT_EFFECTS = {
+    "text_position", "text_rotation", "text_offset", "text_out_width", "text_out_color",
+    "font_slant", "font_weight",
+}  # fmt: skip
 
 
 @dataclass
@@ -55,12 +61,30 @@ class Options:
     deg_size: bool = True
     vsize_scale: float = 1
     hsize_scale: float = 1
+    ink_scale: float = 1
 
+    font: str | None = None
+    two_sided: bool = False
     attributes: dict[str, dict[str, Any]] = field(default_factory=dict)
     """``vprops``, ``eprops``, ``hvprops`` and ``heprops``."""
     placing: dict[str, Any] = field(default_factory=dict)
     """What asks for one of graph-tool's layouts; empty for ours."""
     rest: dict[str, Any] = field(default_factory=dict)
+
+    def copy(self) -> Options:
+        """With dictionaries of its own, in which a panel can replace the property maps."""
+        attributes = {name: dict(values) for name, values in self.attributes.items()}
+        return replace(
+            self, attributes=attributes, placing=dict(self.placing), rest=dict(self.rest)
+        )
+
+    @property
+    def graph_tool_writes(self) -> bool:
+        """Whether the nodes' text is styled in a way that only graph-tool offers."""
+        given = self.attributes["vprops"]
+        per_node = (isinstance(given.get(name), gt.PropertyMap) for name in _TEXT - {"text"})
+        constant = "text" in given and not isinstance(given["text"], gt.PropertyMap)
+        return bool(_TEXT_EFFECTS & set(given)) or constant or any(per_node)
 
     @property
     def page(self) -> tuple[float, float]:
@@ -81,10 +105,10 @@ class Options:
     @property
     def font_family(self) -> str:
         family = self.attributes["vprops"].get("font_family")
-        return family if isinstance(family, str) else "sans-serif"
+        return family if isinstance(family, str) else self.font or "sans-serif"
 
 
-def read_options(arguments: dict[str, Any]) -> Options:
+def read_options(arguments: dict[str, Any], font: str | None, bipartite: bool) -> Options:
     known = _known_keywords()
     for keyword in arguments:
         _check(keyword, known, "draw() got an unexpected keyword argument")
@@ -97,15 +121,20 @@ def read_options(arguments: dict[str, Any]) -> Options:
         for attribute in allowed:
             if f"{prefix}_{attribute}" in given:
                 values[attribute] = given.pop(f"{prefix}_{attribute}")
+        if isinstance(values.get("text_color"), str) and values["text_color"] == "auto":
+            del values["text_color"]
         attributes[name] = values
-    layout = given.get("layout", "radial")
+    placed = any(keyword in given for keyword in _PLACING if keyword != "layout")
+    layout = given.get("layout", "bipartite" if bipartite and not placed else "radial")
+    two_sided = bipartite and not placed and isinstance(layout, str) and layout == "bipartite"
     if isinstance(layout, str):
         _check(layout, {"radial", "sfdp", "bipartite"}, "there is no layout", ValueError)
-        if layout == "radial":
+        if layout == "radial" or two_sided:
             given.pop("layout", None)
     placing = {keyword: given.pop(keyword) for keyword in _PLACING if keyword in given}
     page = {entry.name: given.pop(entry.name) for entry in fields(Options) if entry.name in given}
     options = Options(**page, attributes=attributes, placing=placing, rest=given)
+    options.font, options.two_sided = font, two_sided
     size = options.output_size
     if size is not None and not (
         np.shape(size) == (2,) and all(1 <= side < 2**15 for side in size)

@@ -33,8 +33,11 @@ _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {".gz": gzip.compress, ".bz2
 _PRINT_DENSITY = 3
 
 
-def choose_destination(output: Any, mplfig: Any, options: Options) -> Destination:
-    """Check where the figure is to go, before anything is drawn."""
+def choose_destination(output: Any, mplfig: Any, options: Options, sized: bool) -> Destination:
+    """Check where the figure is to go, before anything is drawn.
+
+    ``sized`` says that the user gave the size, which is then a bitmap's in pixels.
+    """
     if mplfig is not None:
         if output is not None:
             raise ValueError("give output= or mplfig=, not both; save the figure with savefig")
@@ -48,7 +51,7 @@ def choose_destination(output: Any, mplfig: Any, options: Options) -> Destinatio
                 'draw() opens no window: give output="figure.pdf" (or .svg, .png), or mplfig=axes'
             )
         return _notebook(options)
-    density = 1 if options.output_size else _PRINT_DENSITY
+    density = 1 if sized else _PRINT_DENSITY
     if not isinstance(output, str | os.PathLike):
         if not hasattr(output, "write"):
             raise TypeError(f"output must be a path or a binary file, not {output!r}")

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.states.view import FitView
+from gt_wsbm.plot.style import MOST_EDGES
 
-MOST_EDGES = 15_000
 _MOST_NODES = 10_000
 
 
@@ -27,8 +27,6 @@ class Subgraph:
     """The node of the fit behind each vertex."""
     edges: Labels
     """The entry of the problem's edge arrays behind each edge, by edge index."""
-    note: str
-    """What was left out, if anything."""
 
     def vertex_map(self, values: Any) -> Any:
         return _property(self.g.new_vp, values)
@@ -54,27 +52,40 @@ def sample(population: int, count: int) -> Labels:
     return np.sort(np.random.default_rng(0).choice(population, count, replace=False))
 
 
-def choose_edges(view: FitView, subsample: Any) -> tuple[Labels, str]:
-    """The entries of the problem's edge arrays to draw, and a note if they are not all."""
-    indices, entries = np.unique(view.problem.edge_index, return_index=True)
-    total = len(entries)
-    if subsample is None:
-        return entries, ""
+def choose_edges(parts: list[AnalysisView], subsample: Any) -> list[tuple[Labels, str]]:
+    """For each panel, the entries of the whole to draw, and a note if they are not all."""
+    view = parts[0].whole
+    indices, every = view.problem.edge_index, np.arange(len(view.problem.sources))
+    pools = [every[part.entries] for part in parts]
+    pools = [pool[np.unique(indices[pool], return_index=True)[1]] for pool in pools]
     if isinstance(subsample, str) and subsample == "auto":
-        subsample = MOST_EDGES
-    if isinstance(subsample, Integral) and not isinstance(subsample, bool) and int(subsample) >= 0:
-        chosen, manner = entries[sample(total, int(subsample))], "at random"
+        subsample = MOST_EDGES // min(len(parts), 3)
+    if subsample is None:
+        chosen, manner = pools, ""
+    elif (
+        isinstance(subsample, Integral) and not isinstance(subsample, bool) and int(subsample) >= 0
+    ):
+        # The same share of each, so that a fuller layer looks fuller.
+        share = int(subsample) / max(*map(len, pools), 1)
+        chosen = [pool[sample(len(pool), round(share * len(pool)))] for pool in pools]
+        manner = "at random"
     elif np.iterable(subsample) and not isinstance(subsample, str):
         wanted = [view.g.edge_index[edge] for edge in subsample]
-        chosen, manner = entries[np.isin(indices, wanted)], "as selected"
+        chosen, manner = [pool[np.isin(indices[pool], wanted)] for pool in pools], "as selected"
     else:
         raise ValueError(
             f'subsample_edges must be a count, a list of edges, "auto" or None, not {subsample!r}'
         )
-    return chosen, f"{len(chosen):,} of {total:,} edges\nshown, {manner}" * (len(chosen) < total)
+    return [
+        (
+            edges,
+            f"{len(edges):,} of {len(pool):,} edges\nshown, {manner}" * (len(edges) < len(pool)),
+        )
+        for edges, pool in zip(chosen, pools, strict=True)
+    ]
 
 
-def choose_nodes(view: FitView, edges: Labels) -> Labels:
+def choose_nodes(view: AnalysisView, edges: Labels) -> Labels:
     """On a huge ring: the ends of the drawn edges, and enough other nodes to leave no holes."""
     problem = view.problem
     representatives = np.unique(view.memberships[0], return_index=True)[1]
@@ -84,7 +95,7 @@ def choose_nodes(view: FitView, edges: Labels) -> Labels:
 
 
 def extract(
-    view: FitView, nodes: Labels, edges: Labels, note: str, arguments: list[dict[str, Any]]
+    view: AnalysisView, nodes: Labels, edges: Labels, arguments: list[dict[str, Any]]
 ) -> Subgraph:
     """Copy those nodes and edges, and replace the property maps in ``arguments`` by copies."""
     g, problem = view.g, view.problem
@@ -112,8 +123,4 @@ def extract(
     for number, (values, key) in enumerate(carried):
         values[key] = copy.properties[values[key].key_type(), str(number)]
 
-    if len(nodes) < problem.num_nodes:
-        note = f"{len(nodes):,} of {problem.num_nodes:,} nodes" + (
-            f",\n{note}" if note else " shown"
-        )
-    return Subgraph(copy, copy.vp["node"].a.copy(), copy.ep["entry"].a.copy(), note)
+    return Subgraph(copy, copy.vp["node"].a.copy(), copy.ep["entry"].a.copy())
