@@ -10,15 +10,21 @@ from typing import Any
 
 import pandas as pd
 
+from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.io.atomic import check_writable, replacing
+from gt_wsbm.plot.fonts import checked_font
 from gt_wsbm.reporting import sections
-from gt_wsbm.reporting.markup import Markup, join, script_data
+from gt_wsbm.reporting.findings import findings
+from gt_wsbm.reporting.markup import Markup, join, script_data, tag
 from gt_wsbm.reporting.payload import payload
 from gt_wsbm.reporting.pictures import gallery
 from gt_wsbm.reporting.summary import describe_model
-from gt_wsbm.states.view import FitView
 
-_SCRIPTS = ("fit.js", "circle.js", "table.js", "explorer.js")
+# Each may use those before it as it loads.
+_SCRIPTS = (
+    "dom", "data", "flows", "search", "legend", "export", "table", "tables",
+    "ring", "edges", "marks", "drawing", "matrix", "panel", "explorer",
+)  # fmt: skip
 
 
 def report(
@@ -29,11 +35,12 @@ def report(
     label: Any = None,
     comparison: pd.DataFrame | None = None,
     posterior: Any = None,
+    font: Any = None,
 ) -> Path:
     """Write a fit as one HTML page, which needs no network and no other file.
 
-    The page has an interactive hierarchy, a searchable table of the groups, what was read, the
-    weight models and their rivals, and the figures.
+    The page has the findings in plain words, an interactive hierarchy, the groups and their flows,
+    what was read, the models and their rivals, and the figures.
 
     Parameters
     ----------
@@ -46,33 +53,39 @@ def report(
     comparison : pandas.DataFrame, optional
         The result of :func:`compare`. The rivals that ``"auto"`` weighed are shown without it.
     posterior : Posterior, optional
-        The result of :func:`sample`, for its chains and each node's confidence.
+        The result of :func:`sample`, for its chains and each node's confidence. A state that
+        was saved with its confidence shows that without it.
+    font : str or path, optional
+        An installed family, or a font file. The page names it, but does not hold it.
 
     Returns
     -------
     pathlib.Path
         The file written.
     """
-    view = FitView(state)
+    view, font = AnalysisView(state), checked_font(font)
     check_writable(path)
     if comparison is not None and "description_length" not in getattr(comparison, "columns", ()):
         raise TypeError("comparison must be the table of models that wsbm.compare returns")
     if posterior is not None and len(getattr(posterior, "confidence", ())) != len(view.names):
         raise ValueError("posterior must be the result of wsbm.sample on this state's network")
-    annotation = None if label is None else view.annotation(label)
-    confidence = None if posterior is None else posterior.confidence_in(state)
+    confidence = view.confidence if posterior is None else posterior.assess(state)
     parts = {
         "title": title or "Groups of the network",
         "subtitle": describe_model(state),
         "headline": sections.headline(state, view),
+        "findings": findings(state, view, label, comparison, confidence),
+        "uncertainty": sections.uncertainty(confidence),
         "network": sections.network(view),
-        "model": sections.model(state, view, comparison),
-        "figures": gallery(state, view, label, posterior),
+        "model": sections.model(state, view, comparison, font),
+        "figures": gallery(state, view, label, posterior, font),
         "provenance": sections.provenance(state),
-        "data": script_data(payload(view, annotation, confidence)),
         "style": _asset("page.css"),
-        "script": Markup("\n".join(map(_asset, _SCRIPTS))),
+        "script": Markup("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
     }
+    data, notes = payload(view, label, confidence, font, sum(len(str(x)) for x in parts.values()))
+    parts["data"] = script_data(data)
+    parts["omitted"] = join(tag("p", note, class_="note") for note in notes)
     page = Template(_asset("page.html")).substitute({k: join([v]) for k, v in parts.items()})
     with replacing(path) as file:
         file.write_bytes(page.encode("utf-8", "replace"))

@@ -1,89 +1,142 @@
-"""The data that the report's script draws and searches."""
+"""The data that the report's script draws, lists and searches."""
 
 from __future__ import annotations
 
+import zlib
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex
 
-from gt_wsbm.analysis.mixing import local_assortativity
+from gt_wsbm.analysis.members import group_labels
 from gt_wsbm.analysis.ordering import order_hierarchy
-from gt_wsbm.plot.circle.layout import ring_layout
-from gt_wsbm.plot.circle.subgraph import MOST_EDGES, choose_edges
-from gt_wsbm.plot.scales import WeightScale, covariate_scale
-from gt_wsbm.plot.style import MISSING_COLOR, group_colors, stroke
-from gt_wsbm.states.view import FitView, as_text
+from gt_wsbm.analysis.summary import by_typicality
+from gt_wsbm.analysis.view import AnalysisView
+from gt_wsbm.engine.problem import Labels
+from gt_wsbm.plot.circle.layout import Ring, ring_layout
+from gt_wsbm.plot.style import MOST_PANELS, TREE_COLOR, caption, group_colors
+from gt_wsbm.reporting.markup import script_data
+from gt_wsbm.reporting.packing import packed
+from gt_wsbm.reporting.stored_edges import stored_edges
+from gt_wsbm.reporting.stored_flows import stored_flows
+from gt_wsbm.states.view import as_text
 
 MOST_COVARIATES = 6
 """How many covariates the report draws."""
-_MOST_STORED_EDGES = 150_000
-_SHADES = 96
+# In bytes of the page. The flows get what the rest leaves, but no less than the second.
+_PAGE, _LEAST_FOR_FLOWS, _FOR_ANNOTATIONS = 7_600_000, 600_000, 1_500_000
+# Each layer in the menu costs a few numbers for each group.
+_MOST_LAYER_GROUPS = 12_000
 
 
-def payload(view: FitView, annotation: pd.Series | None, confidence: Any) -> dict[str, Any]:
-    """Nodes keep their numbers. Edges are shuffled, so that the first ones are a fair sample."""
-    problem, ordering = view.problem, order_hierarchy(view)
-    ring = ring_layout(ordering)
-    edges = np.random.default_rng(0).permutation(choose_edges(view, _MOST_STORED_EDGES)[0])
-    width, opacity = stroke(min(len(edges), MOST_EDGES))
+def payload(
+    view: AnalysisView, label: Any, confidence: Any, font: str | None, used: int
+) -> tuple[dict[str, Any], list[str]]:
+    """The data, and notes on what they leave out. The rest of the page takes ``used`` bytes."""
+    problem, ordering, sides = view.problem, order_hierarchy(view), view.sides
+    ring = ring_layout(view, ordering, two_sided=sides is not None)
+    recs = range(min(len(problem.covariates), MOST_COVARIATES))
+    views, notes = [view], []
+    if view.layers is not None:
+        most = max(_MOST_LAYER_GROUPS // (sum(view.group_counts) * (len(recs) + 1)), MOST_PANELS)
+        layers, note = view.panels(None, most)
+        views, notes = views + layers, [f"The menu has {note}."] * bool(note)
+    annotations, left_out = _annotations(view, label)
+    if left_out:
+        notes.append(f"These annotations are too long to be included: {', '.join(left_out)}.")
     levels = [
-        {
-            "parents": view.partitions[level].tolist(),
-            "order": ordering.groups[level].tolist(),
-            "spans": _rounded(ring.spans[level], 7),
-            "radius": float(ring.radii[level]) if count > 1 else 0.0,
-            "colors": [to_hex(color) for color in group_colors(ordering.groups[level])],
-            "assortativity": _rounded(local_assortativity(view, level), 2),
-        }
-        for level, count in enumerate(view.group_counts)
+        _level(view, level, ordering.groups[level], ring, label, confidence)
+        for level in range(len(view.partitions))
     ]
-    return {
+    data = {
         "names": view.names,
-        "angles": _rounded(ring.angles, 7),
-        "step": ring.step,
-        "complete": view.is_nearly_complete,
-        "degrees": view.degrees.astype(np.int64).tolist(),
-        "label": None if annotation is None else _label(annotation),
-        "confidence": None if confidence is None else _rounded(confidence, 2),
+        "named": view.has_worded_names,
+        "directed": problem.directed,
+        "font": font,
+        "treeColor": TREE_COLOR,
+        "angles": packed(ring.angles),
+        "steps": [ring.steps[pick(ring.angles)] for pick in (np.argmin, np.argmax)],
+        "twoSided": sides is not None,
+        "oneWay": view.has_one_way_sides,
+        "sideTitles": sides and sides.titles,
+        "degrees": packed(view.degrees),
+        "labelled": label is not None,
+        "annotations": annotations,
+        "layers": [part.layer_name for part in views[1:]],
         "levels": levels,
-        "edges": {
-            "sources": problem.sources[edges].tolist(),
-            "targets": problem.targets[edges].tolist(),
-            "total": len(np.unique(problem.edge_index)),
-            "painted": MOST_EDGES,
-            "width": width,
-            "opacity": opacity,
-        },
-        "scales": [
-            _scale(covariate_scale(covariate), edges)
-            for covariate in problem.covariates[:MOST_COVARIATES]
-        ],
+        **stored_edges(views, [weight for weight in map(view.weight, recs) if weight]),
     }
+    text = script_data(data).encode("utf-8", "replace")
+    # What the reader chose in an earlier report of the same name does not suit this one.
+    data["stamp"] = zlib.crc32(text)
+    margins = 60 * sum(view.group_counts) * len(views) * (len(recs) + 1)
+    room = max(_PAGE - used - len(text) - margins, _LEAST_FOR_FLOWS) * 3 // 4
+    for stored, flows in zip(levels, stored_flows(views, recs, room), strict=True):
+        stored.update(flows)
+    return data, notes
 
 
-def _rounded(values: Any, decimals: int) -> list[Any]:
-    return np.round(np.asarray(values, dtype=float), decimals).tolist()
+def _level(
+    view: AnalysisView, level: int, order: Labels, ring: Ring, label: Any, confidence: Any
+) -> dict[str, Any]:
+    groups = view.memberships[level]
+    sides = None if view.sides is None else view.sides.of_groups(groups)
+    stretches = map(packed, ring.stretches(groups))
+    stored: dict[str, Any] = {
+        "parents": view.partitions[level].tolist(),
+        "order": packed(order),
+        "sizes": packed(np.bincount(groups)),
+        "typical": packed(by_typicality(view, level)),
+        "stretches": dict(zip(("groups", "starts", "stops"), stretches, strict=True)),
+        "middles": packed(ring.middles(groups)),
+        "radius": ring.radii(len(view.partitions))[level] * (len(order) > 1),
+        "colors": [to_hex(color) for color in group_colors(order)],
+        "sides": None if sides is None else packed(sides),
+    }
+    if label is not None:
+        labels = group_labels(view, label, level)
+        stored["labels"] = {
+            "label": labels["label"].tolist(),
+            "share": labels["share"].tolist(),
+            "makeUp": labels["make_up"].tolist(),
+            "caption": [caption(labels, group) for group in range(len(order))],
+        }
+    if confidence is not None:
+        stored["confidence"] = {
+            "own": _per_mille(confidence.probability[level]),
+            "other": packed(confidence.other[level]),
+            "rival": _per_mille(confidence.other_probability[level]),
+        }
+    return stored
 
 
-def _label(annotation: pd.Series) -> dict[str, Any]:
+def _per_mille(shares: np.ndarray) -> dict[str, str]:
+    """Only all is 1,000, and only none is 0."""
+    return packed(np.clip(np.round(1000 * shares), shares > 0, 1000 - (shares < 1)))
+
+
+def _annotations(view: AnalysisView, label: Any) -> tuple[list[dict[str, Any]], list[str]]:
+    """The label first, then the other vertex properties while there is room; and those left out."""
+    given = [] if label is None else [view.annotation(label)]
+    skipped = {view.name_property, *(each.name for each in given)}
+    # Words are searched for more often than numbers.
+    plain = sorted(
+        (prop.value_type() != "string", name)
+        for name, prop in view.g.vp.items()
+        if name not in skipped and not prop.value_type().startswith(("vector", "python"))
+    )
+    stored, left_out, room = list(map(_annotation, given)), [], _FOR_ANNOTATIONS
+    for _, name in plain:
+        annotation = _annotation(view.annotation(name))
+        size = len(script_data(annotation).encode("utf-8", "replace"))
+        if size <= room:
+            stored, room = [*stored, annotation], room - size
+        else:
+            left_out.append(name)
+    return stored, left_out
+
+
+def _annotation(annotation: pd.Series) -> dict[str, Any]:
     codes, values = pd.factorize(annotation)
-    texts = [as_text(value) for value in values]
-    return {"title": annotation.name, "values": texts, "codes": codes.tolist()}
-
-
-def _scale(scale: WeightScale, edges: np.ndarray) -> dict[str, Any]:
-    """Each edge has one of a few shades; the shade after the last is a missing weight."""
-    count = len(scale.categories) or _SHADES
-    places = (np.arange(count) + 0.5) / count
-    shades = np.minimum(np.floor(scale.place(scale.values[edges]) * count), count - 1)
-    return {
-        "title": scale.title,
-        "categorical": bool(scale.categories),
-        "missing": scale.has_missing,
-        "colors": [*map(to_hex, scale.colors(places)), MISSING_COLOR],
-        "emphasis": [*_rounded(scale.emphasis(places), 3), 0],
-        "ticks": [(float(scale.place(value)), text) for value, text in scale.ticks()],
-        "shades": np.nan_to_num(shades, nan=count).astype(np.int64).tolist(),
-    }
+    return {"title": annotation.name, "values": list(map(as_text, values)), "codes": packed(codes)}

@@ -10,28 +10,30 @@ import pandas as pd
 
 from gt_wsbm import __version__, plot
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.analysis.view import AnalysisView, Weight
 from gt_wsbm.plot.scales import number
 from gt_wsbm.reporting.markup import Markup, counted, join, nats, table, tag
 from gt_wsbm.reporting.pictures import picture
 from gt_wsbm.reporting.summary import levels_table
-from gt_wsbm.states.view import FitView, is_categorical
+from gt_wsbm.selection.effects import coefficients
 
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate
 
 
-def headline(state: Any, view: FitView) -> Markup:
+def headline(state: Any, view: AnalysisView) -> Markup:
     problem = view.problem
     facts = {
         "Nodes": f"{problem.num_nodes:,}",
         "Directed edges" if problem.directed else "Undirected edges": f"{problem.num_edges:,}",
+        **({"Layers": f"{len(problem.layer_names):,}"} if problem.layer_names else {}),
         "Groups per level": " › ".join(f"{count:,}" for count in view.group_counts),
         "Description length": f"{nats(state.entropy())} nats",
     }
     return join(tag("div", tag("dt", key), tag("dd", value)) for key, value in facts.items())
 
 
-def network(view: FitView) -> Markup:
+def network(view: AnalysisView) -> Markup:
     problem = view.problem
     reading = str(view.g.gp["reading"]).splitlines() if "reading" in view.g.gp else []
     loops = int(view.multiplicity[problem.sources == problem.targets].sum())
@@ -45,31 +47,58 @@ def network(view: FitView) -> Markup:
         parts.append(tag("ul", *(tag("li", line) for line in reading if line.strip())))
     if problem.covariates:
         header = ["Weight", "Values", "Missing", "Distinct", "Smallest", "Median", "Largest"]
-        parts.append(_scrolling(table(header, map(_weight_row, problem.covariates))))
+        weights = map(view.weight, range(len(problem.covariates)))
+        parts.append(_scrolling(table(header, (_weight_row(each) for each in weights if each))))
     return join(parts)
 
 
-def _weight_row(covariate: Covariate) -> list[str]:
-    values = pd.Series(covariate.values).dropna()
-    counts = (len(values), len(covariate.values) - len(values), values.nunique())
+def _weight_row(weight: Weight) -> list[str]:
+    values = pd.Series(weight.values).dropna()
+    counts = (len(values), len(weight.values) - len(values), values.nunique())
     spread = ["–"] * 3
-    if len(values) and not is_categorical(covariate):
+    if len(values) and not weight.categories:
         quantiles = np.quantile(values, [0, 0.5, 1])
         spread = [number(value, 4 if abs(value) < 1e4 else 12) for value in quantiles]
-    return [covariate.name, *(f"{count:,}" for count in counts), *spread]
+    return [weight.name, *(f"{count:,}" for count in counts), *spread]
 
 
-def model(state: Any, view: FitView, comparison: pd.DataFrame | None) -> Markup:
+def uncertainty(confidence: Any) -> Markup:
+    if confidence is None:
+        return tag(
+            "p",
+            "This is the best hierarchy that was found, with no measure of how sure each node’s "
+            "group is. For that, give ",
+            tag("code", "posterior=wsbm.sample(state)"),
+            " to the report, or ",
+            tag("code", "--samples"),
+            " to the command.",
+        )
+    chains, samples = (confidence.summary[key] for key in ("chains", "samples"))
+    return tag(
+        "p",
+        "Each node’s ",
+        tag("a", "confidence", href="#term-confidence"),
+        f" comes from {counted(chains, 'chain')} of {counted(samples, 'sample')}. ",
+        ""
+        if confidence.summary["converged"]
+        else "They have not converged, so it is only a guide.",
+    )
+
+
+def model(
+    state: Any, view: AnalysisView, comparison: pd.DataFrame | None, font: str | None
+) -> Markup:
     info = getattr(state, "fit_info", {})
     parts: list[Markup] = []
-    if info.get("stopped_early"):
-        warning = "The search was stopped early, so a longer run may find a better fit."
-        parts.append(tag("p", warning, class_="warning"))
     choices = {choice["covariate"]: choice for choice in info.get("choices") or []}
-    for covariate in view.problem.covariates:
-        parts += _covariate_model(covariate, choices.get(covariate.name), comparison is not None)
+    for position, covariate in enumerate(view.problem.covariates):
+        parts += _covariate_model(covariate, choices.get(covariate.name), font)
+        if covariate.effects is not None and covariate.effects.design.regressors:
+            parts += [tag("h3", f"Regressors of {covariate.name}"), _coefficients(state, position)]
+    if len((info.get("structure") or {}).get("candidates", ())) > 1:
+        parts += [tag("h3", "Models of the edges"), *_rivals(_lengths(info["structure"]), font)]
     if comparison is not None:
-        parts += [tag("h3", "Models compared"), *_rivals(comparison)]
+        parts += [tag("h3", "Models compared"), *_rivals(comparison, font)]
     parts += [tag("h3", "Sizes of the groups, in nodes"), _scrolling(levels_table(view))]
     if hasattr(state, "entropy_terms"):
         terms = _terms(state.entropy_terms(), len(view.partitions))
@@ -77,7 +106,16 @@ def model(state: Any, view: FitView, comparison: pd.DataFrame | None) -> Markup:
     return join(parts)
 
 
-def _covariate_model(covariate: Covariate, choice: Any, compared: bool) -> list[Markup]:
+def _coefficients(state: Any, rec: int) -> Markup:
+    rows = [[name, *map(number, row)] for name, *row in coefficients(state, rec).itertuples()]
+    return _scrolling(table(["Regressor", "Estimate", "Standard error"], rows))
+
+
+def _lengths(choice: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame({"description_length": pd.Series(choice["candidates"])})
+
+
+def _covariate_model(covariate: Covariate, choice: Any, font: str | None) -> list[Markup]:
     parameters = ", ".join(
         f"{key} = {number(value) if isinstance(value, float) else value}"
         for key, value in covariate.rec_params().items()
@@ -91,24 +129,17 @@ def _covariate_model(covariate: Covariate, choice: Any, compared: bool) -> list[
         f" ({parameters})." if parameters else ".",
     ]
     if choice is not None and len(choice["candidates"]) > 1:
-        lengths = pd.DataFrame({"description_length": pd.Series(choice["candidates"])})
         said.append(
             " It was chosen automatically among these. Distant rivals were scored on a shared "
             "partition, and not fitted afresh:"
         )
-        return [tag("p", *said), *_rivals(lengths)]
+        return [tag("p", *said), *_rivals(_lengths(choice), font)]
     if choice is not None:
         said.append(" It was chosen automatically, and had no rival.")
-    elif not compared:
-        said += [
-            " It was given, not chosen; ",
-            tag("code", "gt-wsbm compare"),
-            " ranks its rivals.",
-        ]
     return [tag("p", *said)]
 
 
-def _rivals(comparison: pd.DataFrame) -> list[Markup]:
+def _rivals(comparison: pd.DataFrame, font: str | None) -> list[Markup]:
     lengths = comparison["description_length"].sort_values(kind="stable")
     rows = [
         [name, nats(length), nats(lengths.iloc[0] - length)] for name, length in lengths.items()
@@ -117,8 +148,9 @@ def _rivals(comparison: pd.DataFrame) -> list[Markup]:
         partial(plot.comparison, comparison),
         (5.8, 0.8 + 0.28 * len(rows)),
         "Rival models",
-        "Each nat above the best divides a model's odds by e. These lengths include the cost that "
-        "makes different models comparable, and so differ a little from that of the fit.",
+        "These lengths include the cost that makes different models comparable, and so differ a "
+        "little from that of the fit.",
+        font,
     )
     numbers = _scrolling(table(["Model", "Description length", "Log odds"], rows))
     return [tag("div", numbers, bars, class_="gallery")]

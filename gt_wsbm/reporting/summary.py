@@ -31,10 +31,16 @@ def describe_model(state: Any) -> str:
         "nested" if is_nested(state) else "flat",
         "stochastic block model",
     ]
-    if problem.weights_only:
+    if not problem.describes_edges:
         variant = "of the weights alone"
+    elif problem.edge_model == "simple":
+        variant = "of a simple graph"
     else:
         variant = f"with{'' if problem.deg_corr else 'out'} degree correction"
+    if any(each.effects and each.effects.design.strength for each in problem.covariates):
+        variant += ", with strength correction"
+    if problem.layer_names:
+        variant += f", in {len(problem.layer_names):,} layers ({problem.layer_model})"
     return f"{' '.join(words).capitalize()} {variant}"
 
 

@@ -1,12 +1,16 @@
+import base64
 import json
 from html.parser import HTMLParser
 
+import numpy as np
 import pandas as pd
 import pytest
 from plot.sample_states import AWKWARD_NAMES, SHAPES, nested, network
 
 import gt_wsbm as wsbm
+from gt_wsbm._graph_tool import gt
 from gt_wsbm.reporting import page as page_module
+from gt_wsbm.reporting import payload, stored_edges
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -72,13 +76,73 @@ def test_an_automatic_choice_shows_its_rivals(tmp_path):
     assert len(choice["candidates"]) > 2 and set(choice["candidates"]) <= set(texts)
 
 
-@pytest.mark.filterwarnings("ignore:the chains disagree")
-def test_a_posterior_adds_its_chains_and_each_nodes_confidence(tmp_path):
-    state = nested((), ())
-    posterior = wsbm.sample(state, samples=10, chains=2, seed=1)
-    page = read(state, tmp_path, posterior=posterior)
-    assert page.data["confidence"] == pytest.approx(posterior.confidence_in(state), abs=0.006)
-    assert "Posterior sample." in page.texts
+def findings(state, folder, **arguments):
+    text = "".join(read(state, folder, **arguments).texts)
+    return text[text.rindex("Findings") : text.index("Download this view")]
+
+
+@pytest.mark.usefixtures("no_gallery")
+@pytest.mark.parametrize(
+    ("margin", "verdict"), [(0.2, "is a tie"), (6.0, "is narrow"), (2000.0, "is clear")]
+)
+def test_the_findings_say_how_sure_a_choice_is_and_give_each_warning(tmp_path, margin, verdict):
+    state = nested()
+    lengths = {"exponential": 10.0, "gamma": 10.0 + margin}
+    choice = {"covariate": "flow", "model": "exponential", "margin": margin, "candidates": lengths}
+    state.fit_info = {"choices": [choice], "warnings": ["one <b>", "two"], "stopped_early": True}
+    text = findings(state, tmp_path)
+    assert f"model for flow {verdict}" in text and f"{margin:,.1f} nats" in text
+    assert text.count("Warning: ") == 3 and "one <b>" in text
+    assert "24 nodes fall into 4 groups" in text
+
+
+@pytest.mark.usefixtures("no_gallery")
+def test_the_findings_say_whether_the_weights_matter(tmp_path):
+    state, g = nested(), network()
+    text = findings(state, tmp_path)
+    assert "The weights matter" in text and f"{wsbm.weight_evidence(state):.1f} nats" in text
+    np.random.default_rng(0).shuffle(g.ep.flow.a)
+    assert "The weights do not tell the groups apart" in findings(nested(g=g), tmp_path)
+
+
+@pytest.mark.usefixtures("no_gallery")
+def test_the_findings_suggest_the_correction_and_then_name_it(tmp_path):
+    g, rng = gt.complete_graph(40), np.random.default_rng(0)
+    size = np.sort(rng.normal(0, 1.5, 40))
+    g.ep["flow"] = g.new_ep("double", vals=rng.lognormal(size[g.get_edges()].sum(axis=1), 0.3))
+    g.ep["far"] = g.new_ep("double", vals=rng.random(g.num_edges()))
+    by_size = [np.arange(40) // 10]
+    text = findings(nested(models=["lognormal"], g=g, bs=by_size), tmp_path)
+    assert "classes of size" in text and "Strength correction would fit better" in text
+    state = nested(models=["lognormal"], g=g, bs=by_size, strength_corr=True, regressors=["far"])
+    text = findings(state, tmp_path)
+    assert "in flow, each node’s strength, far" in text and "would fit better" not in text
+    assert "Regressors of flow" in read(state, tmp_path).texts
+
+
+@pytest.mark.usefixtures("no_gallery")
+def test_a_page_that_cannot_hold_all_keeps_the_largest_flows_and_edges(tmp_path, monkeypatch):
+    monkeypatch.setattr(payload, "_PAGE", 0)
+    monkeypatch.setattr(payload, "_LEAST_FOR_FLOWS", 200)
+    monkeypatch.setattr(stored_edges, "_ROOM", 800)
+    state = SHAPES["directed"]()
+    data, g = read(state, tmp_path).data, state.g
+
+    def unpacked(array):
+        return np.frombuffer(base64.b64decode(array["bytes"]), array["packed"])
+
+    flows = data["levels"][0]["flows"][0]
+    kept, totals = (
+        np.sort(unpacked(flows["weights"][0]["total"])),
+        np.sort(wsbm.pairs(state)["total"]),
+    )
+    assert 0 < len(kept) < flows["pairs"] == len(totals) and list(kept) == list(
+        totals[-len(kept) :]
+    )
+    weights, count = set(unpacked(data["weights"][0]["values"])), data["edges"]["heaviest"]
+    assert len(weights) < g.num_edges() and not data["edges"]["complete"]
+    for node in g.vertices():
+        assert set(sorted(g.ep.flow[edge] for edge in node.all_edges())[-count:]) <= weights
 
 
 def test_a_figure_that_fails_costs_only_itself(tmp_path, monkeypatch):

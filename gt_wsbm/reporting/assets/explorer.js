@@ -1,174 +1,140 @@
-// Ties the circle, the side panel and the table to the controls.
-const MEMBERS_AT_A_TIME = 2000;
+// Ties the figures and tables to the controls. All that they show follows from `choice`.
+const MATCHES_LISTED = 8;
+const MENUS = ["level", "weight", "layer", "edgeColors", "nodeColors", "measure"];
 
-const circle = new Circle();
-const table = new GroupTable();
-let height = 0;
-let selected = null;
-let hovered = null;
+document.body.style.fontFamily = fit.font;
+const drawing = new Drawing();
+const matrix = new Matrix();
+let flows = null;
+let matches = null;
 
-function showLegend() {
-  const { scale } = circle;
-  if (!scale) return byId("legend").replaceChildren("An edge has the colour of its source's group.");
-  const key = (color, text) => element("div", "", swatch(color), text);
-  const parts = [scale.title];
-  if (scale.categorical) {
-    parts.push(...scale.ticks.map(([, text], shade) => key(scale.colors[shade], text)));
-  } else {
-    const bar = element("div", "bar");
-    bar.style.background = `linear-gradient(to right, ${scale.colors.slice(0, -1)})`;
-    const ticks = scale.ticks.map(([place, text]) => {
-      const tick = element("span", "", text);
-      tick.style.left = `${100 * place}%`;
-      return tick;
-    });
-    parts.push(bar, element("div", "ticks", ...ticks));
+function showControls() {
+  for (const menu of MENUS) byId(menu).value = choice[menu];
+  if (byId("search").value !== choice.search) byId("search").value = choice.search;
+  const weight = shownWeight();
+  byId("edgeColors").parentElement.hidden = !weight;
+  byId("edgeColors").querySelector("[value=relative]").disabled = !weight?.relative;
+  for (const option of byId("measure").options) option.textContent = flows.titles[option.value];
+  byId("clear").style.visibility = choice.anchor === null ? "hidden" : "";
+  byId("clear").textContent = `Group ${selectedGroup() ?? 0} ✕`;
+  for (const line of document.querySelectorAll(".view")) line.textContent = viewCaption();
+}
+
+function showMatches() {
+  const items = (matches ?? []).slice(0, MATCHES_LISTED).map(({ node, annotation }) => {
+    const about = [annotation && `${annotation.title}: ${valueOf(annotation, node)}`, `group ${shownLevel().groupOf[node]}`];
+    return listItem(`match ${node}`, () => chooseNode(node), nameOf(node), about.filter(Boolean).join(" · "));
+  });
+  keepingFocus(() => fill(byId("matches"), items));
+  byId("found").textContent = matches ? `${counted(matches.length, "node")} found` : "";
+}
+
+function show(changed) {
+  const any = (...keys) => keys.some((key) => changed.includes(key));
+  const newFlows = any("level", "weight", "layer");
+  if (newFlows) flows = new Flows();
+  if (any("search")) {
+    matches = choice.search.trim() ? findNodes(choice.search) : null;
+    drawing.matches = matches?.map(({ node }) => node) ?? [];
   }
-  if (scale.missing) parts.push(key(scale.colors.at(-1), "missing"));
-  byId("legend").replaceChildren(...parts);
-}
-
-function showSampling() {
-  const { sources, painted, total } = fit.edges;
-  if (total <= painted) return;
-  const pool = sources.length < total ? `those among ${counted(sources.length, "edge")}` : "all its edges";
-  byId("sampling").textContent =
-    `${painted.toLocaleString("en")} of ${counted(total, "edge")} shown, at random. A node lights ${pool}.`;
-}
-
-const confidenceOf = (node) =>
-  fit.confidence ? `${Math.round(100 * fit.confidence[node])}% sure` : "";
-
-function showMembers(limit = MEMBERS_AT_A_TIME) {
-  if (selected === null) {
-    const hint = "Point at a node to see its edges. Click a group to list its members.";
-    return byId("selection").replaceChildren(element("p", "note", hint));
+  if (choice.pinned) drawing.cursor = choice.anchor;
+  showControls();
+  if (changed.some((key) => key !== "measure")) {
+    drawing.show(any("weight", "layer", "edgeColors") || (any("level") && !edgeScale()));
+    drawing.legend().showIn(byId("legend"));
+    showPanel(flows);
   }
-  const members = circle.level.members[selected];
-  const list = element("ul", "");
-  list.id = "members";
-  for (const node of members.slice(0, limit)) {
-    const about = [labelOf(node), confidenceOf(node)].filter(Boolean).join(" · ");
-    const item = element("li", "", element("bdi", "", fit.names[node]), element("span", "note", about));
-    item.onpointerenter = () => circle.light([node], true);
-    list.append(item);
+  if (any("level", "search")) showMatches();
+  if (newFlows || any("search")) showGroups(flows, matches);
+  if (newFlows || any("measure")) matrix.show(flows);
+  if (newFlows || any("measure", "anchor")) showFlowTable(flows);
+  if (any("level")) showDoubts();
+  for (const marked of [groupTable, doubtTable, matrix]) marked.mark();
+}
+
+// Whatever grows or shrinks above it, the part of the page that the reader is using stays put.
+function choose(changes) {
+  const changed = Object.keys(changes).filter((key) => changes[key] !== choice[key]);
+  if (!changed.length) return;
+  const part = window.event?.target.closest?.("[data-home], input, select");
+  const top = part?.getBoundingClientRect().top;
+  Object.assign(choice, changes);
+  if (changed.includes("anchor") && choice.anchor !== null) drawing.bringIntoView(drawing.ring.nodePoint(choice.anchor));
+  show(changed);
+  if (part?.isConnected && !part.closest("#toolbar")) scrollBy(0, part.getBoundingClientRect().top - top);
+  remember();
+}
+
+function remember() {
+  try {
+    history.replaceState({ choice, stamp: fit.stamp }, "");
+  } catch {
+    // Some browsers ration this. The menus then still agree with the drawing.
   }
-  list.onpointerleave = lightSelection;
-  const more = element("button", "", "Show more members");
-  more.hidden = members.length <= limit;
-  more.onclick = () => showMembers(4 * limit);
-  byId("selection").replaceChildren(
-    element("h3", "", swatch(circle.level.colors[selected]), `Group ${selected} at level ${height}`),
-    element("p", "note", [counted(members.length, "node"), makeUp(members, 3)].filter(Boolean).join(": ")),
-    list,
-    more,
-  );
 }
 
-function lightSelection() {
-  if (selected === null) circle.light(table.matches, false);
-  else circle.light(circle.level.members[selected], true);
+function clear() {
+  drawing.point({});
+  matrix.point(null);
+  choose({ anchor: null, pinned: false, search: "" });
 }
 
-function select(group) {
-  selected = group;
-  for (const arc of byId("arcs").querySelectorAll("path")) {
-    arc.classList.toggle("selected", Number(arc.dataset.group) === selected);
-  }
-  showMembers();
-  lightSelection();
-  table.show(height, selected);
+function addOptions(menu, texts, first = 0) {
+  texts.forEach((text, index) => byId(menu).add(new Option(text, first + index)));
+  byId(menu).parentElement.hidden = texts.length < 2 && menu !== "level";
 }
 
-function showLevel() {
-  height = Number(byId("level").value);
-  circle.level = fit.levels[height];
-  circle.paint();
-  circle.drawArcs();
-  select(null);
+addOptions("level", fit.levels.map(({ sizes }, height) => `${height}: ${counted(sizes.length, "group")}`));
+addOptions("weight", ["none: count edges", ...fit.weights.map(({ name }) => name)], -1);
+addOptions("layer", ["all together", ...fit.layers], -1);
+byId("nodeColors").parentElement.hidden = !fit.levels[0].confidence;
+for (const menu of MENUS) {
+  const read = typeof choice[menu] === "number" ? Number : String;
+  byId(menu).onchange = () => {
+    if (menu === "measure") flowTable.sorting = null;
+    choose({ [menu]: read(byId(menu).value) });
+  };
+}
+byId("search").oninput = () => choose({ search: byId("search").value, anchor: null, pinned: false });
+byId("search").onkeydown = (event) => event.key === "Enter" && matches?.length && chooseNode(matches[0].node);
+byId("clear").onclick = () => {
+  byId("level").focus({ preventScroll: true });
+  clear();
+};
+addEventListener("keydown", (event) => event.key === "Escape" && clear());
+for (const button of document.querySelectorAll("[data-zoom]")) {
+  button.onclick = () => drawing.zoomBy(ZOOM_KEYS[button.dataset.zoom]);
 }
 
-function groupUnder(event) {
-  const group = event.target.closest("[data-group]")?.dataset.group;
-  return group === undefined ? null : Number(group);
-}
-
-function nodeUnder(event) {
-  const box = byId("circle").getBoundingClientRect();
-  const toDrawing = (offset) => (offset / box.width) * 2 * HALF - HALF;
-  return circle.nodeAt(toDrawing(event.clientX - box.left), toDrawing(event.clientY - box.top));
-}
-
-function describe(node, group) {
-  if (node !== null) {
-    const place = `Group ${circle.level.groupOf[node]} · degree ${fit.degrees[node].toLocaleString("en")}`;
-    return [fit.names[node], labelOf(node), place, confidenceOf(node)];
-  }
-  if (group === null) return [];
-  const members = circle.level.members[group];
-  return [`Group ${group}`, counted(members.length, "node"), makeUp(members, 1)];
-}
-
-function hover(event) {
-  const inside = event.type !== "pointerleave";
-  const group = inside ? groupUnder(event) : null;
-  const node = inside && group === null ? nodeUnder(event) : null;
-  if (node !== hovered) {
-    hovered = node;
-    if (node === null) lightSelection();
-    else circle.light([node], true);
-  }
-  const [title, ...lines] = describe(node, group);
-  const tooltip = byId("tooltip");
-  tooltip.hidden = title === undefined;
-  byId("circle").style.cursor = tooltip.hidden ? "" : "pointer";
-  if (tooltip.hidden) return;
-  tooltip.replaceChildren(element("strong", "", title), ...lines.map((line) => element("div", "", line)));
-  const box = byId("circle").getBoundingClientRect();
-  const left = Math.min(event.clientX - box.left + 14, box.width - tooltip.offsetWidth);
-  Object.assign(tooltip.style, { left: `${left}px`, top: `${event.clientY - box.top + 16}px` });
-}
-
-// Enter and the space bar act like a click.
-function onActivate(target, action) {
-  target.onclick = action;
-  target.onkeydown = (event) => {
-    if (event.key !== "Enter" && event.key !== " ") return;
-    event.preventDefault();
-    action(event);
+const TABLES = { "group-summary": groupColumns, flows: flowColumns, nodes: nodeColumns };
+const FIGURES = { hierarchy: drawing, matrix };
+for (const button of document.querySelectorAll("[data-download]")) {
+  const [subject, format] = button.dataset.download.split(".");
+  button.onclick = () => {
+    const layer = choice.layer < 0 ? "" : `-layer-${fit.layers[choice.layer].replace(/[^\p{L}\p{N}]+/gu, "_")}`;
+    const name = subject === "nodes" ? subject : `${subject}-level-${choice.level}${layer}`;
+    if (format === "csv") downloadTable(name, TABLES[subject](flows));
+    else downloadFigure(name, format, FIGURES[subject].figure(), FIGURES[subject].legend());
   };
 }
 
-byId("circle").onpointermove = byId("circle").onpointerleave = hover;
-onActivate(byId("circle"), (event) => {
-  const group = groupUnder(event) ?? circle.level.groupOf[nodeUnder(event)] ?? null;
-  select(group === selected ? null : group);
+addEventListener("beforeprint", () => {
+  drawing.finish();
+  showGroups(flows, null);
+  groupTable.draw(Infinity);
+  for (const table of [flowTable, doubtTable]) if (table.rows) table.draw(Math.max(table.limit, PRINTED_ROWS));
 });
-onActivate(byId("group-table").tBodies[0], (event) => {
-  select(groupUnder(event));
-  byId("hierarchy").scrollIntoView({ behavior: "smooth" });
+addEventListener("afterprint", () => {
+  showGroups(flows, matches);
+  for (const table of [flowTable, doubtTable]) if (table.rows) table.draw();
 });
-byId("level").onchange = showLevel;
-byId("weight").onchange = () => {
-  circle.scale = fit.scales[byId("weight").selectedIndex];
-  circle.paint();
-  lightSelection();
-  showLegend();
-};
-byId("search").oninput = () => {
-  table.search(byId("search").value);
-  select(null);
-};
-byId("more").onclick = () => {
-  table.limit *= 4;
-  table.show(height, selected);
-};
 
-fit.levels.forEach((level, index) => {
-  byId("level").add(new Option(`${index}: ${counted(level.spans.length, "group")}`, index));
-});
-for (const scale of fit.scales) byId("weight").add(new Option(scale.title));
-byId("weight-control").hidden = fit.scales.length < 2;
-showLegend();
-showSampling();
-showLevel();
+// After Back, a browser may put old values in the menus.
+for (const type of ["pageshow", "popstate", "hashchange"]) {
+  addEventListener(type, () => {
+    remember();
+    setTimeout(showControls);
+  });
+}
+if (history.state?.stamp === fit.stamp) Object.assign(choice, history.state.choice);
+show(Object.keys(choice));

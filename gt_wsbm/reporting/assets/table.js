@@ -1,65 +1,80 @@
-// The searchable table of the groups of one level.
-const ROWS_AT_A_TIME = 15;
-const NAMES_IN_A_ROW = 12;
-
-// Searches ignore case and accents.
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const signed = (value) => value.toFixed(2).replace("-", "−");
-
-class GroupTable {
-  constructor() {
-    this.keys = null;
-    this.search("");
+// A sortable table that shows its first rows. A column has a title, a cell for a row and, if it
+// can be sorted, a numerical key. A row is a number.
+class Table {
+  constructor(id, { first, noun, onPick, isSelected }) {
+    Object.assign(this, { first, noun, isSelected, limit: first, sorting: null, table: byId(id) });
+    this.more = byId(`${id}-more`);
+    this.more.onclick = () => {
+      this.limit *= 5;
+      this.draw();
+    };
+    this.table.tBodies[0].onclick = (event) => {
+      const row = event.target.closest("tr");
+      // A click that ends a selection of text is no choice.
+      const isChoice = event.target.closest("button") || getSelection().isCollapsed;
+      if (row && isChoice) onPick(Number(row.dataset.row), event);
+    };
   }
 
-  search(text) {
-    this.query = folded(text.trim());
-    this.limit = ROWS_AT_A_TIME;
-    if (this.query) this.keys ??= fit.names.map((name, node) => folded(`${name}\n${labelOf(node)}`));
-    this.matches = this.query ? byDegree.filter((node) => this.keys[node].includes(this.query)) : [];
+  // Without a chosen order, rows follow `key` downwards, or else stay as they are.
+  show(columns, rows, { key, prepare } = {}) {
+    Object.assign(this, { columns: columns.filter(Boolean), rows, key, prepare });
+    this.draw();
   }
 
-  show(height, selected) {
-    const level = fit.levels[height];
-    const above = fit.levels[height + 1];
-    const found = level.spans.map(() => []);
-    for (const node of this.matches) found[level.groupOf[node]].push(node);
-    const numbered = (group) => [`${group}`, `group ${group}`].includes(this.query);
-    const groups = level.order.filter((g) => !this.query || found[g].length || numbered(g));
-
-    const columns = [
-      ["Group", "", (group) => [swatch(level.colors[group]), group]],
-      above && ["Part of", "number", (group) => [above.parents[group]]],
-      ["Nodes", "number", (group) => [level.members[group].length.toLocaleString("en")]],
-      !fit.complete && ["Assortativity", "number", (group) => [signed(level.assortativity[group])]],
-      fit.label && [fit.label.title, "", (group) => [makeUp(level.members[group], 1)]],
-      ["Members, by degree", "", (group) => this.memberList(level.members[group], found[group])],
-    ].filter(Boolean);
-    const rows = groups.slice(0, this.limit).map((group) => {
-      const cells = columns.map(([, kind, content]) => element("td", kind, ...content(group)));
-      const row = element("tr", group === selected ? "selected" : "", ...cells);
-      row.dataset.group = group;
-      row.tabIndex = 0;
-      return row;
+  firstRows(limit) {
+    const column = this.columns.find(({ id }) => id === this.sorting?.id);
+    const key = column ? (row) => this.sorting.sign * column.key(row) : this.key;
+    if (!key) return this.rows.slice(0, limit);
+    const keys = new Float64Array(this.rows.length);
+    this.rows.forEach((row, place) => {
+      const value = -key(row);
+      keys[place] = Number.isNaN(value) ? Number.MAX_VALUE : value;
     });
-    const header = columns.map(([title, kind]) => element("th", kind, title));
-    byId("group-table").tHead.replaceChildren(element("tr", "", ...header));
-    byId("group-table").tBodies[0].replaceChildren(...rows);
-    byId("more").hidden = groups.length <= this.limit;
-    const where = `${counted(groups.length, "group")} at level ${height}`;
-    byId("found").textContent = this.query
-      ? `${counted(this.matches.length, "node")} found; ${where}`
-      : where;
+    const last = keys.slice().sort()[Math.min(limit, keys.length) - 1];
+    const [ahead, tied] = [[], []];
+    keys.forEach((value, place) => {
+      if (value < last) ahead.push(place);
+      else if (value === last && tied.length < limit) tied.push(place);
+    });
+    ahead.sort((a, b) => keys[a] - keys[b]);
+    return [...ahead, ...tied].slice(0, limit).map((place) => this.rows[place]);
   }
 
-  // A few names, with those that the search found first.
-  memberList(members, found) {
-    const shown = [...new Set([found, members].flatMap((nodes) => nodes.slice(0, NAMES_IN_A_ROW)))];
-    const parts = shown.slice(0, NAMES_IN_A_ROW).flatMap((node, index) => [
-      index ? ", " : "",
-      element(index < found.length ? "mark" : "bdi", "", fit.names[node]),
-    ]);
-    const rest = members.length - NAMES_IN_A_ROW;
-    return rest > 0 ? [...parts, element("span", "note", ` and ${rest.toLocaleString("en")} more`)] : parts;
+  heading({ id, title, key, kind, rising }) {
+    if (!key) return element("th", { class: kind, scope: "col" }, title);
+    const sign = this.sorting?.id === id ? this.sorting.sign : 0;
+    const onclick = () => {
+      this.sorting = { id, sign: sign ? -sign : rising ? -1 : 1 };
+      this.draw();
+    };
+    const sorted = sign ? (sign > 0 ? "descending" : "ascending") : null;
+    const button = element("button", { type: "button", "data-key": id, onclick }, title);
+    return element("th", { class: kind, scope: "col", "aria-sort": sorted }, button);
+  }
+
+  draw(limit = this.limit) {
+    const rows = this.firstRows(limit);
+    const prepared = this.prepare?.(rows);
+    const cells = (row) =>
+      this.columns.map(({ id, title, kind, cell }) =>
+        element("td", { class: kind, "data-title": title, "data-column": id }, element("div", {}, cell(row, prepared))),
+      );
+    keepingFocus(() => {
+      fill(this.table.tHead, element("tr", {}, this.columns.map((column) => this.heading(column))));
+      fill(this.table.tBodies[0], rows.map((row) => element("tr", { "data-row": row }, cells(row))));
+    });
+    const left = this.rows.length - rows.length;
+    if (!left && document.activeElement === this.more) this.table.focus({ preventScroll: true });
+    this.more.hidden = !left;
+    this.more.textContent = `${amount(rows.length)} of ${counted(this.rows.length, this.noun)} shown`;
+    this.mark();
+  }
+
+  // Leaves the rows in place, and with them any selected text.
+  mark() {
+    for (const row of this.table.tBodies[0].rows) {
+      row.classList.toggle("selected", Boolean(this.isSelected?.(Number(row.dataset.row))));
+    }
   }
 }

@@ -1,0 +1,111 @@
+// The fit, and what the reader has chosen to see of it.
+const ARRAYS = {
+  uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array,
+  int8: Int8Array, int16: Int16Array, int32: Int32Array,
+  float32: Float32Array, float64: Float64Array,
+};
+
+function unpack(value) {
+  if (value?.packed) {
+    const text = atob(value.bytes);
+    const bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+    return new ARRAYS[value.packed](bytes.buffer);
+  }
+  if (value && typeof value === "object" && typeof value[0] !== "string") {
+    for (const key of Object.keys(value)) value[key] = unpack(value[key]);
+  }
+  return value;
+}
+
+const fit = unpack(JSON.parse(byId("data").textContent));
+fit.font = `${fit.font ? `"${CSS.escape(fit.font)}", ` : ""}system-ui, "Segoe UI", Arial, sans-serif`;
+
+// A weight of -1 counts edges, and a layer of -1 pools all. The anchor is a node of the selected
+// group, by which the selection follows a change of level.
+const choice = {
+  level: 0,
+  weight: fit.weights.length ? 0 : -1,
+  layer: -1,
+  edgeColors: "weight",
+  nodeColors: "group",
+  measure: "total",
+  search: "",
+  anchor: null,
+  pinned: false,
+};
+
+fit.levels.forEach((level, height) => {
+  const below = fit.levels[height - 1];
+  level.groupOf = below ? below.groupOf.map((group) => level.parents[group]) : level.parents;
+  let start = 0;
+  level.members = Array.from(level.sizes, (size) => level.typical.subarray(start, (start += size)));
+});
+
+const shownLevel = () => fit.levels[choice.level];
+const shownWeight = () => fit.weights[choice.weight];
+const selectedGroup = () => (choice.anchor === null ? null : shownLevel().groupOf[choice.anchor]);
+const pinnedNode = () => (choice.pinned ? choice.anchor : null);
+const valueOf = (annotation, node) => annotation?.values[annotation.codes[node]] ?? "";
+const labelOf = (node) => (fit.labelled ? valueOf(fit.annotations[0], node) : "");
+
+// A group's label with its share if it has one, and otherwise its most typical members.
+function groupCaption(group) {
+  const level = shownLevel();
+  if (level.labels?.share[group] > 0.5) return level.labels.caption[group];
+  const members = level.members[group];
+  const names = Array.from(members.subarray(0, 2), (node) => fit.names[node]);
+  return names.join(", ") + (members.length > 2 ? ` +${amount(members.length - 2)}` : "");
+}
+
+function viewCaption() {
+  const layer = fit.layers.length && (choice.layer < 0 ? "all layers" : `layer ${fit.layers[choice.layer]}`);
+  const group = choice.anchor !== null && `group ${selectedGroup()} selected`;
+  return [`Level ${choice.level}`, shownWeight()?.name, layer, group].filter(Boolean).join(" · ");
+}
+
+function describeConfidence(node) {
+  const { confidence } = shownLevel();
+  if (!confidence) return "";
+  const sure = `${percent(confidence.own[node] / 1000)} sure`;
+  return confidence.rival[node] ? `${sure}; ${otherGroup(node)} ${percent(confidence.rival[node] / 1000)}` : sure;
+}
+
+function otherGroup(node) {
+  const other = shownLevel().confidence.other[node];
+  return other < 0 ? "a further group" : `group ${other}`;
+}
+
+const inLayer = (edge) => choice.layer < 0 || fit.edges.layers[edge] === choice.layer;
+
+// Of the stored edges of the chosen layer, the first few that touch any of those nodes.
+function edgesAt(nodes, most = Infinity) {
+  const { sources, targets } = fit.edges;
+  const chosen = new Uint8Array(fit.names.length);
+  for (const node of nodes) chosen[node] = 1;
+  const found = [];
+  for (let edge = 0; edge < sources.length && found.length < most; edge++) {
+    if ((chosen[sources[edge]] || chosen[targets[edge]]) && inLayer(edge)) found.push(edge);
+  }
+  return found;
+}
+
+// A node's heaviest edges, each as the other end, an arrow and the weight.
+function heaviestEdges(node) {
+  const { sources, targets, heaviest } = fit.edges;
+  const weight = shownWeight();
+  const size = (edge) => (weight && !weight.categories ? Math.abs(weight.values[edge]) || 0 : 0);
+  return edgesAt([node])
+    .sort((a, b) => size(b) - size(a))
+    .slice(0, heaviest)
+    .map((edge) => {
+      const leaves = sources[edge] === node;
+      const value = weight?.values[edge];
+      const layer = choice.layer < 0 && fit.layers[fit.edges.layers?.[edge]];
+      return {
+        other: leaves ? targets[edge] : sources[edge],
+        arrow: fit.directed ? (leaves ? "→" : "←") : "—",
+        text: [weight && (weight.categories?.[value] ?? amount(value)), layer && `(${layer})`].filter(Boolean).join(" "),
+      };
+    });
+}

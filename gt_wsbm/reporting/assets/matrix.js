@@ -1,0 +1,231 @@
+// The flows as a matrix of groups. A bipartite network has one side in the rows, one in the columns.
+const MOST_VECTOR_CELLS = 12_000;
+const MOST_PIXELS = 500;
+
+class Matrix {
+  cursor = [0, 0];
+
+  constructor() {
+    const box = (this.box = byId("matrix-box"));
+    this.svg = byId("matrix");
+    box.onpointermove = (event) => this.point(this.cellAt(event));
+    box.onpointerleave = (event) => event.pointerType === "touch" || this.point(null);
+    box.onclick = (event) => this.pick(this.cellAt(event));
+    this.svg.onfocus = () => this.svg.matches(":focus-visible") && this.point(this.cursor);
+    this.svg.onblur = () => this.point(null);
+    this.svg.onkeydown = (event) => this.key(event);
+    new ResizeObserver(() => box.clientWidth !== this.room && this.flows && this.show(this.flows)).observe(box);
+  }
+
+  get scale() {
+    const { level, isNumeric } = this.flows;
+    return level.flowScales[Number(choice.layer >= 0)][isNumeric ? choice.weight + 1 : 0][choice.measure];
+  }
+
+  // Calls back with the row and column of each cell that a flow fills, and with that flow.
+  eachCell(visit) {
+    const { sources, targets } = this.flows.table;
+    const [rowOf, columnOf] = this.places;
+    const mirrored = !fit.directed;
+    for (let flow = 0; flow < sources.length; flow++) {
+      const [source, target] = [sources[flow], targets[flow]];
+      if (rowOf[source] >= 0 && columnOf[target] >= 0) visit(rowOf[source], columnOf[target], flow);
+      if (mirrored && source !== target && rowOf[target] >= 0 && columnOf[source] >= 0) visit(rowOf[target], columnOf[source], flow);
+    }
+  }
+
+  lay() {
+    const { order, sides, sizes } = this.flows.level;
+    this.isRectangular = Boolean(sides) && fit.oneWay;
+    this.axes = [0, 1].map((side) => [...order].filter((group) => !this.isRectangular || sides[group] === side));
+    this.places = this.axes.map((groups) => {
+      const places = new Int32Array(sizes.length).fill(-1);
+      groups.forEach((group, place) => (places[group] = place));
+      return places;
+    });
+    const [rows, columns] = this.axes.map(({ length }) => length);
+    this.room = this.box.clientWidth;
+    this.left = rows <= 60 ? Math.min(0.33 * this.room, 230) : 58;
+    this.above = 52;
+    const cellWidth = Math.min((this.room - this.left - 2) / columns, 90);
+    const tallest = Math.max(Math.min(innerHeight - 170, 760), 300);
+    this.cell = [Math.min(Math.max(cellWidth, 13), tallest / rows, 46), cellWidth];
+    this.size = [this.above + rows * this.cell[0] + 2, this.left + columns * cellWidth + 2];
+    this.cursor = this.cursor.map((place, axis) => Math.min(place, this.axes[axis].length - 1));
+  }
+
+  shadeOf(flow) {
+    const value = this.flows[choice.measure](flow);
+    return Number.isNaN(value) || !this.flows.observed(flow) ? this.shades.colors.length - 1 : bisect(this.shades.breaks, value);
+  }
+
+  vectorCells() {
+    const [[height, width], { colors }] = [this.cell, this.shades];
+    const [paths, numbers] = [new Map(), []];
+    this.eachCell((row, column, flow) => {
+      const [x, y, shade] = [this.left + column * width, this.above + row * height, this.shadeOf(flow)];
+      paths.set(shade, `${paths.get(shade) ?? ""}M${x.toFixed(2)},${y.toFixed(2)}h${width.toFixed(2)}v${height.toFixed(2)}h-${width.toFixed(2)}Z`);
+      const value = this.flows[choice.measure](flow);
+      const text = Math.abs(value) < 1e15 && COMPACT.format(value).replace("-", "−");
+      if (text && height >= 13 && width >= 26 && 5.4 * text.length < width) {
+        numbers.push(writing(text, x + width / 2, y + height / 2, width > 44 ? 11 : 9, "middle", { fill: inkOn(colors[shade]) }));
+      }
+    });
+    return [[...paths].map(([shade, d]) => shape("path", { d, fill: colors[shade], "shape-rendering": "crispEdges" })), numbers];
+  }
+
+  // Of the cells that share a pixel, it shows the one that stands out most.
+  pixelCells() {
+    const [rows, columns] = this.axes.map(({ length }) => length);
+    const [height, width] = [rows, columns].map((count) => Math.min(count, MOST_PIXELS));
+    const { colors, emphasis } = this.shades;
+    const shades = new Int16Array(width * height).fill(-1);
+    this.eachCell((row, column, flow) => {
+      const [pixel, shade] = [Math.floor((row * height) / rows) * width + Math.floor((column * width) / columns), this.shadeOf(flow)];
+      if (shades[pixel] < 0 || emphasis[shade] > emphasis[shades[pixel]]) shades[pixel] = shade;
+    });
+    const rgba = colors.map((color) => [...[1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16)), 255]);
+    const [image, canvas] = [new ImageData(width, height), element("canvas", { width, height })];
+    shades.forEach((shade, pixel) => shade >= 0 && image.data.set(rgba[shade], 4 * pixel));
+    canvas.getContext("2d").putImageData(image, 0, 0);
+    const box = { x: this.left, y: this.above, width: columns * this.cell[1], height: rows * this.cell[0] };
+    return shape("image", { ...box, href: canvas.toDataURL(), preserveAspectRatio: "none", "image-rendering": "pixelated" });
+  }
+
+  axisMarks(axis) {
+    const [groups, step, { colors }] = [this.axes[axis], this.cell[axis], this.flows.level];
+    const above = fit.levels[choice.level + 1];
+    const digits = String(colors.length - 1).length;
+    const size = clamp(0.9 * step, 8, 11);
+    const isTurned = axis && step < 6.5 * digits + 2;
+    const stride = Math.ceil(8.5 / step);
+    const [strips, numbers] = [new Map(), []];
+    let lines = "";
+    groups.forEach((group, place) => {
+      const at = (axis ? this.left : this.above) + place * step;
+      const strip = axis ? `M${at},${this.above - 8}h${step}v6h${-step}Z` : `M${this.left - 8},${at}v${step}h6v${-step}Z`;
+      strips.set(colors[group], (strips.get(colors[group]) ?? "") + strip);
+      if (above && above.sizes.length <= 60 && place && above.parents[group] !== above.parents[groups[place - 1]]) {
+        lines += axis ? `M${at},${this.above}V${this.size[0] - 2}` : `M${this.left},${at}H${this.size[1] - 2}`;
+      }
+      if (place % (stride > 1 ? 2 * stride : 1)) return;
+      const middle = at + step / 2;
+      if (isTurned) numbers.push(writing(group, 0, 0, size, "start", { transform: `translate(${middle},${this.above - 11}) rotate(-90)` }));
+      else if (axis) numbers.push(writing(group, middle, this.above - 17, size, "middle"));
+      else {
+        const end = this.left - 16 - 0.64 * size * digits;
+        numbers.push(writing(group, this.left - 11, middle, size, "end", { "font-weight": 600 }));
+        if (groups.length <= 60 && stride === 1) numbers.push(writing(this.rowCaption(group, size, end - 16), end, middle, size, "end"));
+      }
+    });
+    const titles = this.isRectangular ? fit.sideTitles : fit.directed ? ["from group", "to group"] : ["group", "group"];
+    const centre = axis ? [(this.left + this.size[1]) / 2, 8] : [7, (this.above + this.size[0]) / 2];
+    return [
+      [...strips].map(([fill, d]) => shape("path", { d, fill })),
+      shape("g", { "data-axis": axis }, numbers),
+      shape("path", { d: lines, stroke: "#ffffff", "stroke-width": Math.min(step / 8, 2.4) }),
+      shape("path", { d: lines, stroke: INK, "stroke-width": 0.6, opacity: 0.7 }),
+      writing(shorten(titles[axis], 12, 250), 0, 0, 12, "middle", { transform: `translate(${centre}) rotate(${axis ? 0 : -90})`, "font-style": "italic" }),
+    ];
+  }
+
+  // A label may be cut, but never its share.
+  rowCaption(group, size, room) {
+    const { labels } = this.flows.level;
+    if (!(labels?.share[group] > 0.5)) return shorten(groupCaption(group), size, room);
+    const share = ` ${percent(labels.share[group])}`;
+    return shorten(labels.label[group], size, room - textWidth(share, size)) + share;
+  }
+
+  show(flows) {
+    this.flows = flows;
+    this.shades = this.scale;
+    this.lay();
+    const [height, width] = this.size;
+    const frame = { x: this.left, y: this.above, width: width - this.left - 2, height: height - this.above - 2 };
+    this.outlines = shape("g", { fill: "none", stroke: INK });
+    this.ring = shape("rect", { fill: "none", stroke: "#1f6fb2", "stroke-width": 2 });
+    filled(this.svg, { viewBox: `0 0 ${width} ${height}`, width }, []);
+    fill(
+      this.svg,
+      flows.count > MOST_VECTOR_CELLS ? this.pixelCells() : this.vectorCells(),
+      shape("rect", { ...frame, fill: "none", stroke: "#aab2bb" }),
+      [0, 1].map((axis) => this.axisMarks(axis)),
+      this.outlines,
+      this.ring,
+    );
+    this.legend().showIn(byId("matrix-legend"));
+    this.point(null);
+    this.mark();
+  }
+
+  // Outlines the row and the column of the selected group.
+  mark() {
+    const [row, column] = this.places.map((places) => places[selectedGroup()] ?? -1);
+    const [[height, width], x, y] = [this.cell, this.left, this.above];
+    fill(
+      this.outlines,
+      row >= 0 && shape("rect", { x, y: y + row * height, width: this.size[1] - x - 2, height, "stroke-width": 1.5 }),
+      column >= 0 && shape("rect", { x: x + column * width, y, width, height: this.size[0] - y - 2, "stroke-width": 1.5 }),
+    );
+  }
+
+  legend() {
+    const legend = new Legend();
+    legend.scale({ ...this.shades, title: this.flows.titles[choice.measure] });
+    const isCut = this.flows.table.pairs > this.flows.count;
+    legend.text(isCut ? "White is no edge, or too small a flow for this page." : "White is no edge.");
+    if (fit.levels[choice.level + 1]?.sizes.length <= 60) legend.text("Lines part the groups of the level above.");
+    return legend;
+  }
+
+  figure() {
+    const parts = [...this.svg.children].filter((part) => part !== this.ring).map((part) => part.cloneNode(true));
+    return { width: this.size[1], height: this.size[0], parts };
+  }
+
+  cellAt(event) {
+    const [x, y] = pointIn(this.svg, event);
+    const cell = [(y - this.above) / this.cell[0], (x - this.left) / this.cell[1]].map(Math.floor);
+    return cell.every((place, axis) => place >= 0 && place < this.axes[axis].length) ? cell : null;
+  }
+
+  point(cell) {
+    const tip = byId("matrix-tooltip");
+    this.ring.setAttribute("display", cell ? "inline" : "none");
+    if (!cell) return showTip(tip, 0, 0);
+    const { flows, cell: [height, width] } = this;
+    const [x, y] = [this.left + cell[1] * width, this.above + cell[0] * height];
+    filled(this.ring, { x, y, width, height }, []);
+    const groups = cell.map((place, axis) => this.axes[axis][place]);
+    const flow = flows.find(...groups) ?? (fit.directed ? null : flows.find(groups[1], groups[0]));
+    const line = (title, text) => element("span", { class: "pair" }, element("span", {}, title), element("span", {}, text));
+    const numbers = flow === null ? ["No edge"] : [
+      line(flows.titles.total, amount(flows.total(flow))),
+      line(flows.isNumeric ? "mean" : "density", amount(flows.mean(flow))),
+      line(`${flows.isSigned ? "minus" : "over"} what size predicts`, flows.relativeText(flow)),
+      flows.isNumeric && line("edges", amount(flows.edges(flow))),
+    ];
+    const heading = element("strong", {}, `Group ${groups[0]} ${fit.directed ? "→" : "and"} group ${groups[1]}`);
+    const captions = groups.map((group) => element("span", {}, `${group}: `, element("bdi", {}, groupCaption(group))));
+    showTip(tip, x + width, y + height - 8, heading, ...captions, ...numbers);
+  }
+
+  pick(cell) {
+    if (!cell) return;
+    this.cursor = cell;
+    chooseGroup(this.axes[0][cell[0]]);
+    this.point(cell);
+  }
+
+  key(event) {
+    const axis = Number(event.key === "ArrowLeft" || event.key === "ArrowRight");
+    if (event.altKey) return;
+    if (event.key in ARROW_KEYS) {
+      this.cursor[axis] = clamp(this.cursor[axis] + ARROW_KEYS[event.key], 0, this.axes[axis].length - 1);
+      this.point(this.cursor);
+    } else if (event.key === "Enter" || event.key === " ") this.pick(this.cursor);
+    else return;
+    event.preventDefault();
+  }
+}
