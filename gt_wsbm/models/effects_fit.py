@@ -116,8 +116,10 @@ class Regression:
         pooled = (squares + unsure).sum() / max(len(y) - len(sizes), 1)
         variances = (squares + unsure + _POOLED_VALUES * pooled) / (sizes - 1 + _POOLED_VALUES)
         # Fitted effects leave too small a spread where nodes have few edges. Laplace's
-        # approximation pays for that to first order only.
-        excess = (sizes - 1) / 2 @ (np.log1p(unsure / squares) - unsure / (sizes * variances))
+        # approximation pays for that to first order only, and Jensen's inequality bounds the rest:
+        # the cost of a pair's m values grows as (m - 3) / 2 times the logarithm of their spread.
+        bound = np.maximum(sizes - 3, 0) / 2 @ np.log1p(unsure / squares)
+        excess = bound - (sizes - 1) / 2 @ (unsure / (sizes * variances))
         precision = 1 / variances[self.pair]
         return Local(level[self.pair], residuals * precision, precision, max(float(excess), 0.0))
 
