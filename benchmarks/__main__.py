@@ -8,10 +8,13 @@ BENCHMARKS = {
     "scaling": "time, memory and threads on large planted networks",
     "recovery": "planted groups near the detection threshold, and none in noise",
     "steps": "the time and the gain of each step of the search",
-    "sampling": "moves and effective samples per second beside graph-tool",
+    "sampling": "effective samples per second beside graph-tool",
+    "calibration": "confidence against planted groups and a second run",
     "models": "how often auto picks the true weight model",
     "noise": "weights of many shapes: one group in noise, and planted groups found",
     "strength": "strength correction: planted groups, real networks and time",
+    "layers": "layered fits: planted truths, real networks and 10^6 edges",
+    "correlations": "groups in correlations of time series, with observations=",
     "prediction": "held-out weights",
     "reading": "the file readers",
 }
@@ -21,7 +24,7 @@ def main(argv: list[str]) -> None:
     if argv[:1] in (["-h"], ["--help"]):
         print("usage: ./run bench [NAME] [OPTIONS]; each NAME has its own --help\n")
         for name, purpose in BENCHMARKS.items():
-            print(f"  {name:<12}{purpose}")
+            print(f"  {name:<14}{purpose}")
         return
     name = argv.pop(0) if argv and argv[0] in BENCHMARKS else "peer"
     import_module(f"benchmarks.{name}").main(argv)

@@ -174,6 +174,12 @@ class Effects:
         return (len(self.spreads) + len(self.coefficients)) * math.log(max(self.count, 1)) / 2
 
     @property
+    def freedom(self) -> float:
+        """How many parameters the shrunk node effects are worth."""
+        prior = self.spreads[self.design.keys % self.design.roles] ** 2
+        return float(np.sum(1 - self.variances[prior > 0] / prior[prior > 0]))
+
+    @property
     def noise(self) -> float:
         """The typical variance of a node's effect; 1 without any."""
         return float(np.median(self.variances)) if self.variances.any() else 1.0

@@ -15,6 +15,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 from scipy.special import digamma
 
+from gt_wsbm.models.catalogue.gamma import Gamma
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design, Effects, Response
 from gt_wsbm.models.support import Floats, Indices
@@ -245,6 +246,16 @@ def refitted(covariate: Covariate, cells: Indices, steps: int = _MOST_STEPS) -> 
     if covariate.has_fitted_parameters:
         if not effects.count:
             effects = fit_effects(effects, response, cells, _ROUGH_STEPS).effects
-        covariate = covariate.with_effects(effects).refit(cells)
+        covariate = _with_fair_shape(covariate.with_effects(effects).refit(cells), effects, cells)
         response = covariate.response()
     return covariate.with_effects(fit_effects(effects, response, cells, steps).effects)
+
+
+def _with_fair_shape(covariate: Covariate, effects: Effects, cells: Indices) -> Covariate:
+    """A gamma's shape, lowered for the freedom that the effects took from the residuals."""
+    model = covariate.model.innermost
+    if not isinstance(model, Gamma) or not model.fitted_names:
+        return covariate
+    left = max(effects.count - int(cells.max()) - 1, 1)
+    fair = dataclasses.replace(model, shape=model.estimates[0] * max(1 - effects.freedom / left, 0.1))
+    return covariate.with_model(covariate.model.with_innermost(fair))

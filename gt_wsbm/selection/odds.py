@@ -42,9 +42,8 @@ def weight_evidence(state: Any, *, seed: int = 0, threads: int | None = None) ->
     """The log odds that the weights depend on the groups, against their not doing so.
 
     The rival describes the same weights by the same models, with the same kinds of effects, but as
-    one sample, and the network by
-    its best unweighted hierarchy. That takes an unweighted fit, which ``seed`` and ``threads``
-    steer.
+    one sample, and the network by its best unweighted hierarchy. That takes an unweighted fit,
+    which ``seed`` and ``threads`` steer.
 
     Returns
     -------
@@ -70,10 +69,15 @@ def evidence_on_own_groups(state: Any) -> float:
     # Constraints bind the groups, but not the weights of the rival.
     free = dataclasses.replace(problem, clabel=None, pclabel=None, fixed=None)
     own = Choice.of(problem)
-    pooled = score(free, ungrouped(free), nested, [own.structure], [[each] for each in own.weights])
+    candidates = [[each] for each in own.weights]
+    # Effects are fitted by least squares, so that fitting them again need not shorten anything.
+    pooled = min(
+        score(free, ungrouped(free), nested, [own.structure], candidates, steps).weights_length
+        for steps in ((30, 0) if any(each.effects for each in own.weights) else (0,))
+    )
     bare = dataclasses.replace(problem, covariates=())
     adjacency = description_length(bare, access.partitions(state), nested)
-    return adjacency + pooled.weights_length - comparable_length(state)
+    return adjacency + pooled - comparable_length(state)
 
 
 def comparable_length(state: Any) -> float:
