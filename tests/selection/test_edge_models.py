@@ -26,7 +26,10 @@ def test_golden_values(case):
     for rec, values in zip(recs, case["recs"], strict=True):
         rec.a = values
     options = {"recs": recs, "rec_types": case["rec_types"], "edge_model": case["edge_model"]}
-    state = wsbm.NestedWeightedState(g, case["bs"], **options)
+    if case["nested"]:
+        state = wsbm.NestedWeightedState(g, case["bs"], **options)
+    else:
+        state = wsbm.WeightedState(g, case["bs"][0], **options)
     assert state.entropy() == pytest.approx(case["entropy"], abs=1e-9)
 
 
