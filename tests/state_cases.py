@@ -84,6 +84,16 @@ class Case:
         )
 
 
+def minimised(kind, g, args, **options):
+    """What graph-tool's minimiser makes of that kind of state."""
+    minimise, state = gt.minimize_nested_blockmodel_dl, wsbm.NestedWeightedState
+    if kind == "flat":
+        minimise, state = gt.minimize_blockmodel_dl, wsbm.WeightedState
+    elif kind == "wrapped":
+        state, args = gt.NestedBlockState, {"base_type": wsbm.WeightedState, **args}
+    return minimise(g, state=state, state_args=args, multilevel_mcmc_args=options)
+
+
 def levels_of(state):
     return state.levels if isinstance(state, gt.NestedBlockState) else [state]
 

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from state_cases import KINDS, hierarchy_of, levels_of, same_partition, two_groups
+from state_cases import KINDS, hierarchy_of, levels_of, minimised, same_partition, two_groups
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
@@ -24,14 +24,6 @@ def scattered(kind, **options):
     return KINDS[kind](g, [np.arange(24) % 5, [0, 0, 1, 1, 1], [0, 0]], args | options)
 
 
-def minimized(kind, g, args, **options):
-    if kind == "flat":
-        return gt.minimize_blockmodel_dl(g, wsbm.WeightedState, args, options)
-    state = wsbm.NestedWeightedState if kind == "nested" else gt.NestedBlockState
-    args = args if kind == "nested" else {"base_type": wsbm.WeightedState, **args}
-    return gt.minimize_nested_blockmodel_dl(g, None, state, args, options)
-
-
 def recovered(state):
     return same_partition(hierarchy_of(state)[0], state.g.vp.group.a)
 
@@ -43,12 +35,12 @@ def separated(state):
 
 
 def test_minimize(kind):
-    assert recovered(minimized(kind, *two_groups()))
+    assert recovered(minimised(kind, *two_groups()))
 
 
 @pytest.mark.parametrize(("B_min", "B_max"), [(1, 1), (3, 3), (5, 8), (24, 24)])
 def test_minimize_within_bounds(kind, B_min, B_max):
-    state = minimized(kind, *two_groups(), B_min=B_min, B_max=B_max)
+    state = minimised(kind, *two_groups(), B_min=B_min, B_max=B_max)
     assert B_min <= levels_of(state)[0].get_nonempty_B() <= B_max
 
 
@@ -57,7 +49,7 @@ def test_constraints_hold_through_every_sweep(kind, name):
     g, args = two_groups()
     sides = np.arange(24) % 2
     args[name] = g.new_vp("int", vals=sides)
-    state = minimized(kind, g, args)
+    state = minimised(kind, g, args)
     assert same_partition(hierarchy_of(state)[0], 2 * g.vp.group.a + sides)
     for method in ("mcmc", "gibbs", "multiflip_mcmc", "multilevel_mcmc"):
         assert getattr(state, f"{method}_sweep")(beta=0.02, niter=3)[1] > 0
@@ -169,7 +161,7 @@ def test_sweep_options(kind):
 @pytest.mark.parametrize("constrained", [False, True])
 def test_set_state(kind, constrained):
     g, args = two_groups()
-    state = minimized(kind, g, args | ({"clabel": np.arange(24) % 2} if constrained else {}))
+    state = minimised(kind, g, args | ({"clabel": np.arange(24) % 2} if constrained else {}))
     saved, entropy = state.get_state(), state.entropy()
     for _ in range(5):
         state.multiflip_mcmc_sweep(beta=0.01, niter=20, d=0.3)
@@ -183,7 +175,7 @@ def test_draw_hierarchy(kind, constrained, tmp_path):
     if kind == "flat":
         pytest.skip("graph-tool draws nested states only")
     g, args = two_groups()
-    state = minimized(kind, g, args | ({"pclabel": np.arange(24) % 2} if constrained else {}))
+    state = minimised(kind, g, args | ({"pclabel": np.arange(24) % 2} if constrained else {}))
     state.multiflip_mcmc_sweep(niter=20, beta=0.5)
     positions, tree, _ = gt.draw_hierarchy(state, output=str(tmp_path / "tree.png"))
     assert len({tuple(position) for position in positions}) == 24
@@ -198,7 +190,7 @@ def test_tiny_graphs(kind, nodes, edges):
     g = gt.Graph(nodes)
     g.add_edge_list(edges)
     args = {"recs": [g.new_ep("double", val=0)], "rec_types": ["real-exponential"]}
-    state = minimized(kind, g, args)
+    state = minimised(kind, g, args)
     assert levels_of(state)[0].get_nonempty_B() == 1
     for method in ("mcmc", "gibbs", "multiflip_mcmc", "multilevel_mcmc"):
         for beta in (0, 1, np.inf):

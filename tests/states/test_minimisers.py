@@ -2,21 +2,12 @@
 
 import numpy as np
 import pytest
+from graph_tool_features import HAS_MULTILEVEL
 from model_networks import planted
-from state_cases import hierarchy_of, same_partition
+from state_cases import hierarchy_of, minimised, same_partition
 
 import gt_wsbm as wsbm
-from gt_wsbm._extension import core
-from gt_wsbm._graph_tool import gt
 from gt_wsbm.models import registry
-
-
-def minimised(g, args, nested, **options):
-    if nested:
-        minimise, state = gt.minimize_nested_blockmodel_dl, wsbm.NestedWeightedState
-    else:
-        minimise, state = gt.minimize_blockmodel_dl, wsbm.WeightedState
-    return minimise(g, state=state, state_args=args, multilevel_mcmc_args=options)
 
 
 def lognormal_groups(seed=0, **design):
@@ -40,24 +31,24 @@ def test_planted_groups_are_found_under_every_model(name):
         if truth < none - 20:
             break
     assert truth < none - 20
-    for nested in (False, True):
-        state = minimised(g, args, nested)
+    for kind in ("flat", "nested"):
+        state = minimised(kind, g, args)
         assert same_partition(hierarchy_of(state)[0], groups)
 
 
-@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.parametrize("kind", ["flat", "nested"])
 @pytest.mark.parametrize("design", [{}, {"nodes": 120, "groups": 6, "density": 0.25}])
-def test_the_description_is_as_short_as_that_of_fit(nested, design):
+def test_the_description_is_as_short_as_that_of_fit(kind, design):
     g, _, args = lognormal_groups(**design)
-    best = wsbm.fit(g, **args, nested=nested, seed=1)
-    assert minimised(g, args, nested).entropy() < best.entropy() + 3
+    best = wsbm.fit(g, **args, nested=kind == "nested", seed=1)
+    assert minimised(kind, g, args).entropy() < best.entropy() + 3
 
 
 @pytest.mark.parametrize("model", ["auto", "gamma", wsbm.LogNormal(conjugate=True)])
 def test_open_parameters_and_choices_are_settled_as_fit_settles_them(model):
     g, groups, args = lognormal_groups()
     args |= {"rec_types": [model], "deg_corr": True}
-    state, best = minimised(g, args, nested=True), wsbm.fit(g, **args, seed=1)
+    state, best = minimised("nested", g, args), wsbm.fit(g, **args, seed=1)
     assert state.rec_types[0].name == best.rec_types[0].name
     assert state.entropy() == pytest.approx(best.entropy(), abs=3)
     given = wsbm.WeightedState(g, groups % 2, **args)
@@ -65,10 +56,10 @@ def test_open_parameters_and_choices_are_settled_as_fit_settles_them(model):
     assert given.multilevel_mcmc_sweep()[0] < 0 and given.get_rec_params() == parameters
 
 
-@pytest.mark.parametrize("nested", [False, True])
-def test_noise_gives_one_group(nested):
+@pytest.mark.parametrize("kind", ["flat", "nested"])
+def test_noise_gives_one_group(kind):
     g, _ = planted(lambda inside, rng: rng.lognormal(size=len(inside)))
-    state = minimised(g, {"recs": ["x"], "rec_types": ["lognormal"]}, nested)
+    state = minimised(kind, g, {"recs": ["x"], "rec_types": ["lognormal"]})
     assert len(set(hierarchy_of(state)[0])) == 1
 
 
@@ -87,7 +78,7 @@ def test_upper_groups_are_kept_by_a_sweep_of_level_0():
     halves = np.arange(48) // 24
     state = wsbm.NestedWeightedState(g, [halves, [0, 1], [0, 0]], **args)
     state.multilevel_mcmc_sweep(ls=[0])
-    if "multilevel" in core.graph_tool_parts:
+    if HAS_MULTILEVEL:
         assert same_partition(state.project_partition(1, 0).a, halves)
     else:
         with pytest.raises(ValueError, match="needs graph-tool's multilevel loop"):
