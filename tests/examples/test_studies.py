@@ -86,6 +86,21 @@ def test_stages(run, tmp_path):
     assert len(files) == 1
 
 
+def test_trade(run, tmp_path):
+    name, rng = "world_trade_gravity", np.random.default_rng(1)
+    write(tmp_path, name, {"flow": np.exp}, {"gdp": [1.0, 2.0]})
+    edges = pd.read_csv(tmp_path / f"{name}.edges.csv.gz")
+    for column in ("contiguous", "common_language", "common_currency", "trade_agreement"):
+        edges[column] = rng.integers(2, size=len(edges))
+    edges["distance"] = rng.lognormal(7, 1, len(edges))
+    edges["flow"] /= edges["distance"]
+    edges.to_csv(tmp_path / f"{name}.edges.csv.gz", index=False)
+    printed, files = run("trade.py", ".")
+    assert "distance: groups per level [2" in printed
+    assert float(printed.partition("log(distance)")[2].split()[0]) == pytest.approx(-1, abs=0.15)
+    assert len(files) == 1
+
+
 def test_missing_data_is_named(run, capsys):
     with pytest.raises(SystemExit, match="2"):
         run("votes.py", "nowhere")
