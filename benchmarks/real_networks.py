@@ -27,6 +27,8 @@ NETWORKS = {
     "netscience": RealNetwork("real-exponential"),
     "un_migrations_2015_net": RealNetwork("discrete-geometric", "net_migrant_stock", True),
     "us_airports_2010": RealNetwork("discrete-poisson", "departures", True),
+    "world_trade": RealNetwork("real-exponential", "flow", True),
+    "foodweb_baywet": RealNetwork("real-normal", "carbon_flow", True, np.log),
     "bitcoin_alpha": RealNetwork("discrete-binomial", "rating", True, lambda x: x + 10),
     "hep-th": RealNetwork("real-exponential"),
     "pit_connectome_463": RealNetwork("real-normal", "electrical_connectivity", False, np.log),
@@ -38,6 +40,17 @@ NETWORKS = {
     ),
     "astro-ph": RealNetwork("real-exponential"),
 }
+
+
+# The search's schedule was tuned on these and on planted networks, and never on the others.
+TUNING = (
+    "celegansneural",
+    "netscience",
+    "un_migrations_2015_net",
+    "world_trade",
+    "bitcoin_alpha",
+    "pit_connectome_463",
+)
 
 
 def is_available(name: str, data: Path | None) -> bool:

@@ -15,6 +15,21 @@ struct PairBatch {
     const double* spread;  // z, for a family that reads it
 };
 
+// The plain distribution of one value that is most like a family's. Only the search's first guesses
+// use it.
+struct Law {
+    enum {
+        unknown,
+        normal,
+        gamma,
+        poisson,
+        negative_binomial,
+        binomial,
+        categorical
+    } kind = unknown;
+    double size = 1;  // the shape, or the number of trials
+};
+
 class Family {
   public:
     virtual ~Family() = default;
@@ -22,6 +37,7 @@ class Family {
     // Writes −ln P of each pair, leaving out the terms that no partition changes.
     virtual void costs(const PairBatch& pairs, double* cost) const = 0;
 
+    virtual Law law() const { return {}; }
     // How many statistics it sums; 0 means any number.
     virtual size_t num_statistics() const { return 1; }
     // Whether the second statistic is an exposure, which the first is expected to follow.

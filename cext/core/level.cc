@@ -37,7 +37,7 @@ Level::Level(const Network& network, const Level* below, Partition partition, si
         add_member(partition_[node], node, label);
         group.degrees.add(below ? below->group(node).degrees : network.degrees(node), 1);
     }
-    for (const Group group : occupied_) refresh(group);
+    index_pairs();
     sum_pairs(below);
     rescore();
     if (has_marks()) conflict_cost_ = 1e4 + 2 * std::abs(cost());
@@ -94,11 +94,24 @@ void Level::sum_pairs(const Level* below) {
     }
 }
 
+void Level::index_pairs() {
+    constexpr size_t kMostEntries = 1 << 19;  // stays in the cache
+    const size_t room = capacity() + capacity() / 2 + 4;
+    index_width_ = room * code_.bound(room) <= kMostEntries ? code_.bound(room) : 0;
+    pair_index_.assign(room * index_width_, 0);
+    for (Group group = 0; index_width_ && group < capacity(); ++group)
+        groups_[group].pairs.for_each(
+            [&](Arc arc, Pair pair) { pair_index_[group * index_width_ + arc] = pair; });
+}
+
 void Level::link(Pair pair, Pair value) {
+    const auto set = [&](Group group, Arc arc) {
+        groups_[group].pairs.set(arc, value);
+        if (index_width_) pair_index_[group * index_width_ + arc] = value;
+    };
     const auto [source, target, layer] = ends_[pair];
-    groups_[source].pairs.set(code_.make(target, false, layer), value);
-    if (source != target)
-        groups_[target].pairs.set(code_.make(source, network_->directed(), layer), value);
+    set(source, code_.make(target, false, layer));
+    if (source != target) set(target, code_.make(source, network_->directed(), layer));
 }
 
 Pair Level::add_pair(const Ends& ends) {
@@ -165,6 +178,7 @@ Group Level::add_vacant_group() {
     groups_.emplace_back();
     if (has_layer_degrees()) layer_degrees_.emplace_back();
     if (has_marks()) marks_.emplace_back();
+    if (index_width_ && code_.bound(capacity()) > index_width_) index_pairs();
     vacant_.insert(groups_.size() - 1);
     return groups_.size() - 1;
 }

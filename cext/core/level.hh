@@ -26,6 +26,7 @@ struct GroupState {
     SmallMap histogram;  // degree bin -> nodes, where the level is degree-corrected
     std::vector<Node> members;
     Degrees degrees;
+    double cost = 0;  // Level::group_cost
     uint32_t label = 0;
 };
 
@@ -80,7 +81,16 @@ class Level {
         return weights().partition * terms.annotations + conflict_cost_ * terms.conflicts;
     }
 
-    Pair pair(Group group, Arc arc) const { return groups_[group].pairs.get(arc); }
+    // Calls `work` with the quickest function from a group's arcs to its pairs.
+    template <class Work>
+    auto with_pairs(Group group, Work&& work) const {
+        if (index_width_)
+            return work([row = &pair_index_[group * index_width_]](Arc arc) { return row[arc]; });
+        return work([&pairs = groups_[group].pairs](Arc arc) { return pairs.get(arc); });
+    }
+    Pair pair(Group group, Arc arc) const {
+        return with_pairs(group, [=](auto pair_of) { return pair_of(arc); });
+    }
     const double* record(Pair pair) const { return &records_[pair * layout().stride]; }
     // From `source` to `target`, in all layers.
     double edges_between(Group source, Group target) const {
@@ -136,8 +146,10 @@ class Level {
     Group add_vacant_group();
     Pair add_pair(const Ends& ends);
     void remove_pair(Pair pair);
+    void index_pairs();
     void link(Pair pair, Pair value);
     void refresh(Group group) {
+        groups_[group].cost = group_cost(size(group), groups_[group].degrees);
         if (has_layer_degrees()) layer_degrees_[group].refresh(size(group));
     }
     void tally(Group group, Node node, int change);
@@ -167,6 +179,9 @@ class Level {
     std::vector<double> records_;
     std::vector<Ends> ends_;
     std::vector<Pair> free_pairs_;
+    // With few groups, a dense copy of their tables of pairs, which spares the hashing.
+    std::vector<Pair> pair_index_;
+    size_t index_width_ = 0;
     size_t spread_width_ = 0;
     std::vector<double> spread_totals_;  // by layer
 };

@@ -75,6 +75,7 @@ void Level::add_spreads(const double* record, double sign, double* totals) const
 }
 
 void Level::rescore() {
+    for (const Group group : occupied_) refresh(group);
     std::vector<Layer> layers;
     if (network_->num_layers() > 1)
         for (const Ends& ends : ends_) layers.push_back(ends.layer);

@@ -157,8 +157,7 @@ double Mover::score_groups(const Level& level, const Step& step, const Parcel& p
         change = parcel.group_change(level, step.from, -1) + parcel.group_change(level, step.to, 1);
     } else {
         const auto resize = [&](Group group) {
-            return level.group_cost(step.size_after(level, group), {}) -
-                   level.group_cost(level.size(group), {});
+            return level.group_cost(step.size_after(level, group), {}) - level.group(group).cost;
         };
         if (step.lost == 0 && step.gained == 0) return 0;
         change = resize(step.from) + (step.from != step.to ? resize(step.to) : 0);
@@ -230,14 +229,14 @@ void Mover::commit(Hierarchy& hierarchy, const Parcel& parcel) {
                 level.remove_member(node);
                 level.add_member(step.to, node, label);
             }
-            level.refresh(step.from);
-            level.refresh(step.to);
         } else {
             if (step.gained) level.add_member(step.to, steps_[l - 1].to, label);
             if (step.lost) level.remove_member(steps_[l - 1].from);
         }
         level.groups_[step.from].degrees.add(parcel.degrees(), -1);
         level.groups_[step.to].degrees.add(parcel.degrees(), 1);
+        level.refresh(step.from);
+        level.refresh(step.to);
         const size_t stride = level.layout().stride;
         for (size_t i = 0; i < step.touched.size(); ++i) {
             const double* record = &step.records[i * stride];

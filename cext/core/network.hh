@@ -8,10 +8,6 @@
 
 namespace wsbm {
 
-// For code that does not know layers yet.
-inline Arc make_arc(uint32_t end, bool incoming) { return 2 * end + incoming; }
-inline uint32_t end_of(Arc arc) { return arc >> 1; }
-
 class Network {
   public:
     Network(const NetworkInput& input, Precision precision);
@@ -45,6 +41,7 @@ class Network {
         if (bin_offsets_.empty()) return {all + node * bins_each_, all + (node + 1) * bins_each_};
         return {all + bin_offsets_[node], all + bin_offsets_[node + 1]};
     }
+    size_t num_bins() const { return bin_shares_.size(); }
     // What one node in that bin adds to its degree sequence.
     const SequenceShare& bin(uint32_t bin) const { return bin_shares_[bin]; }
 

@@ -166,8 +166,8 @@ double Parcel::group_change(const Level& level, Group r, int sign) const {
         histogram +=
             degree_cost_of_bin(before + sign * double(bin_counts_[i])) - degree_cost_of_bin(before);
     }
-    double change = level.group_cost(size + sign * double(nodes_.size()), after) -
-                    level.group_cost(size, group.degrees) + level.weights().degrees * histogram;
+    double change = level.group_cost(size + sign * double(nodes_.size()), after) - group.cost +
+                    level.weights().degrees * histogram;
     if (level.has_layer_degrees()) {
         const auto [edges, degrees] = level.layer_degrees(r).change(shares_, nodes_.size(), sign);
         change += level.weights().edges * edges + level.weights().degrees * degrees;

@@ -20,11 +20,15 @@ class Parcel {
     const std::vector<Node>& nodes() const { return nodes_; }
     const Degrees& degrees() const { return degrees_; }
 
+    // Their bins in a histogram of degrees, and how many are in the i-th.
+    const IndexSet& bins() const { return bins_; }
+    uint32_t bin_count(size_t i) const { return bin_counts_[i]; }
+
     // The edges that leave the parcel, by layer and by the group at their far end.
     size_t num_arcs() const { return num_arcs_; }
     Arc arc(size_t i) const { return arcs_[i]; }
     Group far_group(size_t i) const { return code_.end(arcs_[i]); }
-    const double* row(size_t i) const { return &rows_[(i + 1) * width_]; }
+    const double* row(size_t i) const { return rows_.data() + (i + 1) * width_; }
     // kNone if the parcel has no such edges.
     uint32_t position(Arc arc) const { return slots_[arc] - 1; }
     double edges_along(Arc arc) const { return slots_[arc] ? row(position(arc))[0] : 0; }
@@ -33,7 +37,7 @@ class Parcel {
     // Those in which it has edges; an unlayered network's one layer in any case.
     const IndexSet& layers() const { return layers_; }
     // The edges that stay inside it.
-    const double* internal(Layer layer = 0) const { return &internal_[layer * width_]; }
+    const double* internal(Layer layer) const { return &internal_[layer * width_]; }
     double internal_edges() const;
 
     // The weighted change of a group's own terms when the parcel joins (+1) or leaves (−1) it.

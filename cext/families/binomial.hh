@@ -11,6 +11,8 @@ struct Hypergeometric : CountFamily {
     explicit Hypergeometric(const FamilyArguments& given)
         : CountFamily(given), bound(given.parameters.at(0)) {}
 
+    Law law() const override { return {Law::binomial, bound}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         double failures[kBatch];
         for (size_t i = 0; i < pairs.size; ++i)
@@ -27,6 +29,8 @@ struct ConjugateBinomial : CountFamily {
         : CountFamily(given),
           bound(given.parameters.at(0)),
           trials(given.parameters.at(1), given.parameters.at(2)) {}
+
+    Law law() const override { return {Law::binomial, bound}; }
 
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i)

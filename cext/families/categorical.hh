@@ -17,6 +17,8 @@ struct Categorical : Family {
 
     size_t num_statistics() const override { return categories.size(); }
 
+    Law law() const override { return {Law::categorical}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i) cost[i] = total(pairs.count[i]);
         for (size_t k = 0; k < categories.size(); ++k)

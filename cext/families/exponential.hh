@@ -8,6 +8,8 @@ namespace wsbm {
 
 // Uniform over the values that have the given sum.
 struct Simplex : Family {
+    Law law() const override { return {Law::gamma}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         log_batch(pairs.sum, cost, pairs.size);
         for (size_t i = 0; i < pairs.size; ++i) {
@@ -21,6 +23,8 @@ struct Simplex : Family {
 struct ConjugateExponential : Family {
     explicit ConjugateExponential(const FamilyArguments& given)
         : alpha(given.parameters.at(0)), beta(given.parameters.at(1)) {}
+
+    Law law() const override { return {Law::gamma}; }
 
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i) {

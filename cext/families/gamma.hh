@@ -9,6 +9,8 @@ namespace wsbm {
 struct Dirichlet : Family {
     explicit Dirichlet(const FamilyArguments& given) : shape(given.parameters.at(0)) {}
 
+    Law law() const override { return {Law::gamma, shape}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         double total_shape[kBatch] = {}, normaliser[kBatch];
         for (size_t i = 0; i < pairs.size; ++i)

@@ -8,6 +8,8 @@ namespace wsbm {
 
 // Uniform over the counts that have the given sum.
 struct Composition : Family {
+    Law law() const override { return {Law::negative_binomial}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         double bars[kBatch];
         for (size_t i = 0; i < pairs.size; ++i) bars[i] = std::max(pairs.count[i] - 1, 0.0);
@@ -19,6 +21,8 @@ struct Composition : Family {
 struct ConjugateGeometric : CountFamily {
     explicit ConjugateGeometric(const FamilyArguments& given)
         : CountFamily(given), trials(given.parameters.at(0), given.parameters.at(1)) {}
+
+    Law law() const override { return {Law::negative_binomial}; }
 
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i)

@@ -11,6 +11,8 @@ struct DirichletMultinomial : CountFamily {
     explicit DirichletMultinomial(const FamilyArguments& given)
         : CountFamily(given), shape(given.parameters.at(0)) {}
 
+    Law law() const override { return {Law::negative_binomial, shape}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         double start[kBatch] = {}, end[kBatch] = {}, at_start[kBatch];
         for (size_t i = 0; i < pairs.size; ++i) {

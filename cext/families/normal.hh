@@ -15,6 +15,8 @@ struct Sphere : Family {
     bool reads_spread() const override { return true; }
     bool pays_for_spreads() const override { return true; }
 
+    Law law() const override { return {Law::normal}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         log_batch(pairs.spread, cost, pairs.size);
         for (size_t i = 0; i < pairs.size; ++i) {
@@ -42,6 +44,8 @@ struct ConjugateNormal : Family {
           nu0(given.parameters.at(3)) {}
 
     bool reads_spread() const override { return true; }
+
+    Law law() const override { return {Law::normal}; }
 
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i) {

@@ -10,6 +10,8 @@ namespace wsbm {
 struct Multinomial : CountFamily {
     using CountFamily::CountFamily;
 
+    Law law() const override { return {Law::poisson}; }
+
     void costs(const PairBatch& pairs, double* cost) const override {
         log_batch(exposed ? pairs.sum + kBatch : pairs.count, cost, pairs.size);
         for (size_t i = 0; i < pairs.size; ++i)
@@ -21,6 +23,8 @@ struct Multinomial : CountFamily {
 struct ConjugatePoisson : CountFamily {
     explicit ConjugatePoisson(const FamilyArguments& given)
         : CountFamily(given), alpha(given.parameters.at(0)), beta(given.parameters.at(1)) {}
+
+    Law law() const override { return {Law::poisson}; }
 
     void costs(const PairBatch& pairs, double* cost) const override {
         for (size_t i = 0; i < pairs.size; ++i) {

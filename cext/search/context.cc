@@ -110,13 +110,31 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
     }
 }
 
-Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, size_t count,
+void Context::refresh_shortlist(const Hierarchy& hierarchy, size_t level) {
+    const size_t arcs =
+        level ? 8 * hierarchy[level - 1].num_pairs() : hierarchy.network().num_arcs();
+    const bool is_needed = hierarchy[level].num_groups() > schedule.listed + schedule.unlisted + 1;
+    shortlist_.refresh(hierarchy, level,
+                       is_needed * std::min(schedule.cells_per_arc * arcs, schedule.most_cells));
+}
+
+Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, Breadth breadth,
                        Random& random) const {
     const Parcel& parcel = scratch.parcel;
     scratch.targets.clear();
     const Level& level = hierarchy[parcel.level()];
-    // With hardly more groups than that, drawing them would cost more than trying them all.
-    if (level.num_groups() <= count + count / 3 + 1) {
+    size_t count = breadth.drawn;
+    if (!shortlist_.empty()) {
+        shortlist_.score(parcel, scratch.scores);
+        while (scratch.targets.size() < breadth.listed) {
+            const Group group = shortlist_.take_best(scratch.scores);
+            if (group == kNone) break;
+            if (level.size(group) > 0) scratch.offer(hierarchy, group);
+        }
+        if (shortlist_.sees_all()) count = scratch.targets.size() + breadth.unlisted;
+    }
+    if (scratch.targets.size() >= count) {
+    } else if (level.num_groups() <= count + count / 3 + 1) {
         for (const Group group : level.occupied()) scratch.offer(hierarchy, group);
     } else if (level.index() == 0) {
         list_base_targets(hierarchy, scratch, count, random);
@@ -129,7 +147,11 @@ Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, size_t coun
     const double* scores =
         level.index() == 0 ? scratch.screen.scores(hierarchy[0], parcel, targets).data() : nullptr;
     for (size_t i = 0; i < targets.size(); ++i) {
-        const double score = scores ? scores[i] : scratch.mover.plan(hierarchy, parcel, targets[i]);
+        double score = scores ? scores[i] : scratch.mover.plan(hierarchy, parcel, targets[i]);
+        if (scores && !shortlist_.empty() && parcel.nodes().size() == 1 &&
+            hierarchy.parent(0, targets[i]) != hierarchy.parent(0, parcel.origin()))
+            score += shortlist_.upper_cost(parcel, targets[i]) -
+                     shortlist_.upper_cost(parcel, parcel.origin());
         if (score < best.score) best = {targets[i], score};
     }
     return best;

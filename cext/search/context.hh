@@ -5,6 +5,7 @@
 #include "search/bisector.hh"
 #include "search/schedule.hh"
 #include "search/screen.hh"
+#include "search/shortlist.hh"
 #include "support/random.hh"
 #include "support/workers.hh"
 
@@ -20,6 +21,7 @@ struct alignas(128) Scratch {
     Parcel parcel;
     Mover mover;
     Screen screen;
+    Shortlist::Scores scores;
     Bisector bisector;
     IndexSet targets;
 
@@ -29,6 +31,12 @@ struct alignas(128) Scratch {
             parcel.keeps_fixed(hierarchy[0], group))
             targets.insert(group);
     }
+};
+
+// How many destinations to try: from the shortlist and drawn besides, or only drawn if there is
+// none.
+struct Breadth {
+    size_t listed, unlisted, drawn;
 };
 
 // Bounds on the number of groups of level 0.
@@ -45,9 +53,12 @@ class Context {
 
     Scratch& scratch(size_t thread = 0) { return scratch_[thread]; }
 
-    // The best of about `count` likely destinations of the scratch's parcel. Its score is exact
-    // above level 0, and the screen's estimate at level 0.
-    Choice choose(const Hierarchy& hierarchy, Scratch& scratch, size_t count, Random& random) const;
+    // Must precede `choose` on another level, and should whenever much has changed.
+    void refresh_shortlist(const Hierarchy& hierarchy, size_t level);
+    // The best of some likely destinations of the scratch's parcel. Its score is exact above level
+    // 0, and the screen's estimate at level 0.
+    Choice choose(const Hierarchy& hierarchy, Scratch& scratch, Breadth breadth,
+                  Random& random) const;
     // Notes a good destination, which is then tried for the same nodes and for their fellows.
     void remember(const Hierarchy& hierarchy, Node node, Group target) {
         hints_[node] = random.pick(hierarchy[0].members(target));
@@ -100,6 +111,7 @@ class Context {
     void list_upper_targets(const Hierarchy&, Scratch&, size_t count, Random&) const;
 
     std::vector<Scratch> scratch_;
+    Shortlist shortlist_;
     // How far each node was from moving when last looked at, in nats, less what has worn off.
     std::vector<float> slack_;
     // For each node, a node of the best other group found. Unlike a label, that outlives merges.

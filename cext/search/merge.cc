@@ -17,9 +17,13 @@ std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, siz
     // At level 0, as many candidates as cost about one sweep of the nodes.
     const size_t affordable = 2 * hierarchy.network().num_arcs() / (level.num_pairs() + 1);
     const size_t candidates = index ? 4 : std::clamp<size_t>(affordable, 8, 256);
+    context.refresh_shortlist(hierarchy, index);
+    const Schedule& s = context.schedule;
+    const Breadth breadth{index ? s.upper_listed : s.merge_listed,
+                          index ? s.upper_unlisted : s.merge_unlisted, candidates};
     const auto judge = [&](size_t i, Scratch& scratch, Random& random) {
         scratch.parcel.gather_group(hierarchy, index, groups[i]);
-        return context.choose(hierarchy, scratch, candidates, random);
+        return context.choose(hierarchy, scratch, breadth, random);
     };
     context.in_blocks(groups.size(), 1024, judge, [&](size_t i, const Choice& choice) {
         if (choice.target == kNone) return;

@@ -65,6 +65,11 @@ struct Schedule {
     double most_slack = 1e3;                     // so that each node wakes within 15 sweeps
     double restless_slack = 6;  // times 1 + temperature; with more, under 1 in 400 would move
 
+    // The shortlist.
+    size_t listed = 3, unlisted = 1, upper_listed = 3, upper_unlisted = 0, merge_listed = 6,
+           merge_unlisted = 3;
+    size_t cells_per_arc = 16, most_cells = 1 << 19;
+
     // Likely destinations at level 0.
     double neighbour_share = 0.7;  // of the last kind of try; the rest reach groups of like degree,
     size_t degree_doublings = 6;   // up to 64 ranks away, to which no edge need lead

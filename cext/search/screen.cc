@@ -28,17 +28,24 @@ void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Gr
         const SmallMap& pairs = level.group(group).pairs;
         const double sign = block ? 1 : -1;
         const size_t first = size;
-        for (size_t i = 0; i < arcs; ++i, ++size) {
-            const double *record = level.record(pairs.get(parcel.arc(i))), *row = parcel.row(i);
-            for (size_t c = 0; c < width; ++c) rows[size * width + c] = record[c] + sign * row[c];
-            before[size] = record[priced];
-            arc_of[size] = parcel.arc(i);
-        }
+        level.with_pairs(group, [&](auto pair_of) {
+            const double* const records = level.record(0);
+            const double* row = parcel.row(0);
+            const size_t stride = level.layout().stride;
+            for (size_t i = 0; i < arcs; ++i, row += width) {
+                const double* record = records + pair_of(parcel.arc(i)) * stride;
+                combine_rows(rows + (first + i) * width, record, row, width,
+                             [=](auto sum, auto x) { return sum + sign * x; });
+                before[first + i] = record[priced];
+                arc_of[first + i] = parcel.arc(i);
+            }
+        });
+        size += arcs;
         // That treated each arc as a pair of its own. Mend those that end in the two groups.
         const auto row_of = [&](Arc arc) {
             if (const uint32_t i = parcel.position(arc); i != kNone)
                 return rows + (first + i) * width;
-            const double* record = level.record(pairs.get(arc));
+            const double* record = level.record(level.pair(group, arc));
             copy_row(rows + size * width, record, width);
             before[size] = record[priced];
             arc_of[size] = arc;

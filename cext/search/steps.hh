@@ -10,7 +10,7 @@ namespace wsbm {
 double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double temperature);
 
 // The same for small connected pieces of the groups of level 0. A clique, say, never moves node by
-// node, since each node alone is better off staying.
+// node, since each node alone is better off staying. Must follow a sweep of the nodes.
 double sweep_pieces(Context& context, Hierarchy& hierarchy, double temperature);
 
 // Cuts every group of level 0 in two, whether or not that pays.

@@ -52,13 +52,16 @@ class Sweep {
         return parcel.nodes().size() == level_.size(parcel.origin());
     }
 
+    Breadth breadth() const {
+        const Schedule& s = schedule_;
+        if (!is_base_) return {s.upper_listed, s.upper_unlisted, s.upper_targets};
+        return {s.listed, s.unlisted, context_.is_huge ? s.huge_targets : s.targets};
+    }
+
     Verdict judge(size_t i, Scratch& scratch, Random& random) const {
         if (is_base_ && context_.is_huge) prefetch_after(i);
         gather(i, scratch.parcel);
-        const size_t candidates = !is_base_          ? schedule_.upper_targets
-                                  : context_.is_huge ? schedule_.huge_targets
-                                                     : schedule_.targets;
-        Verdict verdict{context_.choose(hierarchy_, scratch, candidates, random)};
+        Verdict verdict{context_.choose(hierarchy_, scratch, breadth(), random)};
         auto& [target, score] = verdict.choice;
         if (target == kNone) return verdict;
         verdict.threshold = temperature_ > 0 ? temperature_ * random.exponential() : -kNegligible;
@@ -110,6 +113,7 @@ class Sweep {
 
 double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double temperature) {
     if (hierarchy[level].num_groups() == 1) return 0;
+    context.refresh_shortlist(hierarchy, level);
     Pieces pieces{level == 0 ? context.restless_nodes(temperature) : hierarchy.nodes(level), {}};
     // In their stored order, a huge network's nodes stream through the cache.
     if (!context.is_huge || level > 0) context.random.shuffle(pieces.nodes);

@@ -37,35 +37,36 @@ inline void with_width(size_t width, Work&& work) {
     }
 }
 
-// to[i] = combine(to[i], row[i]), two at a time. Left to itself the compiler would spend more on
+// to[i] = combine(from[i], row[i]), two at a time. Left to itself the compiler would spend more on
 // setting up a long vector loop, or on calling memcpy, than these few columns take.
 template <class Width, class Combine>
-inline void combine_rows(double* to, const double* row, Width width, Combine combine) {
+inline void combine_rows(double* to, const double* from, const double* row, Width width,
+                         Combine combine) {
     using Two = double __attribute__((vector_size(16)));
     for (size_t i = 0; i + 1 < width; i += 2) {
         Two left, right;
-        std::memcpy(&left, to + i, sizeof left);
+        std::memcpy(&left, from + i, sizeof left);
         std::memcpy(&right, row + i, sizeof right);
         left = combine(left, right);
         std::memcpy(to + i, &left, sizeof left);
         if constexpr (std::is_integral_v<Width>) asm("");  // keeps the loop as written
     }
-    if (width % 2) to[width - 1] = combine(to[width - 1], row[width - 1]);
+    if (width % 2) to[width - 1] = combine(from[width - 1], row[width - 1]);
 }
 
 template <class Width>
 inline void copy_row(double* to, const double* row, Width width) {
-    combine_rows(to, row, width, [](auto, auto x) { return x; });
+    combine_rows(to, to, row, width, [](auto, auto x) { return x; });
 }
 
 template <class Width>
 inline void add_row(double* to, const double* row, Width width) {
-    combine_rows(to, row, width, [](auto sum, auto x) { return sum + x; });
+    combine_rows(to, to, row, width, [](auto sum, auto x) { return sum + x; });
 }
 
 template <class Width>
 inline void subtract_row(double* from, const double* row, Width width) {
-    combine_rows(from, row, width, [](auto sum, auto x) { return sum - x; });
+    combine_rows(from, from, row, width, [](auto sum, auto x) { return sum - x; });
 }
 
 // Scratch space only ever grows, so that reusing it costs nothing.

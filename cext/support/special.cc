@@ -3,14 +3,6 @@
 #include <cstring>
 #include <vector>
 
-// Run-time dispatch resolves before ThreadSanitizer starts, which crashes it.
-#if defined(__x86_64__) && defined(__linux__) && !defined(__SANITIZE_THREAD__)
-#define WSBM_DISPATCHED __attribute__((target_clones("avx2", "default")))
-#else
-#define WSBM_DISPATCHED
-#endif
-#define WSBM_INLINE inline __attribute__((always_inline))
-
 namespace wsbm {
 namespace {
 

@@ -21,6 +21,7 @@ class LayerDegrees {
     // Must follow the changes of a move.
     void refresh(double size);
 
+    double ends(uint32_t sequence) const { return ends_.get(sequence); }
     double edge_cost() const;
     // Without the histogram's bins of positive degrees.
     double degree_cost() const { return costs_[1]; }
