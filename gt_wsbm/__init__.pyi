@@ -13,6 +13,10 @@ from gt_wsbm.fitting.api import fit as fit
 from gt_wsbm.generation.planting import planted as planted
 from gt_wsbm.io.files import read_network as read_network
 from gt_wsbm.io.memory import as_graph as as_graph
+from gt_wsbm.knowledge.agreement import agreement as agreement
+from gt_wsbm.knowledge.annotations import annotation_evidence as annotation_evidence
+from gt_wsbm.knowledge.annotations import predict_annotations as predict_annotations
+from gt_wsbm.knowledge.assignment import assign as assign
 from gt_wsbm.layers.differences import layer_differences as layer_differences
 from gt_wsbm.layers.evidence import layer_evidence as layer_evidence
 from gt_wsbm.layers.merging import merge_layers as merge_layers

@@ -10,6 +10,8 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +26,7 @@ from gt_wsbm.models.cautions import warn
 from gt_wsbm.parallel.scope import check_stop
 from gt_wsbm.search.run import Found, refitted_to, run_once
 from gt_wsbm.search.settings import EFFORTS, Settings
+from gt_wsbm.search.spreading import spread
 
 # A group is starved with less than this part of the free nodes that its fixed ones suggest.
 _STARVED = 0.2
@@ -32,16 +35,53 @@ _VISITS, _FEWEST_SWEEPS, _MOST_SWEEPS = 2e7, 20, 100
 # One of these searches must have odds of 10 to 1, after allowing for their number.
 _TRIES = 4
 _LEAST_EVIDENCE = math.log(10 * _TRIES)
-_GIBBS = {"beta": 1.0, "niter": 1, "sequential": 1, "deterministic": 0, "allow_new_group": 0}
+_CHAIN = {
+    "beta": 1.0,
+    "niter": 1,
+    "sequential": 1,
+    "deterministic": 0,
+    "allow_new_group": 0,
+    "d": 0,
+}
+# A Gibbs sweep tries every group for every node.
+_MOST_FOR_GIBBS = 16
 
 
 def with_faint_groups(found: Found, settings: Settings, seed: int) -> Found:
-    """``found``, unless it starves given groups that the posterior can fill."""
-    problem, fixed = found.problem, found.problem.fixed
-    if fixed is None or not len(starved := _starved(fixed, found.partitions[0])):
+    """``found``, unless it misses given groups that the posterior can fill."""
+    problem, rng = found.problem, np.random.default_rng(seed)
+    if problem.fixed is not None:
+        return _with_fixed(found, problem.fixed, settings, rng)
+    if problem.annotations is not None and found.partitions[0].max() == 0:
+        return _with_annotated(found, problem.annotations, settings, rng)
+    return found
+
+
+def _with_annotated(
+    found: Found, known: Annotations, settings: Settings, rng: np.random.Generator
+) -> Found:
+    is_allowed = len(known.names) <= (settings.B_max or math.inf)
+    if not (is_allowed and (reached := spread(found.problem, known))):
         return found
-    rng = np.random.default_rng(seed)
-    if levels := _confirmed(problem, fixed, found.partitions, settings, rng):
+    fixed = Fixed(known.codes, known.names)
+    held = dataclasses.replace(found.problem, fixed=fixed, annotations=None)
+    groups, _ = _most_probable(held, [reached.codes], settings, rng)
+    warn(
+        "the annotations agree with the network, but too faintly to shorten the description. So "
+        "each label is made a group, and each other node is put in its most probable one; "
+        "wsbm.predict_annotations(state) tells how probable that is"
+    )
+    problem = dataclasses.replace(found.problem, annotations=known.fitted(groups))
+    return refitted_to(problem, [groups], settings.nested)
+
+
+def _with_fixed(found: Found, fixed: Fixed, settings: Settings, rng: np.random.Generator) -> Found:
+    problem = found.problem
+    if not len(starved := _starved(fixed, found.partitions[0])):
+        return found
+    are_all_named = found.partitions[0].max() < len(fixed.names)
+    reached = spread(problem, fixed) if are_all_named else None
+    if levels := [reached.codes] if reached else _confirmed(found, fixed, settings, rng):
         groups, free_energy = _most_probable(problem, levels, settings, rng)
         if free_energy < found.entropy:
             warn(
@@ -49,7 +89,7 @@ def with_faint_groups(found: Found, settings: Settings, seed: int) -> Found:
                 "is put in its most probable one; wsbm.sample(state) tells how probable that is"
             )
             return refitted_to(problem, compact([groups, *levels[1:]]), settings.nested)
-    if len(starved) == len(fixed.names) - 1 and found.partitions[0].max() < len(fixed.names):
+    if len(starved) == len(fixed.names) - 1 and are_all_named:
         (rest,) = set(range(len(fixed.names))) - set(starved)
         warn(
             f"nearly all free nodes are with the fixed group {fixed.names[rest]!r}. If they should "
@@ -67,17 +107,14 @@ def _starved(fixed: Fixed, groups: Labels) -> Labels:
 
 
 def _confirmed(
-    problem: Problem,
-    fixed: Fixed,
-    levels: list[Labels],
-    settings: Settings,
-    rng: np.random.Generator,
+    found: Found, fixed: Fixed, settings: Settings, rng: np.random.Generator
 ) -> list[Labels] | None:
     """As many groups, found as if they cost nothing to name, if the fixed nodes bear them out.
 
     Such a search finds groups in noise too. It is not told of the fixed nodes, which can therefore
     judge it.
     """
+    problem, levels = found.problem, found.partitions
     groups, count = levels[0], int(levels[0].max()) + 1
     is_named = fixed.of_groups(groups)[groups] >= 0
     free = dataclasses.replace(problem, fixed=None, annotations=None)
@@ -111,17 +148,25 @@ def _most_probable(
     problem: Problem, levels: list[Labels], settings: Settings, rng: np.random.Generator
 ) -> tuple[Labels, float]:
     """Each node's commonest group in a chain; and its mean length, less the nodes' entropies."""
-    sweeps = int(np.clip(_VISITS / max(problem.num_edges, 1), _FEWEST_SWEEPS, _MOST_SWEEPS))
-    length, lengths = description_length(problem, levels, settings.nested), []
     nodes, shape = np.arange(problem.num_nodes), (problem.num_nodes, int(levels[0].max()) + 1)
-    counts = sparse.csr_array(shape)
+    counts, changes = sparse.csr_array(shape), []
     engine = Engine(problem, levels, settings.nested)
-    with engine.use(_free_naming(problem, settings)) as hierarchy:
+    for groups, change in visited_groups(engine, _free_naming(problem, settings), rng):
+        changes.append(change)
+        counts += sparse.csr_array((np.ones(len(nodes)), (nodes, groups)), shape)
+    length = description_length(problem, levels, settings.nested) + np.cumsum(changes).mean()
+    free_energy = length - entr(counts.data / len(changes)).sum()
+    return np.ravel(counts.argmax(axis=1)).astype(np.int64), float(free_energy)
+
+
+def visited_groups(
+    engine: Engine, objective: Objective, rng: np.random.Generator
+) -> Iterator[tuple[Labels, float]]:
+    """Level 0 and the change of its length, after each sweep of a chain that makes no group."""
+    sweeps = int(np.clip(_VISITS / max(engine.problem.num_edges, 1), _FEWEST_SWEEPS, _MOST_SWEEPS))
+    kind: Any = "gibbs" if engine.num_groups(0) <= _MOST_FOR_GIBBS else "single"
+    with engine.use(objective) as hierarchy:
         for _ in range(sweeps):
             check_stop()
-            length += hierarchy.sweep("gibbs", 0, _GIBBS, None, int(rng.integers(2**62)))[0]
-            lengths.append(length)
-            visited = np.ones(len(nodes)), (nodes, hierarchy.partition(0))
-            counts += sparse.csr_array(visited, shape)
-    free_energy = np.mean(lengths) - entr(counts.data / sweeps).sum()
-    return np.ravel(counts.argmax(axis=1)).astype(np.int64), float(free_energy)
+            change = hierarchy.sweep(kind, 0, _CHAIN, None, int(rng.integers(2**62)))[0]
+            yield hierarchy.partition(0), change

@@ -23,7 +23,7 @@ def run_informed(
     run: Run, problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
 ) -> list[Labels]:
     """The best that ``run`` finds from ``start``; or else from one group, and from the labels."""
-    found = []
+    found: list[tuple[float, list[Labels]]] = []
     for levels, concentration in _starts(problem, seed) if start is None else [(start, None)]:
         if found and settings.out_of_time():
             break

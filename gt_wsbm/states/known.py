@@ -28,12 +28,16 @@ def with_known(g: gt.Graph, problem: Problem, fixed: Any, annotations: Any) -> P
     return dataclasses.replace(problem, fixed=fixed, annotations=annotations)
 
 
+def blank(values: Column) -> np.ndarray:
+    """The missing labels. A property of whole numbers has no other way to say so than -1."""
+    return np.asarray(pd.isna(values) | pd.Series(values).isin(["", -1]))
+
+
 def _read(nodes: Nodes, name: str, given: Any, kind: type[Known]) -> Any:
     if given is None or (isinstance(given, kind) and len(given.codes) == len(nodes.vertices)):
         return given  # From a copy of a state.
     values = _values(nodes, name, given)
-    # A property of whole numbers has no other way to say that a value is missing.
-    values[pd.isna(values) | (values == "") | (values == -1)] = None
+    values[blank(values)] = None
     codes, found = pd.factorize(values)
     if not len(found):
         raise ValueError(f"{name} has no value for any node; leave it out")

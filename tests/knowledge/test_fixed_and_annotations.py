@@ -11,7 +11,6 @@ from hierarchies import all_hierarchies, canonical, p_value, tiny_case
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.states.access import engine_of, memberships, problem_of
-from gt_wsbm.states.view import FitView
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -34,7 +33,7 @@ def fit(g, **keywords):
 
 
 def group_names(state):
-    return FitView(state).further_columns()["fixed"]
+    return wsbm.groups(state)["fixed"].astype(object).replace({np.nan: None}).to_numpy()
 
 
 def overlap(state, truth):
@@ -87,6 +86,43 @@ def test_true_annotations_find_faint_groups():
     assert overlap(fit(g, annotations=some(truth, 0.7)), truth) > 0.85
 
 
+def test_annotations_too_faint_to_shorten_the_description_still_predict_the_missing_ones():
+    g, truth = four_groups(0.5)
+    with pytest.warns(UserWarning, match="too faintly to shorten"):
+        state = fit(g, annotations=some(truth, 0.3))
+    table = wsbm.predict_annotations(state)
+    right = np.mean(table.annotation == truth[table.index])
+    assert len(table) == 560
+    assert right > 0.6
+    assert table.probability.mean() == pytest.approx(right, abs=0.08)
+    assert wsbm.annotation_evidence(state, threads=1) > 10
+
+
+def test_noisy_annotations_are_predicted_no_surer_than_they_are():
+    g, truth = four_groups(0.85, size=100)
+    rng = np.random.default_rng(0)
+    noisy = np.where(rng.random(400) < 0.4, rng.permutation(truth), truth)
+    plain, labels = fit(g), some(noisy, 0.5)
+    for state, label in ((fit(g, annotations=labels), None), (plain, labels)):
+        table = wsbm.predict_annotations(state, label)
+        assert np.mean(table.annotation == truth[table.index]) > 0.95
+        assert table.probability.mean() == pytest.approx(0.7, abs=0.08)
+        assert table.filter(like="p(").sum(axis=1).to_numpy() == pytest.approx(1)
+        assert wsbm.annotation_evidence(state, label, threads=1) > 40
+
+
+def test_the_evidence_of_a_label_is_the_urns():
+    g, truth = four_groups(0.8, size=20)
+    state, labels = wsbm.WeightedState(g, b="group"), [*truth[5:], *[None] * 5]
+    related = [math.exp(-urn_cost(truth, labels, 2.0**k)) for k in range(-4, 12)]
+    expected = math.log(np.mean(related)) + urn_cost(truth, labels, 1e12)
+    assert wsbm.annotation_evidence(state, labels) == pytest.approx(expected)
+    with pytest.raises(ValueError, match="no annotations"):
+        wsbm.annotation_evidence(state)
+    with pytest.raises(ValueError, match="every node has a label"):
+        wsbm.predict_annotations(state, "group")
+
+
 @pytest.mark.parametrize(("inside", "labels"), [(0.25, 2), (0.25, 30), (0.8, 4), (0.8, 30)])
 def test_random_annotations_change_nothing(inside, labels):
     g, truth = four_groups(inside, size=60)
@@ -96,6 +132,7 @@ def test_random_annotations_change_nothing(inside, labels):
     assert state.entropy() - plain.entropy() == pytest.approx(
         urn_cost(noise * 0, noise, 1e9), abs=0.1
     )
+    assert wsbm.annotation_evidence(state, threads=1) < 1
 
 
 def test_auto_and_the_sides_of_a_network_work_with_both():

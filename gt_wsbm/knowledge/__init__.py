@@ -1,0 +1,1 @@
+"""A fit beside what the user knows: annotations, other fits, and new nodes."""
