@@ -16,6 +16,7 @@ BENCHMARKS = {
     "layers": "layered fits: planted truths, real networks and 10^6 edges",
     "correlations": "groups in correlations of time series, with observations=",
     "prediction": "held-out weights",
+    "knowledge": "fixed nodes and annotations on faint groups, and new nodes",
     "reading": "the file readers",
 }
 

@@ -96,6 +96,8 @@ def fit(
         from the data. The sides of a bipartite matrix are the default ``pclabel``.
     edge_model, strength_corr, regressors, offset, trials, ec, layer_model
         As for :class:`WeightedState`, but ``layer_model`` is ``"auto"`` by default.
+    fixed, annotations
+        The given groups of some nodes, and labels that may guide the groups; see :doc:`/knowledge`.
     nested : bool
         Fit a hierarchy, or a single partition.
     seed : int, optional
