@@ -52,6 +52,11 @@ class Problem(Specification):
         return not self.weights_only and self.edge_model != "complete"
 
     @property
+    def closing_cost(self) -> float:
+        """What makes the descriptions of different weight models comparable."""
+        return sum(covariate.closing_cost for covariate in self.covariates)
+
+    @property
     def num_nodes(self) -> int:
         return len(self.vertices)
 

@@ -18,8 +18,10 @@ import pandas as pd
 
 from gt_wsbm.engine.partitions import compact, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.models.scalar import CountModel
+from gt_wsbm.models.support import is_whole
 from gt_wsbm.parallel.scope import TasksInterrupted
 from gt_wsbm.search.candidates import account, structures_of, weight_candidates
 from gt_wsbm.search.run import Found, probe, search
@@ -48,8 +50,8 @@ def search_automatic(
         raise TasksInterrupted([contest.latest, interrupt]) from None
     best = contest.leader
     chosen = best.best.applied(problem)
-    closing = sum(covariate.closing_cost for covariate in chosen.covariates)
-    return Found(chosen, best.partitions, best.length - closing), account(problem, contest.trials)
+    found = Found(chosen, best.partitions, best.length - chosen.closing_cost)
+    return found, account(problem, contest.trials)
 
 
 def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) -> Problem:
@@ -165,6 +167,8 @@ class _Contest:
                 able = [each for each in first.rankings[k] if each.model.takes_offset]
                 best = [each for each in able if not each.strength][:_PLAIN_FINALISTS]
                 names = {each.model.name for each in (screened.rankings[k][0], *best)}
+                if own.effects and _may_be_poisson(found, k, own.effects):
+                    names |= {"poisson", "discrete-poisson"}
                 keys = {(name, own.strength) for name in names - {own.model.name}}
                 rivals = [each for each in self.candidates[k] if each.key in keys]
                 plain = [each for each in finalists[k] if not each.strength]
@@ -258,6 +262,19 @@ def _shortlist(candidates: list[Candidate], ranking: list[Candidate]) -> list[Ca
 
 def _is_of_counts(candidate: Candidate) -> bool:
     return bool(candidate.strength) and isinstance(candidate.model.innermost, CountModel)
+
+
+def _may_be_poisson(found: Found, k: int, effects: Effects) -> bool:
+    """Whether a typical count varies about as Poisson's would. Under borrowed effects its model
+    would lose even so, since the largest counts forgive no error in them."""
+    covariate = found.problem.covariates[k]
+    counts = covariate.values[covariate.present] + 0.5
+    if counts.min() <= 0 or not is_whole(counts - 0.5):
+        return False
+    offset = effects.offset if covariate.offset is None else effects.offset + covariate.offset
+    logs = pd.Series(np.log(counts) - offset[covariate.present])
+    cells = found.problem.cells(found.partitions[0])[covariate.present]
+    return bool(np.median(counts * (logs - logs.groupby(cells).transform("mean")) ** 2) < _CLOSE)
 
 
 def _is_idle(candidate: Candidate) -> bool:

@@ -80,7 +80,11 @@ def search(
 def probe(problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None) -> Found:
     """A quick search that leaves the parameters as they are, and effects that have estimates."""
     if any(covariate.lacks_estimates for covariate in problem.covariates):
-        return _opening(problem, settings, seed, start)[0]
+        found = _opening(problem, settings, seed, start)[0]
+        if not _is_shattered(found.partitions):
+            return found
+        found = refitted_to(found.problem, ungrouped(problem), settings.nested)
+        problem = found.problem
     levels = run_once(problem, settings, EFFORTS["quick"], seed, start)
     return Found(problem, levels, description_length(problem, levels, settings.nested))
 
@@ -100,7 +104,7 @@ def _opening(
         rough, stand_ins = zip(*(roughly(c, cells) for c in problem.covariates), strict=True)
         problem = dataclasses.replace(problem, covariates=rough)
         before, noise = noise, math.prod(c.effects.noise for c in rough if c.effects)
-        if turn and (noise >= before / 2 or settings.out_of_time()):
+        if turn and (noise >= before / 2 or _is_shattered(levels) or settings.out_of_time()):
             break
         is_allowed = turn == 0 and settings.B_min <= levels[0].max() + 1
         null = Found(problem, levels, math.inf) if is_allowed else None
@@ -110,6 +114,11 @@ def _opening(
         except SearchInterrupted as interrupt:
             raise SearchInterrupted(Found(problem, interrupt.found.partitions, math.inf)) from None
     return Found(problem, levels, math.inf), null
+
+
+def _is_shattered(levels: list[Labels]) -> bool:
+    """As by a stand-in for counts that vary far more than it allows."""
+    return bool(levels[0].max() > len(levels[0]) / 3)
 
 
 def refitted_to(problem: Problem, levels: list[Labels], nested: bool) -> Found:
@@ -169,8 +178,7 @@ def _run_core(
 
     def checkpoint(is_last: bool) -> None:
         if settings.checkpoints is not None:
-            closing = sum(covariate.closing_cost for covariate in problem.covariates)
-            length = runner.best_entropy() + constant + closing
+            length = runner.best_entropy() + constant + problem.closing_cost
             settings.checkpoints.offer(length, best, is_last=is_last)
 
     def beat(progress: float, entropy: float) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.engine.layers import bins_of
+from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.models.covariate import Covariate
@@ -113,6 +114,10 @@ def correction_gain(state: Any, *, threads: int | None = None) -> float:
 
     Where the nodes' strengths differ at all, this takes a quick fit.
     """
+    return remembered(access.engine_of(state), correction_gain, lambda: _gain(state, threads))
+
+
+def _gain(state: Any, threads: int | None) -> float:
     problem, nested = access.problem_of(state), access.is_nested(state)
     own = Choice.of(problem)
     rivals = [
@@ -126,8 +131,7 @@ def correction_gain(state: Any, *, threads: int | None = None) -> float:
         return 0.0
     settings = make_settings(problem, nested, "quick", threads=threads, progress=False)
     found = search(best.applied(problem), settings, 0)
-    closing = sum(covariate.closing_cost for covariate in found.problem.covariates)
-    return max(comparable_length(state) - found.entropy - closing, 0.0)
+    return max(comparable_length(state) - found.entropy - found.problem.closing_cost, 0.0)
 
 
 def _with_strength(problem: Problem, covariate: Covariate, own: Candidate) -> list[Candidate]:

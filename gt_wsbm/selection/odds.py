@@ -83,7 +83,8 @@ def evidence_on_own_groups(state: Any) -> float:
 def comparable_length(state: Any) -> float:
     """The description length with the closing costs."""
     engine = access.engine_of(state)
-    closing = sum(covariate.closing_cost for covariate in engine.problem.covariates)
+    problem = engine.problem
+    closing = problem.closing_cost + (problem.annotations.closing_cost if problem.annotations else 0)
     return float(engine.terms(engine.default_objective).sum()) + closing
 
 
