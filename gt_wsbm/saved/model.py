@@ -14,12 +14,20 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS, options_of
 from gt_wsbm.io.properties import to_property
 from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.registry import BUILT_IN
 from gt_wsbm.models.stored import model_to_json
 from gt_wsbm.saved.archive import Reader, Writer, as_json, from_json, typed
 from gt_wsbm.states.access import base_of, is_nested, problem_of
 from gt_wsbm.states.layers import layer_keywords
 
 _PER_EDGE = ("offset", "trials")
+# The built-in models that every reader of version 1 has.
+_FIRST_MODELS = {
+    "normal", "lognormal", "logit-normal", "arctanh-normal", "exponential", "neglog-exponential",
+    "pareto", "gamma", "geometric", "poisson", "binomial", "negative-binomial", "categorical",
+    "constant", "real-normal", "real-exponential", "discrete-geometric", "discrete-poisson",
+    "discrete-binomial",
+}  # fmt: skip
 
 
 def write_model(
@@ -51,7 +59,17 @@ def write_model(
     corrections = [_write_corrections(writer, c, rows) for c in problem.covariates]
     for entry, more in zip(model["covariates"], corrections, strict=True):
         entry |= more
-    return model | later, 2 if later or any(corrections) else 1
+    has_later_model = any(_is_later(entry["model"]) for entry in model["covariates"])
+    return model | later, 2 if later or any(corrections) or has_later_model else 1
+
+
+def _is_later(stored: dict[str, Any]) -> bool:
+    """Whether a reader of version 1 would lack this model, or pass over one of its options."""
+    if "wrapper" not in stored:
+        return stored["name"] in BUILT_IN and stored["name"] not in _FIRST_MODELS
+    options = [value for key, value in stored.items() if key not in ("wrapper", "model", "missing")]
+    is_known = stored["wrapper"] in ("hurdle", "signed") and not any(options)
+    return not is_known or _is_later(stored["model"])
 
 
 def _write_layers(writer: Writer, problem: Problem, rows: Labels) -> dict[str, Any]:

@@ -243,6 +243,31 @@ def test_what_version_1_cannot_hold_is_saved_in_version_2(tmp_path, name):
         pd.testing.assert_frame_equal(wsbm.coefficients(loaded), wsbm.coefficients(state))
 
 
+@pytest.mark.parametrize(
+    ("model", "version"),
+    [
+        ("signed-geometric", 1),
+        ("hurdle-lognormal", 1),
+        ("nonzero-signed-geometric", 2),
+        ("inflated-lognormal", 2),
+        ("ordinal", 2),
+        (wsbm.Hurdle("warped-normal"), 2),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_model_that_version_1_lacks_is_saved_in_version_2(tmp_path, model, version):
+    g = gt.collection.data["lesmis"]
+    state = wsbm.WeightedState(g, recs=["value"], rec_types=[model])
+    assert again(state, tmp_path).entropy() == pytest.approx(state.entropy())
+    assert version_of(tmp_path / "again.wsbm") == version
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_warnings_of_a_fit_are_kept(tmp_path):
+    state = wsbm.fit(np.ones((4, 4)), ["weight"], ["poisson"], seed=1)
+    assert "is constant" in again(state, tmp_path).fit_info["warnings"][0]
+
+
 def test_options_at_their_defaults_leave_a_fit_in_version_1(tmp_path):
     again(extended(strength_corr=False, edge_model="multigraph", regressors=[]), tmp_path)
     assert version_of(tmp_path / "again.wsbm") == 1
