@@ -243,7 +243,7 @@ def _add_rival_models(parser: argparse.ArgumentParser) -> None:
 def _add_fit_results(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the results").add_argument
     add("-o", "--out", metavar="DIR", help="their folder (default: the network's name with -fit)")
-    _add_label(add)
+    _add_lettering(add)
     add("--title", metavar="TEXT", help="the report's heading (default: the network's name)")
     add(
         "--samples",
@@ -295,8 +295,9 @@ def _add_resumable_search(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_label(add: Any) -> None:
+def _add_lettering(add: Any) -> None:
     add("--label", metavar="COLUMN", help="the annotation that labels the groups in figures")
+    add("--font", metavar="FONT", help="an installed family, or a font file, for the figures")
 
 
 def _add_saved_fit(parser: argparse.ArgumentParser, output: str) -> None:
@@ -309,7 +310,7 @@ def _add_figure(parser: argparse.ArgumentParser, output: str) -> None:
     _add_saved_fit(parser, output)
     add = parser.add_argument
     add("--nodes", metavar="FILE", help="a table of further annotations, one row per node")
-    _add_label(add)
+    _add_lettering(add)
 
 
 def _add_prediction(parser: argparse.ArgumentParser) -> None:
@@ -346,7 +347,15 @@ def _add_prediction(parser: argparse.ArgumentParser) -> None:
 
 def _add_drawing(parser: argparse.ArgumentParser) -> None:
     _add_figure(parser, "a PDF, SVG or PNG file (default: hierarchy.pdf")
-    parser.add_argument("--weight", metavar="COLUMN", help="the weight that colours the edges")
+    add = parser.add_argument
+    add("--weight", metavar="COLUMN", help="the weight that colours the edges")
+    add("--relative", action="store_true", help="colour by weight over what size alone predicts")
+    add(
+        "--layer",
+        action="append",
+        metavar="NAME",
+        help="a layer to draw; repeat for several, or 'all' to pool them (default: a panel each)",
+    )
 
 
 def _add_report(parser: argparse.ArgumentParser) -> None:

@@ -25,6 +25,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
             inputs.check_complete(network, weight, arguments)
     g = to_graph(network)
     options = inputs.model_options(arguments, g, network.not_weights)
+    inputs.check_flags(arguments, g, {"recs": network.weights})
     console.say(g.gp["reading"])
 
     seed = inputs.seed_of(arguments)

@@ -20,6 +20,8 @@ from contextlib import (
 from dataclasses import dataclass, field
 from typing import Any, TextIO
 
+from gt_wsbm.cli.wording import with_flags
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -60,7 +62,7 @@ class Console:
 
     def problem(self, text: str) -> None:
         """What even ``--quiet`` shows: one line, unless rows or options are listed below it."""
-        _write(self.errors, f"gt-wsbm: {text.strip()}")
+        _write(self.errors, f"gt-wsbm: {with_flags(text.strip())}")
 
     def error(self, error: BaseException) -> None:
         self.problem(f"error: {describe(error)}")

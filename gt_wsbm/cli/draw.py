@@ -20,8 +20,9 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
         raise ValueError(f"--out {output} should end in one of {', '.join(_SUFFIXES)}")
     weights = [covariate.name for covariate in problem_of(state).covariates]
     rec = 0 if arguments.weight is None else require_column(weights, arguments.weight, "--weight")
+    layer = arguments.layer[0] if len(arguments.layer or ()) == 1 else arguments.layer
     console.stage("Drawing")
     shown.pop("title", None)
-    state.draw(output=output, rec=rec, **shown)
+    state.draw(output=output, rec=rec, relative=arguments.relative, layer=layer, **shown)
     console.say(f"Wrote {output}")
     console.result({"output": str(output)})

@@ -49,6 +49,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     options = inputs.model_options(arguments, g, columns)
     options |= {key: value for key in CORRELATION_KEYWORDS if (value := getattr(arguments, key))}
     model = updated(model, options)
+    inputs.check_flags(arguments, g, model)
     named = {key: options[key] for key in ("offset", "trials") if key in options}
     shown = inputs.presentation(
         g, arguments, earlier.get(inputs.PRESENTATION, {"title": _name(arguments)})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import secrets
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -101,7 +102,7 @@ def model_options(arguments: Namespace, g: gt.Graph, columns: list[str] | None) 
 
     ``columns`` are the edge properties that a reader has found for such flags, if one has.
     """
-    options = {name: getattr(arguments, name, None) for name in OPTIONS}
+    options: dict[str, Any] = {name: getattr(arguments, name, None) for name in OPTIONS}
     options["nested"] = False if arguments.flat else None
     for name in ("fixed", "annotations"):
         options[name] = find_annotation(g, options.get(name), f"--{name}")
@@ -121,12 +122,23 @@ def model_options(arguments: Namespace, g: gt.Graph, columns: list[str] | None) 
     return given | dict(zip(("B_min", "B_max"), arguments.groups or (), strict=False))
 
 
+def check_flags(arguments: Namespace, g: gt.Graph, model: dict[str, Any]) -> None:
+    """Refuse flags that have nothing to act on."""
+    if arguments.layer_model and model.get("ec") is None and "layers" not in g.gp:
+        raise ValueError("--layer-model needs layers: give --layer, --time or several files")
+    given = [f"--{flag}" for flag, _ in _column_flags(arguments)]
+    given += ["--strength-correction"] * bool(arguments.strength_corr)
+    if given and not model["recs"]:
+        raise ValueError(f"{given[0]} describes a weight, but there is none; name it with --weight")
+
+
 def check_complete(network: Network, weight: str, arguments: Namespace) -> None:
     """Refuse missing weights here, where their line in the file is known."""
     if weight in network.gaps:
+        origin = ", ".join(arguments.file[:3]) or arguments.collection
         raise ValueError(
-            f"{', '.join(arguments.file[:3]) or arguments.collection}: {network.gaps[weight]} has no value for "
-            f"{quoted(weight)}; fill it in, remove it, or keep such edges with --missing"
+            f"{origin}: {network.gaps[weight]} has no value for {quoted(weight)}; fill it in, "
+            "remove it, or keep such edges with --missing"
         )
 
 
@@ -144,10 +156,27 @@ def find_annotation(g: gt.Graph, label: str | None, flag: str) -> str | None:
 def presentation(g: gt.Graph, arguments: Namespace, earlier: Any) -> dict[str, str]:
     """The keywords of `report`: as the flags say, or else as the ``earlier`` figures had them."""
     kept = earlier if isinstance(earlier, dict) else {}
-    shown = {key: getattr(arguments, key, None) for key in ("title", "label")}
+    shown = {key: getattr(arguments, key, None) for key in ("title", "label", "font")}
     shown = {key: kept.get(key) if value is None else value for key, value in shown.items()}
     shown["label"] = find_annotation(g, shown["label"] or None, "--label")
+    if shown["font"]:
+        shown["font"] = _usable_font(str(shown["font"]), is_inherited=arguments.font is None)
     return {key: str(value) for key, value in shown.items() if value}
+
+
+def _usable_font(font: str, is_inherited: bool) -> str | None:
+    """The font that a fit was saved with may be on another machine."""
+    from gt_wsbm.plot.fonts import checked_font  # Late: only figures need matplotlib.
+
+    try:
+        checked_font(font)
+    except ValueError as error:
+        if not is_inherited:
+            raise ValueError(f"--font: {error}") from None
+        warnings.warn(f"the fit's font {font!r} is not here; --font names another", stacklevel=2)
+        return None
+    path = Path(font).expanduser()
+    return str(path.resolve()) if path.is_file() else font
 
 
 def saved_fit(path: str) -> Path:

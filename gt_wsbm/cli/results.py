@@ -7,26 +7,28 @@ import re
 import tempfile
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import gt_wsbm
 from gt_wsbm.cli.console import Console, describe, to_json
 from gt_wsbm.cli.inputs import CHECKPOINT, PRESENTATION, SAVED_FIT
-from gt_wsbm.cli.node_table import node_tables
+from gt_wsbm.cli.tables import coefficient_table, effect_tables, group_table
 from gt_wsbm.io.atomic import check_writable, remove_abandoned, replacing
 from gt_wsbm.io.export import write_csv, write_graphml
+from gt_wsbm.io.network import unused_name
 from gt_wsbm.saved.fits import is_finished, save
 from gt_wsbm.saved.network import fitted_network
 
 GROUPS, SUMMARY, GRAPH = "groups.csv", "summary.json", "network.graphml"
 DRAWING, REPORT = "hierarchy.pdf", "report.html"
-EFFECTS, EARLIER = "effects.csv", "earlier.wsbm"
-TABLE_FILES = (GROUPS, SUMMARY, EFFECTS, GRAPH)
+EFFECTS, COEFFICIENTS, EARLIER = "effects.csv", "coefficients.csv", "earlier.wsbm"
+TABLE_FILES = (GROUPS, SUMMARY, EFFECTS, COEFFICIENTS, GRAPH)
 FIGURE_FILES = (DRAWING, REPORT)
 _ALL_FILES = (SAVED_FIT, CHECKPOINT, EARLIER, *TABLE_FILES, *FIGURE_FILES)
 
-_GROUP_COLUMN = re.compile(r"level_\d+|confidence(_\d+)?")
+_GROUP_COLUMN = re.compile(r"level_\d+|confidence(_\d+)?|other_(group|probability)")
 
 Writer = Callable[[Path], object]
 
@@ -97,18 +99,24 @@ def _reason(error: BaseException) -> str:
 def write_tables(folder: Path, state: Any, summary: dict[str, Any]) -> list[str]:
     """Write each file that can be written, and only then raise for those that could not."""
     network, _ = fitted_network(state)
-    nodes, effects = node_tables(state)
+    groups, (effects, node_effects) = group_table(state), effect_tables(state)
     # Gephi shows the attribute "label". The groups of an earlier fit make way for the new ones.
-    network.node_columns = {
-        f"earlier_{name}" if name in nodes or _GROUP_COLUMN.fullmatch(name) else name: column
-        for name, column in ({"label": network.names} | network.node_columns).items()
-    } | nodes
-    writers: dict[str, Writer] = {
-        GROUPS: lambda path: write_csv(path, {"node": network.names} | nodes),
-        SUMMARY: _summary_writer(summary),
-        **({EFFECTS: lambda path: write_csv(path, effects)} if effects else {}),
-        GRAPH: lambda path: write_graphml(path, network),
+    own, fitted = {"label": network.names, **network.node_columns}, groups | node_effects
+    network.node_columns = {}
+    for name, column in own.items():
+        if name in fitted or _GROUP_COLUMN.fullmatch(name):
+            name = unused_name(f"earlier_{name}", own)
+        network.node_columns[name] = column
+    network.node_columns |= fitted
+    tables = {
+        GROUPS: {"node": network.names, **groups},
+        EFFECTS: effects,
+        COEFFICIENTS: coefficient_table(summary),
     }
+    writers: dict[str, Writer] = {
+        name: partial(write_csv, columns=table) for name, table in tables.items() if table
+    }
+    writers |= {SUMMARY: _summary_writer(summary), GRAPH: partial(write_graphml, network=network)}
     return _write_each(folder, writers)
 
 

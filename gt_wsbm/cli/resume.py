@@ -57,7 +57,8 @@ def continuation(arguments: Namespace, path: Path) -> tuple[Any, dict[str, Any]]
         add_annotations(state.g, saved.names, arguments.nodes)
 
     asked = state.fit_info.get("asked", {})
-    model = arguments_of(state) | {"recs": weights} | {k: asked[k] for k in _CHOSEN if k in asked}
+    model: dict[str, Any] = {**arguments_of(state), "recs": weights}
+    model |= {key: asked[key] for key in _CHOSEN if key in asked}
     model |= {key: state.fit_info[key] for key in CORRELATION_KEYWORDS if key in state.fit_info}
     model.pop("layer_names", None)
     if model.pop("layer_bins", None):

@@ -26,7 +26,7 @@ def open_fit(arguments: Namespace, default_name: str, table: str | None) -> tupl
     output = path.parent if arguments.out is None else Path(arguments.out).expanduser()
     if output.is_dir():
         output /= default_name
-    for given in filter(None, (path, table)):
+    for given in filter(None, (str(path), table)):
         if os.path.realpath(given) == os.path.realpath(output):
             raise ValueError(f"that would overwrite {given}; choose another --out")
     check_writable(output)

@@ -14,6 +14,7 @@ from gt_wsbm.io.wording import counted, listed, quoted
 from gt_wsbm.saved.fits import versions
 from gt_wsbm.selection.effects import correction_gain, strength_explained
 from gt_wsbm.states.access import is_nested, memberships, problem_of
+from gt_wsbm.states.names import as_text
 
 Summary = dict[str, Any]
 
@@ -44,6 +45,15 @@ def summarise(state: Any) -> Summary:
     }
     if problem.ec is not None:
         summary["layers"] = {"names": list(problem.layer_names), "model": problem.layer_model}
+    if problem.fixed is not None:
+        groups = problem.fixed.of_groups(memberships(state)[0])
+        named = {
+            as_text(problem.fixed.names[k]): r for r, k in enumerate(groups.tolist()) if k >= 0
+        }
+        summary["fixed_groups"] = named
+    if problem.annotations is not None:
+        codes, labels = problem.annotations.codes, len(problem.annotations.names)
+        summary["annotations"] = {"labels": labels, "missing": int(np.sum(codes < 0))}
     return summary
 
 
@@ -75,6 +85,9 @@ def further_findings(state: Any, summary: Summary, seed: int, threads: int | Non
     if len(summary.get("layers", {}).get("names", ())) > 1:
         evidence = gt_wsbm.layer_evidence(state, seed=seed, threads=threads)
         findings["layers"] = summary["layers"] | {"evidence": evidence}
+    if "annotations" in summary:
+        evidence = gt_wsbm.annotation_evidence(state, seed=seed, threads=threads)
+        findings["annotations"] = summary["annotations"] | {"evidence": evidence}
     return findings
 
 
@@ -115,6 +128,9 @@ def print_fit(summary: Summary, console: Console) -> None:
     rows = [(str(level), f"{members[level]:,}", f"{count:,}") for level, count in enumerate(groups)]
     console.table(("level", "members", "groups"), rows, left=0)
     console.say()
+    if fixed := summary.get("fixed_groups"):
+        console.table(("fixed as", "group"), [(name, str(r)) for name, r in fixed.items()])
+        console.say()
     for weight in summary["weights"]:
         _print_coefficients(weight, console)
 
@@ -164,6 +180,9 @@ def print_findings(summary: Summary, console: Console) -> None:
         console.say("The groups largely sort the nodes by size; try --strength-correction.")
     if (evidence := summary.get("layers", {}).get("evidence")) is not None:
         console.say(_verdict("the layers differ", "the layers are alike", evidence))
+    if (evidence := summary.get("annotations", {}).get("evidence")) is not None:
+        claim = "the annotations {}relate to the groups"
+        console.say(_verdict(claim.format(""), claim.format("do not "), evidence))
 
 
 def _verdict(claim: str, opposite: str, evidence: float) -> str:

@@ -6,6 +6,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
@@ -41,7 +42,13 @@ def write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
             each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()
         )
         for row in zip(*lists, strict=True):
-            writer.writerow(inert(cell) if isinstance(cell, str) else cell for cell in row)
+            writer.writerow(map(_cell, row))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    return value if isinstance(value, Real | None) else inert(str(value))
 
 
 def write_graphml(path: Path, network: Network) -> None:

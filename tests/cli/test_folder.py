@@ -1,5 +1,6 @@
 """The folder of results loses nothing."""
 
+import csv
 import errno
 import json
 import os
@@ -198,3 +199,26 @@ def test_gephi_sees_every_edge_with_its_weight(cli, column, values):
     again = wsbm.read_network("result/network.graphml", zeros="keep")
     assert list(again.gp.weights) == [column]
     assert again.ep[column].a.tolist() == values
+
+
+def test_groups_csv_annotates_its_own_nodes_and_no_others(cli):
+    names = ["=1+1", "-x", "-5", "007", "7", "NA", "a;=b", 'say "hi", =x', "'t Zand", "é"]
+    pairs = [(a, b) for k, a in enumerate(names) for b in names[:k]]
+    with open("a.csv", "w", newline="", encoding="utf-8") as stream:
+        csv.writer(stream).writerows([("from", "to"), *pairs])
+    cli("fit a.csv --groups 3 --seed 1 --no-figures --out first")
+    assert cli("fit a.csv --nodes first/groups.csv --no-figures --out result").status == 0
+    first, g = wsbm.groups(wsbm.load("first/fit.wsbm")), wsbm.load("result/fit.wsbm").g
+    assert sorted(g.vp.name) == sorted(names)
+    assert g.vp.level_0.a.tolist() == first.level_0.tolist()
+    graph = nx.read_graphml("result/network.graphml")
+    assert [graph.nodes[name]["earlier_level_0"] for name in first.node] == first.level_0.tolist()
+
+
+def test_a_users_column_side_keeps_its_name(cli):
+    Path("a.csv").write_text("user,film\nann,Up\nbob,Up\nann,Jaws\n")
+    Path("n.csv").write_text("name,side\nann,left\nbob,right\n")
+    cli("fit a.csv --header --bipartite --nodes n.csv --no-figures --out result")
+    nodes = nx.read_graphml("result/network.graphml").nodes
+    assert [nodes[name]["side"] for name in ("ann", "bob")] == ["left", "right"]
+    assert nodes["ann"]["level_0"] == nodes["bob"]["level_0"] != nodes["Up"]["level_0"]

@@ -50,14 +50,19 @@ def test_a_regressor_is_no_weight_and_auto_says_what_it_chose(cli, trade):
     assert summary()["edge_model"] == "complete"
     for text in ("Corrected for the nodes' strength, which is better by", "log(Km)", "explain"):
         assert text in done.out
-    groups = pd.read_csv("result/groups.csv")
-    assert np.corrcoef(groups.effect, trade[1][groups.node.str[1:].astype(int)])[0, 1] > 0.95
+    effects = pd.read_csv("result/effects.csv")
+    assert np.corrcoef(effects.effect, trade[1][effects.node.str[1:].astype(int)])[0, 1] > 0.95
+    (row,) = pd.read_csv("result/coefficients.csv").to_dict("records")
+    expected = weight["coefficients"]["log(Km)"] | {"regressor": "log(Km)", "weight": "flow"}
+    assert row == pytest.approx(expected)
 
     before = summary()
     for line in ("--resume result", "trade.csv --regressor log(km) --resume"):
         assert cli(f"fit {line} {QUICK}").status == 0
         assert summary()["entropy"] == pytest.approx(before["entropy"], abs=2)
         assert summary()["weights"][0]["coefficients"].keys() == {"log(Km)"}
+    cli(f"fit trade.csv --weight flow --model lognormal {QUICK}")
+    assert sorted(path.name for path in Path("result").glob("*.csv")) == ["groups.csv"]
 
 
 def test_a_named_model_gets_the_correction_suggested(cli, trade):
@@ -180,7 +185,57 @@ def test_observations_remove_the_groups_of_sampling_noise(cli):
     assert summary()["observations"] == 80
 
 
+def test_fixed_nodes_name_their_groups_and_missing_annotations_are_predicted(cli, trade):
+    rows = [
+        f"c{v},{['East', 'West'][v] if v < 2 else ''},{'uv'[v % 2] * (v < 20)}" for v in range(24)
+    ]
+    Path("n.csv").write_text("\n".join(["name,bloc,tongue", *rows]))
+    flags = "--weight wins --model binomial --trials games --fixed bloc --annotations tongue"
+    done = cli(f"fit all.csv --nodes n.csv {flags} {QUICK}")
+    assert "The annotations relate to the groups, by" in done.out
+    assert cli(f"fit --resume {QUICK}").status == 0
+    groups = pd.read_csv("result/groups.csv", index_col="node").loc[["c0", "c20", "c23"]]
+    assert groups.fixed_group.tolist() == ["East", "East", "West"]
+    assert groups.predicted_annotation.fillna("").tolist() == ["", "u", "v"]
+    assert summary()["fixed_groups"] == dict(zip(groups.fixed_group, groups.level_0, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--unweighted --strength-correction", "--strength-correction describes a weight"),
+        ("--weight flow --layer-model independent", "--layer-model needs layers"),
+        ("--weight flow --remove-common-mode", "--remove-common-mode needs --observations"),
+        ("--weight flow --groups 99:", "MIN of --groups is 99"),
+        ("--weight flow --fixed party", "--nodes FILE adds annotations"),
+    ],
+)
+def test_mistakes_are_told_in_flags(cli, trade, flags, message):
+    done = cli(f"fit trade.csv {flags} {QUICK}")
+    assert done.status == 2
+    assert message in done.err
+
+
 def test_compare_takes_the_same_options(cli, trade):
     line = "compare trade.csv --model lognormal --model gamma --regressor log(km) --edge-model auto"
     rows = json.loads(cli(line + " --strength-correction --seed 1 --json").out)["models"]
     assert [(row["groups"], row["edge_model"]) for row in rows] == [(2, "complete")] * 2
+
+
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_a_font_is_checked_first_kept_with_the_fit_and_may_be_missing_later(cli, days, monkeypatch):
+    pytest.importorskip("matplotlib")
+    line = f"fit days.csv --layer day --model poisson {QUICK} --font"
+    assert "--font: the font 'Nonesuch'" in cli(line, "Nonesuch").err
+    assert not Path("result").exists()
+    cli(line, "serif")
+    drawn = []
+    monkeypatch.setattr(wsbm.NestedWeightedState, "draw", lambda _, **given: drawn.append(given))
+    cli("draw result --layer Tue --relative")
+    assert drawn[0].items() >= {"font": "serif", "layer": "Tue", "relative": True}.items()
+
+    state = wsbm.load("result/fit.wsbm")
+    state.fit_info["presentation"]["font"] = "Nonesuch"
+    state.save("result/fit.wsbm")
+    assert "font 'Nonesuch' is not here" in cli("draw result").err
+    assert "font" not in drawn[1]

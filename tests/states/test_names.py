@@ -186,3 +186,14 @@ def test_a_graph_that_was_read_is_not_fitted_unweighted_in_silence(tmp_path):
         assert not wsbm.fit(g).rec_types
     assert not wsbm.fit(g, []).rec_types
     assert not wsbm.fit(ring()).rec_types
+
+
+@pytest.mark.parametrize("key", [lambda v: 1700 - v, lambda v: (v % 3, v), lambda v: v + 0.5])
+@pytest.mark.parametrize("as_table", [False, True])
+def test_results_join_back_on_the_users_own_nodes(key, as_table):
+    nx = pytest.importorskip("networkx")
+    graph = nx.relabel_nodes(nx.barbell_graph(12, 0), key)
+    state = wsbm.fit(nx.to_pandas_edgelist(graph) if as_table else graph, [], seed=1)
+    nx.set_node_attributes(graph, wsbm.groups(state).set_index("key").level_0.to_dict(), "group")
+    groups = [graph.nodes[key(v)]["group"] for v in range(24)]
+    assert groups == [groups[0]] * 12 + [1 - groups[0]] * 12
