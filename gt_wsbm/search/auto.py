@@ -3,7 +3,8 @@
 Every candidate is scored on one group, where no search can flatter it. Quick searches then give
 hierarchies to score them on. A hierarchy favours the model that found it, most of all where groups
 stand in for a correction of strength or degree, so each side of those two questions gets a quick
-search of its own. The winner gets the full search, and a close rival a last quick one.
+search of its own. The winner gets the full search, and a close rival a last quick one, which is
+refined in turn if it wins.
 """
 
 from __future__ import annotations
@@ -110,6 +111,11 @@ class _Contest:
         for rival in self._rivals(winner) if self._rescore(self.latest) else ():
             if not self.settings.out_of_time():
                 self._rescore(self._probe(rival, self.leader.partitions))
+        leader = self.leader
+        if _is_overtaken(winner, leader) and not self.settings.out_of_time():
+            problem = leader.best.applied(self.problem)
+            self.latest = search(problem, self.settings, self.seed, leader.partitions)
+            self._add(self.latest, [[each] for each in Choice.of(self.latest.problem).weights])
 
     def _score_ungrouped(self) -> Scored:
         """Effects are dear, and a few models are enough to tell whether they are worth trying."""
@@ -244,6 +250,14 @@ class _Contest:
             if is_close and (structure.deg_corr, structure.layer_model) != searched.structure[1:]:
                 yield Choice(structure, leader.best.weights)
                 return
+
+
+def _is_overtaken(searched: Choice, leader: Scored) -> bool:
+    """Whether a model that had no full search now leads, with groups to refine."""
+    best = leader.best
+    keys = [[each.key for each in choice.weights] for choice in (searched, best)]
+    is_other = keys[0] != keys[1] or searched.structure.deg_corr != best.structure.deg_corr
+    return is_other and bool(leader.partitions[0].any())
 
 
 def _plainest(candidates: list[Candidate]) -> list[Candidate]:
