@@ -36,16 +36,18 @@ def pairs(
     interval : float
         The posterior probability of the interval.
     layer : optional
-        Only the edges of this layer, given by name or else by position. By default, all.
+        Only the edges of this layer, given by name or else by position, or of a list of layers.
+        By default, all are added up.
 
     Returns
     -------
     pandas.DataFrame
         One row per pair of groups with an edge: ``source``, ``target`` (not less than ``source``
-        in an undirected graph), ``edges`` and ``density`` (edges per pair of nodes). With a
-        covariate, also ``observed`` (edges whose weight is not missing), the ``mean`` and sample
-        ``std`` of the weights in their original units, and the ``lower`` and ``upper`` end of
-        the interval of the mean. A categorical covariate has its most frequent value, ``mode``,
+        in an undirected graph), ``edges`` and ``density`` (edges per pair of nodes and
+        layer). With a covariate, also ``observed`` (edges whose weight is not missing), the
+        ``mean`` and sample ``std`` of the weights in their original units, and the ``lower`` and
+        ``upper`` end of the interval of the mean.
+        A categorical covariate has its most frequent value, ``mode``,
         and that value's ``share`` in place of ``mean`` and ``std``; the interval is the share's.
         Last come the ``total`` weight, and what the sizes of the two groups alone predict for it,
         ``expected_total``, and for the number of edges, ``expected_edges``.
@@ -76,6 +78,7 @@ def pair_table(
     sources, targets = ends.T
     edges = np.bincount(pair_of_edge, view.multiplicity, len(ends)).astype(np.int64)
     room = node_pairs(np.bincount(membership), sources, targets, view.problem.directed)
+    room *= view.layer_count
     columns = {"source": sources, "target": targets, "edges": edges, "density": edges / room}
     if weight is not None:
         known = ~np.isnan(weight.values)

@@ -9,10 +9,9 @@ import pandas as pd
 
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.states.view import FitView, as_text
+from gt_wsbm.states.view import FitView
 
-MIXED, MISSING = "(mixed)", "(missing)"
-_IN_MAKE_UP = 3
+MISSING = "(missing)"
 
 
 def groups(state: Any) -> pd.DataFrame:
@@ -84,29 +83,3 @@ def tally(bins: Labels, codes: Labels) -> tuple[Labels, Labels, Labels]:
     cells, votes = np.unique(bins * width + codes, return_counts=True)
     ranked = np.lexsort((-votes, cells // width))
     return cells[ranked] // width, cells[ranked] % width, votes[ranked]
-
-
-def group_labels(view: FitView, label: Any, level: int) -> pd.DataFrame:
-    """How each group is labelled, in every table and figure.
-
-    ``label`` is the value of over half of its nodes, or else says that there is none, ``share``
-    is that of the commonest value, and ``make_up`` names the first few. Ties go by the alphabet.
-    """
-    groups, annotation = view.memberships[level], view.annotation(label)
-    sizes, known = np.bincount(groups), annotation.notna().to_numpy()
-    codes, values = pd.factorize(annotation[known].map(as_text).to_numpy(object), sort=True)
-    labels, shares = np.full(len(sizes), MISSING, dtype=object), np.zeros(len(sizes))
-    parts: list[list[str]] = [[] for _ in sizes]
-    for group, code, votes in zip(*tally(groups[known], codes), strict=True):
-        if not parts[group]:
-            shares[group] = votes / sizes[group]
-            labels[group] = values[code] if shares[group] > 0.5 else MIXED
-        if len(parts[group]) < _IN_MAKE_UP:
-            parts[group].append(f"{values[code]} {percent(votes / sizes[group])}")
-    make_up = [", ".join(part) for part in parts]
-    return pd.DataFrame({"label": labels, "share": shares, "make_up": make_up})
-
-
-def percent(share: float) -> str:
-    """Only all is 100%, and only none is 0%."""
-    return f"{min(max(round(100 * share), int(share > 0)), 100 - int(share < 1))}%"

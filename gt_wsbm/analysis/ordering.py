@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.cluster import hierarchy
@@ -32,7 +31,7 @@ def run_bounds(labels: Labels) -> Labels:
 
 
 def order_hierarchy(view: AnalysisView) -> Ordering:
-    strength = edge_strength(view)
+    strength = view.edge_strength
     groups: list[Labels] = []
     above, parents = np.zeros(1, dtype=np.int64), np.zeros(view.group_counts[-1], dtype=np.int64)
     for level in reversed(range(len(view.partitions))):
@@ -44,14 +43,6 @@ def order_hierarchy(view: AnalysisView) -> Ordering:
         parents = view.partitions[level]
     nodes = np.lexsort((-view.node_totals(strength), -view.degrees, np.argsort(above)[parents]))
     return Ordering(nodes, groups)
-
-
-def edge_strength(view: AnalysisView) -> NDArray[np.float64]:
-    """Weights as ranks in (0, 1], which suit any scale and sign."""
-    for weight in map(view.weight, range(len(view.problem.covariates))):
-        if weight is not None and not weight.categories:
-            return pd.Series(weight.values).rank(pct=True).fillna(0.5).to_numpy()
-    return view.multiplicity.astype(float)
 
 
 def _profiles(

@@ -6,12 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from gt_wsbm.analysis.members import group_labels
-from gt_wsbm.analysis.ordering import edge_strength
+from gt_wsbm.analysis.labels import group_labels
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
-from gt_wsbm.engine.problem import Labels
 
 _TYPICAL = 5
 
@@ -31,7 +28,8 @@ def group_summary(
     rec : int, str or None
         The covariate, by position or name. None counts edges only.
     layer : optional
-        Count only the edges of this layer, given by name or else by position.
+        Count only the edges of this layer, given by name or else by position, or of a list of
+        layers.
 
     Returns
     -------
@@ -57,11 +55,9 @@ def group_summary(
     groups = view.memberships[level]
     table = pd.DataFrame({"size": np.bincount(groups)})
     if label is not None:
-        table = table.join(group_labels(view, label, level))
-    ranked, starts = by_typicality(view, level), np.cumsum(table["size"]) - table["size"]
+        table = table.join(group_labels(view, label, level).drop(columns="text"))
     table["members"] = [
-        [view.names[node] for node in ranked[start : start + min(size, _TYPICAL)]]
-        for start, size in zip(starts, table["size"], strict=True)
+        [view.names[node] for node in members[:_TYPICAL]] for members in view.members(level)
     ]
     for role, counts in traffic(part, level, None).items():
         table[f"edges_{role}"] = counts.astype(np.int64)
@@ -82,22 +78,3 @@ def traffic(view: AnalysisView, level: int, weight: Weight | None) -> dict[str, 
     if not problem.directed:
         sent = received = sent + np.bincount(second, values * (first != second), count)
     return {"sent": sent, "received": received, "inside": inside}
-
-
-def by_typicality(view: AnalysisView, level: int) -> Labels:
-    """The nodes, group by group, and in each from the one whose ties are most like its group's."""
-    problem, groups, count = view.problem, view.memberships[level], view.group_counts[0]
-    nodes = np.append(problem.sources, problem.targets)
-    finest = view.memberships[0]
-    partners = np.append(
-        finest[problem.targets], finest[problem.sources] + count * problem.directed
-    )
-    strength = np.tile(edge_strength(view), 2)
-    ties = sparse.csr_array((strength, (nodes, partners)), shape=(len(groups), 2 * count)).tocoo()
-    cells = groups[ties.row] * (2 * count) + ties.col
-    cell = np.unique(cells, return_inverse=True)[1]
-    # The cosine, but for the length of the group's own row, which its members have in common.
-    overlap = np.bincount(ties.row, ties.data * np.bincount(cell, ties.data)[cell], len(groups))
-    length = np.sqrt(np.bincount(ties.row, ties.data**2, len(groups)))
-    likeness = (overlap / np.where(length > 0, length, 1)).astype(np.float32)
-    return np.lexsort((-view.degrees, -likeness, groups))

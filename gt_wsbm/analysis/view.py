@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -14,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gt_wsbm.analysis.sides import Sides, find_sides
+from gt_wsbm.analysis.typical import by_typicality, tie_profiles
 from gt_wsbm.engine.layers import bins_of, layer_number
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.states.view import FitView, as_text
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 Floats = NDArray[np.float64]
 
 ALL_LAYERS = "all"
+_LISTS = (list, tuple, range, np.ndarray)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,10 @@ class AnalysisView(FitView):
         self._automatic = {choice.get("covariate") for choice in choices}
         kept = getattr(state, "confidence", None)
         self.confidence = kept if kept is not None and kept.describes(state) else None
+        self.layer_count = max(len(self.problem.layer_names), 1)
+        """How many layers this view adds up."""
         self._weights: dict[int, Weight] = {}
+        self._members: dict[int, list[Labels]] = {}
 
     @cached_property
     def sides(self) -> Sides | None:
@@ -75,11 +81,33 @@ class AnalysisView(FitView):
         """Names that are numbers would be taken for those of the groups that they stand by."""
         return not all(name.isdigit() for name in self.names)
 
+    @cached_property
+    def edge_strength(self) -> Floats:
+        """Of the whole's edges: their weights as ranks in (0, 1], which suit any scale and sign."""
+        for weight in map(self.whole.weight, range(len(self.whole.problem.covariates))):
+            if weight is not None and not weight.categories:
+                return pd.Series(weight.values).rank(pct=True).fillna(0.5).to_numpy()
+        return self.whole.multiplicity.astype(float)
+
+    @cached_property
+    def _ties(self) -> Any:
+        return tie_profiles(self.whole, self.edge_strength)
+
+    def members(self, level: int) -> list[Labels]:
+        """The nodes of each group, the most typical first."""
+        if level not in self._members:
+            groups, whole = self.memberships[level], self.whole
+            ranked = by_typicality(groups, whole._ties, whole.degrees)
+            self._members[level] = np.split(ranked, np.cumsum(np.bincount(groups))[:-1])
+        return self._members[level]
+
     @property
     def title(self) -> str | None:
         """Of a layer's panel."""
         name = self.layer_name
-        return f"layer {name}" if name and name.isdigit() else name
+        if name and re.fullmatch(r"\d+((, | to )\d+)*", name):
+            return f"layer{'s' * (self.layer_count > 1)} {name}"
+        return name
 
     def weight(self, rec: int | str | None) -> Weight | None:
         """The covariate with that position or name; None if none is asked for or fitted."""
@@ -91,17 +119,17 @@ class AnalysisView(FitView):
         return self._weights[id(covariate)].on(self.entries)
 
     def in_layer(self, layer: Any) -> AnalysisView:
-        """The view of the layer that a user means. None pools all layers."""
+        """The view of the layer that a user means, or of a list of them added up. None is all."""
         names = self.problem.layer_names
         if layer is None or (isinstance(layer, str) and layer == ALL_LAYERS and layer not in names):
             return self
-        number = layer_number(self.problem, layer)
-        return self._part(self.problem.ec == number, as_text(names[number]))
-
-    def _part(self, edges: Any, name: str) -> AnalysisView:
+        numbers = sorted({layer_number(self.problem, each) for each in _listed(layer)})
+        texts = [as_text(names[number]) for number in numbers]
+        is_run = len(numbers) == numbers[-1] - numbers[0] + 1 > 2
         problem, part = self.problem, copy.copy(self)
-        part.entries = entries = np.flatnonzero(edges)
-        part.layer_name = name
+        part.entries = entries = np.flatnonzero(np.isin(problem.ec, numbers))
+        part.layer_name = f"{texts[0]} to {texts[-1]}" if is_run else ", ".join(texts)
+        part.layer_count = len(numbers)
         part.problem = dataclasses.replace(
             problem,
             sources=problem.sources[entries],
@@ -117,25 +145,22 @@ class AnalysisView(FitView):
 
     def panels(self, layer: Any, most: int) -> tuple[list[AnalysisView], str]:
         """The view of each panel of a figure, and a note if layers are left out."""
-        if isinstance(layer, list | range | np.ndarray):
-            if not len(layer):
-                raise ValueError("layer is an empty list: name at least one layer")
-            return [self.in_layer(each) for each in layer], ""
+        if isinstance(layer, _LISTS):
+            return [self.in_layer(each) for each in _listed(layer)], ""
         if layer is not None or self.layers is None:
             return [self.in_layer(layer)], ""
         bins = bins_of(self.problem)
         shown = np.linspace(0, len(bins) - 1, min(len(bins), most)).round().astype(int)
         note = f"{most} of {len(bins):,} layers, evenly spaced" if len(bins) > most else ""
-        return [self._part(self.layers == k, self._bin_name(bins[k])) for k in shown], note
+        return [self.in_layer(bins[k]) for k in shown], note
 
-    def _bin_name(self, layers: list[Any]) -> str:
-        first, last = (self.problem.layer_names.index(layers[end]) for end in (0, -1))
-        is_run = len(layers) == last - first + 1 > 2
-        return (
-            f"{as_text(layers[0])} to {as_text(layers[-1])}"
-            if is_run
-            else ", ".join(map(as_text, layers))
-        )
+
+def _listed(layer: Any) -> list[Any]:
+    if not isinstance(layer, _LISTS):
+        return [layer]
+    if not len(layer):
+        raise ValueError("layer is an empty list: name at least one layer")
+    return list(layer)
 
 
 def _as_weight(covariate: Covariate, automatic: bool) -> Weight:

@@ -31,6 +31,10 @@ class Bins:
         """The mean density in each bin, from a cdf at the edges."""
         return np.maximum(np.diff(cumulative), 0) / np.diff(self.edges)
 
+    def observed(self, values: Floats) -> Floats:
+        """The density of the data in each bin."""
+        return self.density(np.searchsorted(np.sort(values), self.edges, "right") / len(values))
+
 
 def choose_bins(values: Floats, logarithmic: bool | None) -> Bins:
     distinct = np.unique(values)

@@ -96,8 +96,7 @@ def _look(number: int) -> dict[str, Any]:
 
 
 def _draw_numbers(ax: Axes, fitted: WeightDistribution, curves: list[Curve], bins: Bins) -> None:
-    values = np.sort(fitted.values)
-    observed = bins.density(np.searchsorted(values, bins.edges, side="right") / len(values))
+    observed = bins.observed(fitted.values)
     single_values = np.allclose(np.diff(bins.edges), 1)
     logarithmic = bins.scale != "linear"
     if logarithmic:
@@ -125,18 +124,25 @@ def _draw_numbers(ax: Axes, fitted: WeightDistribution, curves: list[Curve], bin
             ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     ax.set_ylabel("probability" if fitted.discrete else "probability density")
     if bins.zeros_apart:
-        share, expected = (values == 0).mean(), float(fitted.cdf(bins.edges[:1])[0])
-        note = f"zeros, not shown: {share:.1%} of the data, {expected:.1%} of the fit"
-        ax.set_title(note, fontsize="small", loc="right", color=style.FAINT_INK)
+        ax.set_title(zeros_note(fitted, bins), fontsize="small", loc="right", color=style.FAINT_INK)
+
+
+def zeros_note(fitted: WeightDistribution, bins: Bins) -> str:
+    share, expected = (fitted.values == 0).mean(), float(fitted.cdf(bins.edges[:1])[0])
+    return f"zeros, not shown: {share:.1%} of the data, {expected:.1%} of the fit"
+
+
+def category_shares(fitted: WeightDistribution, order: tuple[str, ...]) -> pd.Series:
+    """Of the data, in that ``order``. Without one, the categories are numbers."""
+    shares = pd.Series(fitted.values, dtype=object).value_counts(normalize=True)
+    rank = {text: place for place, text in enumerate(order)}
+    return shares.iloc[np.argsort([rank.get(as_text(kind), kind) for kind in shares.index])]
 
 
 def _draw_categories(
     ax: Axes, fitted: WeightDistribution, curves: list[Curve], order: tuple[str, ...]
 ) -> None:
-    """Without an ``order``, the categories are numbers."""
-    shares = pd.Series(fitted.values, dtype=object).value_counts(normalize=True)
-    rank = {text: place for place, text in enumerate(order)}
-    shares = shares.iloc[np.argsort([rank.get(as_text(kind), kind) for kind in shares.index])]
+    shares = category_shares(fitted, order)
     places = np.arange(len(shares))
     ax.bar(places, shares, 0.75, color=style.DATA_COLOR, linewidth=0, label="data")
     for number, (distribution, text, look) in enumerate(curves):

@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.patches import Circle, FancyArrowPatch, Wedge
 from matplotlib.path import Path
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm.analysis.between import pair_table
-from gt_wsbm.analysis.members import group_labels, percent
+from gt_wsbm.analysis.labels import captions, percent, typical_member
 from gt_wsbm.analysis.ordering import order_hierarchy
-from gt_wsbm.analysis.summary import by_typicality
-from gt_wsbm.analysis.view import AnalysisView, Floats
+from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
 from gt_wsbm.plot.fonts import set_fonts
 from gt_wsbm.plot.scales import NEGATIVE_COLOR, POSITIVE_COLOR, amount
 
-_MOST_GROUPS = 48
-_REACH = 1.85
-_WIDEST = 0.085
+_MOST_GROUPS, _MOST_UPRIGHT = 48, 14
+# The groups stand on a circle of radius 1, or in two columns this far from the middle.
+_COLUMN = 0.75
+_WIDEST, _THINNEST = 0.085, 0.002
 
 
 def flows(
@@ -39,7 +40,8 @@ def flows(
 ) -> Axes:
     """Plot the groups, and the largest flows of weight between and inside them.
 
-    A disc's area follows its group's nodes, and a line's width its total weight.
+    A larger disc has more nodes. The width of a line is its total weight, and so is the width of
+    the ring around a disc, for the flow inside that group.
 
     Parameters
     ----------
@@ -51,7 +53,7 @@ def flows(
     label : VertexPropertyMap, str or sequence, optional
         An annotation of the nodes, which labels the groups beside their most typical member.
     most : int
-        How many flows to draw. The figure says what share of the whole they carry.
+        How many flows between groups to draw. The figure says what share of all they carry.
     layer : optional
         A layer, a list of layers, or ``"all"`` to pool them. By default each has a panel.
     ax : matplotlib.axes.Axes, optional
@@ -67,57 +69,71 @@ def flows(
     view = AnalysisView(state)
     level, most = view.level(level), whole_number("most", most, least=1)
     weight = view.weight(rec)
-    rec = None if weight is None or weight.categories else rec
+    weight = None if weight is None or weight.categories else weight
     parts, note = view.panels(layer, style.MOST_PANELS)
-    texts = _group_texts(view, level, label)
-    tables = [_ranked(part, level, rec) for part in parts]
-    order = order_hierarchy(view).groups[level]
-    shown = order[np.isin(order, _groups_to_show(view, level, tables, most))]
-    sides = None if view.sides is None else view.sides.of_groups(view.memberships[level])
-    places, outwards = _places(shown, sides, len(order))
-    sizes = np.bincount(view.memberships[level])
-    room = 0.5 * min(_closest(places[shown]), 0.3)
-    radii = room * (0.5 + 0.4 * np.sqrt(sizes / sizes[shown].max()))
-    colors = style.group_colors(order)
-    largest = max(table["total"].abs().to_numpy().max(initial=0) for table in tables) or 1.0
+    tables = [_ranked(part, level, weight and weight.on(part.entries)) for part in parts]
+    discs = _place_discs(view, level, label, _groups_to_show(view, level, tables, most))
+    chosen = [_flows_to_draw(table, discs.shown, most) for table in tables]
+    largest = max(drawn["total"].abs().to_numpy().max(initial=0) for drawn in chosen) or 1.0
+    # Many lines of the greatest width would blot each other out.
+    crowd = max(_between(drawn)["total"].abs().sum() for drawn in chosen) / largest
+    per_total = _WIDEST * np.clip(10 / (crowd or 1), 0.3, 1) / largest
+    signed, what = bool(weight and weight.signed), f"total {weight.name}" if weight else "edges"
 
     ax = style.axes(ax, style.panel_page(len(parts), (7.0, 7.0)))
-    for part, table, panel in zip(parts, tables, style.panels(ax, len(parts), note), strict=True):
-        panel.set(xlim=(-_REACH, _REACH), ylim=(_REACH, -_REACH), aspect="equal")
+    panels = style.panels(ax, len(parts), note)
+    for part, table, drawn, panel in zip(parts, tables, chosen, panels, strict=True):
+        reach = discs.reach
+        panel.set(xlim=(-reach, reach), ylim=(reach, -reach), aspect="equal")
         panel.set_axis_off()
-        unit = style.side_in_points(panel) / (2 * _REACH)
-        size = float(np.clip(0.07 * unit, 3.5, 8))
-        drawn = table[table["source"].isin(shown) & table["target"].isin(shown)].head(most)
-        for source, target, total in drawn[["source", "target", "total"]][::-1].itertuples(False):
-            color: Any = colors[source] if view.problem.directed else style.FAINT_INK
-            if rec is not None and weight is not None and weight.signed:
-                color = NEGATIVE_COLOR if total < 0 else POSITIVE_COLOR
-            width = max(_WIDEST * abs(total) / largest, 0.002)
-            ends = [(places[group], radii[group]) for group in (source, target)]
-            if source == target:
-                _draw_loop(panel, *ends[0], -np.exp(1j * outwards[source]), width * unit, color)
-            else:
-                _draw_flow(panel, *ends, width, unit, color, view.problem.directed)
-        for group in shown:
-            _draw_group(panel, group, places[group], radii[group], colors[group], unit)
-            start = places[group] + (room + 0.02) * np.exp(1j * outwards[group])
-            _write_outwards(panel, texts[group], start, outwards[group], size, len(shown))
-        if sides is not None and view.sides is not None:
-            for x, title in zip((-0.8, 0.8), view.sides.titles, strict=True):
-                panel.text(x, -1.68, style.literal(title, 30), ha="center", size=1.25 * size)
+        unit = style.side_in_points(panel) / (2 * reach)
+        size = float(np.clip(0.045 * unit * reach, 3.5, 8.5))
+        widths = np.maximum(per_total * drawn["total"].abs(), _THINNEST)
+        rims = _draw_flows(
+            panel, drawn.assign(width=widths), discs, unit, view.problem.directed, signed
+        )
+        _draw_discs(panel, discs, rims, unit, size)
+        if discs.two_sided and view.sides is not None:
+            for x, title in zip((-_COLUMN, _COLUMN), view.sides.titles, strict=True):
+                panel.text(x, -0.9 * reach, style.literal(title, 30), ha="center", size=1.3 * size)
         if part.title is not None:
-            panel.text(-_REACH, -_REACH, style.literal(part.title), va="top", size=1.5 * size)
-        what = "edges" if weight is None or rec is None else f"total {weight.name}"
-        _draw_key(panel, what, largest, unit, size, bool((table["total"] < 0).any()))
-        _write_note(panel, drawn, table, len(shown), len(order), size)
+            panel.text(-reach, -reach, style.literal(part.title), va="top", size=1.5 * size)
+        _draw_key(panel, what, largest, per_total * unit, size, signed)
+        _write_note(panel, drawn, table, discs, size)
     set_fonts(ax)
     return ax
 
 
-def _ranked(view: AnalysisView, level: int, rec: int | str | None) -> pd.DataFrame:
-    table = pair_table(view, level, view.weight(rec))
-    table = table.assign(total=table["edges"]) if rec is None else table[table["total"] != 0]
+@dataclass(frozen=True)
+class _Discs:
+    """Each array has an entry for every group, though only the ``shown`` are drawn."""
+
+    shown: Labels
+    places: np.ndarray
+    outwards: Floats
+    radii: Floats
+    colors: Floats
+    texts: dict[int, str]
+    two_sided: bool
+    reach: float
+    """From the centre to the edge of the axes."""
+
+
+def _ranked(view: AnalysisView, level: int, weight: Weight | None) -> pd.DataFrame:
+    table = pair_table(view, level, weight)
+    table = table.assign(total=table["edges"]) if weight is None else table[table["total"] != 0]
     return table.sort_values("total", key=lambda total: -total.abs(), kind="stable")
+
+
+def _between(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["source"] != table["target"]]
+
+
+def _flows_to_draw(table: pd.DataFrame, shown: Labels, most: int) -> pd.DataFrame:
+    """The largest between those groups, down to the first that leaves them, and all inside."""
+    is_shown, between = table[["source", "target"]].isin(shown).all(axis=1), _between(table)
+    lines = between[is_shown[between.index].cummin()].head(most)
+    return pd.concat([lines, table[is_shown & (table["source"] == table["target"])]])
 
 
 def _groups_to_show(
@@ -126,110 +142,103 @@ def _groups_to_show(
     """All, or else those of the largest flows."""
     if view.group_counts[level] <= _MOST_GROUPS:
         return np.arange(view.group_counts[level])
-    top = pd.concat(table.head(most) for table in tables)
+    top = pd.concat(_between(table).head(most) for table in tables)
     top = top.sort_values("total", key=lambda total: -total.abs(), kind="stable")
     return pd.unique(np.append(top[["source", "target"]].to_numpy(), 0))[:_MOST_GROUPS]
 
 
-def _group_texts(view: AnalysisView, level: int, label: Any) -> list[list[str]]:
-    sizes = np.bincount(view.memberships[level])
-    texts: list[list[str]] = [[] for _ in sizes]
-    if label is not None:
-        table = group_labels(view, label, level)
-        texts = [[style.literal(style.caption(table, group, 20))] for group in range(len(sizes))]
-    if view.has_worded_names:
-        typical = by_typicality(view, level)[np.cumsum(sizes) - sizes]
-        for lines, node, size in zip(texts, typical, sizes, strict=True):
-            lines.append(style.literal(view.names[node], 20) + f" +{size - 1:,}" * int(size > 1))
-    return texts
+def _place_discs(view: AnalysisView, level: int, label: Any, wanted: Labels) -> _Discs:
+    order, sizes = order_hierarchy(view).groups[level], np.bincount(view.memberships[level])
+    shown = order[np.isin(order, wanted)]
+    labels = None if label is None else captions(view, label, level, examples=False)
+    texts = {}
+    for group in shown:
+        lines = [] if labels is None else [labels[group]]
+        lines += [typical_member(view, level, group)] * view.has_worded_names
+        texts[group] = "\n".join(style.literal(style.cut(line, 20)) for line in lines)
+    reach = 1.4 + 0.55 * min(max(map(len, "\n".join(texts.values()).split("\n"))) / 22, 1)
 
-
-def _places(shown: Labels, sides: Labels | None, count: int) -> tuple[np.ndarray, Floats]:
-    """Where each group stands, and which way is outwards."""
-    places, outwards = np.zeros(count, complex), np.zeros(count)
+    sides = None if view.sides is None else view.sides.of_groups(view.memberships[level])
+    places, outwards = np.zeros(len(order), complex), np.zeros(len(order))
     if sides is None:
         outwards[shown] = 2 * np.pi * (np.arange(len(shown)) + 0.5) / len(shown) - np.pi / 2
-        return np.exp(1j * outwards), outwards
-    for side, x in enumerate((-0.8, 0.8)):
-        column = shown[sides[shown] == side]
-        places[column] = x + 3j * ((np.arange(len(column)) + 0.5) / max(len(column), 1) - 0.53)
-    return places, np.pi * (sides == 0)
-
-
-def _closest(places: np.ndarray) -> float:
-    distances = np.abs(places[:, None] - places)
-    return float(distances[distances > 0].min(initial=np.inf))
-
-
-def _draw_flow(
-    ax: Axes,
-    source: tuple[complex, float],
-    target: tuple[complex, float],
-    width: float,
-    unit: float,
-    color: Any,
-    directed: bool,
-) -> None:
-    """Bent towards the centre, and to one side so that the way back lies elsewhere."""
-    (start, start_radius), (end, end_radius) = source, target
-    bend = 0.5 * (start + end) / 2 + 0.1j * (end - start) * directed
-    start, end = (
-        place + radius * np.exp(1j * np.angle(bend - place))
-        for place, radius in ((start, start_radius * directed), (end, end_radius * directed))
-    )
-    points = [(point.real, point.imag) for point in (start, bend, end)]
-    path = Path(points, [Path.MOVETO, Path.CURVE3, Path.CURVE3])
-    if directed:
-        head = width + 0.035
-        shape = f"simple,tail_width={width},head_width={head},head_length={0.5 * width + 0.05}"
-        look: dict[str, Any] = {"arrowstyle": shape, "mutation_scale": unit, "linewidth": 0}
+        places = np.exp(1j * outwards)
     else:
-        look = {"arrowstyle": "-", "linewidth": width * unit, "capstyle": "butt"}
-    ax.add_artist(FancyArrowPatch(path=path, color=color, alpha=0.8, **look))
+        outwards = np.pi * (sides == 0)
+        for side, x in enumerate((-_COLUMN, _COLUMN)):
+            column = shown[sides[shown] == side]
+            down = (np.arange(len(column)) + 0.5) / max(len(column), 1) - 0.53
+            places[column] = x + 1.65j * reach * down
+    distances = np.abs(places[shown, None] - places[shown])
+    room = min(0.42 * distances[distances > 0].min(initial=np.inf), 0.16)
+    radii = room * np.maximum(np.sqrt(sizes / sizes[shown].max()), min(0.055 / room, 0.8))
+    colors = style.group_colors(order)
+    return _Discs(shown, places, outwards, radii, colors, texts, sides is not None, reach)
 
 
-def _draw_loop(
-    ax: Axes, place: complex, radius: float, inwards: complex, width: float, color: Any
+def _draw_flows(
+    ax: Axes, drawn: pd.DataFrame, discs: _Discs, unit: float, directed: bool, signed: bool
+) -> Floats:
+    """Returns the discs' radii with their rings."""
+    rims, inside = discs.radii.copy(), drawn[drawn["source"] == drawn["target"]]
+    rims[inside["source"]] += inside["width"]
+    rows = drawn[["source", "target", "total", "width"]][::-1]
+    for source, target, total, width in rows.itertuples(False):
+        color: Any = discs.colors[source] if directed else style.FAINT_INK
+        if signed:
+            color = NEGATIVE_COLOR if total < 0 else POSITIVE_COLOR
+        start, end = discs.places[[source, target]]
+        if source == target:
+            ring = Wedge((start.real, start.imag), rims[source], 0, 360, width=width)
+            ax.add_artist(ring).set(facecolor=color, alpha=0.55, linewidth=0)
+            continue
+        # Bent towards the centre, and to one side so that the way back lies elsewhere.
+        bend = (start + end) / (2 if discs.two_sided else 4) + 0.08j * (end - start) * directed
+        start += rims[source] * np.exp(1j * np.angle(bend - start)) * directed
+        end += rims[target] * np.exp(1j * np.angle(bend - end)) * directed
+        points = [(point.real, point.imag) for point in (start, bend, end)]
+        look: dict[str, Any] = {"arrowstyle": "-", "linewidth": width * unit, "capstyle": "butt"}
+        if directed:
+            head = f"head_width={width + 0.035},head_length={0.5 * width + 0.05}"
+            look = {"arrowstyle": f"simple,tail_width={width},{head}", "linewidth": 0}
+        path = Path(points, [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+        ax.add_artist(
+            FancyArrowPatch(path=path, color=color, alpha=0.8, mutation_scale=unit, **look)
+        )
+    return rims
+
+
+def _draw_discs(ax: Axes, discs: _Discs, rims: Floats, unit: float, size: float) -> None:
+    crowd = len(discs.shown)
+    for group in discs.shown:
+        place, radius, color = discs.places[group], discs.radii[group], discs.colors[group]
+        centre = (place.real, place.imag)
+        ax.add_artist(Circle(centre, radius, facecolor=color, edgecolor="white", lw=0.8, zorder=3))
+        height = min(10, 2.6 * radius * unit / max(len(str(group)), 2))
+        look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "zorder": 4}
+        ax.text(*centre, str(group), color=style.ink_on(color), size=height, **look)
+
+        angle = discs.outwards[group]
+        start, flipped = place + (rims[group] + 0.03) * np.exp(1j * angle), np.cos(angle) < 0
+        look = {"ha": "right" if flipped else "left", "va": "center", "rotation_mode": "anchor"}
+        if crowd > _MOST_UPRIGHT:
+            look["rotation"] = -np.degrees(angle) + 180 * flipped
+        elif abs(np.sin(angle)) > 0.85:
+            look["va"] = "top" if np.sin(angle) > 0 else "bottom"
+        height = size * (1 if crowd <= 30 else 0.75)
+        ax.text(start.real, start.imag, discs.texts[group], size=height, color=style.INK, **look)
+
+
+def _draw_key(
+    ax: Axes, title: str, largest: float, width: float, size: float, signed: bool
 ) -> None:
-    centre = place + (radius + 0.015) * inwards
-    look: dict[str, Any] = {"fill": False, "color": color, "linewidth": width, "alpha": 0.8}
-    ax.add_artist(Circle((centre.real, centre.imag), 0.075, **look))
-
-
-def _draw_group(
-    ax: Axes, group: int, place: complex, radius: float, color: Any, unit: float
-) -> None:
-    centre = (place.real, place.imag)
-    ax.add_artist(Circle(centre, radius, facecolor=color, edgecolor="white", lw=0.6, zorder=3))
-    size = min(9, 2.6 * radius * unit / max(len(str(group)), 2))
-    look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "zorder": 4}
-    ax.text(*centre, str(group), color=style.ink_on(color), size=size, **look)
-
-
-def _write_outwards(
-    ax: Axes, lines: list[str], point: complex, angle: float, size: float, crowd: int
-) -> None:
-    flipped = np.cos(angle) < 0
-    ax.text(
-        point.real,
-        point.imag,
-        "\n".join(lines),
-        size=size * (1 if crowd <= 30 else 0.75),
-        rotation=-np.degrees(angle) + 180 * flipped,
-        rotation_mode="anchor",
-        ha="right" if flipped else "left",
-        va="center",
-        color=style.INK,
-    )
-
-
-def _draw_key(ax: Axes, title: str, largest: float, unit: float, size: float, signed: bool) -> None:
+    """``width`` is that of a total of 1, in points."""
     top = float(f"{largest:.1g}")
     keys = [(top, style.FAINT_INK), (top / 5, style.FAINT_INK)]
     if signed:
         keys = [(top, POSITIVE_COLOR), (-top / 2, NEGATIVE_COLOR)]
     lines = [
-        Line2D([], [], lw=_WIDEST * unit * abs(value) / largest, color=color, solid_capstyle="butt")
+        Line2D([], [], lw=width * abs(value), color=color, solid_capstyle="butt")
         for value, color in keys
     ]
     ax.legend(
@@ -247,13 +256,17 @@ def _draw_key(ax: Axes, title: str, largest: float, unit: float, size: float, si
 
 
 def _write_note(
-    ax: Axes, drawn: pd.DataFrame, table: pd.DataFrame, shown: int, groups: int, size: float
+    ax: Axes, drawn: pd.DataFrame, table: pd.DataFrame, discs: _Discs, size: float
 ) -> None:
-    lines = [f"{shown} of {groups:,} groups"] * (shown < groups)
+    shown, groups = len(discs.shown), len(discs.places)
+    lines = ["A ring is the flow inside a group"] * (len(_between(drawn)) < len(drawn))
+    drawn, table = _between(drawn), _between(table)
+    lines += [f"{shown} of {groups:,} groups"] * (shown < groups)
     if len(drawn) < len(table):
         share = drawn["total"].abs().sum() / table["total"].abs().sum()
         lines += [
-            f"The {len(drawn)} largest of {len(table):,} flows,",
-            f"{percent(share)} of the whole",
+            f"The {len(drawn)} largest of {len(table):,} flows",
+            f"between groups, {percent(share)} of their total",
         ]
-    ax.text(_REACH, _REACH, "\n".join(lines), ha="right", va="bottom", size=size, color=style.INK)
+    corner = discs.reach, discs.reach
+    ax.text(*corner, "\n".join(lines), ha="right", va="bottom", size=size, color=style.INK)

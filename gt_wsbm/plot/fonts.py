@@ -16,6 +16,7 @@ from matplotlib.artist import Artist
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
+_SIGNS = frozenset("’…−⁻⁰⁴⁵⁶⁷⁸⁹")
 _GENERIC = ("sans-serif", "sans", "serif", "monospace")
 
 
@@ -69,6 +70,11 @@ def _load(path: str) -> str:
         font_manager.fontManager.addfont(path)
     fonts.add_font_file(path)
     return str(family)
+
+
+def is_plain(text: str) -> bool:
+    """Whether it has only Latin letters, digits and signs, each of which stands on its own."""
+    return all(letter < "\u0300" or letter in _SIGNS for letter in text)
 
 
 def needs_shaping(text: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 
 from gt_wsbm._optional import require
-from gt_wsbm.analysis.members import group_labels
+from gt_wsbm.analysis.labels import captions
 from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.sizes import relative_weight
 from gt_wsbm.analysis.view import AnalysisView
@@ -28,6 +28,8 @@ from gt_wsbm.plot.circle.scene import Scene  # noqa: E402
 from gt_wsbm.plot.circle.subgraph import choose_edges  # noqa: E402
 
 _PANEL = 400
+# With more nodes, their names no longer fit beside labels, or cannot be read in a panel.
+_MOST_NAMED, _MOST_IN_PANEL = 200, 100
 
 
 def draw_state(
@@ -70,8 +72,8 @@ def draw_state(
     relative : bool
         Colour each edge by its weight over what the sizes of its two nodes alone predict.
     layer : optional
-        A layer, by name or else by position; a list of layers; or ``"all"`` to pool them. By
-        default each layer has a panel, up to twelve.
+        A layer, by name or else by position; a list, for a panel each; or ``"all"`` to pool them.
+        By default each layer has a panel, up to twelve.
     font : str or path, optional
         An installed family, or a font file. Letters that it lacks come from other fonts.
     mplfig : matplotlib Axes or Figure, optional
@@ -102,10 +104,13 @@ def draw_state(
         options = replace(page, output_size=tuple(size / grid))
     send = choose_destination(output, mplfig, page, arguments.get("output_size") is not None)
     level = view.level(label_level)
-    captions = None if label is None else group_labels(view, label, level)
+    is_crowded = view.problem.num_nodes > (_MOST_NAMED if len(parts) == 1 else _MOST_IN_PANEL)
+    if names is None and is_crowded and len(parts) > 1:
+        names = False
+    labels = None if label is None else captions(view, label, level, is_crowded and names is None)
     scale, ordering = _edge_scale(view, rec, relative, options), order_hierarchy(view)
     chosen = choose_edges(parts, subsample_edges)
-    shared: dict[str, Any] = {"captions": captions, "level": level, "names": names}
+    shared: dict[str, Any] = {"captions": labels, "level": level, "names": names}
     shared["crowd"] = max(len(edges) for edges, _ in chosen)
     scenes = [
         Scene(

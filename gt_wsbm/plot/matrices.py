@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib import colors
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.members import group_labels, tally
+from gt_wsbm.analysis.labels import Caption, captions
+from gt_wsbm.analysis.members import tally
 from gt_wsbm.analysis.ordering import order_hierarchy, run_bounds
 from gt_wsbm.analysis.sizes import margins, relative_weight
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
@@ -78,7 +78,7 @@ def matrix(
         raise ValueError(f"measure must be one of {', '.join(_MEASURES)}, not {measure!r}")
     if weight is not None and weight.categories and measure != "mean":
         raise ValueError(f"{weight.name!r} is categorical: give rec=None to measure its edges")
-    labels = None if label is None else group_labels(view, label, level)
+    labels = None if label is None else captions(view, label, level)
     parts, note = view.panels(layer, style.MOST_PANELS)
     ordering = order_hierarchy(view)
     tracks = [ordering.nodes] * 2
@@ -161,7 +161,7 @@ class _Grid:
         room = np.outer(self.rows.sizes, self.columns.sizes).astype(float)
         if not self.view.has_one_way_sides:
             np.fill_diagonal(room, (room.diagonal() - self.rows.sizes) / (1 + self._mirrored))
-        return np.maximum(room, 1)
+        return np.maximum(room, 1) * self.view.layer_count
 
     def mode(self, codes: Floats) -> Floats:
         known = ~np.isnan(codes)
@@ -330,7 +330,7 @@ def _label(
     name: str,
     view: AnalysisView,
     axis: _Axis,
-    labels: pd.DataFrame | None,
+    labels: list[Caption] | None,
     title: str | None,
 ) -> None:
     ticks = ax.xaxis if name == "x" else ax.yaxis
@@ -346,8 +346,7 @@ def _label(
         places, groups = _group_ticks(axis, max(int(side / 5.5), 2))
         texts = [str(group) for group in groups]
         if labels is not None:
-            captions = (style.literal(style.caption(labels, group, 20)) for group in groups)
-            texts = [f"{caption} · {text}" for caption, text in zip(captions, texts, strict=True)]
+            texts = [style.literal(f"{style.cut(labels[k], 20)} · {k}") for k in groups]
     room = np.diff(places).min(initial=axis.length) / axis.length * side
     size = float(np.clip(1.05 * room, 2.5, 8))
     turned = name == "x" and max(map(len, texts)) * size * 0.6 > room

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.members import group_labels, label_order
+from gt_wsbm.analysis.labels import Caption, captions, group_labels
+from gt_wsbm.analysis.members import label_order
 from gt_wsbm.analysis.mixing import local_assortativity
 from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.view import AnalysisView, Floats
@@ -56,15 +57,16 @@ def assortativity(
     level = view.level(level)
     if by_label and label is None:
         raise ValueError("by_label=True needs an annotation of the nodes: give label= too")
-    labels = None if label is None else group_labels(view, label, level)
+    labels = None if label is None else captions(view, label, level)
     q, order = local_assortativity(view, level), order_hierarchy(view).groups[level]
     height = 3.0 if labels is None else 3.9
     ax = style.tidy(style.axes(ax, (5.6 if by_label else 7.6, height)))
     ax.axhline(0, color=style.DATA_COLOR, linewidth=0.8, zorder=0)
     _draw_mean(ax, q, label=f"$Q$ = {q.mean():.2f}".replace("-", "−"))
     ax.set_ylabel("local assortativity $q_r$")
-    if by_label and labels is not None:
-        _draw_spread(ax, q, labels["label"].to_numpy(object), label_order(label), order)
+    if by_label:
+        kinds = group_labels(view, label, level)["label"].to_numpy(object)
+        _draw_spread(ax, q, kinds, label_order(label), order)
     else:
         count = 1 + (len(view.partitions) > 1)
         histogram, *levels = style.side_panels(ax, [0.1, 0.15][:count], [0.015, 0.12][:count])
@@ -87,13 +89,13 @@ def _marker_area(count: int) -> float:
     return float(np.clip(900 / count, 5, 28))
 
 
-def _draw_groups(ax: Axes, q: Floats, order: NDArray[Any], labels: pd.DataFrame | None) -> None:
+def _draw_groups(ax: Axes, q: Floats, order: NDArray[Any], labels: list[Caption] | None) -> None:
     places, colors = np.arange(len(q)), style.group_colors(order)[order]
     ax.vlines(places, 0, q[order], color=style.DATA_COLOR, linewidth=min(1, 60 / len(q)), zorder=1)
     ax.scatter(places, q[order], s=_marker_area(len(q)), color=colors, linewidth=0, zorder=3)
     texts = [str(group) for group in order]
     if labels is not None:
-        texts = [f"{style.caption(labels, group, 18)} · {group}" for group in order]
+        texts = [f"{style.cut(labels[group], 18)} · {group}" for group in order]
     style.set_category_ticks(ax, texts, limit=40)
 
 

@@ -68,6 +68,13 @@ class WeightScale:
         away = np.maximum(places - self.zero, self.below * (self.zero - places))
         return np.nan_to_num(away / max(self.zero, 1 - self.zero))
 
+    def depth(self, places: Floats) -> Floats:
+        """What is drawn over what. The strongest weights of either sign come out on top."""
+        if not 0 < self.zero < 1 or self.below < 1:
+            return self.emphasis(places)
+        above, below = (places - self.zero) / (1 - self.zero), 1 - places / self.zero
+        return np.nan_to_num(np.maximum(above, below))
+
     def ticks(self) -> list[tuple[float, str]]:
         """A few round values in the original units, with their text."""
         if self.categories:

@@ -7,12 +7,11 @@ import textwrap
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib import colors
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.members import MISSING, MIXED, percent
+from gt_wsbm.analysis.labels import Caption
 from gt_wsbm.engine.problem import Labels
 
 INK = "#222222"
@@ -51,10 +50,9 @@ def ink_on(color: Any) -> str:
     return INK if np.dot(colors.to_rgb(color), [0.3, 0.59, 0.11]) > 0.55 else "#ffffff"
 
 
-def caption(labels: pd.DataFrame, group: int, limit: int = 60) -> str:
-    """A group's label, cut to ``limit`` characters, with its share."""
-    label, share = labels["label"].iat[group], labels["share"].iat[group]
-    return label if label in (MIXED, MISSING) else f"{one_line(label, limit)} {percent(share)}"
+def cut(caption: Caption, limit: int) -> str:
+    """With its text cut to ``limit`` characters."""
+    return one_line(caption.text, limit) + caption.suffix
 
 
 def stroke(count: int) -> tuple[float, float]:
@@ -83,7 +81,7 @@ def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
         # Importing pyplot picks a backend, which callers with their own axes can do without.
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=size, dpi=150, layout="constrained").add_subplot()
+        return pyplot.figure(figsize=size, dpi=150, layout="compressed").add_subplot()
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be a matplotlib Axes, not {type(ax).__name__}")
     return ax
@@ -195,7 +193,7 @@ def set_category_ticks(ax: Axes, texts: Any, limit: int = 24) -> None:
     letters = int(room / (0.62 * size))
     wrapped = [textwrap.wrap(literal(text), max(letters, 1), break_long_words=False)
                for text in texts]  # fmt: skip
-    upright = all(len(lines) < 4 and all(len(x) <= letters for x in lines) for lines in wrapped)
+    upright = all(len(lines) < 3 and all(len(x) <= letters for x in lines) for lines in wrapped)
     shown = ["\n".join(x) for x in wrapped] if upright else [literal(x, limit) for x in texts]
     ax.set_xticks(range(len(shown)), shown, fontsize=size, rotation=0 if upright else 90)
     ax.tick_params("x", length=2, pad=2)

@@ -105,9 +105,9 @@ def test_only_a_majority_gives_a_label_and_ties_go_by_the_alphabet():
     assert list(table["label"]) == ["z", "(mixed)", "(mixed)", "(mixed)"]
     assert list(table["share"]) == pytest.approx([4 / 6, 1 / 2, 1 / 3, 1 / 3])
     assert list(table["make_up"][:3]) == [
-        "z 67%, a 17%, b 17%",
-        "a 50%, z 50%",
-        "a 33%, b 33%, c 33%",
+        "z (67%), a (17%), b (17%)",
+        "a (50%), z (50%)",
+        "a (33%), b (33%), c (33%)",
     ]
 
 
@@ -158,6 +158,22 @@ def test_a_layers_tables_are_those_of_its_edges_alone():
         )
     with pytest.raises(ValueError, match=r"no layer 'noon'.*'day', 'night'"):
         wsbm.pairs(state, layer="noon")
+
+
+def test_layers_add_up_but_a_density_is_that_of_one_layer():
+    state = SHAPES["layered"]()
+    whole, day, night = (
+        wsbm.pairs(state, layer=layer).set_index(["source", "target"]) for layer in (None, "day", 1)
+    )
+    both = day[["edges", "density"]].add(night[["edges", "density"]], fill_value=0)
+    assert list(whole["edges"]) == list(both["edges"])
+    assert list(whole["density"]) == pytest.approx(list(both["density"] / 2))
+    pd.testing.assert_frame_equal(wsbm.pairs(state, layer=["day", "night"]), wsbm.pairs(state))
+
+
+def test_a_label_that_is_a_number_is_written_with_its_annotations_name():
+    table = wsbm.group_summary(nested(), label=pd.Series(GROUPS + 1, name="school"))
+    assert (table["label"][0], table["make_up"][0]) == ("1", "school 1 (100%)")
 
 
 def test_a_label_of_another_graph_is_refused():

@@ -142,7 +142,7 @@ def test_each_group_has_its_number_and_a_majoritys_label_with_its_share(written)
     # Labels are written letter by letter, and then come the numbers and the key.
     letters, numbers = "".join(written[:-5]), written[-5:-1]
     assert sorted(numbers) == ["0", "1", "2", "3"]
-    assert sorted(re.findall(r". 67%|\(mixed\)", letters)) == ["(mixed)", "W 67%", "X 67%", "Y 67%"]
+    assert sorted(re.findall(r"(.) \(67%\)", letters)) == ["W", "X", "Y"] and "(mixed)" in letters
     assert "Z" not in letters
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
+from matplotlib.patches import Wedge
 from matplotlib.text import Text
 from plot.sample_states import AWKWARD_NAMES, GROUPS, SHAPES, SIZE, nested, network
 from scipy import stats
@@ -110,7 +111,24 @@ def test_the_flows_figure_draws_the_largest_totals_to_scale(ax):
     assert widths / widths.max() == pytest.approx(totals[1:] / totals.max())
     texts = [text.get_text() for text in ax.texts]
     assert {"0", "1", "2", "3", "plant", "bee"} <= set(texts)
-    assert f"The 3 largest of 4 flows,\n{totals[1:].sum() / totals.sum():.0%} of the whole" in texts
+    share = totals[1:].sum() / totals.sum()
+    assert f"The 3 largest of 4 flows\nbetween groups, {share:.0%} of their total" in texts
+
+
+def test_a_ring_shows_the_flow_inside_its_group(ax):
+    state = nested()
+    wsbm.plot.flows(state, most=1, ax=ax)
+    widths = np.sort([each.width for each in ax.patches if isinstance(each, Wedge)])
+    totals = np.sort(wsbm.pairs(state).query("source == target")["total"])
+    assert widths / widths.max() == pytest.approx(totals / totals.max())
+
+
+def test_a_group_without_a_majority_goes_by_a_member_and_not_by_a_minority(ax):
+    state, label = nested(), np.where(GROUPS == 1, "most", np.arange(SIZE).astype(str))
+    wsbm.plot.matrix(state, label=label, ax=ax)
+    member = wsbm.group_summary(state)["members"][0][0]
+    texts = {text.get_text() for text in ax.get_yticklabels()}
+    assert {"most (100%) · 1", f"(mixed) {member} +5 · 0"} <= texts
 
 
 def test_a_group_has_one_colour_in_all_figures_and_differs_from_its_neighbours(ax):

@@ -97,7 +97,7 @@ def edge_ink(
         rgba = scale.colors(places).reshape(count, 4)
         # The time that cairo takes for a PDF grows with the number of distinct opacities.
         rgba[:, 3] *= opacity * (0.75 + 0.25 * emphasis.round(1))
-        widths, order = width * (0.6 + 1.0 * emphasis), emphasis + 1e-9 * shuffled
+        widths, order = width * (0.6 + 1.0 * emphasis), scale.depth(places) + 1e-9 * shuffled
     arrows = view.problem.directed and crowd <= _MOST_ARROWS
     ink = {
         "color": part.edge_map(rgba),

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.analysis.members import MISSING, MIXED, percent
+from gt_wsbm.analysis.labels import Caption
+from gt_wsbm.analysis.members import MISSING
 from gt_wsbm.analysis.ordering import run_bounds
 from gt_wsbm.analysis.view import AnalysisView, Floats
 from gt_wsbm.engine.problem import Labels
@@ -21,7 +22,8 @@ _OUTER_RADIUS = PAGE / 2 - 10
 _LARGEST_NAME, _SMALLEST_NAME, _HUB_NAME = 10.0, 4.0, 6.5
 _LONGEST_TEXT, _LONGEST_IN_COLUMN = 78, 110
 _AROUND_SIZES, _OUTWARDS_SIZE = (12.0, 10.0, 8.0, 7.0), 7.0
-_BAND, _NUMBER_SIZE, _GAP = 9.0, 6.5, 2.5
+_BAND, _NUMBER_SIZE, _GAP = 10.0, 8.0, 2.5
+_CROWDED_NUMBER_SIZE = 6.5
 _BEYOND_NODES = _BAND + 2 * _GAP
 
 
@@ -39,7 +41,7 @@ class Arc:
     """A stretch of neighbouring groups with the same label."""
 
     text: str
-    share: str
+    suffix: str
     start: float
     stop: float
     size: float = _OUTWARDS_SIZE
@@ -66,7 +68,7 @@ def plan_rim(
     view: AnalysisView,
     ring: Ring,
     texts: list[str] | None,
-    labels: pd.DataFrame | None,
+    labels: list[Caption] | None,
     level: int,
     *,
     all_names: bool,
@@ -148,20 +150,21 @@ def _column_names(
 
 
 def _plan_arcs(
-    pen: Pen, ring: Ring, nodes: Labels, labels: pd.DataFrame
+    pen: Pen, ring: Ring, nodes: Labels, labels: list[Caption]
 ) -> tuple[list[Arc], float]:
     groups, starts, stops = ring.stretches(nodes)
-    texts, shares = labels["label"].to_numpy(object)[groups], labels["share"].to_numpy()[groups]
+    texts = np.array([labels[group].text for group in groups], object)
     sizes, inset = np.bincount(nodes)[groups], max(ring.steps.min() / 2 - 0.03, 0)
     bounds = run_bounds(2 * pd.factorize(texts)[0] + (ring.two_sided & (stops > np.pi / 2 + 1e-9)))
     stretches = []
     for first, end in pairwise(bounds):
-        if texts[first] != MISSING:
-            share = np.average(shares[first:end], weights=sizes[first:end])
-            suffix = "" if texts[first] == MIXED else f" {percent(share)}"
-            stretches.append(
-                Arc(texts[first], suffix, starts[first] + inset, stops[end - 1] - inset)
-            )
+        caption = labels[groups[first]]
+        if caption.share is not None:
+            shares = [labels[group].share or 0 for group in groups[first:end]]
+            caption = replace(caption, share=np.average(shares, weights=sizes[first:end]))
+        if caption.text != MISSING:
+            span = starts[first] + inset, stops[end - 1] - inset
+            stretches.append(Arc(caption.text, caption.suffix, *span))
     if not stretches:
         return [], _OUTER_RADIUS
     radius = _OUTER_RADIUS - _AROUND_SIZES[0] - 3
@@ -181,7 +184,7 @@ def _letter(pen: Pen, stretches: list[Arc], radian: float) -> list[Arc]:
     middles = np.array([(arc.start + arc.stop) / 2 for arc in stretches])
     lengths = np.array([arc.stop - arc.start for arc in stretches]) * radian
     shown = set(spread_out(middles, lengths, 1.05 * _OUTWARDS_SIZE / radian))
-    texts = [(one_line(x.text) + x.share) * (k in shown) for k, x in enumerate(stretches)]
+    texts = [(one_line(x.text) + x.suffix) * (k in shown) for k, x in enumerate(stretches)]
     widths = np.array([pen.width(text, 1) for text in texts])
     common = next((size for size in _AROUND_SIZES if (widths * size <= lengths).all()), 8.0)
     arcs = []
@@ -190,8 +193,8 @@ def _letter(pen: Pen, stretches: list[Arc], radian: float) -> list[Arc]:
         if fitting:
             arcs.append(Arc(text, "", arc.start, arc.stop, fitting[0], around=True))
         else:
-            room = _LONGEST_TEXT - pen.width(arc.share, arc.size)
-            text = pen.shorten(arc.text, arc.size, room) + arc.share
+            room = _LONGEST_TEXT - pen.width(arc.suffix, arc.size)
+            text = pen.shorten(arc.text, arc.size, room) + arc.suffix
             arcs.append(Arc(text, "", arc.start, arc.stop))
     return arcs
 
@@ -247,6 +250,7 @@ def paint_band(pen: Pen, ring: Ring, rim: Rim, nodes: Labels, colors: Floats) ->
     across = ring.two_sided or len(groups) > 60
     digits = pen.width(str(groups.max()), 1)
     size = min(_NUMBER_SIZE, (_BAND + 2) / digits) if across else _NUMBER_SIZE
+    size = min(size, _CROWDED_NUMBER_SIZE) if len(groups) > 30 else size
     length = (size if across else digits * size) + 1
     gap, middles, numbered = length / ring.length(radius), (starts + stops) / 2, 0
     left = ring.two_sided & (middles > np.pi / 2)

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.plot.circle.pen import PAGE
+from gt_wsbm.plot.circle.pen import DEFAULT_FAMILY, PAGE
 from gt_wsbm.plot.style import INK
 
 _TEXT = {
@@ -105,7 +105,7 @@ class Options:
     @property
     def font_family(self) -> str:
         family = self.attributes["vprops"].get("font_family")
-        return family if isinstance(family, str) else self.font or "sans-serif"
+        return family if isinstance(family, str) else self.font or DEFAULT_FAMILY
 
 
 def read_options(arguments: dict[str, Any], font: str | None, bipartite: bool) -> Options:

@@ -16,6 +16,7 @@ from gt_wsbm.plot.style import INK, one_line
 
 PAGE = 600
 """The side of the square on which sizes are given, whatever the size of the output."""
+DEFAULT_FAMILY = "sans-serif"
 # Text is laid out once at this size, and scaled.
 _EM = 64
 # Letters before this one stand side by side, each on its own.
@@ -62,12 +63,16 @@ class _PangoType:
 
 
 class _CairoType:
-    """One font, letter after letter: what is left without Pango."""
+    """One font, letter after letter: enough for plain text, and what is left without Pango."""
 
     def __init__(self, family: str) -> None:
         size = cairo.Matrix(xx=_EM, yy=_EM)
         self._font = cairo.ScaledFont(cairo.ToyFontFace(family), size, cairo.Matrix(), _unhinted())
         self._garbled: set[str] = set()
+
+    def suffices(self, text: str) -> bool:
+        glyphs: Any = self._font.text_to_glyphs(0, 0, text, False)
+        return fonts.is_plain(text) and all(glyph.index for glyph in glyphs)
 
     def width(self, text: str) -> float:
         return self._font.text_extents(text).x_advance
@@ -93,11 +98,19 @@ class Pen:
         """Without a context, the pen can only measure."""
         self.context = context or cairo.Context(cairo.ImageSurface(cairo.FORMAT_A8, 1, 1))
         self.ink = ink
-        self._type = (_PangoType if fonts.pango() else _CairoType)(family)
+        self._family, self._plain = family, _CairoType(family)
+        self._shaping: _PangoType | None = None
+
+    def _type(self, text: str) -> _PangoType | _CairoType:
+        """Loading Pango takes as long as a small drawing, so plain text does without it."""
+        if (self._family == DEFAULT_FAMILY and self._plain.suffices(text)) or not fonts.pango():
+            return self._plain
+        self._shaping = self._shaping or _PangoType(self._family)
+        return self._shaping
 
     def warn(self) -> None:
         """Of the texts so far that did not come out right."""
-        self._type.warn()
+        (self._shaping or self._plain).warn()
 
     @contextmanager
     def at(self, x: float, y: float, angle: float = 0.0, scale: float = 1.0) -> Iterator[None]:
@@ -112,7 +125,7 @@ class Pen:
         self.context.set_source_rgba(*to_rgba(color))  # type: ignore[arg-type]
 
     def width(self, text: str, size: float) -> float:
-        return self._type.width(text) * size / _EM
+        return self._type(text).width(text) * size / _EM
 
     def shorten(self, text: str, size: float, room: float) -> str:
         """The text on one line, with an ellipsis if it is wider than ``room``."""
@@ -130,7 +143,7 @@ class Pen:
         self.color(self.ink if color is None else color)
         with self.at(x - align * self.width(text, size), y + 0.36 * size, scale=size / _EM):
             self.context.move_to(0, 0)
-            self._type.show(self.context, text)
+            self._type(text).show(self.context, text)
         self.context.new_path()
 
     def write_outwards(
@@ -157,7 +170,7 @@ class Pen:
         """Letters that may join are shaped as one line, whose outline is bent."""
         flat = cairo.Context(cairo.ImageSurface(cairo.FORMAT_A8, 1, 1))
         flat.move_to(0, 0)
-        self._type.show(flat, text, as_path=True)
+        self._type(text).show(flat, text, as_path=True)
         half, scale = self.width(text, size) / 2, size / _EM
         for kind, point in flat.copy_path_flat():
             if kind == cairo.PATH_CLOSE_PATH:

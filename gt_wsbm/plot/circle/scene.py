@@ -7,9 +7,9 @@ from typing import Any
 
 import cairo
 import numpy as np
-import pandas as pd
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.analysis.labels import Caption
 from gt_wsbm.analysis.ordering import Ordering
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
@@ -19,7 +19,7 @@ from gt_wsbm.plot.circle.layout import Points, Ring, ring_layout, ring_through
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.pen import PAGE, Pen
 from gt_wsbm.plot.scales import WeightScale
-from gt_wsbm.plot.style import caption, one_line
+from gt_wsbm.plot.style import one_line
 from gt_wsbm.states.view import as_text
 
 # Vertex indices are worth showing as names only in a small network.
@@ -45,7 +45,7 @@ class Scene:
         edges: Labels,
         *,
         crowd: int,
-        captions: pd.DataFrame | None,
+        captions: list[Caption] | None,
         level: int,
         names: bool | None,
         title: str | None,
@@ -234,7 +234,7 @@ class Scene:
         for group, place in enumerate(self._places[first:][: view.group_counts[self._level]]):
             place, text = place / options.unit, str(group)
             if self._captions is not None:
-                text += f" {caption(self._captions, group)}"
+                text += f" {one_line(str(self._captions[group]))}"
             width = pen.width(text, 8) + 4
             pen.box(place.real - width / 2, place.imag - 15, width, 11, options.bg_color)
             pen.write(text, place.real, place.imag - 9.5, 8, align=0.5)
