@@ -9,25 +9,20 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.analysis.between import pair_table
-from gt_wsbm.analysis.members import group_labels, percent
-from gt_wsbm.analysis.summary import by_typicality
+from gt_wsbm.analysis.labels import captions, percent, worded
+from gt_wsbm.analysis.verdicts import CLEAR, MOST_SEARCHED, SIZE_CLASSES, TIE, asked_once
 from gt_wsbm.analysis.view import AnalysisView, Weight
+from gt_wsbm.layers.evidence import layer_evidence
 from gt_wsbm.plot.scales import amount
-from gt_wsbm.plot.style import caption
 from gt_wsbm.reporting.markup import Markup, counted, join, nats, tag
+from gt_wsbm.reporting.stored_flows import is_similarity
 from gt_wsbm.selection.effects import correction_gain, strength_explained
 from gt_wsbm.selection.odds import evidence_on_own_groups, weight_evidence
 
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate
 
-# In nats: odds of 20 to 1, and of 20,000 to 1, which another run of the search rarely overturns.
-_TIE, _CLEAR = 3.0, 10.0
-# Beyond this many edges, no finding runs a search of its own.
-_MOST_SEARCHED = 100_000
 _SURE, _DOMINANT = 0.9, 0.25
-# Groups that explain more of the nodes' strengths than this are largely classes of size.
-_SIZE_CLASSES = 0.5
 
 
 def findings(
@@ -38,8 +33,10 @@ def findings(
         _groups(view),
         _largest_flow(view, label),
         _weights_matter(state, view),
+        _layers_differ(state, view),
         *_choices(view, info, comparison),
         _corrections(view),
+        *_knowledge(view, info),
         *_strengths(state, view, info),
         _certainty(confidence),
     ]
@@ -60,6 +57,10 @@ def _term(text: str, name: str) -> Markup:
     return tag("a", text, href=f"#term-{name}")
 
 
+def _name(view: AnalysisView, node: int) -> Markup:
+    return tag("bdi", worded(view.names[node], "node"))
+
+
 def _warnings(info: dict[str, Any], confidence: Any) -> list[str]:
     texts = list(info.get("warnings") or [])
     if info.get("stopped_early"):
@@ -74,19 +75,21 @@ def _groups(view: AnalysisView) -> Markup:
     if counts[0] == 1:
         return _finding("There is one group:", "this fit does not tell the nodes apart.")
     spread = f"{sizes.min():,} to " * int(sizes.min() < sizes.max()) + counted(sizes.max(), "node")
-    above = ", and those into ".join(f"{count:,}" for count in counts[1:])
+    above = ", and those into ".join(f"{count:,}" for count in counts[1:] if count > 1)
     return _finding(
         f"The {counted(view.problem.num_nodes, 'node')} fall into {counts[0]:,} groups",
         f"of {spread}. The nodes of a ",
         _term("group", "group"),
         " connect to the others alike.",
-        f" On the levels above, the groups merge into {above}." * bool(above),
+        f" Higher up, the groups merge into {above}." * bool(above),
     )
 
 
 def _largest_flow(view: AnalysisView, label: Any) -> Markup | None:
     weight = view.weight(0)
     weight = None if weight is None or weight.categories else weight
+    if is_similarity(view, weight):
+        return None
     table = pair_table(view, 0, weight)
     totals = table["edges" if weight is None else "total"].where(
         table["source"] != table["target"], 0
@@ -94,27 +97,29 @@ def _largest_flow(view: AnalysisView, label: Any) -> Markup | None:
     if not totals.any():
         return None
     row = totals.abs().idxmax()
-    sizes, typical = np.bincount(view.memberships[0]), by_typicality(view, 0)
-    labels = None if label is None else group_labels(view, label, 0)
+    labels = None if label is None else captions(view, label, 0)
 
     def described(group: int) -> Markup:
-        names = typical[sizes[:group].sum() :][: min(sizes[group], 2)]
-        parts = [tag("bdi", view.names[node]) for node in names]
-        text = [parts[0], *((", ", parts[1]) if len(parts) > 1 else ())]
-        text.append(f" and {sizes[group] - 2:,} more" * int(sizes[group] > 2))
-        if labels is not None and labels["share"].iat[group] > 0.5:
-            text = [tag("bdi", caption(labels, group)), ": ", *text]
+        first, *others = view.members(0)[group]
+        text = [_name(view, first), f" and {len(others):,} more" * bool(others)]
+        if labels is not None and labels[group].share is not None:
+            text = [
+                tag("bdi", labels[group].text),
+                f", {percent(labels[group].share or 0)}: ",
+                *text,
+            ]
         return join([f"group {group} (", *text, ")"])
 
     directed = view.problem.directed
-    what = "edges" if weight is None else f"in total {weight.name}"
+    total = amount(totals.at[row])
+    what = f"{total} edges" if weight is None else f"{total} in all ({weight.name})"
     return _finding(
         "The largest flow between two groups",
         "goes from " if directed else "joins ",
         described(table["source"].at[row]),
         " to " if directed else " and ",
         described(table["target"].at[row]),
-        f": {amount(totals.at[row])} {what}.",
+        f", with {what}.",
         _main_edge(view, weight, table["source"].at[row], table["target"].at[row]),
     )
 
@@ -128,9 +133,9 @@ def _main_edge(view: AnalysisView, weight: Weight | None, source: int, target: i
     if weight is None or weight.signed:
         return Markup()
     values = np.nan_to_num(weight.values) * inside
-    if (share := values.max() / values.sum()) < _DOMINANT:
+    if (share := values.max() / values.sum()) < _DOMINANT or inside.sum() < 2:
         return Markup()
-    ends = [tag("bdi", view.names[x[values.argmax()]]) for x in (problem.sources, problem.targets)]
+    ends = [_name(view, x[values.argmax()]) for x in (problem.sources, problem.targets)]
     link = " to " if problem.directed else " with "
     return join([f" One edge is {percent(share)} of it: ", ends[0], link, ends[1], "."])
 
@@ -141,19 +146,19 @@ def _weights_matter(state: Any, view: AnalysisView) -> Markup | None:
         return _finding("No weights were used:", "the groups rest on the edges alone.")
     if view.group_counts[0] == 1 or not problem.num_edges:
         return None
-    is_exact = problem.num_edges <= _MOST_SEARCHED
-    evidence = weight_evidence(state) if is_exact else evidence_on_own_groups(state)
+    is_exact = problem.num_edges <= MOST_SEARCHED
+    evidence = asked_once(weight_evidence, state) if is_exact else evidence_on_own_groups(state)
     rival = "weights that ignore the groups"
     bound = "" if is_exact else "up to " if evidence > 0 else "at least "
     lead = join([f"{bound}{nats(abs(evidence))} ", _term("nats", "nats")])
-    if evidence >= _CLEAR:
+    if evidence >= CLEAR:
         return _finding(
             "The weights matter:",
             "they depend on the groups. This fit is better by ",
             lead,
             f" than one with {rival}.",
         )
-    if evidence > -_TIE:
+    if evidence > -TIE:
         return _finding(
             "It is unclear whether the weights matter:",
             "only ",
@@ -161,16 +166,68 @@ def _weights_matter(state: Any, view: AnalysisView) -> Markup | None:
             f" separate this fit from {rival}.",
         )
     return _finding(
-        "The weights do not tell the groups apart:", f"{rival} are better by ", lead, "."
+        "The weights do not tell these groups apart:",
+        f"{rival} are better by ",
+        lead,
+        ". The model may not suit them, or the search may have fallen short.",
     )
+
+
+def _layers_differ(state: Any, view: AnalysisView) -> Markup | None:
+    count = len(view.problem.layer_names)
+    if count < 2:
+        return None
+    if view.problem.num_edges > MOST_SEARCHED:
+        test = tag("code", "wsbm.layer_evidence")
+        return _finding(
+            f"The {count:,} layers share these groups.", test, " asks whether they differ."
+        )
+    evidence = asked_once(layer_evidence, state)
+    lead = join([f"{nats(abs(evidence))} ", _term("nats", "nats")])
+    if evidence >= TIE:
+        return _finding(
+            "The layers differ,",
+            "though they share their groups: describing them apart beats pooling them by ",
+            lead,
+            ".",
+        )
+    if evidence > -TIE:
+        return _finding("It is unclear whether the layers differ:", "only ", lead, " are at stake.")
+    return _finding(
+        "The layers do not all differ:",
+        "pooling them beats describing each apart by ",
+        lead,
+        ". Some may differ all the same, which ",
+        tag("code", "wsbm.merge_layers"),
+        " finds out.",
+    )
+
+
+def _knowledge(view: AnalysisView, info: dict[str, Any]) -> Iterator[Markup]:
+    """What shaped the groups besides the network."""
+    if view.problem.fixed is not None:
+        yield _finding("Some nodes were fixed:", "their groups were given, and not found.")
+    if view.problem.annotations is not None:
+        yield _finding(
+            "An annotation helped to find the groups,",
+            "so their agreeing with it is no independent test.",
+        )
+    if observations := info.get("observations"):
+        yield _finding(
+            "Sampling noise was allowed for:",
+            f"only groups that {observations:,.0f} observations support are kept",
+            ", once the mode that all nodes share is removed"
+            * bool(info.get("remove_common_mode")),
+            ".",
+        )
 
 
 def _verdict(subject: str, winner: str, rival: str, margin: float) -> Markup:
     """How sure a choice is, in words that differ as much as the margins do."""
-    if margin < _TIE:
+    if margin < TIE:
         heading, text = "is a tie:", f"{winner} and {rival} do about equally well, within "
         end = ". Rely only on what both fits show."
-    elif margin < _CLEAR:
+    elif margin < CLEAR:
         heading, text = "is narrow:", f"{winner} leads {rival} by only "
         end = ", which another run of the search might reverse."
     else:
@@ -187,14 +244,16 @@ def _choices(
         if choice and choice.get("margin") is not None:
             others = {k: v for k, v in choice["candidates"].items() if k != choice["model"]}
             rival = min(others, key=others.__getitem__, default="the next")
-            yield _verdict(subject, choice["model"], rival, choice["margin"])
+            yield _verdict(subject, f"“{choice['model']}”", f"“{rival}”", choice["margin"])
         if choice and choice.get("strength_margin") is not None:
-            options = ["correcting", "not correcting"][:: 1 if choice["strength_corr"] else -1]
+            options = ["the corrected fit", "the plain fit"][
+                :: 1 if choice["strength_corr"] else -1
+            ]
             subject = f"strength correction for {choice['covariate']}"
             yield _verdict(subject, options[0], options[1], choice["strength_margin"])
     if comparison is not None and len(comparison) > 1:
         lengths = comparison["description_length"].sort_values(kind="stable")
-        best, second = map(str, lengths.index[:2])
+        best, second = (f"“{name}”" for name in lengths.index[:2])
         yield _verdict("the compared models", best, second, lengths.iloc[1] - lengths.iloc[0])
     elif given := [each for each in view.problem.covariates if each.name not in choices]:
         models = ", ".join(f"{each.model.name} for {each.name}" for each in given)
@@ -247,11 +306,11 @@ def _strengths(state: Any, view: AnalysisView, info: dict[str, Any]) -> Iterator
     corrected = {x.name for x in view.problem.covariates if x.effects and x.effects.design.strength}
     shares = strength_explained(state)
     for name, share in shares.items():
-        sorted_by_size = share > _SIZE_CLASSES and name not in corrected
+        sorted_by_size = share > SIZE_CLASSES and name not in corrected
         yield _finding(
             f"The groups explain {percent(share)} of the nodes’ strength",
             f"in {name}, that is, of how heavy their edges are throughout.",
-            " They are in large part classes of size." * sorted_by_size,
+            " They may be largely classes of size." * sorted_by_size,
         )
     if not (open_ := set(shares) - corrected - weighed):
         return
@@ -262,10 +321,10 @@ def _strengths(state: Any, view: AnalysisView, info: dict[str, Any]) -> Iterator
         tag("code", "--strength-correction"),
         ".",
     ]
-    if view.problem.num_edges > _MOST_SEARCHED:
-        if max(shares[name] for name in open_) > _SIZE_CLASSES:
+    if view.problem.num_edges > MOST_SEARCHED:
+        if max(shares[name] for name in open_) > SIZE_CLASSES:
             yield _finding("Strength correction may give better groups.", *remedy)
-    elif (gain := correction_gain(state)) > _TIE:
+    elif (gain := asked_once(correction_gain, state)) > TIE:
         shorter = f"it shortens the description by at least {nats(gain)} nats. "
         yield _finding("Strength correction would fit better:", shorter, *remedy)
 

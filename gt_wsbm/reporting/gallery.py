@@ -1,4 +1,4 @@
-"""The report's static figures, as images inside the page."""
+"""The report's figures that no menu changes."""
 
 from __future__ import annotations
 
@@ -9,108 +9,144 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
+from matplotlib import colors
 from matplotlib.figure import Figure
-from PIL import Image
 
 from gt_wsbm import plot
+from gt_wsbm.analysis.mixing import local_assortativity
 from gt_wsbm.analysis.view import AnalysisView
-from gt_wsbm.plot.fonts import set_fonts
-from gt_wsbm.plot.style import MOST_PANELS, panel_page
+from gt_wsbm.engine.problem import Labels
+from gt_wsbm.plot import style
+from gt_wsbm.plot.binning import choose_bins
+from gt_wsbm.plot.distributions import category_shares, zeros_note
+from gt_wsbm.prediction.distribution import WeightDistribution, weight_distribution
+from gt_wsbm.reporting.charts import Chart, axis
 from gt_wsbm.reporting.markup import Markup, join, tag
 from gt_wsbm.reporting.payload import MOST_COVARIATES
+from gt_wsbm.states.view import as_text
 
-_DPI, _MOST_PIXELS = 170, 1900
+_FIT_COLOR = style.CATEGORY_COLORS[1]
+_MOST_TICKS = 36
 
-
-def picture(
-    draw: Callable[..., Any], size: tuple[float, float], title: str, caption: str, font: str | None
-) -> Markup:
-    """One figure. If it cannot be drawn, the page and a warning say why, and the rest goes on."""
-    figure, png = Figure(figsize=size, layout="constrained"), io.BytesIO()
-    try:
-        with warnings.catch_warnings():
-            # set_fonts says this once, where matplotlib says it for each letter.
-            warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
-            draw(ax=figure.add_subplot())
-            if font is not None:
-                set_fonts(figure, font)
-            dpi = min(_DPI, _MOST_PIXELS / max(size))
-            figure.savefig(png, format="png", dpi=dpi, bbox_inches="tight")
-    except Exception as error:
-        message = f"The figure {title!r} could not be drawn: {error}"
-        warnings.warn(message, stacklevel=2)
-        return tag("p", message, class_="warning")
-    source = "data:image/png;base64," + base64.b64encode(_with_palette(png)).decode()
-    return tag(
-        "figure",
-        tag("img", src=source, alt=title),
-        tag("figcaption", tag("strong", f"{title}."), f" {caption}"),
-        class_="wide" if size[0] > 7 else "",
-    )
+# A picture, and what its caption must add.
+Drawn = tuple[Markup, str]
 
 
-def _with_palette(png: io.BytesIO) -> bytes:
-    """A third of the size, and no different to the eye."""
-    smaller = io.BytesIO()
-    Image.open(png).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(smaller, "png")
-    return smaller.getvalue()
-
-
-def gallery(state: Any, view: AnalysisView, label: Any, posterior: Any, font: str | None) -> Markup:
+def gallery(state: Any, view: AnalysisView, order: Labels, posterior: Any) -> Markup:
+    """``order`` is that of the groups of level 0."""
     problem = view.problem
     if not problem.num_edges:
         return tag("p", "The network has no edges to plot.")
-    figures = [picture(*each, font) for each in _figures(state, view, label, posterior)]
+    figures = [_figure(*each) for each in _contents(state, view, order, posterior)]
     if len(problem.covariates) > MOST_COVARIATES:
         note = f"The first {MOST_COVARIATES} of {len(problem.covariates)} covariates are drawn."
         figures.append(tag("p", note, class_="note"))
     return join(figures)
 
 
-def _figures(
-    state: Any, view: AnalysisView, label: Any, posterior: Any
-) -> Iterator[tuple[Callable[..., Any], tuple[float, float], str, str]]:
-    """How to draw each, its size, its title and its caption."""
-    covariates = view.problem.covariates[:MOST_COVARIATES]
-    names = [covariate.name for covariate in covariates if covariate.present.any()]
-    panels = 1 if view.layers is None else min(int(view.layers.max()) + 1, MOST_PANELS)
-    if view.group_counts[0] > 1:
+def _contents(
+    state: Any, view: AnalysisView, order: Labels, posterior: Any
+) -> Iterator[tuple[Callable[[str], Drawn], str, str]]:
+    """How to draw each, its title and its caption."""
+    for rec, covariate in enumerate(view.problem.covariates[:MOST_COVARIATES]):
+        if covariate.present.any():
+            yield (
+                partial(_distribution, state, view, rec),
+                f"Distribution of {covariate.name}",
+                "The fit mixes one distribution per pair of groups. Where it follows the data more "
+                "closely than one group does, the groups explain the weights.",
+            )
+    if len(order) > 1 and not view.is_nearly_complete and view.sides is None:
         yield (
-            partial(plot.flows, state, rec=names[0] if names else None, label=label, layer="all"),
-            (6.4, 6.4),
-            "The groups and their flows",
-            "A disc’s area follows its group’s nodes, and a line’s width its total. Rings are "
-            "flows inside a group." + " All layers are added up." * (panels > 1),
-        )
-    for name in names or [None]:
-        yield (
-            partial(plot.matrix, state, rec=name, label=label),
-            panel_page(panels, (6.4, 5.6)),
-            "Edges, by node" if name is None else f"Matrix of {name}, by node",
-            "Nodes are in the order of the hierarchy, and lines part the groups. White is no edge."
-            + " Each layer has a panel, in the same order and on the same scale." * (panels > 1),
-        )
-    for name in names:
-        yield (
-            partial(plot.weight_fit, state, rec=name, one_group=True),
-            (5.4, 3.7),
-            f"Distribution of {name}",
-            "The fit mixes one distribution per pair of groups. Where it follows the data more "
-            "closely than one group does, the groups explain the weights.",
-        )
-    if view.group_counts[0] > 1 and not view.is_nearly_complete and view.sides is None:
-        yield (
-            partial(plot.assortativity, state, label=label),
-            (8.2, 3.2 if label is None else 3.8),
+            partial(_assortativity, view, order),
             "Assortativity",
             "A group above zero has more edges inside than its degrees would give by chance. The "
-            "mean over the groups of a level is its modularity.",
+            "mean over the groups is the modularity.",
         )
     if posterior is not None:
         yield (
-            partial(plot.posterior, posterior),
-            (8.2, 3.1),
+            partial(_chains, posterior),
             "Posterior sample",
             "The chains agree if their traces overlap and R̂ is close to 1. ESS is the effective "
             "number of independent samples.",
         )
+
+
+def _figure(draw: Callable[[str], Drawn], title: str, caption: str) -> Markup:
+    """If it cannot be drawn, the page and a warning say why, and the rest goes on."""
+    try:
+        picture, more = draw(title)
+    except Exception as error:
+        message = f"The figure {title!r} could not be drawn: {error}"
+        warnings.warn(message, stacklevel=2)
+        return tag("p", message, class_="warning")
+    return tag(
+        "figure", picture, tag("figcaption", tag("strong", f"{title}."), f" {caption}{more}")
+    )
+
+
+def _distribution(state: Any, view: AnalysisView, rec: int, title: str) -> Drawn:
+    fitted, pooled = (weight_distribution(state, rec, one_group=one) for one in (False, True))
+    if fitted.categories is None:
+        return _numbers(fitted, pooled, title)
+    weight = view.weight(rec)
+    shares = category_shares(fitted, weight.categories if weight else ())
+    places, kinds = np.arange(len(shares)), shares.index.to_numpy(object)
+    fit, alone = fitted.pmf(kinds), pooled.pmf(kinds)
+    y = axis("probability", colors.Normalize(0, 1.05 * np.max([shares, fit, alone])))
+    chart = _by_category(fitted.covariate, [as_text(kind) for kind in kinds], y)
+    chart.bars(places, shares, 0.75, style.DATA_COLOR, "data")
+    chart.dots(places - 0.15, fit, _FIT_COLOR, f"fit ({fitted.model})")
+    chart.dots(places + 0.15, alone, style.FAINT_INK, "one group")
+    return chart.svg(title), ""
+
+
+def _by_category(title: str, names: list[str], y: Any) -> Chart:
+    ticks = [(place, style.one_line(name, 18)) for place, name in enumerate(names)]
+    x = axis(title, colors.Normalize(-0.7, len(names) - 0.3))
+    return Chart(x, y, ticks[:: -(-len(ticks) // _MOST_TICKS)])
+
+
+def _numbers(fitted: WeightDistribution, pooled: WeightDistribution, title: str) -> Drawn:
+    bins = choose_bins(fitted.values, None)
+    observed, (low, high) = bins.observed(fitted.values), bins.edges[[0, -1]]
+    fit, alone = (bins.density(each.cdf(bins.edges)) for each in (fitted, pooled))
+    height = "probability" if fitted.discrete else "probability density"
+    if bins.scale == "linear":
+        top = 1.05 * min(np.max([observed, fit, alone]), 1.6 * observed.max())
+        x, y = colors.Normalize(low, high), colors.Normalize(0, top)
+        chart = Chart(axis(fitted.covariate, x), axis(height, y))
+        chart.bars(bins.centres, observed, 0.9 * np.diff(bins.edges)[0], style.DATA_COLOR, "data")
+    else:
+        x, seen = colors.LogNorm(low, high), observed > 0
+        if bins.scale == "symlog":
+            x = colors.SymLogNorm(**bins.scale_options, vmin=low, vmax=high)
+        y = colors.LogNorm(observed[seen].min() / 5, observed.max() * 3)
+        chart = Chart(axis(fitted.covariate, x), axis(height, y))
+        chart.dots(bins.centres[seen], observed[seen], "#8d96a1", "data")
+    chart.line(bins.centres, fit, _FIT_COLOR, f"fit ({fitted.model})")
+    chart.line(bins.centres, alone, style.INK, "one group", dashed=True)
+    return chart.svg(title), f" The {zeros_note(fitted, bins)}." if bins.zeros_apart else ""
+
+
+def _assortativity(view: AnalysisView, order: Labels, title: str) -> Drawn:
+    q, palette = local_assortativity(view, 0)[order], style.group_colors(order)[order]
+    low, high = min(q.min(), 0), max(q.max(), 0)
+    margin = 0.05 * (high - low) or 0.1
+    y = axis("local assortativity", colors.Normalize(low - margin * (low < 0), high + margin))
+    chart = _by_category("group at level 0", list(map(str, order)), y)
+    for color in np.unique(palette, axis=0):
+        places = np.flatnonzero((palette == color).all(axis=1))
+        chart.bars(places, q[places], 0.7, colors.to_hex(color))
+    name = f"modularity {q.mean():.2f}".replace("-", "−")
+    chart.line([-1, len(q)], [q.mean()] * 2, style.INK, name, dashed=True)
+    return chart.svg(title), ""
+
+
+def _chains(posterior: Any, title: str) -> Drawn:
+    figure, png = Figure(figsize=(6.4, 3.4), layout="constrained"), io.BytesIO()
+    plot.posterior(posterior, ax=figure.add_subplot())
+    figure.savefig(png, format="png", dpi=170)
+    source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return tag("img", src=source, alt=title), ""

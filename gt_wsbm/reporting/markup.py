@@ -19,9 +19,10 @@ def join(parts: Iterable[object]) -> Markup:
 
 
 def tag(name: str, *children: object, **attributes: object) -> Markup:
-    """An element. A trailing underscore is dropped from an attribute's name, as in ``class_``."""
+    """An element. In an attribute's name, an underscore is a hyphen, or nothing at the end."""
     listed = "".join(
-        f' {key.rstrip("_")}="{html.escape(str(value))}"' for key, value in attributes.items()
+        f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
+        for key, value in attributes.items()
     )
     return Markup(f"<{name}{listed}>" + ("" if name == "img" else f"{join(children)}</{name}>"))
 

@@ -10,20 +10,21 @@ from typing import Any
 
 import pandas as pd
 
+from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.io.atomic import check_writable, replacing
 from gt_wsbm.plot.fonts import checked_font
 from gt_wsbm.reporting import sections
 from gt_wsbm.reporting.findings import findings
+from gt_wsbm.reporting.gallery import gallery
 from gt_wsbm.reporting.markup import Markup, join, script_data, tag
 from gt_wsbm.reporting.payload import payload
-from gt_wsbm.reporting.pictures import gallery
 from gt_wsbm.reporting.summary import describe_model
 
 # Each may use those before it as it loads.
 _SCRIPTS = (
-    "dom", "data", "flows", "search", "legend", "export", "table", "tables",
-    "ring", "edges", "marks", "drawing", "matrix", "panel", "explorer",
+    "dom", "figure", "data", "flows", "search", "legend", "export", "table", "tables",
+    "ring", "edges", "marks", "drawing", "matrix", "diagram", "nodes", "panel", "explorer",
 )  # fmt: skip
 
 
@@ -70,6 +71,7 @@ def report(
     if posterior is not None and len(getattr(posterior, "confidence", ())) != len(view.names):
         raise ValueError("posterior must be the result of wsbm.sample on this state's network")
     confidence = view.confidence if posterior is None else posterior.assess(state)
+    ordering = order_hierarchy(view)
     parts = {
         "title": title or "Groups of the network",
         "subtitle": describe_model(state),
@@ -77,13 +79,14 @@ def report(
         "findings": findings(state, view, label, comparison, confidence),
         "uncertainty": sections.uncertainty(confidence),
         "network": sections.network(view),
-        "model": sections.model(state, view, comparison, font),
-        "figures": gallery(state, view, label, posterior, font),
+        "model": sections.model(state, view, comparison),
+        "figures": gallery(state, view, ordering.groups[0], posterior),
         "provenance": sections.provenance(state),
         "style": _asset("page.css"),
         "script": Markup("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
     }
-    data, notes = payload(view, label, confidence, font, sum(len(str(x)) for x in parts.values()))
+    used = sum(len(str(part)) for part in parts.values())
+    data, notes = payload(view, ordering, label, confidence, font, used)
     parts["data"] = script_data(data)
     parts["omitted"] = join(tag("p", note, class_="note") for note in notes)
     page = Template(_asset("page.html")).substitute({k: join([v]) for k, v in parts.items()})

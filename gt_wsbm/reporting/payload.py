@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex
 
-from gt_wsbm.analysis.members import group_labels
-from gt_wsbm.analysis.ordering import order_hierarchy
-from gt_wsbm.analysis.summary import by_typicality
+from gt_wsbm.analysis.labels import group_labels
+from gt_wsbm.analysis.ordering import Ordering
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot.circle.layout import Ring, ring_layout
-from gt_wsbm.plot.style import MOST_PANELS, TREE_COLOR, caption, group_colors
+from gt_wsbm.plot.scales import NEGATIVE_COLOR, POSITIVE_COLOR
+from gt_wsbm.plot.style import MOST_PANELS, TREE_COLOR, group_colors
 from gt_wsbm.reporting.markup import script_data
 from gt_wsbm.reporting.packing import packed
 from gt_wsbm.reporting.stored_edges import stored_edges
-from gt_wsbm.reporting.stored_flows import stored_flows
+from gt_wsbm.reporting.stored_flows import is_similarity, stored_flows
 from gt_wsbm.states.view import as_text
 
 MOST_COVARIATES = 6
@@ -31,10 +31,10 @@ _MOST_LAYER_GROUPS = 12_000
 
 
 def payload(
-    view: AnalysisView, label: Any, confidence: Any, font: str | None, used: int
+    view: AnalysisView, ordering: Ordering, label: Any, confidence: Any, font: str | None, used: int
 ) -> tuple[dict[str, Any], list[str]]:
     """The data, and notes on what they leave out. The rest of the page takes ``used`` bytes."""
-    problem, ordering, sides = view.problem, order_hierarchy(view), view.sides
+    problem, sides = view.problem, view.sides
     ring = ring_layout(view, ordering, two_sided=sides is not None)
     recs = range(min(len(problem.covariates), MOST_COVARIATES))
     views, notes = [view], []
@@ -53,6 +53,7 @@ def payload(
         "names": view.names,
         "named": view.has_worded_names,
         "directed": problem.directed,
+        "measure": "mean" if is_similarity(view, view.weight(0)) else "total",
         "font": font,
         "treeColor": TREE_COLOR,
         "angles": packed(ring.angles),
@@ -64,6 +65,8 @@ def payload(
         "labelled": label is not None,
         "annotations": annotations,
         "layers": [part.layer_name for part in views[1:]],
+        "layerCounts": [part.layer_count for part in views],
+        "signColors": [NEGATIVE_COLOR, POSITIVE_COLOR],
         "levels": levels,
         **stored_edges(views, [weight for weight in map(view.weight, recs) if weight]),
     }
@@ -87,7 +90,7 @@ def _level(
         "parents": view.partitions[level].tolist(),
         "order": packed(order),
         "sizes": packed(np.bincount(groups)),
-        "typical": packed(by_typicality(view, level)),
+        "typical": packed(np.concatenate(view.members(level))),
         "stretches": dict(zip(("groups", "starts", "stops"), stretches, strict=True)),
         "middles": packed(ring.middles(groups)),
         "radius": ring.radii(len(view.partitions))[level] * (len(order) > 1),
@@ -100,7 +103,7 @@ def _level(
             "label": labels["label"].tolist(),
             "share": labels["share"].tolist(),
             "makeUp": labels["make_up"].tolist(),
-            "caption": [caption(labels, group) for group in range(len(order))],
+            "text": labels["text"].tolist(),
         }
     if confidence is not None:
         stored["confidence"] = {

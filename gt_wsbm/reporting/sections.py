@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from gt_wsbm import __version__, plot
+from gt_wsbm import __version__
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.analysis.view import AnalysisView, Weight
-from gt_wsbm.plot.scales import number
+from gt_wsbm.plot.scales import amount, number
 from gt_wsbm.reporting.markup import Markup, counted, join, nats, table, tag
-from gt_wsbm.reporting.pictures import picture
 from gt_wsbm.reporting.summary import levels_table
 from gt_wsbm.selection.effects import coefficients
 
@@ -58,7 +56,7 @@ def _weight_row(weight: Weight) -> list[str]:
     spread = ["–"] * 3
     if len(values) and not weight.categories:
         quantiles = np.quantile(values, [0, 0.5, 1])
-        spread = [number(value, 4 if abs(value) < 1e4 else 12) for value in quantiles]
+        spread = [number(value) if abs(value) < 1e4 else amount(value) for value in quantiles]
     return [weight.name, *(f"{count:,}" for count in counts), *spread]
 
 
@@ -85,20 +83,21 @@ def uncertainty(confidence: Any) -> Markup:
     )
 
 
-def model(
-    state: Any, view: AnalysisView, comparison: pd.DataFrame | None, font: str | None
-) -> Markup:
+def model(state: Any, view: AnalysisView, comparison: pd.DataFrame | None) -> Markup:
     info = getattr(state, "fit_info", {})
     parts: list[Markup] = []
     choices = {choice["covariate"]: choice for choice in info.get("choices") or []}
     for position, covariate in enumerate(view.problem.covariates):
-        parts += _covariate_model(covariate, choices.get(covariate.name), font)
+        parts += _covariate_model(covariate, choices.get(covariate.name))
         if covariate.effects is not None and covariate.effects.design.regressors:
             parts += [tag("h3", f"Regressors of {covariate.name}"), _coefficients(state, position)]
     if len((info.get("structure") or {}).get("candidates", ())) > 1:
-        parts += [tag("h3", "Models of the edges"), *_rivals(_lengths(info["structure"]), font)]
+        parts += [
+            tag("h3", "Models of the edges"),
+            _rivals(pd.Series(info["structure"]["candidates"])),
+        ]
     if comparison is not None:
-        parts += [tag("h3", "Models compared"), *_rivals(comparison, font)]
+        parts += [tag("h3", "Models compared"), _rivals(comparison["description_length"])]
     parts += [tag("h3", "Sizes of the groups, in nodes"), _scrolling(levels_table(view))]
     if hasattr(state, "entropy_terms"):
         terms = _terms(state.entropy_terms(), len(view.partitions))
@@ -111,11 +110,7 @@ def _coefficients(state: Any, rec: int) -> Markup:
     return _scrolling(table(["Regressor", "Estimate", "Standard error"], rows))
 
 
-def _lengths(choice: dict[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame({"description_length": pd.Series(choice["candidates"])})
-
-
-def _covariate_model(covariate: Covariate, choice: Any, font: str | None) -> list[Markup]:
+def _covariate_model(covariate: Covariate, choice: Any) -> list[Markup]:
     parameters = ", ".join(
         f"{key} = {number(value) if isinstance(value, float) else value}"
         for key, value in covariate.rec_params().items()
@@ -133,27 +128,30 @@ def _covariate_model(covariate: Covariate, choice: Any, font: str | None) -> lis
             " It was chosen automatically among these. Distant rivals were scored on a shared "
             "partition, and not fitted afresh:"
         )
-        return [tag("p", *said), *_rivals(_lengths(choice), font)]
+        return [tag("p", *said), _rivals(pd.Series(choice["candidates"]))]
     if choice is not None:
         said.append(" It was chosen automatically, and had no rival.")
     return [tag("p", *said)]
 
 
-def _rivals(comparison: pd.DataFrame, font: str | None) -> list[Markup]:
-    lengths = comparison["description_length"].sort_values(kind="stable")
+def _rivals(lengths: pd.Series) -> Markup:
+    lengths = lengths.sort_values(kind="stable")
+    behind = lengths - lengths.iloc[0]
+    widths = np.log1p(behind) / (np.log1p(behind[np.isfinite(behind)].max()) or 1)
     rows = [
-        [name, nats(length), nats(lengths.iloc[0] - length)] for name, length in lengths.items()
+        [name, nats(length), nats(gap), tag("span", class_="bar", style=f"width:{width:.0%}")]
+        for name, length, gap, width in zip(
+            lengths.index, lengths, behind, widths.clip(upper=1), strict=True
+        )
     ]
-    bars = picture(
-        partial(plot.comparison, comparison),
-        (5.8, 0.8 + 0.28 * len(rows)),
-        "Rival models",
-        "These lengths include the cost that makes different models comparable, and so differ a "
-        "little from that of the fit.",
-        font,
+    header = ["Model", "Description length", "Behind the best", ""]
+    note = (
+        "In nats, with bars on a logarithmic scale. These lengths include the cost that makes "
+        "different models comparable, and so differ a little from that of the fit."
     )
-    numbers = _scrolling(table(["Model", "Description length", "Log odds"], rows))
-    return [tag("div", numbers, bars, class_="gallery")]
+    return tag(
+        "div", _scrolling(table(header, rows)), tag("p", note, class_="note"), class_="rivals"
+    )
 
 
 def _terms(terms: pd.DataFrame, depth: int) -> Markup:

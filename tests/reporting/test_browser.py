@@ -1,3 +1,4 @@
+import base64
 import csv
 import io
 import re
@@ -15,7 +16,6 @@ from reporting.browser import CHROMIUM, Browser
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.io.export import inert
-from gt_wsbm.reporting import page as page_module
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on PATH")
 
@@ -39,9 +39,7 @@ def no_faults(browser):
 @pytest.fixture(scope="module")
 def write(tmp_path_factory):
     def write(state, **arguments):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(page_module, "gallery", lambda *arguments: "")
-            return wsbm.report(state, tmp_path_factory.mktemp("page") / "report.html", **arguments)
+        return wsbm.report(state, tmp_path_factory.mktemp("page") / "report.html", **arguments)
 
     return write
 
@@ -104,6 +102,29 @@ def test_the_flows_are_those_of_pairs_ranked_by_the_measure(page, state, level, 
         assert numbers(page, "flow-table", column) == pytest.approx(list(ranked[column]), rel=6e-3)
 
 
+def test_the_diagram_draws_each_flow_to_scale_and_selects_a_group(page, state):
+    marks = page.each(
+        "#diagram title", "[it.textContent, it.nextSibling.getAttribute('stroke-width')]"
+    )
+    widths = {tuple(map(int, re.findall(r"\d+", text)[:2])): float(x) for text, x in marks}
+    totals = wsbm.pairs(state).set_index(["source", "target"])["total"]
+    expected = (totals * max(widths.values()) / totals.max()).clip(lower=0.6)
+    assert widths == pytest.approx(expected.to_dict(), abs=0.01)
+    page.click("#diagram [data-group='2'] circle")
+    assert len(page.each("#diagram .lines title")) == 6 and len(page.each("#members li")) == 6
+
+
+def test_the_matrix_of_nodes_has_the_edges_of_the_chosen_layer(browser, write):
+    state = SHAPES["layered"]()
+    page = browser.open(write(state))
+    page.choose("layer", 1)
+    (source,) = page.each("#node-matrix image", "it.href.baseVal")
+    filled = np.asarray(Image.open(io.BytesIO(base64.b64decode(source.split(",")[1]))))[..., 3] > 0
+    order = [int(text) for text in page.each("#node-matrix text")[:4]]
+    edges = wsbm.pairs(state, layer="night").pivot(index="source", columns="target", values="edges")
+    assert np.array_equal(filled.reshape(4, 6, 4, 6).sum((1, 3)), edges.fillna(0).loc[order, order])
+
+
 def test_each_cell_of_the_matrix_tells_its_pair(page, state):
     pairs, seen = wsbm.pairs(state).set_index(["source", "target"]), {}
     x, y = page.centre("#matrix > rect")
@@ -164,22 +185,22 @@ def test_the_nodes_download_is_whole_and_safe_in_a_spreadsheet(page, state):
     assert {"'=1+1", "'@SUM(A1)", "-2", "a;'=b"} <= {row[0] for row in rows}
 
 
-@pytest.mark.parametrize("figure", ["hierarchy", "matrix"])
+@pytest.mark.parametrize("figure", ["hierarchy", "matrix", "diagram", "node-matrix"])
 def test_the_current_view_downloads_as_svg_and_png(page, state, figure):
     page.choose("weight", 1)
     svg = ElementTree.fromstring(page.download(f"{figure}.svg"))
     tags = [node.tag.split("}")[1] for node in svg.iter()]
     texts = {node.text for node in svg.iter()}
-    assert set(tags) <= {"svg", "g", "path", "rect", "text", "circle"}
+    assert set(tags) <= {"svg", "g", "path", "rect", "text", "circle", "title", "image"}
     assert {"<b>& · Level 0 · count", "0", "3"} <= texts
     if figure == "hierarchy":
         assert {"count", AWKWARD_NAMES[0], "Łódź"} <= texts
         assert tags.count("path") > state.g.num_edges()
     else:
-        assert "total count" in texts
+        assert ("count" if figure == "node-matrix" else "total count") in texts
     image = Image.open(io.BytesIO(page.download(f"{figure}.png")))
     assert image.size == (3 * int(svg.get("width")), 3 * int(svg.get("height")))
-    assert (np.ptp(np.asarray(image.convert("RGB")), axis=2) > 60).mean() > 0.02
+    assert (np.ptp(np.asarray(image.convert("RGB")), axis=2) > 60).mean() > 0.01
 
 
 def test_pointing_at_a_node_gives_its_heaviest_edges_with_their_direction(page, state):
@@ -291,7 +312,7 @@ def test_on_a_phone_a_tap_names_a_node_and_nothing_lies_off_the_screen(browser, 
         page.each("#tooltip:not([hidden]) strong") == page.each("#selection h3")[:1] == ["Tromsø"]
     )
     boxes = page.each(
-        "#tooltip, #circle, #matrix, .listing td, #toolbar select",
+        "#tooltip, #circle, svg:not(svg svg), .listing td, #toolbar select",
         "[it.getBoundingClientRect().left, it.getBoundingClientRect().right]",
     )
     assert np.min(boxes) >= 0 and np.max(boxes) <= 390 == page.run(
@@ -328,6 +349,8 @@ def test_print_has_every_group_and_the_legend_beside_its_figure(browser, write):
     text = subprocess.run(command, input=page.pdf(), capture_output=True).stdout.decode()
     listed = re.findall(r"^\W*(\d+) +n\d+x, n\d+x +2 +3 ", text, re.MULTILINE)
     assert list(map(int, listed)) == list(range(40))
+    pages = [each for each in text.split("\f") if "Typical members" in each]
+    assert all("Nodes" in each for each in pages)
     page.call(
         "Emulation.setDeviceMetricsOverride",
         width=700,

@@ -1,5 +1,6 @@
 import base64
 import json
+import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -9,8 +10,7 @@ from plot.sample_states import AWKWARD_NAMES, SHAPES, nested, network
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.reporting import page as page_module
-from gt_wsbm.reporting import payload, stored_edges
+from gt_wsbm.reporting import gallery, payload, stored_edges
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -38,12 +38,6 @@ def read(state, folder, **arguments):
     return Page(wsbm.report(state, folder / "report.html", **arguments).read_text("utf-8"))
 
 
-@pytest.fixture
-def no_gallery(monkeypatch):
-    monkeypatch.setattr(page_module, "gallery", lambda *arguments: "")
-
-
-@pytest.mark.usefixtures("no_gallery")
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_shape_of_state_has_a_report_and_a_summary(shape, tmp_path):
     state = SHAPES[shape]()
@@ -63,12 +57,11 @@ def test_the_page_is_self_contained_and_users_text_stays_text(tmp_path):
     page = read(state, tmp_path, title=text, label="side", comparison=rivals)
     assert {text, f"read {text}", "assumed nothing", *AWKWARD_NAMES[:2]} <= set(page.texts)
     assert page.data["names"][:6] == AWKWARD_NAMES
-    assert (page.tags.count("script"), page.tags.count("img"), page.tags.count("b")) == (2, 5, 0)
+    assert (page.tags.count("script"), page.tags.count("img"), page.tags.count("b")) == (2, 0, 0)
     assert all(link.startswith(("data:", "#")) for link in page.links)
     assert "img" not in Page(state._repr_html_()).tags
 
 
-@pytest.mark.usefixtures("no_gallery")
 def test_an_automatic_choice_shows_its_rivals(tmp_path):
     state = wsbm.fit(network(), ["flow"], seed=1)
     (choice,) = state.fit_info["choices"]
@@ -81,7 +74,6 @@ def findings(state, folder, **arguments):
     return text[text.rindex("Findings") : text.index("Download this view")]
 
 
-@pytest.mark.usefixtures("no_gallery")
 @pytest.mark.parametrize(
     ("margin", "verdict"), [(0.2, "is a tie"), (6.0, "is narrow"), (2000.0, "is clear")]
 )
@@ -96,16 +88,14 @@ def test_the_findings_say_how_sure_a_choice_is_and_give_each_warning(tmp_path, m
     assert "24 nodes fall into 4 groups" in text
 
 
-@pytest.mark.usefixtures("no_gallery")
 def test_the_findings_say_whether_the_weights_matter(tmp_path):
     state, g = nested(), network()
     text = findings(state, tmp_path)
     assert "The weights matter" in text and f"{wsbm.weight_evidence(state):.1f} nats" in text
     np.random.default_rng(0).shuffle(g.ep.flow.a)
-    assert "The weights do not tell the groups apart" in findings(nested(g=g), tmp_path)
+    assert "The weights do not tell these groups apart" in findings(nested(g=g), tmp_path)
 
 
-@pytest.mark.usefixtures("no_gallery")
 def test_the_findings_suggest_the_correction_and_then_name_it(tmp_path):
     g, rng = gt.complete_graph(40), np.random.default_rng(0)
     size = np.sort(rng.normal(0, 1.5, 40))
@@ -120,7 +110,23 @@ def test_the_findings_suggest_the_correction_and_then_name_it(tmp_path):
     assert "Regressors of flow" in read(state, tmp_path).texts
 
 
-@pytest.mark.usefixtures("no_gallery")
+def test_the_findings_say_whether_the_layers_differ(tmp_path):
+    for means, verdict in [((2, 8), "The layers differ"), ((8, 2), "The layers do not all differ")]:
+        changes = [{"mean": (8, 2)}, {"mean": means}]
+        g = wsbm.planted([15, 15], 0.5, "poisson", layers=changes, seed=1)
+        state = nested(["weight"], ["poisson"], g, [np.arange(30) // 15], ec="layer")
+        assert verdict in findings(state, tmp_path)
+
+
+def test_the_chart_of_a_distribution_has_the_datas_shares(tmp_path):
+    state = SHAPES["rated"]()
+    html = wsbm.report(state, tmp_path / "report.html").read_text("utf-8")
+    chart = html[html.index('aria-label="Distribution of stars"') :]
+    bars = np.array(re.findall(r",([\d.]+)V([\d.]+)", chart[: chart.index("</path>")]), float)
+    heights, counts = bars[:, 0] - bars[:, 1], np.unique(state.g.ep.stars.a, return_counts=True)[1]
+    assert heights / heights.sum() == pytest.approx(counts / counts.sum(), abs=1e-3)
+
+
 def test_a_page_that_cannot_hold_all_keeps_the_largest_flows_and_edges(tmp_path, monkeypatch):
     monkeypatch.setattr(payload, "_PAGE", 0)
     monkeypatch.setattr(payload, "_LEAST_FOR_FLOWS", 200)
@@ -146,10 +152,10 @@ def test_a_page_that_cannot_hold_all_keeps_the_largest_flows_and_edges(tmp_path,
 
 
 def test_a_figure_that_fails_costs_only_itself(tmp_path, monkeypatch):
-    monkeypatch.setattr(wsbm.plot, "weight_fit", lambda *arguments, **options: 1 / 0)
+    monkeypatch.setattr(gallery, "weight_distribution", lambda *arguments, **options: 1 / 0)
     with pytest.warns(UserWarning, match="Distribution of flow.*division by zero"):
         page = read(nested(), tmp_path)
-    assert page.tags.count("img") == 3
+    assert page.tags.count("figure") == 1
     assert any("could not be drawn" in text for text in page.texts)
 
 

@@ -29,7 +29,7 @@ const choice = {
   layer: -1,
   edgeColors: "weight",
   nodeColors: "group",
-  measure: "total",
+  measure: fit.measure,
   search: "",
   anchor: null,
   pinned: false,
@@ -47,19 +47,28 @@ const shownWeight = () => fit.weights[choice.weight];
 const selectedGroup = () => (choice.anchor === null ? null : shownLevel().groupOf[choice.anchor]);
 const pinnedNode = () => (choice.pinned ? choice.anchor : null);
 const valueOf = (annotation, node) => annotation?.values[annotation.codes[node]] ?? "";
-const labelOf = (node) => (fit.labelled ? valueOf(fit.annotations[0], node) : "");
+// A bare number would be taken for a group's, so it gets a word before it.
+const worded = (text, kind) => (/^-?\d+(\.\d+)?$/.test(text) ? `${kind} ${text}` : text);
+const labelOf = (node) => (fit.labelled ? worded(valueOf(fit.annotations[0], node), fit.annotations[0].title) : "");
 
-// A group's label with its share if it has one, and otherwise its most typical members.
-function groupCaption(group) {
-  const level = shownLevel();
-  if (level.labels?.share[group] > 0.5) return level.labels.caption[group];
-  const members = level.members[group];
-  const names = Array.from(members.subarray(0, 2), (node) => fit.names[node]);
-  return names.join(", ") + (members.length > 2 ? ` +${amount(members.length - 2)}` : "");
+// A group's label and its share if it has one, or else its most typical member and how many more.
+function captionParts(group) {
+  const { labels, members } = shownLevel();
+  if (labels?.share[group] > 0.5) return [labels.text[group], ` (${percent(labels.share[group])})`];
+  const others = members[group].length - 1;
+  return [worded(fit.names[members[group][0]], "node"), others ? ` +${amount(others)}` : ""];
+}
+
+const groupCaption = (group) => captionParts(group).join("");
+
+// The text may be cut, but never what follows it.
+function shortCaption(group, size, room) {
+  const [text, suffix] = captionParts(group);
+  return shorten(text, size, room - textWidth(suffix, size)) + suffix;
 }
 
 function viewCaption() {
-  const layer = fit.layers.length && (choice.layer < 0 ? "all layers" : `layer ${fit.layers[choice.layer]}`);
+  const layer = fit.layers.length && (choice.layer < 0 ? "all layers" : worded(fit.layers[choice.layer], "layer"));
   const group = choice.anchor !== null && `group ${selectedGroup()} selected`;
   return [`Level ${choice.level}`, shownWeight()?.name, layer, group].filter(Boolean).join(" · ");
 }
@@ -73,7 +82,7 @@ function describeConfidence(node) {
 
 function otherGroup(node) {
   const other = shownLevel().confidence.other[node];
-  return other < 0 ? "a further group" : `group ${other}`;
+  return other < 0 ? "a group that this fit lacks" : `group ${other}`;
 }
 
 const inLayer = (edge) => choice.layer < 0 || fit.edges.layers[edge] === choice.layer;

@@ -54,8 +54,10 @@ function swatch(color) {
   return made;
 }
 
+const channels = (color) => [1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16));
+
 function inkOn(color) {
-  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16));
+  const [red, green, blue] = channels(color);
   return 0.3 * red + 0.59 * green + 0.11 * blue > 140 ? INK : "#ffffff";
 }
 
@@ -115,4 +117,21 @@ function bisect(values, value) {
     else high = middle;
   }
   return low;
+}
+
+// The rows with the largest keys, from the top down, without sorting all by a function.
+function largest(rows, key, limit) {
+  const keys = new Float64Array(rows.length);
+  rows.forEach((row, place) => {
+    const value = -key(row);
+    keys[place] = Number.isNaN(value) ? Number.MAX_VALUE : value;
+  });
+  const last = keys.slice().sort()[Math.min(limit, keys.length) - 1];
+  const [ahead, tied] = [[], []];
+  keys.forEach((value, place) => {
+    if (value < last) ahead.push(place);
+    else if (value === last && tied.length < limit) tied.push(place);
+  });
+  ahead.sort((a, b) => keys[a] - keys[b]);
+  return [...ahead, ...tied].slice(0, limit).map((place) => rows[place]);
 }

@@ -51,8 +51,8 @@ class Drawing {
 
   // Returns whether the size has changed.
   measure() {
-    const size = this.box.clientWidth;
-    if (!size || size === this.ring.size) return false;
+    const size = Math.max(this.box.clientWidth, 200);
+    if (size === this.ring.size) return false;
     const hasNames = fit.named || fit.names.length <= 100;
     const height = clamp(Math.max(...fit.steps) * size * 0.33, 8, 12);
     const widths = byDegree.slice(0, 300).map((node) => textWidth(fit.names[node], height)).sort((a, b) => a - b);

@@ -5,6 +5,8 @@ const MENUS = ["level", "weight", "layer", "edgeColors", "nodeColors", "measure"
 document.body.style.fontFamily = fit.font;
 const drawing = new Drawing();
 const matrix = new Matrix();
+const diagram = new Diagram();
+const nodeMatrix = new NodeMatrix();
 let flows = null;
 let matches = null;
 
@@ -47,7 +49,11 @@ function show(changed) {
   if (any("level", "search")) showMatches();
   if (newFlows || any("search")) showGroups(flows, matches);
   if (newFlows || any("measure")) matrix.show(flows);
-  if (newFlows || any("measure", "anchor")) showFlowTable(flows);
+  if (newFlows || any("measure", "anchor")) {
+    diagram.show(flows);
+    showFlowTable(flows);
+  }
+  if (newFlows || any("edgeColors")) nodeMatrix.show(flows);
   if (any("level")) showDoubts();
   for (const marked of [groupTable, doubtTable, matrix]) marked.mark();
 }
@@ -107,7 +113,7 @@ for (const button of document.querySelectorAll("[data-zoom]")) {
 }
 
 const TABLES = { "group-summary": groupColumns, flows: flowColumns, nodes: nodeColumns };
-const FIGURES = { hierarchy: drawing, matrix };
+const FIGURES = { hierarchy: drawing, matrix, diagram, "node-matrix": nodeMatrix };
 for (const button of document.querySelectorAll("[data-download]")) {
   const [subject, format] = button.dataset.download.split(".");
   button.onclick = () => {

@@ -46,7 +46,8 @@ class Flows {
     const [source, target] = [this.table.sources[row], this.table.targets[row]];
     const { sizes } = this.level;
     const inside = (sizes[source] * (sizes[source] - 1)) / (fit.directed ? 1 : 2);
-    return this.total(row) / Math.max(source === target ? inside : sizes[source] * sizes[target], 1);
+    const pairs = Math.max(source === target ? inside : sizes[source] * sizes[target], 1);
+    return this.total(row) / pairs / fit.layerCounts[choice.layer + 1];
   }
 
   expected(row) {
@@ -84,6 +85,11 @@ class Flows {
     return found;
   }
 
+  // Whatever their sign.
+  largest(rows, limit, measure = "total") {
+    return largest(rows, (row) => Math.abs(this[measure](row)), limit);
+  }
+
   // For some rows, the node at each end that has most of the flow: a label may hide that one
   // member makes nearly all of it. That takes every edge, and weights of one sign.
   mainEnds(rows) {
@@ -103,7 +109,7 @@ class Flows {
       tally[0].set(first, (tally[0].get(first) ?? 0) + value);
       if (!inside || first !== second) tally[1 - inside].set(second, (tally[1 - inside].get(second) ?? 0) + value);
     }
-    const largest = (tally) => [...tally].reduce((best, each) => (each[1] > best[1] ? each : best), [null, 0]);
-    return new Map(rows.map((row) => [row, tallies.get(key(...this.ends(row))).map(largest)]));
+    const main = (tally) => [...tally].reduce((best, each) => (each[1] > best[1] ? each : best), [null, 0]);
+    return new Map(rows.map((row) => [row, tallies.get(key(...this.ends(row))).map(main)]));
   }
 }

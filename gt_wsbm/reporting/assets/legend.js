@@ -25,8 +25,8 @@ class Legend {
     this.line(line);
   }
 
-  key(color, text) {
-    this.line(text, (y) => shape("rect", { y: y - 4, width: 22, height: 8, fill: color }));
+  key(color, text, height = 8) {
+    this.line(text, (y) => shape("rect", { y: y - height / 2, width: 22, height, fill: color }));
   }
 
   // The colour after the last of a scale is that of a missing weight.

@@ -2,19 +2,25 @@
 const MOST_VECTOR_CELLS = 12_000;
 const MOST_PIXELS = 500;
 
-class Matrix {
+// Axis 0 is that of the rows.
+function axisTitle(axis, isRectangular, middle) {
+  const titles = isRectangular ? fit.sideTitles : fit.directed ? ["from group", "to group"] : ["group", "group"];
+  const transform = axis ? `translate(${middle},8)` : `translate(7,${middle}) rotate(-90)`;
+  return writing(shorten(titles[axis], 12, 250), 0, 0, 12, "middle", { transform, "font-style": "italic" });
+}
+
+class Matrix extends Figure {
   cursor = [0, 0];
 
   constructor() {
-    const box = (this.box = byId("matrix-box"));
-    this.svg = byId("matrix");
+    super("matrix");
+    const { box } = this;
     box.onpointermove = (event) => this.point(this.cellAt(event));
     box.onpointerleave = (event) => event.pointerType === "touch" || this.point(null);
     box.onclick = (event) => this.pick(this.cellAt(event));
     this.svg.onfocus = () => this.svg.matches(":focus-visible") && this.point(this.cursor);
     this.svg.onblur = () => this.point(null);
     this.svg.onkeydown = (event) => this.key(event);
-    new ResizeObserver(() => box.clientWidth !== this.room && this.flows && this.show(this.flows)).observe(box);
   }
 
   get scale() {
@@ -44,8 +50,8 @@ class Matrix {
       return places;
     });
     const [rows, columns] = this.axes.map(({ length }) => length);
-    this.room = this.box.clientWidth;
-    this.left = rows <= 60 ? Math.min(0.33 * this.room, 230) : 58;
+    const widest = Math.max(...this.axes[0].slice(0, 60).map((group) => textWidth(groupCaption(group), 11)));
+    this.left = rows <= 60 ? Math.min(widest + 52, 0.4 * this.room, 250) : 58;
     this.above = 52;
     const cellWidth = Math.min((this.room - this.left - 2) / columns, 90);
     const tallest = Math.max(Math.min(innerHeight - 170, 760), 300);
@@ -66,7 +72,8 @@ class Matrix {
       const [x, y, shade] = [this.left + column * width, this.above + row * height, this.shadeOf(flow)];
       paths.set(shade, `${paths.get(shade) ?? ""}M${x.toFixed(2)},${y.toFixed(2)}h${width.toFixed(2)}v${height.toFixed(2)}h-${width.toFixed(2)}Z`);
       const value = this.flows[choice.measure](flow);
-      const text = Math.abs(value) < 1e15 && COMPACT.format(value).replace("-", "−");
+      const size = Math.abs(value);
+      const text = size < 1e15 && (size >= 100 && size < 1000 ? WHOLE : COMPACT).format(value).replace("-", "−");
       if (text && height >= 13 && width >= 26 && 5.4 * text.length < width) {
         numbers.push(writing(text, x + width / 2, y + height / 2, width > 44 ? 11 : 9, "middle", { fill: inkOn(colors[shade]) }));
       }
@@ -74,22 +81,11 @@ class Matrix {
     return [[...paths].map(([shade, d]) => shape("path", { d, fill: colors[shade], "shape-rendering": "crispEdges" })), numbers];
   }
 
-  // Of the cells that share a pixel, it shows the one that stands out most.
   pixelCells() {
     const [rows, columns] = this.axes.map(({ length }) => length);
-    const [height, width] = [rows, columns].map((count) => Math.min(count, MOST_PIXELS));
-    const { colors, emphasis } = this.shades;
-    const shades = new Int16Array(width * height).fill(-1);
-    this.eachCell((row, column, flow) => {
-      const [pixel, shade] = [Math.floor((row * height) / rows) * width + Math.floor((column * width) / columns), this.shadeOf(flow)];
-      if (shades[pixel] < 0 || emphasis[shade] > emphasis[shades[pixel]]) shades[pixel] = shade;
-    });
-    const rgba = colors.map((color) => [...[1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16)), 255]);
-    const [image, canvas] = [new ImageData(width, height), element("canvas", { width, height })];
-    shades.forEach((shade, pixel) => shade >= 0 && image.data.set(rgba[shade], 4 * pixel));
-    canvas.getContext("2d").putImageData(image, 0, 0);
-    const box = { x: this.left, y: this.above, width: columns * this.cell[1], height: rows * this.cell[0] };
-    return shape("image", { ...box, href: canvas.toDataURL(), preserveAspectRatio: "none", "image-rendering": "pixelated" });
+    const raster = new Raster(Math.min(columns, MOST_PIXELS), Math.min(rows, MOST_PIXELS), this.shades);
+    this.eachCell((row, column, flow) => raster.put((row + 0.5) / rows, (column + 0.5) / columns, this.shadeOf(flow)));
+    return raster.asShape({ x: this.left, y: this.above, width: columns * this.cell[1], height: rows * this.cell[0] });
   }
 
   axisMarks(axis) {
@@ -115,48 +111,34 @@ class Matrix {
       else {
         const end = this.left - 16 - 0.64 * size * digits;
         numbers.push(writing(group, this.left - 11, middle, size, "end", { "font-weight": 600 }));
-        if (groups.length <= 60 && stride === 1) numbers.push(writing(this.rowCaption(group, size, end - 16), end, middle, size, "end"));
+        if (groups.length <= 60 && stride === 1) numbers.push(writing(shortCaption(group, size, end - 16), end, middle, size, "end"));
       }
     });
-    const titles = this.isRectangular ? fit.sideTitles : fit.directed ? ["from group", "to group"] : ["group", "group"];
-    const centre = axis ? [(this.left + this.size[1]) / 2, 8] : [7, (this.above + this.size[0]) / 2];
     return [
       [...strips].map(([fill, d]) => shape("path", { d, fill })),
       shape("g", { "data-axis": axis }, numbers),
       shape("path", { d: lines, stroke: "#ffffff", "stroke-width": Math.min(step / 8, 2.4) }),
-      shape("path", { d: lines, stroke: INK, "stroke-width": 0.6, opacity: 0.7 }),
-      writing(shorten(titles[axis], 12, 250), 0, 0, 12, "middle", { transform: `translate(${centre}) rotate(${axis ? 0 : -90})`, "font-style": "italic" }),
+      shape("path", { d: lines, class: "parting", stroke: INK, "stroke-width": 0.6, opacity: 0.7 }),
+      axisTitle(axis, this.isRectangular, ((axis ? this.left : this.above) + this.size[axis]) / 2),
     ];
   }
 
-  // A label may be cut, but never its share.
-  rowCaption(group, size, room) {
-    const { labels } = this.flows.level;
-    if (!(labels?.share[group] > 0.5)) return shorten(groupCaption(group), size, room);
-    const share = ` ${percent(labels.share[group])}`;
-    return shorten(labels.label[group], size, room - textWidth(share, size)) + share;
-  }
-
-  show(flows) {
-    this.flows = flows;
+  draw() {
     this.shades = this.scale;
     this.lay();
     const [height, width] = this.size;
     const frame = { x: this.left, y: this.above, width: width - this.left - 2, height: height - this.above - 2 };
     this.outlines = shape("g", { fill: "none", stroke: INK });
-    this.ring = shape("rect", { fill: "none", stroke: "#1f6fb2", "stroke-width": 2 });
-    filled(this.svg, { viewBox: `0 0 ${width} ${height}`, width }, []);
-    fill(
-      this.svg,
-      flows.count > MOST_VECTOR_CELLS ? this.pixelCells() : this.vectorCells(),
+    this.ring = shape("rect", { class: "pointer", fill: "none", stroke: "#1f6fb2", "stroke-width": 2 });
+    this.point(null);
+    this.mark();
+    return [
+      this.flows.count > MOST_VECTOR_CELLS ? this.pixelCells() : this.vectorCells(),
       shape("rect", { ...frame, fill: "none", stroke: "#aab2bb" }),
       [0, 1].map((axis) => this.axisMarks(axis)),
       this.outlines,
       this.ring,
-    );
-    this.legend().showIn(byId("matrix-legend"));
-    this.point(null);
-    this.mark();
+    ];
   }
 
   // Outlines the row and the column of the selected group.
@@ -175,13 +157,8 @@ class Matrix {
     legend.scale({ ...this.shades, title: this.flows.titles[choice.measure] });
     const isCut = this.flows.table.pairs > this.flows.count;
     legend.text(isCut ? "White is no edge, or too small a flow for this page." : "White is no edge.");
-    if (fit.levels[choice.level + 1]?.sizes.length <= 60) legend.text("Lines part the groups of the level above.");
+    if (this.svg.querySelector(".parting[d^=M]")) legend.text("Lines part the groups of the level above.");
     return legend;
-  }
-
-  figure() {
-    const parts = [...this.svg.children].filter((part) => part !== this.ring).map((part) => part.cloneNode(true));
-    return { width: this.size[1], height: this.size[0], parts };
   }
 
   cellAt(event) {

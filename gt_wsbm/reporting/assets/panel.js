@@ -23,12 +23,12 @@ function nodeCard(node) {
 }
 
 function flowLists(flows, group) {
-  const rows = flows.rows(group).sort((a, b) => Math.abs(flows.total(b)) - Math.abs(flows.total(a)));
+  const rows = flows.largest(flows.rows(group), Infinity);
   const list = (title, side) => {
     const own = rows.filter((row) => !fit.directed || flows.ends(row)[side] === group);
     const items = own.slice(0, FLOWS_IN_PANEL).map((row, index) => {
       const other = flows.ends(row).find((end) => end !== group) ?? group;
-      const caption = [swatch(flows.level.colors[other]), other, " ", element("bdi", {}, other === group ? "(itself)" : groupCaption(other))];
+      const caption = [swatch(flows.level.colors[other]), element("strong", {}, other), " ", element("bdi", {}, other === group ? "(itself)" : groupCaption(other))];
       return listItem(`flow ${side} ${index}`, () => chooseGroup(other), caption, amount(flows.total(row)));
     });
     return items.length > 0 && [element("h4", {}, title), element("ul", { class: "flows" }, items)];

@@ -24,11 +24,11 @@ class Ring {
 
   // The length of one radian.
   get radian() {
-    return fit.twoSided ? ((this.size - 44) * this.zoom) / Math.PI : this.radius;
+    return fit.twoSided ? ((this.size - 68) * this.zoom) / Math.PI : this.radius;
   }
 
   get centre() {
-    return [this.size / 2 + this.pan[0], this.size / 2 + this.pan[1] + 12 * fit.twoSided];
+    return [this.size / 2 + this.pan[0], this.size / 2 + this.pan[1] - 4 * fit.twoSided];
   }
 
   isLeft(angle) {

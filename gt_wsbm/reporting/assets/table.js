@@ -25,20 +25,7 @@ class Table {
   firstRows(limit) {
     const column = this.columns.find(({ id }) => id === this.sorting?.id);
     const key = column ? (row) => this.sorting.sign * column.key(row) : this.key;
-    if (!key) return this.rows.slice(0, limit);
-    const keys = new Float64Array(this.rows.length);
-    this.rows.forEach((row, place) => {
-      const value = -key(row);
-      keys[place] = Number.isNaN(value) ? Number.MAX_VALUE : value;
-    });
-    const last = keys.slice().sort()[Math.min(limit, keys.length) - 1];
-    const [ahead, tied] = [[], []];
-    keys.forEach((value, place) => {
-      if (value < last) ahead.push(place);
-      else if (value === last && tied.length < limit) tied.push(place);
-    });
-    ahead.sort((a, b) => keys[a] - keys[b]);
-    return [...ahead, ...tied].slice(0, limit).map((place) => this.rows[place]);
+    return key ? largest(this.rows, key, limit) : this.rows.slice(0, limit);
   }
 
   heading({ id, title, key, kind, rising }) {

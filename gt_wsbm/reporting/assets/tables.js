@@ -1,7 +1,9 @@
 // The tables of groups, flows and uncertain nodes, on the page and as CSV.
 const NAMES_IN_A_ROW = 6;
 const TYPICAL = 5;
-const PRINTED_ROWS = 50;
+const PRINTED_ROWS = 30;
+// A node with this share of a flow is named beside its group.
+const TELLING = 0.25;
 
 const chooseGroup = (group) => choose({ anchor: shownLevel().members[group][0], pinned: false });
 const chooseNode = (node) => choose({ anchor: node, pinned: true });
@@ -58,12 +60,12 @@ function showGroups(flows, matches) {
     const shown = [...new Set([...marked, ...level.members[group].subarray(0, NAMES_IN_A_ROW)])].slice(0, NAMES_IN_A_ROW);
     const rest = level.sizes[group] - shown.length;
     const names = shown.map((node, at) => [at > 0 && ", ", at < marked.length ? element("mark", {}, nameOf(node)) : nameOf(node)]);
-    return [names, rest > 0 && note(` and ${amount(rest)} more`)];
+    return [names, rest > 0 && [" ", note(`and\u00a0${amount(rest)}\u00a0more`)]];
   };
   const label = (group) =>
     level.labels.share[group] > 0.5
-      ? element("bdi", {}, level.labels.caption[group])
-      : [level.labels.caption[group], " ", note(level.labels.makeUp[group])];
+      ? element("bdi", {}, groupCaption(group))
+      : [level.labels.text[group], " ", note(level.labels.makeUp[group])];
   const traffic = (id, noun, { sent, received, inside }) => [
     numberColumn(`${id}-sent`, fit.directed ? `${noun} sent` : noun, (group) => sent[group]),
     fit.directed
@@ -77,7 +79,7 @@ function showGroups(flows, matches) {
     { id: "members", title: "Typical members", kind: "words wide", cell: members },
     level.sides && { id: "side", title: "Side", key: (group) => level.sides[group], rising: true, cell: (group) => fit.sideTitles[level.sides[group]] },
     numberColumn("size", "Nodes", (group) => level.sizes[group]),
-    above && { ...numberColumn("parent", "Part of", (group) => above.parents[group]), rising: true },
+    above && { ...numberColumn("parent", `Group at level\u00a0${choice.level + 1}`, (group) => above.parents[group]), rising: true },
     confidence && { ...numberColumn("confidence", "Confidence", (group) => confidence[group], (group) => percent(confidence[group])), rising: true },
     ...traffic("edges", "Edges", table.edges),
     ...(flows.isNumeric ? traffic("weight", "Weight", measured) : []),
@@ -90,12 +92,12 @@ function showFlowTable(flows) {
   const end = (side) => (row, main) => {
     const group = flows.ends(row)[side];
     const [node, value] = main?.get(row)[side] ?? [null];
-    const isTelling = node !== null && flows.level.sizes[group] > 1;
+    const isTelling = node !== null && flows.level.sizes[group] > 1 && value >= TELLING * flows.total(row);
     return [
       groupButton(group, `flow ${row} ${side}`),
       " ",
       element("bdi", {}, groupCaption(group)),
-      isTelling && element("div", { class: "note" }, percent(Math.min(value / flows.total(row) + 1e-7, 1)), " of it: ", nameOf(node)),
+      isTelling && element("div", { class: "note" }, percent(Math.min(value / flows.total(row) + 1e-7, 1)), " of it: ", element("bdi", {}, worded(fit.names[node], "node"))),
     ];
   };
   const titles = fit.directed ? ["From", "To"] : flows.level.sides ? fit.sideTitles : ["Between", "And"];
@@ -125,14 +127,14 @@ function showDoubts() {
   const { confidence, groupOf } = shownLevel();
   if (!confidence) return;
   const share = (values) => [(node) => values[node], (node) => percent(values[node] / 1000)];
-  const placed = (group) => [swatch(shownLevel().colors[group]), group, " ", note(element("bdi", {}, groupCaption(group)))];
+  const placed = (group) => [swatch(shownLevel().colors[group]), element("strong", {}, group), " ", note(element("bdi", {}, groupCaption(group)))];
   const button = (node) => element("button", { type: "button", class: "link", "data-key": `node ${node}` }, nameOf(node));
   const columns = [
     { id: "node", title: "Node", kind: "lead words", cell: button },
     { id: "group", title: "Its group", kind: "words", rising: true, key: (node) => groupOf[node], cell: (node) => placed(groupOf[node]) },
     { ...numberColumn("confidence", "Confidence", ...share(confidence.own)), rising: true },
     { id: "other", title: "Its other group", kind: "words", cell: (node) => (confidence.other[node] < 0 ? otherGroup(node) : placed(confidence.other[node])) },
-    numberColumn("rival", "Probability", ...share(confidence.rival)),
+    numberColumn("rival", "Its probability", ...share(confidence.rival)),
   ];
   const rows = range(groupOf.length).filter((node) => confidence.own[node] < 1000);
   doubtTable.show(columns, rows, { key: (node) => -confidence.own[node] });
@@ -171,7 +173,7 @@ function flowColumns(flows) {
     ...each("relative"),
     ...(mode ? [["mode", (row) => (hits[row] ? flows.weight.categories[mode[row]] : "")], ["share", (row) => hits[row] / flows.observed(row)]] : []),
   ];
-  return [flows.rows().sort((a, b) => Math.abs(flows.total(b)) - Math.abs(flows.total(a))), columns];
+  return [flows.largest(flows.rows(), Infinity), columns];
 }
 
 function nodeColumns() {
