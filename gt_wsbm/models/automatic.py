@@ -9,21 +9,26 @@ import numpy as np
 from gt_wsbm._checks import flag
 from gt_wsbm.models import registry
 from gt_wsbm.models.catalogue.inflated import Inflated
+from gt_wsbm.models.catalogue.normal import WarpedNormal
 from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions
 from gt_wsbm.models.model import Encoding, Model
-from gt_wsbm.models.points import MOST_POINTS, at_points, crowded_ends, find_points
-from gt_wsbm.models.resolution import Cells, default_resolution, distinct, is_constant, spacing
+from gt_wsbm.models.points import at_points, commonest, points_among
+from gt_wsbm.models.resolution import distinct, is_constant, spacing
 from gt_wsbm.models.special import log_multiset
 from gt_wsbm.models.support import NON_NEGATIVE, Floats, Indices, Unsupported, is_whole
-from gt_wsbm.models.warping import learn_warp
 
 # The first of these that the values allow leads the candidates. Each adapts to the spread of the
 # values, so it is a fair one to try the strength correction with.
 _PROVISIONAL = ("lognormal", "negative-binomial", "hurdle-lognormal", "normal")
 # Beside point masses, only these are tried; the others are special cases of them, or nearly so.
-_INNER = (*_PROVISIONAL, "gamma", "poisson", "logit-normal", "arctanh-normal", "signed-lognormal")
+_INNER = ("lognormal", "normal", "gamma", "logit-normal", "arctanh-normal", "signed-lognormal")
+_INNER_OF_COUNTS = ("negative-binomial", "poisson", "lognormal", "normal")
 # Levels cost a column each. So many are always tried, and up to so many where no count model fits.
 _FEW_LEVELS, _MOST_LEVELS, _MOST_CELLS = 12, 32, 10_000_000
+# So do points. More than so many are left to the steps of the learned transformation.
+_FEW_POINTS = 4
+# Values are tied if they occur so often on average.
+_TIED = 4
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -79,30 +84,35 @@ def rivals_of(values: Floats) -> list[Model]:
 
 def _for_numbers(values: Floats, resolution: float | None) -> list[Model]:
     """The families that accept the values, and the models that quick tests of them call for."""
-    models = _led(accepting(values))
     levels, counts = distinct(values)
-    if is_scale := 2 <= len(levels) <= min(_MOST_LEVELS, len(values) / 4):
-        if not is_whole(levels) and resolution is None:
-            models = [model for model in models if _is_coarse_enough(model, levels)]
+    models = _led(accepting(values))
+    if _TIED * len(levels) <= len(values) and len(levels) > 1 and resolution is None:
+        models = [model for model in models if _is_coarse_enough(model, levels)]
+    if is_scale := 2 <= len(levels) <= min(_MOST_LEVELS, len(values) / _TIED):
         if _needs_levels(levels, counts):
             models.append(registry.lookup("ordinal"))
             models += [registry.lookup("numeric-categorical")] * (len(levels) > 2)
     if is_scale and len(levels) <= _FEW_LEVELS:
         return models
-    points = find_points(values)
+    warped = WarpedNormal(resolution=resolution)
+    shaped: list[Model] = [] if warped.learned(values).is_straight else [warped]
+    is_point = points_among(levels, counts)
+    points = levels[commonest(is_point, counts, _FEW_POINTS)]
+    if not len(points):
+        return models + shaped
+    rest = values[~at_points(points, values)]
     inflated: list[Model] = []
-    if len(points):
-        inner = _led(accepting(values[~at_points(points, values)]))
-        plain = _INNER if points.any() else set(_INNER) - {"lognormal"}
-        inflated = [Inflated(model, points) for model in inner if model.name in plain]
-    crowded = np.union1d(points, crowded_ends(values)[: MOST_POINTS - len(points)])
-    if len(crowded):
-        rest = values[~at_points(crowded, values)]
-        inflated += [Inflated(model, crowded) for model in _warped(rest, resolution)]
+    if len(points) == is_point.sum():
+        plain = set(_INNER_OF_COUNTS if is_whole(rest) else _INNER)
+        plain -= set() if points.any() else {"lognormal"}
+        inner = [model for model in _led(accepting(rest)) if model.name in plain]
+        inflated = [Inflated(m, points) for m in inner if _is_coarse_enough(m, distinct(rest)[0])]
+    if not warped.learned(rest).is_straight:
+        inflated.append(Inflated(warped, points))
     # Among counts, a point is a detail. Among real values, a model without it is far off.
-    if not len(points) or is_whole(levels):
-        return models + _warped(values, resolution) + inflated
-    return models + inflated if models[0].name == "hurdle-lognormal" else inflated + models
+    if is_whole(levels) or models[0].name == "hurdle-lognormal":
+        return models + shaped + inflated
+    return inflated + shaped + models
 
 
 def _led(models: list[Model]) -> list[Model]:
@@ -110,16 +120,10 @@ def _led(models: list[Model]) -> list[Model]:
     return sorted(models, key=lambda model: model.name != first)
 
 
-def _warped(values: Floats, resolution: float | None) -> list[Model]:
-    """The learned transformation, unless it learns nothing."""
-    if not len(values):
-        return []
-    cells = Cells.around(values, default_resolution(values) if resolution is None else resolution)
-    return [registry.lookup("warped-normal")] if learn_warp(cells).gain > 0 else []
-
-
 def _is_coarse_enough(model: Model, levels: Floats) -> bool:
     """A model that finds a finer resolution than the levels have would win by that alone."""
+    if getattr(model.innermost, "is_discrete", False):
+        return spacing(levels) == 1 or np.gcd.reduce(levels.astype(np.int64)) <= 1
     try:
         return model.encode(levels.repeat(2)).resolution > 0.999 * spacing(levels)
     except Unsupported:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
 
 # With one pair, or pairs that do not differ, a prior's strength has no finite optimum. Estimates
 # stay within this many e-folds of their guess, where lgamma differences are still accurate.
@@ -32,12 +32,17 @@ def maximise(
 
     origin = np.zeros(len(guess))
     baseline = log_likelihood(parameters(origin))
-    result = minimize(
-        lambda point: baseline - log_likelihood(parameters(point)),
-        origin,
-        method="L-BFGS-B",
-        jac="3-point",
-        bounds=[(-_REACH, _REACH)] * len(guess),
-        options={"ftol": 1e-14, "gtol": 1e-7, "maxiter": 200},
-    )
-    return parameters(result.x if result.fun < 0 else origin)
+
+    def loss(point: np.ndarray) -> float:
+        return baseline - log_likelihood(parameters(np.atleast_1d(point)))
+
+    reach = (-_REACH, _REACH)
+    if len(guess) == 1:  # Brent's method needs a fifth of the evaluations.
+        result = minimize_scalar(loss, bounds=reach, options={"xatol": 1e-6})
+    else:
+        options = {"ftol": 1e-14, "gtol": 1e-7, "maxiter": 200}
+        bounds = [reach] * len(guess)
+        result = minimize(
+            loss, origin, method="L-BFGS-B", jac="3-point", bounds=bounds, options=options
+        )
+    return parameters(np.atleast_1d(result.x) if result.fun < 0 else origin)

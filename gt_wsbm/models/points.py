@@ -15,16 +15,19 @@ MOST_POINTS = 256
 _EXCESS, _MARGIN = 2.5, 3.0
 # A side is judged by this many neighbours. Each pass uncovers points that another one hid.
 _NEIGHBOURS, _PASSES = 3, 3
-# A density loses about 0.3 nats on each value of its outermost cell, and a point costs about 10.
-_CROWD, _CROWD_SHARE, _MOST_CROWDED = 30, 0.015, 12
 
 
 def find_points(x: Floats) -> Floats:
     """Floors, caps, codes and filled-in values, in rising order."""
     values, counts = distinct(x)
+    return values[points_among(values, counts)]
+
+
+def points_among(values: Floats, counts: Indices) -> Mask:
+    """Which of the distinct values, in rising order, are points."""
     found = np.zeros(len(values), dtype=bool)
     if len(values) < 2 or counts.max() < 3:
-        return values[found]
+        return found
     with np.errstate(all="ignore"):
         for _ in range(_PASSES):
             rest = np.flatnonzero(~found)
@@ -34,19 +37,14 @@ def find_points(x: Floats) -> Floats:
                 break
         rest = np.flatnonzero(~found)
         found[rest[_isolated(values[rest], counts[rest])]] = True
-    commonest = np.argsort(-counts[found], kind="stable")[:MOST_POINTS]
-    return np.sort(values[found][commonest])
+    return commonest(found, counts)
 
 
-def crowded_ends(x: Floats) -> Floats:
-    """The common values at either end, such as the smallest counts, which no density fits."""
-    values, counts = distinct(x)
-    crowded = counts >= max(_CROWD, _CROWD_SHARE * len(x))
-    low, high = (
-        min(int(np.argmin(np.append(each, False))), _MOST_CROWDED)
-        for each in (crowded, crowded[::-1])
-    )
-    return np.union1d(values[:low], values[len(values) - high :])
+def commonest(chosen: Mask, counts: Indices, most: int = MOST_POINTS) -> Mask:
+    """At most so many of the chosen values."""
+    places, kept = np.flatnonzero(chosen), np.zeros_like(chosen)
+    kept[places[np.argsort(-counts[places], kind="stable")[:most]]] = True
+    return kept
 
 
 def at_points(points: Floats, x: Floats) -> Mask:

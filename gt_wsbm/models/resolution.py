@@ -20,6 +20,8 @@ class Cells:
     x: Floats
     below: Floats
     above: Floats
+    slack: Floats | float = 0.0
+    """The nats by which a value's place in its cell is better known than a uniform one."""
 
     @classmethod
     def around(cls, x: Floats, resolution: float) -> Cells:
@@ -29,6 +31,10 @@ class Cells:
     @property
     def widths(self) -> Floats:
         return self.below + self.above
+
+    @property
+    def log_sizes(self) -> Floats:
+        return np.log(self.widths) - self.slack
 
     @property
     def midpoints(self) -> Floats:
@@ -41,7 +47,7 @@ class Cells:
             below = np.minimum(below, self.x - domain.low)
         if np.isfinite(domain.high):
             above = np.minimum(above, domain.high - self.x)
-        return Cells(self.x, below, above)
+        return Cells(self.x, below, above, self.slack)
 
 
 def default_resolution(x: Floats, ends: Sequence[float] = ()) -> float:
@@ -63,6 +69,10 @@ def distinct(x: Floats) -> tuple[Floats, Indices]:
     is_new = np.append(True, ~_repeats(values[:-1], values[1:]))[: len(values)]
     if is_new.all():
         return values, counts
+    # A dense run, in which each value repeats its neighbour, is cut into pieces.
+    first = values[is_new][np.cumsum(is_new) - 1]
+    with np.errstate(all="ignore"):
+        is_new[1:] |= np.diff((values - first) // _tolerance(first, first)) > 0
     # Of values that differ by rounding errors, the commonest stands for all.
     run = np.cumsum(is_new) - 1
     commonest = np.lexsort((-counts, run))[np.flatnonzero(is_new)]

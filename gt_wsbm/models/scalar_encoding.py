@@ -58,8 +58,6 @@ class ScalarEncoding(Encoding):
         if resolution is None:
             resolution = default_resolution(x, support.finite_ends)
         transformation = transformation_on(Cells.around(x, resolution))
-        if (reach := transformation.domain).high < support.high:
-            support = Interval(max(reach.low, support.low), reach.high)
         data, log_jacobian = _transform(x, transformation, resolution, model.is_discrete)
         if len(x):
             data = model.recentred(data)
@@ -145,8 +143,8 @@ class ScalarEncoding(Encoding):
         for channel in self.channels():
             layers = self.given.split(channel.statistics[:, 0])
             cost += sum(channel.unpaid_total(values) for values in layers if len(values))
-            estimated = self.model.estimated(self.data) + self.transformation.estimated
-            cost += estimated * math.log(len(self.x)) / 2
+            cost += self.model.estimated(self.data) * math.log(len(self.x)) / 2
+            cost += self.transformation.cost(len(self.x))
         if self.free or (self.model.is_discrete and not is_whole(self.x)):
             # Comparisons are between densities: a probability is spread over the value's cell.
             cost += len(self.x) * math.log(self.resolution or spacing(self.x))
@@ -230,8 +228,8 @@ def _transform(
             remedy = "give a resolution, or use a model whose support holds them"
         else:
             cells = transformation.image(Cells.around(x, resolution))
-            widths = cells.widths
-            data, gains = Observations(cells.midpoints, widths), np.log(widths) - np.log(resolution)
+            data = Observations(cells.midpoints, cells.widths)
+            gains = cells.log_sizes - np.log(resolution)
             remedy = f"give a resolution finer than {resolution:g}"
     refuse(
         ~(np.isfinite(data.y) & np.isfinite(gains)),

@@ -27,10 +27,9 @@ class Transformation(ABC):
     def is_shift(self) -> bool:
         return False
 
-    @property
-    def estimated(self) -> int:
-        """How many numbers were learned from the values, and so are paid for in comparisons."""
-        return 0
+    def cost(self, size: int) -> float:
+        """The nats that a comparison pays for what was learned from ``size`` values."""
+        return 0.0
 
     @abstractmethod
     def forward(self, x: Floats) -> Floats: ...
@@ -71,7 +70,7 @@ class Shift(Transformation):
 
     def image(self, cells: Cells) -> Cells:
         cells = cells.cut(self.on)
-        return Cells(self.forward(cells.x), cells.below, cells.above)
+        return Cells(self.forward(cells.x), cells.below, cells.above, cells.slack)
 
 
 @dataclass(frozen=True)
@@ -166,9 +165,8 @@ class Chain(Transformation):
     def is_shift(self) -> bool:
         return self.first.is_shift and self.second.is_shift
 
-    @property
-    def estimated(self) -> int:
-        return self.first.estimated + self.second.estimated
+    def cost(self, size: int) -> float:
+        return self.first.cost(size) + self.second.cost(size)
 
     def forward(self, x: Floats) -> Floats:
         inner = self.second.domain

@@ -9,12 +9,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from gt_wsbm.models.resolution import Cells, distinct
+from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
 from gt_wsbm.models.support import REALS, Floats, Indices
 from gt_wsbm.models.transformations import Chain, Logit, Shift, Transformation
 
@@ -33,9 +32,8 @@ class Arcsinh(Transformation):
 
     domain = REALS
 
-    @property
-    def estimated(self) -> int:
-        return 1 + (self.centre != 0)
+    def cost(self, size: int) -> float:
+        return (1 + (self.centre != 0)) * math.log(size) / 2
 
     def forward(self, x: Floats) -> Floats:
         return np.arcsinh((x - self.centre) / self.scale)
@@ -55,7 +53,8 @@ class Arcsinh(Transformation):
 class FoundLogit(Logit):
     """With bounds that were read off the values."""
 
-    estimated = 2
+    def cost(self, size: int) -> float:
+        return math.log(size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +66,8 @@ class BrokenLine(Transformation):
 
     domain = REALS
 
-    @property
-    def estimated(self) -> int:
-        return 2 * (len(self.places) - 2)
+    def cost(self, size: int) -> float:
+        return (len(self.places) - 2) * math.log(size)
 
     def forward(self, x: Floats) -> Floats:
         k = _segment(self.places, x)
@@ -107,33 +105,23 @@ def _image(function: Transformation, cells: Cells, straight: np.ndarray) -> Cell
     return Cells(y, below, above)
 
 
-class Warp(NamedTuple):
-    transformation: Transformation
-    gain: float
-    """In nats, over the values as they are, with one group and the parameters paid for."""
-
-
-def learn_warp(cells: Cells) -> Warp:
-    """The map under which one normal distribution describes the values most briefly."""
-    values, counts = distinct(cells.x)
-    if len(values) < 3:
-        return Warp(Shift(), 0.0)
+def learn_warp(values: Floats, counts: Indices, width: float) -> Transformation:
+    """The smooth map to standard normal scores, for two or more distinct values in rising order."""
     total, reached = int(counts.sum()), np.cumsum(counts)
     # The normal scores of the two ends are those that centre the outermost cells.
     low, high = (float(ndtri((0.35 + 0.15 * count) / total)) for count in counts[[0, -1]])
     wanted = total * ndtr(np.linspace(low, -high, _PLACES))
     starts = np.unique(np.append(0, np.searchsorted(reached[:-2], wanted) + 1))
     scores = np.concatenate([[low], ndtri(reached[starts[1:] - 1] / total), [-high]])
-    grid = Cells.around(values, float(cells.widths.max()))
-    price, best, plain = math.log(total) / 2, Warp(Shift(), 0.0), 0.0
+    grid = Cells.around(values, width)
+    best: Transformation = Shift()
+    most = -math.inf
     with np.errstate(all="ignore"):
-        for k, first in enumerate(_first_steps(values, reached, float(grid.widths[0]))):
+        for first in _first_steps(values, reached, width)[: 1 if len(values) < 3 else None]:
             bins = _Bins(first, grid, counts, starts, scores)
-            plain = bins.log_likelihood([0, len(starts)]) if k == 0 else plain
-            line, log_likelihood = bins.best_line(2 * price)
-            gain = log_likelihood - first.estimated * price - plain
-            if gain > best.gain:
-                best = Warp(Chain(first, line), gain)
+            line, log_likelihood = bins.best_line(math.log(total))
+            if log_likelihood - first.cost(total) > most:
+                best, most = Chain(first, line), log_likelihood - first.cost(total)
     return best
 
 
@@ -143,7 +131,8 @@ def _first_steps(values: Floats, reached: Indices, resolution: float) -> list[Tr
         np.searchsorted(reached, reached[-1] * np.array([0.25, 0.5, 0.75]))
     ]
     steps: list[Transformation] = [Shift(float(median))]
-    margins = np.maximum(np.diff(values)[[0, -1]], resolution)
+    least = np.maximum(resolution, 4 * REPEAT_TOLERANCE * np.abs(values[[0, -1]]))
+    margins = np.maximum(np.diff(values)[[0, -1]], least)
     steps.append(FoundLogit(float(values[0] - margins[0]), float(values[-1] + margins[1])))
     shapes = [(median, (upper - lower) / 2), (0.0, np.abs(values[values != 0]).min())]
     for end, rest in ((values[0], values[1:]), (values[-1], values[-2::-1])):
@@ -169,30 +158,30 @@ class _Bins:
         ends = image.x[0] - image.below[0], image.x[-1] + image.above[-1]
         self.places = np.concatenate([[ends[0]], inner, [ends[1]]])
 
-    def line(self, knots: list[int]) -> BrokenLine:
-        return BrokenLine(self.places[knots], self.scores[knots])
-
-    def log_likelihood(self, knots: list[int]) -> float:
-        line, total = self.line(knots), self.counts.sum()
+    def line(self, knots: list[int]) -> tuple[BrokenLine, float]:
+        """The line through these knots that gives mean 0 and variance 1, and its log likelihood."""
+        line, total = BrokenLine(self.places[knots], self.scores[knots]), self.counts.sum()
         y, log_slopes = line.forward(self.means), line.log_slope(self.means)
-        spread = self.counts @ (y - self.counts @ y / total) ** 2
-        spread += self.spreads @ np.exp(2 * log_slopes)
-        return float(self.log_jacobian + self.counts @ log_slopes - total / 2 * np.log(spread))
+        mean = self.counts @ y / total
+        variance = (self.counts @ (y - mean) ** 2 + self.spreads @ np.exp(2 * log_slopes)) / total
+        log_likelihood = self.log_jacobian + self.counts @ log_slopes - total / 2 * np.log(variance)
+        return BrokenLine(line.places, (line.heights - mean) / variance**0.5), float(log_likelihood)
 
     def best_line(self, price: float) -> tuple[BrokenLine, float]:
         """With its log likelihood, less ``price`` for each knot."""
-        knots = best = [0, len(self.counts)]
-        most, offers = self.log_likelihood(knots), [self._best_split(*knots)]
-        while len(knots) < min(len(best) + _PATIENCE, _MOST_KNOTS + 2):
+        knots = [0, len(self.counts)]
+        (best, most), offers = self.line(knots), [self._best_split(*knots)]
+        while len(knots) < min(len(best.places) + _PATIENCE, _MOST_KNOTS + 2):
             offers.sort()
             gain, left, knot, right = offers.pop()
             if gain == -math.inf:
                 break
             knots = sorted([*knots, knot])
             offers += [self._best_split(left, knot), self._best_split(knot, right)]
-            if (value := self.log_likelihood(knots) - price * (len(knots) - 2)) > most:
-                best, most = knots, value
-        return self.line(best), most
+            line, log_likelihood = self.line(knots)
+            if (value := log_likelihood - price * (len(knots) - 2)) > most:
+                best, most = line, value
+        return best, most
 
     def _best_split(self, left: int, right: int) -> tuple[float, int, int, int]:
         """The gain of the best knot between two, under a standard normal; and the three."""

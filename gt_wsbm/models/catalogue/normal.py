@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -16,14 +16,14 @@ from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.model import Encoding
 from gt_wsbm.models.pairs import Observations, PairTree, Sums
-from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.resolution import Cells, default_resolution
 from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_rising
-from gt_wsbm.models.support import NON_NEGATIVE, POSITIVE, RESCALE, Floats, refuse
+from gt_wsbm.models.support import NON_NEGATIVE, POSITIVE, RESCALE, Floats, Interval, refuse
 from gt_wsbm.models.transformations import Log, Logit, Transformation
-from gt_wsbm.models.warping import learn_warp
+from gt_wsbm.models.steps import Learned, learn_map
 
 # Squares of values in this range, and their sums, neither overflow nor underflow.
 _SMALLEST, _LARGEST = 1e-140, 1e140
@@ -222,11 +222,25 @@ class WarpedNormal(Normal):
     use = "heavy tails, outliers, or a shape that no other model has"
 
     def transformation(self, cells: Cells) -> Transformation:
-        return learn_warp(cells).transformation
+        return learn_map(cells).transformation
+
+    def learned(self, values: Floats) -> Learned:
+        # Other models count 0 in their resolution. A coarser one would lose to them on ties.
+        given = self.resolution
+        return learn_map(
+            Cells.around(values, default_resolution(values, [0.0]) if given is None else given)
+        )
 
     def encode(self, values: Floats) -> Encoding:
-        support = NON_NEGATIVE if (values > 0).all() else self.domain
-        return ScalarEncoding.of(self, values, support, self.transformation)
+        encoding = ScalarEncoding.of(self, values, NON_NEGATIVE, self.transformation)
+        reach, steps = encoding.transformation.domain, self.learned(values).points
+        low = max(reach.low, 0.0) if (values >= 0).all() else reach.low
+        high = reach.high
+        # Nothing is predicted beyond a floor or a cap.
+        if len(steps):
+            low = steps[0] if steps[0] <= values.min() else low
+            high = steps[-1] if steps[-1] >= values.max() else high
+        return replace(encoding, support=Interval(float(low), float(high)))
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         return super().example(size, rng) * np.where(rng.random(size) < 0.1, 30, 1)
