@@ -9,6 +9,12 @@ import numpy as np
 
 from gt_wsbm.models.support import Floats, Mask, scattered
 
+# ``unpaid_total`` is a flat prior as wide as its total's own scale, which is too narrow to be a
+# probability. Once, that is harmless; in each of many small layers, it makes them seem to differ.
+# These nats widen it until layers of any size that are drawn alike are cheaper pooled.
+_LAYER_PRICES = {"composition": 1.5, "simplex": 2.0, "sphere": 4.5}
+_CENTRE_PRICE = 1.5
+
 
 @dataclass(frozen=True, eq=False)
 class Channel:
@@ -46,6 +52,18 @@ class Channel:
         if self.upper_family == "composition":
             return math.log1p(values.sum())
         return math.log(values.sum() or 1.0) if self.upper_family else 0.0
+
+    def layer_price(self, values: Floats, spread: float) -> float:
+        """What ``unpaid_total`` leaves out, and a layer with these first statistics must pay.
+
+        ``spread`` is that of all layers. It stands in where a layer has none of its own.
+        """
+        if self.family == "conjugate-normal":
+            return math.log(len(values)) / 2 + _CENTRE_PRICE
+        price = _LAYER_PRICES.get(self.upper_family or "", 0.0)
+        if self.upper_family == "sphere" and not values.std():
+            price += (1 if len(values) == 1 else 3) * math.log(spread or 1.0)
+        return price
 
     def placed(self, present: Mask, label: str) -> Channel:
         """With its values on the edges ``present``, and none on the others."""

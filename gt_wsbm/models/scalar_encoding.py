@@ -141,8 +141,13 @@ class ScalarEncoding(Encoding):
     def closing_cost(self) -> float:
         cost = 0.0
         for channel in self.channels():
-            layers = self.given.split(channel.statistics[:, 0])
-            cost += sum(channel.unpaid_total(values) for values in layers if len(values))
+            whole = channel.statistics[:, 0]
+            layers = [values for values in self.given.split(whole) if len(values)]
+            cost += sum(map(channel.unpaid_total, layers))
+            if len(layers) > 1:
+                spread = float(whole.std() or self.base.y.std())
+                cost += sum(channel.layer_price(values, spread) for values in layers)
+                cost -= channel.layer_price(whole, spread)
             cost += self.model.estimated(self.data) * math.log(len(self.x)) / 2
             cost += self.transformation.cost(len(self.x))
         if self.free or (self.model.is_discrete and not is_whole(self.x)):

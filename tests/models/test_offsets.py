@@ -147,7 +147,8 @@ def test_each_layer_is_centred_and_closed_as_a_covariate_of_its_own(name):
     layers = [whole.layer == each for each in (0, 1)]
     parts = [whole.select(keep).in_layers(None) for keep in layers]
     assert sum(part.constant for part in parts) == pytest.approx(whole.constant)
-    assert sum(part.closing_cost for part in parts) == pytest.approx(whole.closing_cost)
+    # A second layer also pays a few nats for having totals of its own.
+    assert 1 < whole.closing_cost - sum(part.closing_cost for part in parts) < 7
     for keep, part in zip(layers, parts, strict=True):
         expected = whole.channels[-1].statistics[keep]
         np.testing.assert_allclose(part.channels[-1].statistics, expected, atol=1e-12)
