@@ -206,6 +206,7 @@ def fit(
         best = surviving(_best(runs), correlations, settings) if correlations else _best(runs)
         with recorded() as doubts:
             best = with_faint_groups(best, settings, seeds[0])
+            warn_of_misfit(asked, best, settings)
         cautions += doubts
     except KeyboardInterrupt as interrupt:
         runs += _rescued(interrupt)
@@ -213,7 +214,6 @@ def fit(
     with recorded() as noted:
         if correlations is None:
             warn_of_sampling_noise(best.problem, best.partitions[0])
-        warn_of_misfit(asked, best, nested)
     cautions += noted
     return finish(best, settings.out_of_time())
 

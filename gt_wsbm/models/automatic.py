@@ -77,9 +77,12 @@ class Auto(Model):
 
 def rivals_of(values: Floats) -> list[Model]:
     """Of the candidates, one that adapts to the spread of the values and one to their shape."""
-    models = _for_numbers(values, None)
-    shaped = [model for model in models if model.name.endswith(("ordinal", "warped-normal"))]
-    return models[:1] + shaped[-1:]
+    if is_constant(values):
+        return []
+    is_scale = len(distinct(values)[0]) <= min(_FEW_LEVELS, len(values) / _TIED)
+    models = _led(accepting(values))
+    spread = next((model for model in models if model.name == "negative-binomial"), models[0])
+    return [spread, registry.lookup("ordinal" if is_scale else "warped-normal")]
 
 
 def _for_numbers(values: Floats, resolution: float | None) -> list[Model]:

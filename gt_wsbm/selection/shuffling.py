@@ -13,9 +13,12 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.automatic import Auto
+from gt_wsbm.models.model import Model
 from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
-from gt_wsbm.search.run import Found, search
+from gt_wsbm.search.auto import search_automatic
+from gt_wsbm.search.run import Found
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.selection.odds import evidence_on_own_groups
 from gt_wsbm.states import access, arguments
@@ -36,9 +39,10 @@ def shuffle_test(
 ) -> pd.DataFrame:
     """Fit the network again with its weights shuffled among the edges, and report what that finds.
 
-    The edges, the models and the distribution of the weights stay, so groups that a shuffled fit
-    finds beyond those of the edges alone come from a weight model that does not suit the weights.
-    An edge's covariates, offset and trials move together, and within its layer.
+    A model that ``"auto"`` chose is chosen anew, so a shuffled fit should have only the groups of
+    the edges. A named model stays. More groups then mean that the pooled weights do not have its
+    shape, which a mixture of real groups need not have either: compare their number with the
+    observed one. An edge's covariates, offset and trials move together, and within its layer.
 
     Parameters
     ----------
@@ -54,7 +58,7 @@ def shuffle_test(
         The rows ``observed`` (the state), ``edges only`` (a fit without weights) and ``shuffled
         1`` onward. ``groups`` counts those of level 0. ``weight_evidence`` is the log odds that
         the weights depend on the groups: near 0 or negative after shuffling, if all is well.
-        ``state`` is the fit.
+        ``model`` names the weight models, and ``state`` is the fit.
 
     Examples
     --------
@@ -74,7 +78,8 @@ def shuffle_test(
 
     bare = dataclasses.replace(problem, covariates=(), weights_only=False)
     start = access.partitions(state)
-    tasks: list[_Task] = [(_shuffled(state.g, problem, each), each, None) for each in seeds]
+    chosen = {each["covariate"] for each in info.get("choices", ()) if len(each["candidates"]) > 1}
+    tasks: list[_Task] = [(_shuffled(state.g, problem, chosen, s), s, None) for s in seeds]
     if problem.describes_edges:
         tasks += [(bare, first, None), (bare, first, start)]
     fits = run_tasks(_fit, settings, tasks, threads=threads, executor=executor)
@@ -98,16 +103,21 @@ def shuffle_test(
         )
         return evidence_on_own_groups(fitted) - max(next(lengths) - next(lengths), 0.0)
 
-    rows = [(int(access.partitions(s)[0].max()) + 1, evidence(s), s) for s in states.values()]
-    return pd.DataFrame(rows, pd.Index(states, name="fit"), ["groups", "weight_evidence", "state"])
+    def row(fitted: Any) -> tuple[Any, ...]:
+        models = ", ".join(each.model.name for each in access.problem_of(fitted).covariates)
+        return int(access.partitions(fitted)[0].max()) + 1, evidence(fitted), models, fitted
+
+    columns = ["groups", "weight_evidence", "model", "state"]
+    return pd.DataFrame(map(row, states.values()), pd.Index(states, name="fit"), columns)
 
 
 def _fit(settings: Settings, task: _Task) -> Found:
     problem, seed, start = task
-    return search(problem, settings, seed, start)
+    return search_automatic(problem, settings, seed, start)[0]
 
 
-def _shuffled(g: gt.Graph, problem: Problem, seed: int) -> Problem:
+def _shuffled(g: gt.Graph, problem: Problem, chosen: set[str], seed: int) -> Problem:
+    """The models of the covariates that are named in ``chosen`` are open again."""
     # An edge of multiplicity w stands w times in the problem, but has one weight.
     edges, first = np.unique(problem.edge_index, return_index=True)
     layers = np.zeros(len(edges)) if problem.ec is None else problem.ec[first]
@@ -122,4 +132,10 @@ def _shuffled(g: gt.Graph, problem: Problem, seed: int) -> Problem:
     keywords, covariates = arguments.keywords_of(g, problem), problem.covariates
     for keyword, field in (("recs", "values"), ("offset", "offset"), ("trials", "trials")):
         keywords[keyword] = [moved(getattr(covariate, field)) for covariate in covariates]
+    keywords["rec_types"] = [_reopened(c.model) if c.name in chosen else c.model for c in covariates]
     return arguments.restored(make_problem(g, **keywords), {"names": [c.name for c in covariates]})
+
+
+def _reopened(model: Model) -> Auto:
+    known = Auto().options()
+    return Auto(**{key: value for key, value in model.options().items() if key in known})

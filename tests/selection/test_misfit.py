@@ -9,7 +9,7 @@ import gt_wsbm as wsbm
 
 NOISE = {
     "normal": (lambda rng, size: rng.standard_t(2, len(size)), "warped-normal"),
-    "poisson": (lambda rng, size: rng.negative_binomial(2, 0.2, len(size)), "negative-binomial"),
+    "poisson": (lambda rng, size: rng.negative_binomial(1, 0.02, len(size)), "negative-binomial"),
 }
 
 
@@ -30,3 +30,20 @@ def test_real_groups_come_without(model):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert len(np.unique(wsbm.fit(g, ["weight"], [model], seed=2).get_bs()[0])) == 3
+
+
+@pytest.mark.parametrize(("nodes", "density", "groups"), [(60, 1, 3), (1500, 0.02, 1)])
+def test_the_warning_tells_how_many_groups_the_better_model_has(nodes, density, groups):
+    def draw(rng, mean):
+        return mean + rng.standard_t(2, len(mean))
+
+    g = wsbm.planted([nodes // groups] * groups, density, draw, mean=(3, 0), seed=1)
+    with pytest.warns(UserWarning, match="with 3 groups" if groups == 3 else "with one group"):
+        wsbm.fit(g, ["weight"], ["normal"], seed=1, effort="quick")
+
+
+def test_a_longer_description_alone_is_no_reason_to_warn():
+    g = wsbm.planted([30] * 2, (0.6, 0.05), lambda rng, mean: mean + rng.random(len(mean)), mean=0, seed=1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        wsbm.fit(g, ["weight"], ["normal"], seed=1)

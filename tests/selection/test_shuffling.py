@@ -49,3 +49,10 @@ def test_a_weight_stays_in_its_layer_and_keeps_its_trials():
 def test_a_state_without_weights_is_refused():
     with pytest.raises(ValueError, match="no weights to shuffle"):
         wsbm.shuffle_test(wsbm.WeightedState(wsbm.planted([5], 0.5, seed=1)))
+
+
+def test_what_auto_chose_is_chosen_anew():
+    g = wsbm.planted([30] * 3, 0.3, "poisson", mean=(8, 2), seed=0)
+    table = wsbm.shuffle_test(wsbm.fit(g, ["weight"], seed=1), 1)
+    assert table["groups"].tolist() == [3, 1, 1]
+    assert table["model"]["observed"] == "poisson" != table["model"]["shuffled 1"]
