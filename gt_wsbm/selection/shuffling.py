@@ -132,7 +132,9 @@ def _shuffled(g: gt.Graph, problem: Problem, chosen: set[str], seed: int) -> Pro
     keywords, covariates = arguments.keywords_of(g, problem), problem.covariates
     for keyword, field in (("recs", "values"), ("offset", "offset"), ("trials", "trials")):
         keywords[keyword] = [moved(getattr(covariate, field)) for covariate in covariates]
-    keywords["rec_types"] = [_reopened(c.model) if c.name in chosen else c.model for c in covariates]
+    keywords["rec_types"] = [
+        _reopened(c.model) if c.name in chosen else c.model for c in covariates
+    ]
     return arguments.restored(make_problem(g, **keywords), {"names": [c.name for c in covariates]})
 
 

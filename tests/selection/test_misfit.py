@@ -43,7 +43,9 @@ def test_the_warning_tells_how_many_groups_the_better_model_has(nodes, density, 
 
 
 def test_a_longer_description_alone_is_no_reason_to_warn():
-    g = wsbm.planted([30] * 2, (0.6, 0.05), lambda rng, mean: mean + rng.random(len(mean)), mean=0, seed=1)
+    g = wsbm.planted(
+        [30] * 2, (0.6, 0.05), lambda rng, mean: mean + rng.random(len(mean)), mean=0, seed=1
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         wsbm.fit(g, ["weight"], ["normal"], seed=1)

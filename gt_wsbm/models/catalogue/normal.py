@@ -21,9 +21,9 @@ from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import log_rising
+from gt_wsbm.models.steps import Learned, learn_map
 from gt_wsbm.models.support import NON_NEGATIVE, POSITIVE, RESCALE, Floats, Interval, refuse
 from gt_wsbm.models.transformations import Log, Logit, Transformation
-from gt_wsbm.models.steps import Learned, learn_map
 
 # Squares of values in this range, and their sums, neither overflow nor underflow.
 _SMALLEST, _LARGEST = 1e-140, 1e140
