@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.support import Floats
+from gt_wsbm.prediction.affinities import fit_affinities
 from gt_wsbm.prediction.quantiles import mixture_quantiles
 from gt_wsbm.prediction.queries import Queries
 
@@ -52,6 +54,14 @@ class Predictor:
         for link in [strata, *links[:0:-1]]:
             parents.insert(0, np.append(link, np.arange(above)))
             above = len(parents[0])
+        self._affinities = fit_affinities(problem, self._partitions[0], covariate)
+        if self._affinities is not None:
+            # Each value is judged as if it were hidden, so the intervals allow for their errors.
+            offset = self._affinities.left_out + (
+                0 if covariate.offset is None else covariate.offset
+            )
+            given = dataclasses.replace(covariate.given, offset=offset)
+            covariate = covariate.under(given, covariate.effects)
         self._forecaster = covariate.forecaster(PairTree(Pairs(links[0], above), tuple(parents)))
 
     def cells(self, queries: Queries) -> Labels:
@@ -76,6 +86,8 @@ class Predictor:
         for role, nodes in enumerate((queries.sources, queries.targets) if design.strength else ()):
             keys, spread = design.keys_of(nodes, role, strata), effects.spreads[role % design.roles]
             uncertainty += design.look_up(effects.variances, keys, spread**2)
+        if self._affinities is not None:
+            offset = offset + self._affinities.at(queries.sources, queries.targets, strata)
         given = 0.0 if queries.offset is None else queries.offset
         return Conditions(offset + given, queries.trials, strata, uncertainty)
 

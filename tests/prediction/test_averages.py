@@ -80,7 +80,7 @@ def test_a_node_of_unknown_group_gets_both_groups_predictions():
 
 
 def test_averaging_helps_where_the_groups_are_in_doubt():
-    g = wsbm.planted([25] * 3, 0.25, "normal", mean=(1.6, 0), sigma=1, seed=2)
+    g = wsbm.planted([25] * 3, 0.25, "normal", mean=(2, 0), sigma=1, seed=2)
     one, many = (
         wsbm.cross_validate(g, "weight", "normal", folds=3, samples=samples, effort="quick", seed=1)
         for samples in (1, 24)

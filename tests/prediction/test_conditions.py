@@ -10,6 +10,8 @@ from scipy import stats
 from state_cases import same_partition
 
 import gt_wsbm as wsbm
+from gt_wsbm.prediction.affinities import fit_affinities
+from gt_wsbm.states.access import problem_of
 
 NODES = 50
 GROUPS = np.arange(NODES) % 2
@@ -125,6 +127,38 @@ def test_chains_escape_effects_that_suit_only_the_state():
     posterior = wsbm.sample(state, samples=5, chains=3, sweeps=1, burn_in=0, seed=1)
     assert posterior.entropy[1:].max() < state.entropy() - 100
     assert posterior.confidence_in(state).mean() < 0.7
+
+
+@pytest.mark.parametrize("model", ["lognormal", "poisson"])
+def test_a_nodes_affinity_for_a_group_is_predicted(model):
+    affinities = np.random.default_rng(2).normal(0, 0.25, (NODES, 2))
+
+    def level(ends):
+        own = affinities[ends, GROUPS[ends[:, ::-1]]] + STRENGTHS[ends] / 3
+        return 2 + own.sum(axis=1) + np.equal(*GROUPS[ends].T)
+
+    def draw(ends, inside, rng):
+        mean = np.exp(level(ends))
+        x = rng.poisson(mean) if model == "poisson" else mean * rng.lognormal(0, 0.3, len(ends))
+        return {"x": np.where(rng.random(len(ends)) < 0.3, np.nan, x), "truth": x}
+
+    g = network(draw)
+    state = state_of(g, model, rec_params=[{"missing": True}], strength_corr=True)
+    table = state.predict_weights()
+    ends = table[["source", "target"]].to_numpy()
+    truth = np.array([g.ep.truth[pair] for pair in map(tuple, ends)])
+    # The effects alone would leave an error of 0.25.
+    assert np.std(np.log(table["mean"]) - level(ends)) < 0.16
+    assert 0.85 < np.mean((table["lower"] <= truth) & (truth <= table["upper"])) < 0.96
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("model", ["normal", "exponential", "poisson", "geometric"])
+def test_nodes_that_are_alike_get_no_affinities(model, directed):
+    g = wsbm.planted([25] * 4, 0.4, model, mean=(4, 1), directed=directed, seed=1)
+    options = {"recs": ["weight"], "rec_types": [model], "strength_corr": True}
+    problem = problem_of(wsbm.WeightedState(g, g.vp.group, **options))
+    assert fit_affinities(problem, np.arange(100) // 25, problem.covariates[0]) is None
 
 
 def reversed_layers(ends, inside, rng):
