@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -38,22 +37,29 @@ class Plan:
     sweeps: int
     guides: Sequence[np.ndarray] = ()
     """Plausible partitions of the nodes. Nodes that they keep together also move together."""
+    rivals: Sequence[Problem] = ()
+    """The problem under other effects. Chains move between these too, as between hierarchies."""
     tick: Callable[[], object] | None = None
     """Called after each sample, kept or not."""
 
+    @property
+    def variants(self) -> list[Problem]:
+        return [self.problem, *self.rivals]
+
 
 class Start(NamedTuple):
+    seed: int
     partitions: list[np.ndarray]
     """Compact."""
-    seed: int
-    problem: Problem | None = None
-    """In place of the plan's, for a chain that has effects of its own."""
+    variant: int = 0
 
 
 class Draw(NamedTuple):
     entropy: float
     partitions: list[np.ndarray]
     """Compact, and in the narrowest type that holds the labels."""
+    variant: int
+    """The position of its problem among the plan's variants."""
 
 
 def run_chain(plan: Plan, start: Start) -> list[Draw]:
@@ -69,13 +75,13 @@ def run_chain(plan: Plan, start: Start) -> list[Draw]:
 
 class Chain:
     def __init__(self, plan: Plan, start: Start) -> None:
-        plan = plan if start.problem is None else dataclasses.replace(plan, problem=start.problem)
         self._plan, self._random = plan, np.random.default_rng(start.seed)
         partitions = [labels.astype(np.int64) for labels in start.partitions[: plan.most_levels]]
         # Levels of one group cost nothing, and the sweeps split and merge them like any other.
         while plan.problem.clabel is None and len(partitions) < plan.most_levels:
             partitions.append(np.zeros(partitions[-1].max() + 1, np.int64))
-        self._engine = Engine(plan.problem, partitions, plan.nested)
+        self._variant = start.variant
+        self._engine = Engine(plan.variants[start.variant], partitions, plan.nested)
         guides = [labels.astype(np.int64) for labels in plan.guides]
         self._sampler = core.Sampler(guides, plan.B_min, plan.B_max, self._seed())
 
@@ -90,11 +96,13 @@ class Chain:
                 self._sampler.run(hierarchy, min(step, plan.sweeps - done), learning, check_stop)
             if clabel is not None:
                 self._vary_depth(clabel)
+        if plan.rivals:
+            self._vary_effects()
 
     def draw(self) -> Draw:
         levels = compact(self._engine.partitions())
         narrow = [labels.astype(np.min_scalar_type(labels.max())) for labels in levels]
-        return Draw(self._entropy(self._engine), narrow)
+        return Draw(self._entropy(self._engine), narrow, self._variant)
 
     def _vary_depth(self, clabel: Labels) -> None:
         """Under constraints no level is free, so a top of one group per label comes and goes."""
@@ -106,9 +114,17 @@ class Chain:
         elif levels.pop().max() > clabel.max():
             return
         if 1 <= len(levels) <= plan.most_levels:
-            proposed = Engine(plan.problem, levels, plan.nested)
-            if self._entropy(proposed) - self._entropy(self._engine) < self._random.exponential():
-                self._engine = proposed
+            self._try(self._variant, levels)
+
+    def _vary_effects(self) -> None:
+        count = len(self._plan.variants)
+        other = (self._variant + int(self._random.integers(1, count))) % count
+        self._try(other, self._engine.partitions())
+
+    def _try(self, variant: int, levels: list[Labels]) -> None:
+        proposed = Engine(self._plan.variants[variant], levels, self._plan.nested)
+        if self._entropy(proposed) - self._entropy(self._engine) < self._random.exponential():
+            self._engine, self._variant = proposed, variant
 
     def _seed(self) -> int:
         return int(self._random.integers(2**63))

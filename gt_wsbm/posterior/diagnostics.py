@@ -23,7 +23,7 @@ _TAILS = (0.05, 0.95)
 # Partitions are compared with this many chains' first samples.
 _MOST_REFERENCES = 4
 # From this R-hat on, a few times more sweeps will not bring the chains together.
-_STUCK = 1.3
+_STUCK = 1.5
 _SUBJECTS = {
     "description_length": "the description length",
     "groups": "the number of groups",
@@ -54,6 +54,10 @@ def have_converged(diagnostics: pd.DataFrame) -> bool:
     return bool((diagnostics["r_hat"] <= MOST_R_HAT).all())
 
 
+def are_stuck(diagnostics: pd.DataFrame) -> bool:
+    return bool(diagnostics["r_hat"].max() >= _STUCK)
+
+
 def verdict(diagnostics: pd.DataFrame, chains: int, sweeps: int | None) -> str | None:
     """What is wrong with the chains, and what to do about it."""
     r_hats = diagnostics["r_hat"]
@@ -65,7 +69,7 @@ def verdict(diagnostics: pd.DataFrame, chains: int, sweeps: int | None) -> str |
     opening = f"the chains disagree on {subject} (R-hat is {r_hats.max():.2f}, above {MOST_R_HAT})"
     if chains == 1:
         return f"{opening}; one chain misses other explanations, so use chains=4 or more"
-    if r_hats.max() < _STUCK:
+    if not are_stuck(diagnostics):
         longer = f"sweeps={4 * sweeps}" if sweeps else "more sweeps"
         return f"{opening}, so the probabilities are rough; take more samples, or use {longer}"
     return (

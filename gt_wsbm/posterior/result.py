@@ -52,20 +52,21 @@ class Posterior:
     _unseen: Sequence[NDArray[np.float64]] = ()
     """If the chains disagree, for each level: what each node's votes are discounted by."""
     _problems: Sequence[Problem | None] = ()
-    """Of each chain, where it has effects of its own."""
+    """Of each sample, where it has other effects than the state."""
 
     def __init__(
         self,
         state: Any,
         chains: Sequence[Sequence[Draw]],
-        problems: Sequence[Problem | None],
+        rivals: Sequence[Problem],
         diagnostics: pd.DataFrame,
         sweeps: int,
     ) -> None:
         problem, nested = access.problem_of(state), access.is_nested(state)
         self._samples = [draw.partitions for chain in chains for draw in chain]
         self.entropy = np.array([[draw.entropy for draw in chain] for chain in chains])
-        self._problems, self.diagnostics, self.sweeps = problems, diagnostics, sweeps
+        self._problems = [[None, *rivals][draw.variant] for chain in chains for draw in chain]
+        self.diagnostics, self.sweeps = diagnostics, sweeps
         self.r_hat, self.ess, _ = diagnostics.loc["description_length"].tolist()
 
         depth = max(map(len, self._samples))
@@ -200,13 +201,13 @@ class Posterior:
         return access.problem_of(self.consensus).vertices
 
     def _spaced(self, samples: int) -> list[tuple[Problem | None, list[Labels]]]:
-        """About so many hierarchies, each with its chain's problem."""
+        """About so many hierarchies, each with its own problem if it has one."""
         chains, length = self.entropy.shape
         steps = spaced(range(length), math.ceil(whole_number("samples", samples, 1) / chains))
+        problems = self._problems or [None] * len(self._samples)
         return [
-            (problem, [labels.astype(np.int64) for labels in self._samples[chain * length + step]])
-            for chain, problem in enumerate(self._problems or [None] * chains)
-            for step in steps
+            (problems[k], [labels.astype(np.int64) for labels in self._samples[k]])
+            for k in (chain * length + step for chain in range(chains) for step in steps)
         ]
 
     def _memberships(self, state: Any) -> list[Labels]:

@@ -20,7 +20,7 @@ from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.parallel.tasks import run_tasks, shows_progress, spawn_seeds
 from gt_wsbm.posterior.alignment import spaced
-from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
+from gt_wsbm.posterior.diagnostics import are_stuck, diagnose, have_converged, verdict
 from gt_wsbm.posterior.result import Posterior
 from gt_wsbm.search.run import run_once, search
 from gt_wsbm.search.settings import EFFORTS, Settings, group_limits
@@ -32,10 +32,11 @@ _MOST_GUIDES = 32
 # Two sets of effects that differ by no more than this many nats count as the same.
 _SAME_EFFECTS = 3.0
 
-# Chains that disagree run again with more sweeps. By default these grow by no more than a factor,
-# and to no more than this many nodes and edges visited for one sample. With few samples they do
-# not grow at all, since R-hat is then high by chance.
-_MOST_GROWTH, _MOST_VISITS, _FEWEST_TO_JUDGE = 32, 300_000, 200
+# Chains that disagree run again with more sweeps, by default up to a factor. With few samples they
+# do not, since R-hat is then high by chance.
+_MOST_GROWTH, _FEWEST_TO_JUDGE = 32, 200
+# By default one sample visits no more nodes and edges than this; fewer if the chains are stuck.
+_MOST_VISITS, _MOST_VISITS_IF_STUCK = 700_000, 200_000
 # A further run aims at this effective size, and is between so many times longer.
 _WANTED_SIZE, _LEAST_GROWTH, _LONGEST_STEP = 300, 2, 8
 
@@ -59,8 +60,8 @@ def sample(
     """Sample hierarchies from the posterior, by exact chains.
 
     The numbers of groups and of levels vary. The models, their fitted parameters and the
-    constraints stay those of ``state``, which is left as it is. Each chain holds effects fixed: the
-    state's, unless its own search found another hierarchy that needs others.
+    constraints stay those of ``state``, which is left as it is. If a chain's search finds a hierarchy
+    that needs other effects than the state's, all chains may take up those too.
 
     Parameters
     ----------
@@ -122,7 +123,7 @@ def sample(
         whole_number("burn_in", burn_in),
         whole_number("sweeps", sweeps, least=1),
     )
-    max_sweeps = _most_sweeps(plan, chains, max_sweeps)
+    limits = _most_sweeps(plan, chains, max_sweeps)
     searches = (chains - 1) * flag("independent_starts", independent_starts)
     check_unchanged(state.g, plan.problem)
     check_executor(executor)
@@ -132,8 +133,12 @@ def sample(
     search_seed, seed = spawn_seeds(seed, 2)
 
     found = run_tasks(_search, plan, spawn_seeds(search_seed, searches), **where)
-    starts, problems = map(list, zip(*[(first, None)] * (chains - searches), *found, strict=True))
-    seen = [levels[0] for levels in starts]
+    starts, rivals = [(first, 0)] * (chains - searches), []
+    for levels, rival in found:
+        rivals += [] if rival is None else [rival]
+        starts.append((levels, 0 if rival is None else len(rivals)))
+    plan = dataclasses.replace(plan, rivals=rivals)
+    seen = [levels[0] for levels, _ in starts]
     while True:
         seed, *seeds = spawn_seeds(seed, chains + 1)
         steps = chains * (plan.burn_in + samples)
@@ -141,13 +146,14 @@ def sample(
         with tqdm(desc=title, total=steps, leave=False, disable=not shown) as bar:
             tick = bar.update if shown else None
             plan = dataclasses.replace(plan, guides=spaced(seen, _MOST_GUIDES), tick=tick)
-            draws = run_tasks(run_chain, plan, map(Start, starts, seeds, problems), **where)
+            tasks = [Start(each, *start) for each, start in zip(seeds, starts, strict=True)]
+            draws = run_tasks(run_chain, plan, tasks, **where)
         seen = [draw.partitions[0] for chain in draws for draw in chain]
         diagnostics = diagnose(_entropies(draws), seen)
-        if (longer := _longer(plan, diagnostics, max_sweeps)) is None:
+        if (longer := _longer(plan, diagnostics, limits[are_stuck(diagnostics)])) is None:
             break
-        plan, starts = longer, [chain[-1].partitions for chain in draws]
-    posterior = Posterior(state, draws, problems, diagnostics, plan.sweeps)
+        plan, starts = longer, [(chain[-1].partitions, chain[-1].variant) for chain in draws]
+    posterior = Posterior(state, draws, rivals, diagnostics, plan.sweeps)
     if warning := verdict(diagnostics, chains, plan.sweeps):
         warn(warning)
     return posterior
@@ -170,13 +176,14 @@ def _group_limits(state: Any, B_min: Any, B_max: Any) -> tuple[int, int]:
     return fewest, most
 
 
-def _most_sweeps(plan: Plan, chains: int, given: Any) -> int:
+def _most_sweeps(plan: Plan, chains: int, given: Any) -> list[int]:
+    """For chains that nearly agree, and for chains that are stuck."""
     if given is not None:
-        return whole_number("max_sweeps", given, least=plan.sweeps)
-    if chains * plan.samples < _FEWEST_TO_JUDGE:
-        return plan.sweeps
-    affordable = _MOST_VISITS // (plan.problem.num_nodes + len(plan.problem.sources))
-    return min(affordable, _MOST_GROWTH * plan.sweeps)
+        return [whole_number("max_sweeps", given, least=plan.sweeps)] * 2
+    growth = _MOST_GROWTH if chains * plan.samples >= _FEWEST_TO_JUDGE else 1
+    size = plan.problem.num_nodes + len(plan.problem.sources)
+    budgets = _MOST_VISITS, _MOST_VISITS_IF_STUCK
+    return [min(visits // size, growth * plan.sweeps) for visits in budgets]
 
 
 def _search(plan: Plan, seed: int) -> tuple[list[Labels], Problem | None]:

@@ -132,7 +132,7 @@ def fitted_predictors(
                 sweeps=_SWEEPS,
                 guides=[each.partitions[0] for each in fits],
             )
-            draws = run_chain(plan, Start(found.partitions, chain_seed))
+            draws = run_chain(plan, Start(chain_seed, found.partitions))
             hierarchies += [draw.partitions for draw in draws]
         predictors += [Predictor(own, levels, own.covariates[0]) for levels in hierarchies]
     return predictors

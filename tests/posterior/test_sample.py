@@ -130,6 +130,7 @@ def two_modes():
     return wsbm.fit(g, ["weight"], ["poisson"], nested=False, B_max=2, weights_only=True, seed=1)
 
 
+@pytest.mark.filterwarnings("ignore:covariate .weight. does not have the shape")
 def test_independent_starts_find_the_rival_explanation():
     state = two_modes()
     options = {"samples": 10, "chains": 8, "sweeps": 1, "burn_in": 2, "seed": 1}
