@@ -33,6 +33,11 @@ class Response:
     variances: Floats | float = 0.0
     """Of the rounding of each value."""
 
+    def of_means(self) -> Response:
+        """For a regression that is right about the mean of counts, whatever their variance."""
+        are_counts = self.kind in ("poisson", "negative-binomial")
+        return dataclasses.replace(self, kind="overdispersed") if are_counts else self
+
 
 @dataclass(frozen=True, eq=False)
 class Regressor:

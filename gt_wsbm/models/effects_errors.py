@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects import Response
 from gt_wsbm.models.effects_fit import Fitted, fit_effects
 from gt_wsbm.models.support import Floats, Indices
 
@@ -14,7 +15,7 @@ _POOLED_EDGES = 8.0
 
 def effect_errors(covariate: Covariate, cells: Indices, groups: Indices) -> Floats:
     """Of each node effect, with what it shares with its group's, which the pairs could have."""
-    fitted, squares = _linearised(covariate, cells)
+    fitted, squares = _linearised(covariate, covariate.response(), cells)
     regression, design, spreads = fitted.regression, fitted.effects.design, fitted.effects.spreads
     curvature, scatter, edges = (
         regression.totals(each)[regression.nodes]
@@ -38,7 +39,9 @@ def effect_errors(covariate: Covariate, cells: Indices, groups: Indices) -> Floa
 
 def coefficient_errors(covariate: Covariate, cells: Indices) -> Floats:
     """The sandwich estimate, on what the effects and the pairs leave of each regressor."""
-    fitted, squares = _linearised(covariate, cells)
+    response = covariate.response()
+    response = response.of_means() if response.kind == "negative-binomial" else response
+    fitted, squares = _linearised(covariate, response, cells)
     regression, weights = fitted.regression, fitted.local.curvature
     ridge = regression.ridge(fitted.effects.spreads, fitted.pair_spread)
     ridge[regression.terms] = np.inf
@@ -52,13 +55,16 @@ def coefficient_errors(covariate: Covariate, cells: Indices) -> Floats:
         ]
     )
     influence = left @ np.linalg.pinv((left.T * weights) @ regression.regressors, rcond=0)
-    return np.sqrt(squares @ influence**2)
+    # What shrinking leaves of the effects and of the pairs' levels is noise too.
+    priors = np.divide(1, ridge, out=np.zeros_like(ridge), where=ridge > 0)
+    leaked = [priors @ regression.totals(weights * each) ** 2 for each in influence.T]
+    return np.sqrt(squares @ influence**2 + leaked)
 
 
-def _linearised(covariate: Covariate, cells: Indices) -> tuple[Fitted, Floats]:
+def _linearised(covariate: Covariate, response: Response, cells: Indices) -> tuple[Fitted, Floats]:
     """The fit on these cells, and each value's squared slope, raised for what was fitted to it."""
     assert covariate.effects is not None
-    fitted = fit_effects(covariate.effects, covariate.response(), cells)
+    fitted = fit_effects(covariate.effects, response, cells)
     regression, local = fitted.regression, fitted.local
     in_pair = np.bincount(regression.pair, local.curvature)[regression.pair]
     uncertainty = fitted.effects.variances[regression.ends].sum(axis=0) + 1 / np.maximum(

@@ -166,6 +166,12 @@ def fit_effects(
 ) -> Fitted:
     """Improve ``effects``. Those not yet fitted first take up all of each node's level, as
     degrees do: groups fitted first would keep what they have of it, and stay size classes."""
+    # The negative binomial's variance is proportional to its mean. Where that of the counts is
+    # not, its likelihood would flatten the coefficients by a third, so they come from the means.
+    holds_terms = response.kind == "negative-binomial" and len(effects.coefficients) > 0
+    if holds_terms:
+        means = fit_effects(effects, response.of_means(), pair_of_edge, most_steps).effects
+        effects = dataclasses.replace(effects, coefficients=means.coefficients)
     regression = Regression(effects.design, response, pair_of_edge)
     nodes, pairs, terms = regression.nodes, regression.pairs, regression.terms
     has_pairs = len(regression.sizes) > regression.layers.stop - regression.layers.start
@@ -197,6 +203,7 @@ def fit_effects(
         vector = vector - dropped
         pull += regression.totals(weights * regression.times(dropped)) if dropped.any() else 0
         pull -= np.where(np.isinf(ridge), 0.0, ridge) * vector
+        ridge[terms] = np.inf if holds_terms else 0.0
         change = regression.solve(weights, ridge, pull, rough=True)
         vector = vector + change
         effects = dataclasses.replace(

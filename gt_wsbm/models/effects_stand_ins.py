@@ -28,9 +28,8 @@ def roughly(covariate: Covariate, cells: Indices) -> tuple[Covariate, Covariate]
     effects = covariate.effects
     if effects is None or not (response := covariate.response()).present.any():
         return covariate, covariate
-    are_counts = response.kind in ("poisson", "negative-binomial")
-    if are_counts:
-        response = dataclasses.replace(response, kind="overdispersed")
+    response = response.of_means()
+    are_counts = response.kind == "overdispersed"
     fitted = fit_effects(effects, response, cells, _ROUGH_STEPS)
     effects, present = fitted.effects, response.present
     rough = covariate.with_effects(effects)

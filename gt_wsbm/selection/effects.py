@@ -12,6 +12,7 @@ from gt_wsbm.engine.layers import bins_of
 from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
+from gt_wsbm.models.catalogue.normal import WarpedNormal
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design, Effects
 from gt_wsbm.models.effects_checks import check_regressors
@@ -28,7 +29,9 @@ def effects(state: Any, rec: int | str | None = None) -> pd.DataFrame:
     """Each node's effect on the weights of its edges, in a strength-corrected fit.
 
     An effect is on the model's own scale: for positive weights and counts, the logarithm of a
-    factor. A node without weights has the effect 0, and the spread of all effects as its error.
+    factor. Under ``warped-normal`` it is the average effect on the logarithm of the weight, or on
+    the weight itself if that can be 0 or less. A node without weights has the effect 0, and the
+    spread of all effects as its error.
 
     Parameters
     ----------
@@ -55,12 +58,13 @@ def effects(state: Any, rec: int | str | None = None) -> pd.DataFrame:
     if design.is_layered:
         names = [each[0] if len(each) == 1 else tuple(each) for each in bins_of(problem)]
         columns["layer"] = pd.Index(names, tupleize_cols=False).to_numpy()[layers]
-    groups = view.partitions[0]
+    groups, unit = view.partitions[0], _unit(covariate)
     errors = effect_errors(covariate, problem.cells(groups), groups)
     for role, prefix in enumerate(["out_", "in_"] if design.directed else [""]):
         keys = design.keys_of(nodes, role, layers)
-        columns[f"{prefix}effect"] = design.look_up(fitted.values, keys)
-        columns[f"{prefix}standard_error"] = design.look_up(errors, keys, fitted.spreads[role])
+        columns[f"{prefix}effect"] = unit * design.look_up(fitted.values, keys)
+        error = design.look_up(errors, keys, fitted.spreads[role])
+        columns[f"{prefix}standard_error"] = unit * error
     return pd.DataFrame(columns, pd.Index(problem.vertices[nodes], name="vertex"))
 
 
@@ -77,13 +81,14 @@ def coefficients(state: Any, rec: int | str | None = None) -> pd.DataFrame:
     -------
     pandas.DataFrame
         Indexed by regressor, with its ``estimate`` and a ``standard_error`` that allows for
-        overdispersion. A category, ``column[category]``, is measured against the first in
-        alphabetical order.
+        overdispersion, on the scale of :func:`effects`. A category, ``column[category]``, is
+        measured against the first in alphabetical order.
     """
     view = FitView(state)
     covariate, fitted = _corrected(view, rec, "regressors", "regressors=[...]")
     errors = coefficient_errors(covariate, view.problem.cells(view.partitions[0]))
-    columns = {"estimate": fitted.coefficients.copy(), "standard_error": errors}
+    unit = _unit(covariate)
+    columns = {"estimate": unit * fitted.coefficients, "standard_error": unit * errors}
     return pd.DataFrame(columns, pd.Index(fitted.design.names, name="regressor"))
 
 
@@ -145,6 +150,16 @@ def _with_strength(problem: Problem, covariate: Covariate, own: Candidate) -> li
     except ValueError:
         return []  # A regressor already stands for the nodes' sizes.
     return [Candidate(own.model, Effects.of(design))]
+
+
+def _unit(covariate: Covariate) -> float:
+    """Learned scores mean nothing to a reader. As they are normal, the slope of any function of
+    the weight on them is its average derivative."""
+    if not isinstance(covariate.model.innermost, WarpedNormal):
+        return 1.0
+    response = covariate.response()
+    x, y = covariate.values[response.present], response.y
+    return float(np.cov(np.log(x) if x.min() > 0 else x, y)[0, 1] / (y.var(ddof=1) or 1.0))
 
 
 def _corrected(view: FitView, rec: Any, part: str, remedy: str) -> tuple[Covariate, Effects]:

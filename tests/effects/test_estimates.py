@@ -125,3 +125,24 @@ def test_graph_tools_minimiser_takes_the_correction():
     )
     found = state.get_bs()[0]
     assert len(set(found)) == len(set(zip(found, truth, strict=True))) == 4
+
+
+@pytest.mark.parametrize(
+    ("family", "model"),
+    [
+        ("negative-binomial", "negative-binomial"),
+        ("poisson", "geometric"),
+        ("lognormal", "warped-normal"),
+    ],
+)
+def test_a_coefficient_is_the_elasticity_under_a_model_of_another_shape(family, model):
+    g, truth, _ = sized(family, groups=2, slope=-1)
+    state = state_of(g, truth, model, strength_corr=True, regressors=["log(distance)"])
+    assert wsbm.coefficients(state).estimate.item() == pytest.approx(-1, abs=0.08)
+
+
+def test_a_coefficient_stays_uncertain_when_each_node_is_a_group():
+    g, *_ = sized("negative-binomial", groups=1, nodes=30, slope=-1)
+    state = state_of(g, np.arange(30), "poisson", strength_corr=True, regressors=["log(distance)"])
+    (row,) = wsbm.coefficients(state).itertuples()
+    assert abs(row.estimate + 1) < 4 * row.standard_error < 0.5
