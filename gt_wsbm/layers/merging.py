@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import heapq
 import itertools
 import time
 from collections.abc import Iterator
@@ -39,7 +40,8 @@ def merge_layers(
     """Pool the layers that are alike, for as long as the description gets shorter.
 
     The layers of a bin share their parameters. The groups are fitted again, since pooled layers
-    often support finer ones.
+    often support finer ones; but their number does not grow if the same ties or weights persist
+    from layer to layer, which finer groups would merely follow.
 
     Parameters
     ----------
@@ -175,18 +177,34 @@ def _best_bins(prices: _Prices, ordered: bool) -> Labels:
     def total(bins: list[Bin]) -> float:
         return sum(map(prices, bins)) + pooling.price_of_bins(_labels(bins))
 
-    def change(pair: tuple[Bin, Bin]) -> float:
-        return prices(pair[0] | pair[1]) - prices(pair[0]) - prices(pair[1])
-
-    best = bins = [frozenset([layer]) for layer in range(prices.num_layers)]
-    while len(bins) > 1:
-        pairs = itertools.pairwise(bins) if ordered else itertools.combinations(bins, 2)
-        first, second = min(pairs, key=change)
-        bins = [first | second if each is first else each for each in bins if each is not second]
-        best = bins if total(bins) < total(best) + _TIE else best
+    best = min(reversed(list(_agglomerated(prices, ordered))), key=lambda b: round(total(b), 6))
     while total(rival := min(_neighbours(best, ordered), key=total)) < total(best) - _TIE:
         best = rival
     return _labels(best)
+
+
+def _agglomerated(prices: _Prices, ordered: bool) -> Iterator[list[Bin]]:
+    """The binnings from a bin for each layer down to one bin."""
+    bins = [frozenset([layer]) for layer in range(prices.num_layers)]
+    merges: list[tuple[float, int, int, Bin, Bin]] = []
+
+    def offer(first: Bin, second: Bin) -> None:
+        if not ordered or max(first) + 1 == min(second) or max(second) + 1 == min(first):
+            change = prices(first | second) - prices(first) - prices(second)
+            heapq.heappush(merges, (change, min(first), min(second), first, second))
+
+    for pair in itertools.combinations(bins, 2):
+        offer(*pair)
+    yield bins
+    current = set(bins)
+    while len(current) > 1:
+        *_, first, second = heapq.heappop(merges)
+        if first in current and second in current:
+            current -= {first, second}
+            for other in current:
+                offer(other, first | second)
+            current.add(first | second)
+            yield sorted(current, key=min)
 
 
 def _neighbours(bins: list[Bin], ordered: bool) -> Iterator[list[Bin]]:

@@ -12,6 +12,7 @@ import numpy as np
 from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.layers import check_layers, pooled
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.layers.persistence import ties_persist
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.special import log_choose
@@ -63,10 +64,21 @@ def rebinned(problem: Problem, bins: Labels) -> Problem:
 
 
 def best_fit(problem: Problem, settings: Settings, seed: int, start: Sequence[Labels]) -> Found:
-    """The best of ``start`` itself, its refinement, and a fresh search."""
-    kept = refitted_to(problem, list(start), settings.nested)
-    refined = search(kept.problem, settings, seed, start)
-    return min(kept, refined, search(problem, settings, seed + 1), key=total_length)
+    """The best of ``start`` itself, its refinement, and a fresh search.
+
+    It has no more groups than ``start`` where those would only follow persistent ties.
+    """
+    kept, count = refitted_to(problem, list(start), settings.nested), int(start[0].max()) + 1
+
+    def best(settings: Settings) -> Found:
+        refined = search(kept.problem, settings, seed, start)
+        return min(kept, refined, search(problem, settings, seed + 1), key=total_length)
+
+    found = best(settings)
+    groups = found.partitions[0]
+    if groups.max() >= count and ties_persist(found.problem, groups, seed):
+        return best(dataclasses.replace(settings, B_min=min(settings.B_min, count), B_max=count))
+    return found
 
 
 def total_length(found: Found) -> float:
