@@ -15,6 +15,7 @@ from gt_wsbm.engine.edge_models import is_complete, parallel_edges
 from gt_wsbm.engine.layers import layer_number
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.layers.pooling import layered_problem
+from gt_wsbm.layers.sampling_noise import correlation_layers
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.support import Floats, Mask, as_numbers
 from gt_wsbm.states.view import FitView, as_text
@@ -62,7 +63,8 @@ def layer_differences(
     -----
     The groups are taken as given, and the edges as independent. Means have Welch's interval, with
     the spread of all pairs counting as one more observation. Densities and shares have the
-    variance of Jeffreys' posterior.
+    variance of Jeffreys' posterior. In a fit with ``observations``, mean correlations have the
+    variance of their sampling noise.
 
     Examples
     --------
@@ -85,7 +87,15 @@ def layer_differences(
     cells = _Cells(sides >= 0, sides * len(ends) + pair_of_edge, len(ends))
 
     estimates = [each for covariate in problem.covariates for each in _of_weights(covariate, cells)]
-    if not estimates or not is_complete(problem):
+    if matrices := correlation_layers(state, groups):
+        # Readers drop the correlations that are 0, so every pair of nodes counts.
+        room = node_pairs(np.bincount(groups), ends[:, 0], ends[:, 1], directed=False)
+        values = problem.covariates[0].values * (problem.sources != problem.targets)
+        with np.errstate(invalid="ignore"):
+            means = cells.sum(values) / np.outer(list(map(len, chosen)), room)
+        variances = np.array([matrices.variances(side)[tuple(ends.T)] for side in chosen])
+        estimates = [_Estimates(problem.covariates[0].name, means, variances, _NORMAL)]
+    elif not estimates or not is_complete(problem):
         room = node_pairs(np.bincount(groups), ends[:, 0], ends[:, 1], problem.directed)
         edges, places = cells.sum(view.multiplicity), np.outer(list(map(len, chosen)), room)
         is_binary = not parallel_edges(problem) and bool(np.all(edges <= places))

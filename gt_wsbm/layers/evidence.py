@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from typing import Any
 
 import numpy as np
 
+from gt_wsbm.engine.layers import members
 from gt_wsbm.layers import pooling
+from gt_wsbm.layers.binning import Price, best_bins, price_of_bins
+from gt_wsbm.layers.prices import Prices
+from gt_wsbm.layers.sampling_noise import correlation_layers
 from gt_wsbm.parallel.tasks import spawn_seeds
+
+# Trying any layers together takes the square of their number; beyond it, only neighbours are tried.
+_MOST_UNORDERED = 24
 
 
 def layer_evidence(
@@ -19,17 +28,19 @@ def layer_evidence(
     takes a fit, which ``seed``, ``effort`` and ``threads`` steer. A layer's number of edges is
     taken as given, so a layer does not differ merely by having more of them.
 
-    For a state of :func:`merge_layers`, these are the odds that its bins differ.
+    If the layers do not all pay for parameters of their own, but some bins of them do, the odds
+    are those of the best bins. For a state of :func:`merge_layers`, they are those of its bins.
+    A fit with ``observations`` is judged by the likelihood of those, on its own groups.
 
     Returns
     -------
     float
         In nats. Positive if the layers differ; negative if they do not differ enough to pay for
-        parameters of their own, every one of them.
+        parameters of their own.
 
     See Also
     --------
-    merge_layers : Finds a change among many layers, most of which are alike.
+    merge_layers : Tells which layers differ.
 
     Examples
     --------
@@ -41,9 +52,24 @@ def layer_evidence(
     """
     problem, own = pooling.layered_problem(state), pooling.as_found(state)
     settings, (seed,) = pooling.settings_of(state, effort, threads), spawn_seeds(seed, 1)
-    layers, is_pooled = np.arange(len(problem.layer_names)), not pooling.bin_labels(problem).any()
-    other = pooling.rebinned(problem, layers if is_pooled else np.zeros_like(layers))
-    rival = pooling.best_fit(other, settings, seed, own.partitions)
-    together, apart = (own, rival) if is_pooled else (rival, own)
+    bins = pooling.bin_labels(problem)
+    other = np.zeros_like(bins) if bins.any() else np.arange(len(bins))
+    rival = own
+    if matrices := correlation_layers(state, own.partitions[0]):
+        lead = matrices.length(other) - matrices.length(bins) - price_of_bins(bins)
+    else:
+        rival = pooling.best_fit(pooling.rebinned(problem, other), settings, seed, own.partitions)
+        lead = pooling.total_length(rival) - pooling.total_length(own)
+    if lead <= 0 and problem.layer_bins is None and len(bins) > 2:
+        price = matrices.price if matrices else Prices(problem, rival.partitions, settings.nested)
+        if (of_bins := _lead_of_best_bins(functools.cache(price), len(bins))) > 0:
+            lead = of_bins
     # Without groups or weights the two are equal, and rounding must not give that a sign.
-    return round(pooling.total_length(together) - pooling.total_length(apart), 6) + 0.0
+    return round(lead if bins.any() else -lead, 6) + 0.0
+
+
+def _lead_of_best_bins(price: Price, layers: int) -> float:
+    """Over one bin. Each number of bins is as probable as any other."""
+    bins = best_bins(price, layers, ordered=layers > _MOST_UNORDERED)
+    apart = sum(price(frozenset(each.tolist())) for each in members(bins))
+    return price(frozenset(range(layers))) - apart - price_of_bins(bins) - math.log(layers - 1)

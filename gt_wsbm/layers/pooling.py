@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,10 +11,10 @@ import numpy as np
 from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.layers import check_layers, pooled
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.layers.binning import price_of_bins
 from gt_wsbm.layers.persistence import ties_persist
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects
-from gt_wsbm.models.special import log_choose
 from gt_wsbm.search.run import Found, refitted_to, search
 from gt_wsbm.search.settings import Settings, make_settings
 from gt_wsbm.states import access
@@ -85,15 +84,3 @@ def total_length(found: Found) -> float:
     """The description length, the closing costs, and the price of the bins."""
     closing = sum(covariate.closing_cost for covariate in found.problem.covariates)
     return found.entropy + closing + price_of_bins(bin_labels(found.problem))
-
-
-def price_of_bins(bins: Labels) -> float:
-    """The nats that say which layers are pooled, given the number of bins: 0 for one, and for all.
-
-    Without it, the best of the many ways to pool layers that are alike would pass for a finding.
-    """
-    layers, count = len(bins), len(np.unique(bins))
-    if np.count_nonzero(np.diff(bins)) == count - 1:
-        return float(log_choose(layers - 1, count - 1))
-    # The first layer of each bin, then the bin of each other one.
-    return float(log_choose(layers - 1, count - 1)) + (layers - count) * math.log(count)

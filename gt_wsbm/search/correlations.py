@@ -92,7 +92,7 @@ def surviving(found: Found, correlations: Correlations, settings: Settings) -> F
 
 def warn_of_sampling_noise(problem: Problem, groups: Labels) -> None:
     """For a fit that was given no ``observations``."""
-    if groups.max() == 0 or _objection(problem) or not _looks_like_correlations(problem):
+    if groups.max() == 0 or not looks_like_correlations(problem):
         return
     warn(
         f"covariate {problem.covariates[0].name!r} looks like a correlation matrix, whose finest "
@@ -134,7 +134,9 @@ def _matrices(problem: Problem, covariate: Covariate, nodes: Labels) -> Floats:
     return matrices
 
 
-def _looks_like_correlations(problem: Problem) -> bool:
+def looks_like_correlations(problem: Problem) -> bool:
+    if _objection(problem):
+        return False
     covariate = problem.covariates[0]
     if np.all(covariate.values == np.round(covariate.values)):
         return False
@@ -146,9 +148,12 @@ def _looks_like_correlations(problem: Problem) -> bool:
 
 def _refuse_thresholded(matrix: Floats, observations: float) -> None:
     """Zeros with no value near them stand for small correlations, which the likelihood needs."""
-    size = np.abs(matrix)
-    gap = size[size > 0].min()
-    if np.mean(size == 0) > 0.05 and gap > max(0.011, 1 / math.sqrt(observations)) and gap < 1:
+    if np.mean(matrix == 0) <= 0.05:
+        return
+    _, gap, *others = np.unique(np.abs(matrix))
+    # Rounding leaves a gap too, but no wider than that between the other values.
+    step = np.diff([gap, *others]).min(initial=1.0)
+    if gap > max(1.5 * step, 1 / math.sqrt(observations)):
         raise ValueError(
             f"observations is for a whole correlation matrix, but this one has been cut to 0 "
             f"below {gap:.2g}; pass it without the threshold"
@@ -165,13 +170,34 @@ def _make_definite(matrix: Floats) -> None:
 # The cost of a partition
 
 
-class _Blocks:
-    """A partition, and for each layer the sums S of the correlations over its pairs of groups.
+def block_sums(matrices: Floats, groups: Labels) -> Floats:
+    """For each layer, the sums S over the pairs of groups, diagonal included."""
+    members = sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
+    return np.array([members @ (members @ matrix).T for matrix in matrices])
 
-    With n_r nodes in group r, A_rs = S_rs / √(n_r n_s) and λ_r = (n_r − A_rr) / (n_r − 1), a layer
-    costs (T/2) [ln det A + Σ (n_r − 1) ln λ_r] + B (B + 1) / 4 · ln T, and the partition
-    −Σ n_r ln(n_r / N).
+
+def block_cost(sums: Floats, sizes: Floats, observations: float) -> float:
+    """Of one matrix: (T/2) [ln det A + Σ (n_r − 1) ln λ_r] + B (B + 1) / 4 · ln T.
+
+    With n_r nodes in group r, A_rs = S_rs / √(n_r n_s) and λ_r = (n_r − A_rr) / (n_r − 1).
     """
+    misfit = np.linalg.slogdet(sums)[1] + _within(sizes, np.diagonal(sums)).sum()
+    return float(observations / 2 * misfit + _parameters(len(sizes), observations))
+
+
+def _within(sizes: Floats, inside: Floats) -> Floats:
+    """What groups with these sums inside add to ln det S."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = np.where(sizes > 1, (sizes - inside / sizes) / (sizes - 1), 1.0)
+        return (sizes - 1) * np.log(spread) - np.log(sizes)
+
+
+def _parameters(groups: int, observations: float) -> float:
+    return groups * (groups + 1) / 4 * math.log(observations)
+
+
+class _Blocks:
+    """A partition, which costs −Σ n_r ln(n_r / N) and each layer's :func:`block_cost`."""
 
     def __init__(self, correlations: Correlations, groups: Labels, limits: Limits) -> None:
         self._matrices, self._count = correlations.matrices, correlations.observations
@@ -180,20 +206,12 @@ class _Blocks:
 
     def _set(self, groups: Labels) -> None:
         self.groups = np.unique(groups, return_inverse=True)[1].astype(np.int64)
-        nodes = np.arange(len(groups))
-        members = sparse.csr_array((np.ones(len(nodes)), (self.groups, nodes)))
         self._sizes = np.bincount(self.groups).astype(np.float64)
-        self._sums = np.array([members @ (members @ matrix).T for matrix in self._matrices])
+        self._sums = block_sums(self._matrices, self.groups)
 
     def _own(self, sizes: Floats, inside: Floats) -> Floats:
         """The terms of groups that have these sizes and, in each layer, these sums inside."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            spread = np.where(sizes > 1, (sizes - inside / sizes) / (sizes - 1), 1.0)
-            layers = (sizes - 1) * np.log(spread) - np.log(sizes)
-        return self._count / 2 * layers.sum(axis=0) - xlogy(sizes, sizes)
-
-    def _parameters(self, groups: int) -> float:
-        return len(self._sums) * groups * (groups + 1) / 4 * math.log(self._count)
+        return self._count / 2 * _within(sizes, inside).sum(axis=0) - xlogy(sizes, sizes)
 
     def merge(self) -> None:
         """Merge the cheapest pair until none is left, and go back to the best partition seen.
@@ -227,8 +245,8 @@ class _Blocks:
         before = self._own(sizes, inside)
         changes = self._own(np.add.outer(sizes, sizes), joint) - np.add.outer(before, before)
         changes += self._count / 2 * np.log(np.where(same, 1.0, ratios)).sum(axis=0)
-        changes += self._parameters(len(sizes) - 1) - self._parameters(len(sizes))
-        return changes
+        saved = _parameters(len(sizes), self._count) - _parameters(len(sizes) - 1, self._count)
+        return changes - len(sums) * saved
 
     def sweep(self) -> bool:
         """Give each node its best group, without emptying any. Returns whether one moved."""

@@ -121,3 +121,8 @@ def test_merges_and_moves_cost_what_the_likelihood_says():
 def test_what_is_no_correlation_matrix_is_refused(change, keywords, message):
     with pytest.raises(ValueError, match=message):
         wsbm.fit(change(matrix([20, 20], 200, 0)[0]), **{"observations": 200} | keywords)
+
+
+def test_rounding_to_one_decimal_is_no_threshold():
+    state = wsbm.fit(matrix([15, 15], 200, 0)[0].round(1), observations=200, seed=1)
+    assert state.levels[0].get_nonempty_B() == 2

@@ -10,7 +10,8 @@ from state_cases import hierarchy_of, same_partition
 
 import gt_wsbm as wsbm
 from gt_wsbm.engine.engine import description_length
-from gt_wsbm.layers import merging, pooling
+from gt_wsbm.layers import pooling
+from gt_wsbm.layers.prices import Prices
 from gt_wsbm.states.access import problem_of
 
 HIGH, LOW = {"mean": (6, 2)}, {"mean": (2, 6)}
@@ -79,6 +80,49 @@ def test_a_layer_does_not_differ_by_having_more_edges(layer_model):
     assert wsbm.layer_evidence(fit(g, layer_model=layer_model)) < 0
 
 
+SMALL = {
+    "normal": {"mean": 0, "sigma": 1000},
+    "exponential": {"mean": 5},
+    "geometric": {"mean": 2},
+    "negative-binomial": {"mean": 4, "shape": 2},
+}
+
+
+@pytest.mark.parametrize("model", SMALL)
+def test_many_small_layers_do_not_differ(model):
+    g = wsbm.planted([20], 0.02, model, layers=40, seed=1, **SMALL[model])
+    assert np.bincount(g.ep.layer.a).tolist().count(1) > 1
+    state = fit(g, model, weights_only=True, B_max=1)
+    merged = wsbm.merge_layers(state, ordered=True)
+    assert wsbm.layer_evidence(state) < 0
+    assert len(merged.layer_bins) == 1
+    assert wsbm.log_odds(merged, state) > 0
+
+
+@pytest.mark.parametrize(
+    ("recs", "layer_model"), [(["weight"], "shared-edges"), ([], "independent")]
+)
+def test_pooled_copies_do_not_shatter(recs, layer_model):
+    g = stacked([wsbm.planted([15] * 3, (0.5, 0.04), "normal", mean=(3, 0), seed=1)] * 5)
+    model = {"recs": recs, "rec_types": ["normal"] * len(recs), "layer_model": layer_model}
+    merged = wsbm.merge_layers(wsbm.NestedWeightedState(g, [g.vp.group.a], ec="layer", **model))
+    assert merged.layer_bins == [[0, 1, 2, 3, 4]]
+    assert finds_groups(merged)
+
+
+def test_pooled_layers_find_groups_that_separate_ones_cannot_pay_for():
+    g = wsbm.planted([20] * 3, (0.05, 0.01), layers=30, seed=1)
+    merged = wsbm.merge_layers(wsbm.NestedWeightedState(g, ec="layer"), ordered=True)
+    assert finds_groups(merged)
+
+
+def test_one_odd_layer_among_many_is_evidence():
+    g = wsbm.planted([15] * 3, 0.4, "poisson", layers=[HIGH] * 19 + [{"mean": (4, 3)}], seed=1)
+    state = fit(g)
+    assert wsbm.log_odds(state, state.copy(layer_bins=[state.layer_names])) < 0
+    assert wsbm.layer_evidence(state) > 0
+
+
 def test_two_change_points_among_thirty_steps():
     layers = [HIGH] * 9 + [{"mean": (4, 3)}] * 13 + [HIGH] * 8
     state = fit(wsbm.planted([20, 20], 0.2, "poisson", layers=layers, seed=1))
@@ -105,8 +149,9 @@ def test_bins_under_strength_correction(strength_corr):
 @pytest.mark.parametrize("layer_model", LAYER_MODELS)
 def test_the_prices_of_bins_add_up_to_the_length(layer_model, options):
     case = random_case(1, layer_model, ["lognormal", "negative-binomial"], layers=4, **options)
+    case.args["rec_types"][1], case.args["rec_params"][1] = "negative-binomial", {}
     problem = problem_of(case.state("nested"))
-    prices, gaps = merging._Prices(problem, case.bs, True), []
+    prices, gaps = Prices(problem, case.bs, True), []
     for bins in np.array([[0, 1, 2, 3], [0, 1, 0, 2], [0, 1, 1, 0], [0, 0, 0, 0]]):
         binned = pooling.rebinned(problem, bins)
         length = description_length(binned, case.bs) + sum(

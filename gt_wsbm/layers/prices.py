@@ -1,0 +1,118 @@
+"""The description length of a layered network, as a sum over its bins."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from gt_wsbm.engine.engine import description_length
+from gt_wsbm.engine.layers import members, ties_of
+from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.layers import pooling
+from gt_wsbm.layers.binning import Bin
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.support import Floats
+from gt_wsbm.parallel.scope import check_stop
+from gt_wsbm.search.run import refitted_to
+
+
+class Prices:
+    """What each bin would cost under one hierarchy. The bins' costs add up, but for a constant."""
+
+    def __init__(self, problem: Problem, levels: list[Labels], nested: bool) -> None:
+        if any(covariate.effects is not None for covariate in problem.covariates):
+            problem = _with_pooled_effects(problem, levels, nested)
+        self._problem, self._levels, self._nested = problem, levels, nested
+        assert problem.ec is not None
+        self._layers, self._edges = problem.ec, list(members(problem.ec))
+        self._backdrop = np.flatnonzero(problem.sources == problem.targets)[:1]
+        if problem.layer_model == "shared-edges":
+            self._backdrop = np.unique(ties_of(problem), return_index=True)[1]
+        self._spreads = [_spread(covariate) for covariate in problem.covariates]
+        self._known: dict[Bin, float] = {}
+        self._baseline = self._edge_length([])
+        self._priors = description_length(self._part(np.empty(0, np.int64)), levels, nested)
+
+    def __call__(self, layers: Bin) -> float:
+        if layers not in self._known:
+            check_stop()
+            edges = self._edge_length(sorted(layers)) - self._baseline
+            self._known[layers] = edges + self._weight_length(sorted(layers))
+        return self._known[layers]
+
+    def _part(self, edges: Labels) -> Problem:
+        """Without layers or covariates."""
+        problem = self._problem
+        return dataclasses.replace(
+            problem,
+            sources=problem.sources[edges],
+            targets=problem.targets[edges],
+            edge_index=problem.edge_index[edges],
+            multiplicity=None if problem.multiplicity is None else problem.multiplicity[edges],
+            covariates=(),
+            ec=None,
+            layer_names=(),
+            layer_bins=None,
+            # Shared degrees cost the same whatever the bins.
+            deg_corr=problem.deg_corr and problem.layer_model == "independent",
+        )
+
+    def _edge_length(self, layers: list[int]) -> float:
+        """One more layer, in a bin of its own, keeps what all bins have in common: the union of the
+        ties under "shared-edges", and otherwise whether there are self-loops."""
+        if not self._problem.describes_edges:
+            return 0.0
+        parts = [self._edges[layer] for layer in layers] + [self._backdrop]
+        part, count = self._part(np.concatenate(parts)), len(layers) + bool(len(self._backdrop))
+        if count:
+            part = dataclasses.replace(
+                part,
+                ec=np.repeat(np.arange(len(parts)), list(map(len, parts))),
+                layer_names=tuple(range(count)),
+                layer_bins=(0,) * len(layers) + (int(bool(layers)),) * (count - len(layers)),
+            )
+        return description_length(part, self._levels, self._nested)
+
+    def _weight_length(self, layers: list[int]) -> float:
+        if not self._problem.covariates:
+            return 0.0
+        keep = np.isin(self._layers, layers, kind="table")
+        covariates = tuple(each.select(keep).in_layers(None) for each in self._problem.covariates)
+        part = dataclasses.replace(
+            self._part(np.flatnonzero(keep)),
+            covariates=covariates,
+            edge_model="multigraph",
+            weights_only=True,
+        )
+        closing = sum(map(_closing_cost, covariates, self._spreads))
+        return description_length(part, self._levels, self._nested) - self._priors + closing
+
+
+def _first_statistics(covariate: Covariate) -> Iterator[tuple[Channel, Floats]]:
+    for channel in covariate.channels:
+        values = channel.statistics[:, 0]
+        if len(values := values[~np.isnan(values)]):
+            yield channel, values
+
+
+def _spread(covariate: Covariate) -> float:
+    pairs = _first_statistics(covariate)
+    return next((float(x.std()) for channel, x in pairs if channel.upper_family == "sphere"), 1.0)
+
+
+def _closing_cost(covariate: Covariate, spread: float) -> float:
+    """The part that each bin pays. Fitted parameters are paid once, whatever the bins."""
+    pairs = _first_statistics(covariate)
+    return sum(channel.unpaid_total(x) + channel.layer_price(x, spread) for channel, x in pairs)
+
+
+def _with_pooled_effects(problem: Problem, levels: list[Labels], nested: bool) -> Problem:
+    """Effects of each layer's own would take up the very differences that are looked for."""
+    together = pooling.rebinned(problem, np.zeros(len(problem.layer_names), np.int64))
+    fitted = refitted_to(together, levels, nested).problem.covariates
+    pairs = zip(problem.covariates, fitted, strict=True)
+    covariates = tuple(own.with_effects(pooled.effects) for own, pooled in pairs)
+    return dataclasses.replace(problem, covariates=covariates)
