@@ -77,6 +77,11 @@ def no_structure(seed):
     return is_right(fit(g, seed))
 
 
+def small_layers(seed):
+    g = wsbm.planted([50], 0.008, "lognormal", mu=0, layers=30, seed=seed)
+    return len(wsbm.merge_layers(fit(g, seed), ordered=True, threads=1).layer_bins) == 1
+
+
 PLANTED = {
     "two groups whose weights are reversed in a second layer": reversed_weights,
     "three copies of a network of four groups": copies,
@@ -87,6 +92,7 @@ PLANTED = {
     "one with other weights: positive": lambda seed: evidence({"mean": (5, 3)}, seed) > 0,
     "one with other densities: positive": lambda s: evidence({"densities": (0.15, 0.2)}, s) > 0,
     "two change points among 30 steps, exactly": change_points,
+    "30 steps of about ten edges, drawn alike: no change point": small_layers,
 }
 
 
@@ -107,17 +113,35 @@ def stock_fit(g, args):
     return state
 
 
-def real(options):
-    if options.data is None:
-        print("Left out, for want of --data: the real networks")
-        return
+def read(folder, name):
+    weight, directed, _ = NETWORKS[name]
+    edges, nodes = (folder / f"{name}.{part}.csv.gz" for part in ("edges", "nodes"))
+    g = wsbm.read_network(edges, directed=directed, nodes=nodes, layer="layer")
+    g.ep[weight].a = np.round(g.ep[weight].a)
+    return g
+
+
+def known(options):
+    """The classes of the school, and the published gravity coefficients."""
+    g = read(options.data, "high_school_2013_days")
+    print("| seed | groups, and purity by class, on each level |\n|--:|---|")
+    for seed in range(1, 6):
+        state = fit(g, seed, ["contacts"])
+        tables = [wsbm.composition(state, "class", k) for k in range(len(state.levels) - 1)]
+        cells = [f"{len(t)} ({t.max(axis=1).sum() / g.num_vertices():.2f})" for t in tables]
+        print(f"| {seed} | {', '.join(cells)} |", flush=True)
+    regressors = ["log(distance)", "contiguous", "common_language", "colony"]
+    model = {"rec_types": ["poisson"], "strength_corr": True, "regressors": regressors}
+    state = fit(read(options.data, "trade_panel_1986_2006"), 1, ["flow"], B_max=1, **model)
+    print(f"\n{wsbm.coefficients(state).round(3)}")
+
+
+def peer(options):
     gt.openmp_set_num_threads(1)
     print("| network | graph-tool, nats | ours − that | graph-tool, s | ours, s | speed-up |")
     print("|---|--:|--:|--:|--:|--:|")
-    for name, (weight, directed, model) in NETWORKS.items():
-        edges, nodes = (options.data / f"{name}.{part}.csv.gz" for part in ("edges", "nodes"))
-        g = wsbm.read_network(edges, directed=directed, nodes=nodes, layer="layer")
-        g.ep[weight].a = np.round(g.ep[weight].a)
+    for name, (weight, _, model) in NETWORKS.items():
+        g = read(options.data, name)
         args = {"ec": g.ep.layer, "recs": [g.ep[weight]], "rec_types": [model]}
         gt.seed_rng(1)
         np.random.seed(1)
@@ -164,7 +188,7 @@ def scale(options):
         print(f"| {nodes:,} | {label} | {row} |", flush=True)
 
 
-PARTS = {"planted": planted, "real": real, "scale": scale}
+PARTS = {"planted": planted, "known": known, "peer": peer, "scale": scale}
 
 
 def main(argv: list[str]) -> None:
@@ -181,5 +205,8 @@ def main(argv: list[str]) -> None:
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     for part in options.parts:
-        PARTS[part](options)
+        if options.data is None and part in ("known", "peer"):
+            print(f"Left out, for want of --data: {part}")
+        else:
+            PARTS[part](options)
         print()
