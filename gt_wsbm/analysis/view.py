@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gt_wsbm.analysis.categories import in_own_order
 from gt_wsbm.analysis.sides import Sides, find_sides
 from gt_wsbm.analysis.typical import by_typicality, tie_profiles
 from gt_wsbm.engine.layers import bins_of, layer_number
@@ -170,13 +171,13 @@ def _as_weight(covariate: Covariate, automatic: bool) -> Weight:
         numeric = all(isinstance(kind, Real) for kind in kinds)
         # Numbers are mere codes only if the user said so, by naming the model.
         if not numeric or (covariate.model.name == "categorical" and not automatic):
-            return _categories(covariate, codes, list(kinds), numeric)
+            return _categories(covariate, codes, list(kinds))
         values = values.astype(float)
     return Weight(covariate.name, values, signed=bool((values < 0).any()))
 
 
-def _categories(covariate: Covariate, codes: Labels, kinds: list[Any], numeric: bool) -> Weight:
-    levels = list(getattr(covariate.model, "levels", None) or (sorted(kinds) if numeric else ()))
+def _categories(covariate: Covariate, codes: Labels, kinds: list[Any]) -> Weight:
+    levels = in_own_order(kinds)
     counts = np.bincount(codes[codes >= 0], minlength=len(kinds))
     ranked = sorted(zip(-counts, map(as_text, kinds), range(len(kinds)), strict=True))
     order = levels or [kinds[code] for *_, code in ranked]

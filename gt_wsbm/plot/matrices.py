@@ -107,7 +107,9 @@ def matrix(
         ):
             _draw_boundaries(panel, name, axis, (columns if axis is rows else rows).length)
             _draw_strip(panel, name, axis, group_colors, axis.named and len(parts) == 1)
-            _label(panel, name, view, axis, labels, title if outermost else None)
+            # The columns of a square repeat its rows, and need only their numbers.
+            written = labels if axis is rows or view.has_one_way_sides else None
+            _label(panel, name, view, axis, written, title if outermost else None)
         if part.title is not None:
             panel.set_title(style.literal(part.title, 30), fontsize="small", y=1 + _STRIP, pad=3)
     _draw_key(ax, scale, images, grids)

@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gt_wsbm.analysis.labels import Caption, captions, group_labels
-from gt_wsbm.analysis.members import label_order
+from gt_wsbm.analysis.categories import in_own_order
+from gt_wsbm.analysis.labels import MIXED, Caption, captions, group_labels
+from gt_wsbm.analysis.members import MISSING, label_order
 from gt_wsbm.analysis.mixing import local_assortativity
 from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.view import AnalysisView, Floats
@@ -66,7 +67,7 @@ def assortativity(
     ax.set_ylabel("local assortativity $q_r$")
     if by_label:
         kinds = group_labels(view, label, level)["label"].to_numpy(object)
-        _draw_spread(ax, q, kinds, label_order(label), order)
+        _draw_spread(ax, q, kinds, label_order(label) or _own_order(kinds), order)
     else:
         count = 1 + (len(view.partitions) > 1)
         histogram, *levels = style.side_panels(ax, [0.1, 0.15][:count], [0.015, 0.12][:count])
@@ -79,6 +80,10 @@ def assortativity(
     style.legend_above(ax)
     set_fonts(ax)
     return ax
+
+
+def _own_order(labels: NDArray[Any]) -> list[Any]:
+    return in_own_order(sorted(set(labels) - {MIXED, MISSING})) or []
 
 
 def _draw_mean(ax: Axes, q: Floats, label: str | None = None) -> None:

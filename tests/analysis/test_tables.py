@@ -7,6 +7,7 @@ from scipy import stats
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.analysis.categories import in_own_order
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -222,3 +223,19 @@ def test_intervals_cover_planted_means(model, draw, size):
     truth = means[table["source"], table["target"]]
     assert 0.84 < ((table["lower"] <= truth) & (truth <= table["upper"])).mean() < 0.97
     assert (table["density"] == 1).all()
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        [-2, 1, 10],
+        ["1 star", "2 stars", "10 stars"],
+        ["<10", "10-19", "20-99", "100+"],
+        ["-2", "-1", "+1"],
+        ["Low", "Medium", "High"],
+        ["strongly_disagree", "neutral", "agree"],
+    ],
+)
+def test_categories_are_put_in_their_own_order(kinds):
+    assert in_own_order(kinds[::-1]) == kinds
+    assert in_own_order([*kinds, "route 66"]) is None
