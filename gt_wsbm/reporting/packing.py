@@ -16,15 +16,18 @@ _MOST_EXACT = 30_000
 _SHADES = 64
 
 
-def packed(values: Any) -> dict[str, str]:
-    """Numbers in the smallest type that holds them. Many fractions keep seven digits each."""
+def packed(values: Any, copies: int = 1) -> dict[str, str]:
+    """Numbers in the smallest type that holds them. Many fractions keep seven digits each.
+
+    The page has about ``copies`` such arrays.
+    """
     values = np.asarray(values)
-    kind = storage_type(values)
+    kind = storage_type(values, copies)
     data = values.astype(np.dtype(kind).newbyteorder("<")).tobytes()
     return {"packed": kind, "bytes": base64.b64encode(data).decode()}
 
 
-def storage_type(values: np.ndarray) -> str:
+def storage_type(values: np.ndarray, copies: int = 1) -> str:
     known = values[np.isfinite(values)].astype(float)
     low, high = (known.min(), known.max()) if len(known) else (0, 0)
     if len(known) == len(values) and (known == known.round()).all():
@@ -35,7 +38,7 @@ def storage_type(values: np.ndarray) -> str:
     in_range = sizes.max(initial=1) < 1e38 and sizes.min(initial=1) > 1e-37
     # On a large offset, seven digits would not tell the values apart.
     is_coarse = high - low > 1e-3 * sizes.max(initial=0)
-    return "float32" if len(values) > _MOST_EXACT and in_range and is_coarse else "float64"
+    return "float32" if len(values) * copies > _MOST_EXACT and in_range and is_coarse else "float64"
 
 
 def shading(scale: WeightScale) -> dict[str, Any]:

@@ -24,8 +24,10 @@ from gt_wsbm.states.view import as_text
 
 MOST_COVARIATES = 6
 """How many covariates the report draws."""
-# In bytes of the page. The flows get what the rest leaves, but no less than the second.
-_PAGE, _LEAST_FOR_FLOWS, _FOR_ANNOTATIONS = 7_600_000, 600_000, 1_500_000
+# In bytes of the page. The edges come first, then annotations, and the flows get what is left.
+_PAGE, _FOR_EDGES, _FOR_ANNOTATIONS, _LEAST = 7_600_000, 2_400_000, 1_500_000, 400_000
+# For what a group sends and receives of one weight.
+_PER_MARGIN = 30
 # Each layer in the menu costs a few numbers for each group.
 _MOST_LAYER_GROUPS = 12_000
 
@@ -42,9 +44,6 @@ def payload(
         most = max(_MOST_LAYER_GROUPS // (sum(view.group_counts) * (len(recs) + 1)), MOST_PANELS)
         layers, note = view.panels(None, most)
         views, notes = views + layers, [f"The menu has {note}."] * bool(note)
-    annotations, left_out = _annotations(view, label)
-    if left_out:
-        notes.append(f"These annotations are too long to be included: {', '.join(left_out)}.")
     levels = [
         _level(view, level, ordering.groups[level], ring, label, confidence)
         for level in range(len(view.partitions))
@@ -63,21 +62,37 @@ def payload(
         "sideTitles": sides and sides.titles,
         "degrees": packed(view.degrees),
         "labelled": label is not None,
-        "annotations": annotations,
         "layers": [part.layer_name for part in views[1:]],
         "layerCounts": [part.layer_count for part in views],
         "signColors": [NEGATIVE_COLOR, POSITIVE_COLOR],
         "levels": levels,
-        **stored_edges(views, [weight for weight in map(view.weight, recs) if weight]),
     }
-    text = script_data(data).encode("utf-8", "replace")
+
+    def spare() -> int:
+        margins = _PER_MARGIN * sum(view.group_counts) * len(views) * (len(recs) + 1)
+        return _PAGE - used - margins - len(_encoded(data))
+
+    weights = [weight for weight in map(view.weight, recs) if weight]
+    data |= stored_edges(views, weights, _unpacked(min(spare() - _LEAST, _FOR_EDGES)))
+    room = min(spare() - _LEAST, _FOR_ANNOTATIONS)
+    data["annotations"], left_out = _annotations(view, label, room)
+    if left_out:
+        notes.append(f"These annotations are too long to be included: {', '.join(left_out)}.")
     # What the reader chose in an earlier report of the same name does not suit this one.
-    data["stamp"] = zlib.crc32(text)
-    margins = 60 * sum(view.group_counts) * len(views) * (len(recs) + 1)
-    room = max(_PAGE - used - len(text) - margins, _LEAST_FOR_FLOWS) * 3 // 4
+    data["stamp"] = zlib.crc32(_encoded(data))
+    room = _unpacked(spare())
     for stored, flows in zip(levels, stored_flows(views, recs, room), strict=True):
         stored.update(flows)
     return data, notes
+
+
+def _unpacked(room: int) -> int:
+    """How many bytes of numbers fit into that many of the page. Each part gets a least share."""
+    return max(room, _LEAST) * 3 // 4
+
+
+def _encoded(data: Any) -> bytes:
+    return script_data(data).encode("utf-8", "replace")
 
 
 def _level(
@@ -87,7 +102,7 @@ def _level(
     sides = None if view.sides is None else view.sides.of_groups(groups)
     stretches = map(packed, ring.stretches(groups))
     stored: dict[str, Any] = {
-        "parents": view.partitions[level].tolist(),
+        "parents": packed(view.partitions[level]),
         "order": packed(order),
         "sizes": packed(np.bincount(groups)),
         "typical": packed(np.concatenate(view.members(level))),
@@ -119,7 +134,9 @@ def _per_mille(shares: np.ndarray) -> dict[str, str]:
     return packed(np.clip(np.round(1000 * shares), shares > 0, 1000 - (shares < 1)))
 
 
-def _annotations(view: AnalysisView, label: Any) -> tuple[list[dict[str, Any]], list[str]]:
+def _annotations(
+    view: AnalysisView, label: Any, room: int
+) -> tuple[list[dict[str, Any]], list[str]]:
     """The label first, then the other vertex properties while there is room; and those left out."""
     given = [] if label is None else [view.annotation(label)]
     skipped = {view.name_property, *(each.name for each in given)}
@@ -129,10 +146,11 @@ def _annotations(view: AnalysisView, label: Any) -> tuple[list[dict[str, Any]], 
         for name, prop in view.g.vp.items()
         if name not in skipped and not prop.value_type().startswith(("vector", "python"))
     )
-    stored, left_out, room = list(map(_annotation, given)), [], _FOR_ANNOTATIONS
+    stored, left_out = list(map(_annotation, given)), []
+    room -= len(_encoded(stored))
     for _, name in plain:
         annotation = _annotation(view.annotation(name))
-        size = len(script_data(annotation).encode("utf-8", "replace"))
+        size = len(_encoded(annotation))
         if size <= room:
             stored, room = [*stored, annotation], room - size
         else:

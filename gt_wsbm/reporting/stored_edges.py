@@ -13,11 +13,10 @@ from gt_wsbm.plot.scales import relative_scale, weight_scale
 from gt_wsbm.plot.style import MOST_EDGES, stroke
 from gt_wsbm.reporting.packing import packed, shades, shading
 
-_ROOM = 1_700_000
 _HEAVIEST = 5
 
 
-def stored_edges(views: list[AnalysisView], weights: list[Weight]) -> dict[str, Any]:
+def stored_edges(views: list[AnalysisView], weights: list[Weight], room: int) -> dict[str, Any]:
     """``views`` are the whole and its layers. The sample comes first, shuffled."""
     view, problem = views[0], views[0].problem
     layers = np.full(len(problem.sources), -1)
@@ -28,15 +27,12 @@ def stored_edges(views: list[AnalysisView], weights: list[Weight]) -> dict[str, 
     shuffled = np.random.default_rng(0).permutation(len(pool))
     pool, copies = pool[shuffled], (copies * view.multiplicity[pool])[shuffled]
     totals = [len(pool), *np.bincount(layers[pool] + 1, minlength=len(views))[1:].tolist()]
-    most = _ROOM // (4 * (1 + (problem.num_nodes > 2**16)) + 6 * len(weights) + (len(views) > 1))
-    chosen, sampled, heaviest = np.arange(len(pool)), len(pool), _HEAVIEST
+    most = room // (4 * (1 + (problem.num_nodes > 2**16)) + 6 * len(weights) + (len(views) > 1))
+    chosen, sampled, heaviest, ranked = np.arange(len(pool)), len(pool), _HEAVIEST, "all"
     if len(pool) > most:
-        ranks = _ranks(view, pool, layers, weights)
         sampled = min(MOST_EDGES * min(len(views), 4), most // 2)
-        while heaviest > 1 and (ranks[sampled:] < heaviest).sum() > most - sampled:
-            heaviest -= 1
-        heavy = sampled + np.flatnonzero(ranks[sampled:] < heaviest)
-        chosen = np.append(chosen[:sampled], heavy)
+        heavy, heaviest, ranked = _heavy_edges(view, pool, layers, weights, most - sampled)
+        chosen = np.union1d(chosen[:sampled], heavy)
     edges = pool[chosen]
     crowds = [sampled, max(totals[1:], default=0) * sampled // max(len(pool), 1)]
     widths, opacities = zip(*(stroke(min(crowd, MOST_EDGES)) for crowd in crowds), strict=True)
@@ -51,11 +47,27 @@ def stored_edges(views: list[AnalysisView], weights: list[Weight]) -> dict[str, 
             "sampled": sampled,
             "painted": MOST_EDGES,
             "heaviest": heaviest,
+            "ranked": ranked,
             "widths": widths,
             "opacities": opacities,
         },
         "weights": [_stored_weight(view, weight, edges) for weight in weights],
     }
+
+
+def _heavy_edges(
+    view: AnalysisView, pool: Labels, layers: Labels, weights: list[Weight], room: int
+) -> tuple[Labels, int, str]:
+    """The places in ``pool`` of each node's heaviest, how many those are, and by which weights.
+
+    That is by "all" and in each layer, by the "first" and in all layers together, or by "none".
+    """
+    for ranked, strata, by in (("all", layers, weights), ("first", 0 * layers, weights[:1])):
+        ranks = _ranks(view, pool, strata, by)
+        for heaviest in range(_HEAVIEST, 0, -1):
+            if len(heavy := np.flatnonzero(ranks < heaviest)) <= room:
+                return heavy, heaviest, ranked
+    return np.arange(room), _HEAVIEST, "none"
 
 
 def _ranks(view: AnalysisView, pool: Labels, layers: Labels, weights: list[Weight]) -> Labels:

@@ -34,7 +34,7 @@ class _Table:
         arrays = [self.targets, *(array for each in self.columns for array in each.values())]
         return sum(np.dtype(storage_type(array)).itemsize for array in arrays)
 
-    def stored(self, most: int) -> dict[str, Any]:
+    def stored(self, most: int, siblings: int) -> dict[str, Any]:
         """The largest flows by the first weight that has totals, or else by edges."""
         totals = next(
             each["total"] for each in [*self.columns[1:], self.columns[0]] if "total" in each
@@ -42,12 +42,13 @@ class _Table:
         rows = np.sort(np.argsort(-np.abs(totals), kind="stable")[:most])
         stored = []
         for weight, columns in zip(self.weights, self.columns, strict=True):
-            arrays = {name: column[rows] for name, column in columns.items()}
+            arrays = {name: packed(column[rows]) for name, column in columns.items()}
             if "total" in columns:
                 sizes = margins(self.view, self.level, weight)
-                arrays |= {"sending": sizes.sending, "receiving": sizes.receiving}
-                arrays |= traffic(self.view, self.level, weight)
-            stored.append({name: packed(array) for name, array in arrays.items()})
+                sums = {"sending": sizes.sending, "receiving": sizes.receiving}
+                sums |= traffic(self.view, self.level, weight)
+                arrays |= {name: packed(each, len(sums) * siblings) for name, each in sums.items()}
+            stored.append(arrays)
         return {
             "pairs": len(self.sources),
             "counts": packed(np.bincount(self.sources[rows])),
@@ -114,7 +115,7 @@ def stored_flows(views: list[AnalysisView], recs: range, room: int) -> list[dict
         most = int(0.97 * most)
     return [
         {
-            "flows": [table.stored(most) for table in level],
+            "flows": [table.stored(most, len(views) * (len(recs) + 1)) for table in level],
             "flowScales": [_scales(part) for part in (level[:1], level[1:]) if part],
         }
         for level in levels

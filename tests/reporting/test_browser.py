@@ -318,6 +318,7 @@ def test_on_a_phone_a_tap_names_a_node_and_nothing_lies_off_the_screen(browser, 
     assert np.min(boxes) >= 0 and np.max(boxes) <= 390 == page.run(
         "document.documentElement.scrollWidth"
     )
+    assert not any(page.each(".scroll, .listing td", "it.scrollWidth > it.clientWidth + 1"))
     x, y = page.centre("#circle")
     page.touch("Start", (x - 20, y), (x + 20, y))
     page.touch("Move", (x - 60, y), (x + 60, y))

@@ -10,7 +10,7 @@ from plot.sample_states import AWKWARD_NAMES, SHAPES, nested, network
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.reporting import gallery, payload, stored_edges
+from gt_wsbm.reporting import gallery, payload
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -129,9 +129,8 @@ def test_the_chart_of_a_distribution_has_the_datas_shares(tmp_path):
 
 def test_a_page_that_cannot_hold_all_keeps_the_largest_flows_and_edges(tmp_path, monkeypatch):
     monkeypatch.setattr(payload, "_PAGE", 0)
-    monkeypatch.setattr(payload, "_LEAST_FOR_FLOWS", 200)
-    monkeypatch.setattr(stored_edges, "_ROOM", 800)
-    state = SHAPES["directed"]()
+    monkeypatch.setattr(payload, "_LEAST", 1100)
+    state = nested(g=network(directed=True), bs=[np.arange(24)])
     data, g = read(state, tmp_path).data, state.g
 
     def unpacked(array):
@@ -149,6 +148,19 @@ def test_a_page_that_cannot_hold_all_keeps_the_largest_flows_and_edges(tmp_path,
     assert len(weights) < g.num_edges() and not data["edges"]["complete"]
     for node in g.vertices():
         assert set(sorted(g.ep.flow[edge] for edge in node.all_edges())[-count:]) <= weights
+
+
+def test_the_page_of_a_large_network_stays_under_8_mb(tmp_path):
+    rng, groups = np.random.default_rng(0), np.arange(50_000) % 1000
+    g = gt.Graph(len(groups))
+    g.add_edge_list(rng.integers(len(groups), size=(200_000, 2)))
+    g.ep["flow"] = g.new_ep("double", vals=rng.exponential(size=g.num_edges()))
+    for name in ("name", "address"):
+        g.vp[name] = g.new_vp("string", vals=[f"{name} {node:040}" for node in range(len(groups))])
+    path = wsbm.report(nested(g=g, bs=[groups, np.arange(1000) // 25]), tmp_path / "report.html")
+    assert path.stat().st_size < 8e6 and "too long to be included: address" in path.read_text(
+        "utf-8"
+    )
 
 
 def test_a_figure_that_fails_costs_only_itself(tmp_path, monkeypatch):

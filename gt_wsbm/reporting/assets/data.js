@@ -99,6 +99,12 @@ function edgesAt(nodes, most = Infinity) {
   return found;
 }
 
+// A large network's page holds the heaviest edges only by the first weight and in all layers, or not at all.
+function edgesTitle() {
+  const isHeld = { all: true, first: choice.weight === 0 && choice.layer < 0 }[fit.edges.ranked];
+  return isHeld && shownWeight() && !shownWeight().categories ? "Heaviest edges" : "Some edges";
+}
+
 // A node's heaviest edges, each as the other end, an arrow and the weight.
 function heaviestEdges(node) {
   const { sources, targets, heaviest } = fit.edges;

@@ -48,7 +48,7 @@ class Diagram extends Figure {
     this.isUpright = Boolean(sides) || groups.length <= MOST_UPRIGHT;
     const columns = [0, 1].map((side) => groups.filter((group) => sides?.[group] === side));
     const tallest = Math.max(...columns.map(({ length }) => length));
-    const radius = Math.min(room / 2 - this.textRoom - 2.2 * this.widest - 6, 215, 70 + 22 * groups.length);
+    const radius = Math.min(room / 2 - this.textRoom - 2 * this.widest - 4, 215, 70 + 22 * groups.length);
     const height = sides ? 30 + clamp(70 * tallest, 140, 700) : 2 * (radius + 2.5 * this.widest + (this.isUpright ? 22 : this.textRoom));
     const spacing = sides ? (height - 30) / tallest : 2 * radius * Math.sin(Math.PI / Math.max(groups.length, 2));
     const [biggest, most] = [Math.min(0.42 * spacing, 1.3 * this.widest + 2), Math.max(...groups.map((group) => sizes[group]))];

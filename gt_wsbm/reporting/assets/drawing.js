@@ -9,7 +9,7 @@ function describeNode(node) {
     element("span", { class: "pair edge" }, element("span", {}, `${arrow} `, nameOf(other)), element("span", {}, text)),
   );
   const place = `Group ${shownLevel().groupOf[node]} · ${counted(fit.degrees[node], "edge")}`;
-  return [element("strong", {}, nameOf(node)), labelOf(node), place, describeConfidence(node), ...edges];
+  return [element("strong", {}, nameOf(node)), labelOf(node), place, describeConfidence(node), edges.length > 0 && `${edgesTitle()}:`, ...edges];
 }
 
 function describeGroup(group) {
@@ -121,7 +121,7 @@ class Drawing {
     }
     const [shown, all] = [this.base.edges.length, fit.edges.totals[choice.layer + 1]];
     if (shown < all) legend.text(`${amount(shown)} of ${counted(all, "edge")} are shown, at random.`);
-    if (!fit.edges.complete) legend.text("A selection lights a sample of its edges, and the heaviest.");
+    if (!fit.edges.complete) legend.text("A selection lights only those of its edges that this page holds.");
     return legend;
   }
 
@@ -144,7 +144,8 @@ class Drawing {
     const node = this.ring.nearestNode(angle);
     const away = Math.abs(fit.angles[node] - angle) * this.ring.radian - this.ring.step(angle) / 2;
     if (away > reach || outside < -reach || outside > BAND.to + Math.max(this.ring.nameRoom, 4)) return {};
-    return outside > BAND.from && outside < BAND.to + 2 ? { group: shownLevel().groupOf[node] } : { node };
+    // A finger on the inner half of the band more likely meant a node.
+    return outside > (event.pointerType === "touch" ? (BAND.from + BAND.to) / 2 : BAND.from) && outside < BAND.to + 2 ? { group: shownLevel().groupOf[node] } : { node };
   }
 
   // With a place, a tooltip there says what it is.

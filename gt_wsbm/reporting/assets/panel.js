@@ -14,11 +14,10 @@ function nodeCard(node) {
     listItem(`edge ${index}`, () => chooseNode(other), [`${arrow} `, nameOf(other)], text),
   );
   const facts = [labelOf(node), counted(fit.degrees[node], "edge"), describeConfidence(node)].filter(Boolean);
-  const isRanked = shownWeight() && !shownWeight().categories;
   return [
     element("h3", {}, nameOf(node)),
     element("p", { class: "note" }, facts.join(" · ")),
-    edges.length > 0 && [element("h4", {}, isRanked ? "Heaviest edges" : "Some edges"), element("ul", { id: "node-edges" }, edges)],
+    edges.length > 0 && [element("h4", {}, edgesTitle()), element("ul", { id: "node-edges" }, edges)],
   ];
 }
 

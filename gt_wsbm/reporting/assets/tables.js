@@ -79,7 +79,7 @@ function showGroups(flows, matches) {
     { id: "members", title: "Typical members", kind: "words wide", cell: members },
     level.sides && { id: "side", title: "Side", key: (group) => level.sides[group], rising: true, cell: (group) => fit.sideTitles[level.sides[group]] },
     numberColumn("size", "Nodes", (group) => level.sizes[group]),
-    above && { ...numberColumn("parent", `Group at level\u00a0${choice.level + 1}`, (group) => above.parents[group]), rising: true },
+    above && { ...numberColumn("parent", `Level\u00a0${choice.level + 1} group`, (group) => above.parents[group]), rising: true },
     confidence && { ...numberColumn("confidence", "Confidence", (group) => confidence[group], (group) => percent(confidence[group])), rising: true },
     ...traffic("edges", "Edges", table.edges),
     ...(flows.isNumeric ? traffic("weight", "Weight", measured) : []),
