@@ -16,6 +16,7 @@ dependencies:
   - scipy
   - pandas
   - tqdm
+  - cloudpickle
   # Build
   - libboost-devel=1.86
   - libboost-python-devel=1.86

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import gc
 import inspect
+import math
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
@@ -73,10 +75,23 @@ def sized_copy(partition: gt.VertexPropertyMap) -> gt.VertexPropertyMap:
     return copy
 
 
+def as_stock_level(g: gt.Graph, b: gt.VertexPropertyMap) -> Any:
+    """A ``self`` for the methods of ``gt.BlockState`` that read only ``g`` and ``b``."""
+    return SimpleNamespace(g=g, b=b.copy(_label_type()))
+
+
+@cache
+def _label_type() -> str:
+    g = new_graph(1)
+    return gt.BlockState(g, b=g.new_vp("int")).b.value_type()
+
+
 def stock_state(g: gt.Graph, bs: Sequence[Any], nested: bool, keywords: Mapping[str, Any]) -> Any:
     """One of graph-tool's own states: layered if ``keywords`` has ``ec``, weighted by ``recs``."""
     keywords = dict(keywords)
     switches = dict(keywords.pop("entropy_args", None) or {})
+    if keywords.get("rec_params"):
+        keywords["rec_params"] = list(map(_spelled_out, keywords["rec_params"]))
     kind = "Layered" if keywords.get("ec") is not None else ""
     if _HAS_WEIGHTED_CLASS:
         if keywords.get("recs"):
@@ -100,6 +115,12 @@ def stock_state(g: gt.Graph, bs: Sequence[Any], nested: bool, keywords: Mapping[
     if "base_state" in inspect.signature(gt.NestedBlockState).parameters:
         return gt.NestedBlockState(g, bs=list(bs), base_state=base, base_state_args=keywords)
     return gt.NestedBlockState(g, bs=list(bs), base_type=base, state_args=keywords)
+
+
+def _spelled_out(parameters: Any) -> Any:
+    """Older versions give a binomial with only ``N`` a conjugate prior. NaN means none in all."""
+    has_only_trials = isinstance(parameters, dict) and parameters.keys() == {"N"}
+    return parameters | {"alpha": math.nan, "beta": math.nan} if has_only_trials else parameters
 
 
 def stock_covariates(base: Any) -> tuple[list[Any], list[str], list[dict[str, float]]]:

@@ -42,7 +42,7 @@ requirements:
     # graph-tool has no stable ABI, and no run exports.
     - graph-tool-base ==${{ graph_tool_version }}
     - cloudpickle >=2.2
-    - numpy >=1.26
+    - numpy >=1.26.1
     - pandas >=2.1
     - scipy >=1.11.1
     - tqdm >=4.64

@@ -17,7 +17,12 @@ def _counts_degree_sequences():
 
 HAS_MULTILEVEL = "multilevel" in core.graph_tool_parts
 HAS_EXACT_DEGREE_PRIOR = _counts_degree_sequences()
+WARM_SWEEPS = ["mcmc", "gibbs", "multiflip_mcmc", *["multilevel_mcmc"] * HAS_MULTILEVEL]
+"""Those that take a finite beta."""
 
+needs_multilevel = pytest.mark.skipif(
+    not HAS_MULTILEVEL, reason="its multilevel loop does not fit our states"
+)
 needs_entropy_args = pytest.mark.skipif(
     not hasattr(gt.BlockState, "get_entropy_args"), reason="its states hold no entropy_args"
 )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import as_stock_level, gt
 from gt_wsbm.engine.edge_gains import log_gain, without_layers
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective, checked, make_objective
@@ -34,6 +34,8 @@ class Level(Sweeps, GroupCounts, Refusals):
 
     overlap = False
     is_weighted = True
+    # graph-tool 3's minimiser asks for this only under simple_init.
+    _get_B_min_clabel = refused("simple_init", "leave it out")
 
     def __init__(self, engine: Engine, index: int, given: Problem | None = None) -> None:
         self._engine, self._index = engine, index
@@ -153,13 +155,15 @@ class Level(Sweeps, GroupCounts, Refusals):
         self, p: Any = None, b: Any = None, unlabel: bool = False, update: float = 1
     ) -> gt.VertexPropertyMap:
         """Add the present partition to each node's histogram of labels, ``p``."""
-        return gt.BlockState.collect_vertex_marginals(self, p, b, unlabel, update)
+        level = as_stock_level(self.g, self.b if b is None else b)
+        return gt.BlockState.collect_vertex_marginals(level, p, None, unlabel, update)
 
     def collect_partition_histogram(
         self, h: Any = None, update: float = 1, unlabel: bool = True
     ) -> Any:
         """Add the present partition to the ``gt.PartitionHist`` ``h``."""
-        return gt.BlockState.collect_partition_histogram(self, h, update, unlabel)
+        level = as_stock_level(self.g, self.b)
+        return gt.BlockState.collect_partition_histogram(level, h, update, unlabel)
 
     @property
     def clabel(self) -> gt.VertexPropertyMap:

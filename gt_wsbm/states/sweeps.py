@@ -30,7 +30,7 @@ _UNSUPPORTED = {
     "gibbs": "call gibbs_sweep afterwards",
     "b_min": "give B_min alone",
     "b_max": "give B_max alone",
-    "bisection": "leave it out, and the minimiser's simple_init too",
+    "bisection": "leave it out",
     "psingle": "call mcmc_sweep for moves of single nodes",
 }
 _NO_LIMIT = 2**64 - 1

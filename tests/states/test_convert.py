@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from graph_tool_features import HAS_EXACT_DEGREE_PRIOR
 from state_cases import KINDS, MODELS, VIEWS, hierarchy_of, levels_of, random_case
 
 import gt_wsbm as wsbm
@@ -13,6 +14,7 @@ SHARED = [name for name, (rec_type, _, _) in MODELS.items() if rec_type.startswi
 def closed_case(seed, models, view="plain"):
     """graph-tool's value is ours if the top has one group and no real value repeats."""
     case = random_case(seed, models, view)
+    case.args["deg_corr"] &= HAS_EXACT_DEGREE_PRIOR
     case.bs.append(np.zeros(case.bs[-1].max() + 1, int))
     for rec, name in zip(case.args["recs"], case.args["rec_types"], strict=True):
         if not name.startswith("discrete"):
@@ -37,7 +39,7 @@ def test_round_trip(model):
 def test_hierarchies_that_were_swept_cross_both_ways(constraint):
     gt.seed_rng(1)
     g = gt.collection.data["lesmis"]
-    args = {"eweight": g.ep.value.copy("int")}
+    args = {"eweight": g.ep.value.copy("int"), "deg_corr": HAS_EXACT_DEGREE_PRIOR}
     if constraint:
         args[constraint] = g.new_vp("int", vals=np.arange(77) % 2)
     stock = gt.NestedBlockState(g, state_args=args)

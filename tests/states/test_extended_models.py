@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from graph_tool_features import HAS_MULTILEVEL
+from graph_tool_features import WARM_SWEEPS
 from state_cases import KINDS, hierarchy_of, minimised, same_partition
 
 import gt_wsbm as wsbm
@@ -55,15 +55,9 @@ def test_the_minimisers_find_the_planted_groups(name, kind):
 def test_each_sweep_returns_the_change_that_a_fresh_state_shows(name, kind):
     g, args = planted(name)
     start = KINDS[kind](g, [np.arange(48) % 5, np.arange(5) % 2, np.zeros(2, int)], args)
-    for method, beta in [
-        ("mcmc_sweep", 1),
-        ("gibbs_sweep", 1),
-        ("multiflip_mcmc_sweep", 1),
-        ("multiflip_mcmc_sweep", np.inf),
-        ("multilevel_mcmc_sweep", np.inf),
-        *[("multilevel_mcmc_sweep", 1)] * HAS_MULTILEVEL,
-    ]:
+    greedy = [("multiflip_mcmc", np.inf), ("multilevel_mcmc", np.inf)]
+    for method, beta in [*((method, 1) for method in WARM_SWEEPS), *greedy]:
         state = start.copy()
-        change, _, moves = getattr(state, method)(beta=beta, niter=1)
+        change, _, moves = getattr(state, f"{method}_sweep")(beta=beta)
         assert moves > 0
         assert start.entropy() + change == pytest.approx(state.copy().entropy(), rel=1e-10)

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from graph_tool_features import WARM_SWEEPS
 from state_cases import KINDS, hierarchy_of, levels_of, minimised, same_partition, two_groups
 
 import gt_wsbm as wsbm
@@ -51,7 +52,7 @@ def test_constraints_hold_through_every_sweep(kind, name):
     args[name] = g.new_vp("int", vals=sides)
     state = minimised(kind, g, args)
     assert same_partition(hierarchy_of(state)[0], 2 * g.vp.group.a + sides)
-    for method in ("mcmc", "gibbs", "multiflip_mcmc", "multilevel_mcmc"):
+    for method in WARM_SWEEPS:
         assert getattr(state, f"{method}_sweep")(beta=0.02, niter=3)[1] > 0
         groups = np.arange(24)
         for b in hierarchy_of(state):
@@ -109,7 +110,7 @@ def test_tempering(kind, method, beta_dl, monkeypatch):
     assert tempering.entropy() == pytest.approx(sum(tempering.entropies()))
 
 
-@pytest.mark.parametrize("method", ["mcmc", "gibbs", "multiflip_mcmc", "multilevel_mcmc"])
+@pytest.mark.parametrize("method", WARM_SWEEPS)
 def test_seed_rng_repeats_a_sweep(kind, method):
     def run(seed):
         gt.seed_rng(seed)
@@ -193,7 +194,7 @@ def test_tiny_graphs(kind, nodes, edges):
     state = minimised(kind, g, args)
     assert levels_of(state)[0].get_nonempty_B() == 1
     for method in ("mcmc", "gibbs", "multiflip_mcmc", "multilevel_mcmc"):
-        for beta in (0, 1, np.inf):
+        for beta in (0, 1, np.inf) if method in WARM_SWEEPS else [np.inf]:
             before = state.entropy()
             change, _, _ = getattr(state, f"{method}_sweep")(beta=beta, niter=5)
             assert state.copy().entropy() == pytest.approx(before + change, abs=1e-9)

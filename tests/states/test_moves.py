@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from graph_tool_features import needs_multilevel
 from state_cases import (
     KINDS,
     MODELS,
@@ -22,7 +23,7 @@ SWEEPS = [
     ("gibbs_sweep", {"beta": 0.3}),
     ("multiflip_mcmc_sweep", {"beta": 0.3, "psingle": 1}),
     ("multiflip_mcmc_sweep", {"beta": np.inf, "psingle": 1}),
-    ("multilevel_mcmc_sweep", {"beta": 1}),
+    pytest.param("multilevel_mcmc_sweep", {"beta": 1}, marks=needs_multilevel),
     ("multilevel_mcmc_sweep", {}),
 ]
 
