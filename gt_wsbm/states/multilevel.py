@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from gt_wsbm.engine.objective import Objective
 from gt_wsbm.engine.partitions import rehung
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.search.auto import search_automatic
-from gt_wsbm.search.run import run_once, search
+from gt_wsbm.search.run import run_once
 from gt_wsbm.search.settings import EFFORTS, Settings
 
 if TYPE_CHECKING:
@@ -53,40 +54,67 @@ def multilevel_sweep(
     models: Unsettled | None,
 ) -> tuple[float, int, int]:
     """The change, the attempts and the moves. The caller holds the engine."""
-    nodes, fewest, most = engine.problem.num_nodes, int(settings["B_min"]), int(settings["B_max"])
-    is_limited = fewest > 1 or most < nodes
-    is_plain = math.isinf(settings["beta"]) and not settings["M"]
-    searches = is_plain and level == 0 and not settings["refine"] and settings["niter"] > 0
-    if level == 0 and most < (labels := _num_labels(engine.problem)):
+    if level == 0 and settings["B_max"] < (labels := _num_labels(engine.problem)):
         raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
-
-    kind: SweepKind
-    if "multilevel" in core.graph_tool_parts and not settings["refine"]:
-        kind = "multilevel"
-    elif settings["refine"] or (is_plain and not (is_limited and level > 0)):
-        kind = "single" if is_limited else "merge-split"
-        local = {"niter": _LOCAL_SWEEPS * settings["niter"], "allow_vacate": not is_limited}
-        settings = {**settings, **local, "psingle": nodes}
+    kind, looping = _loop_for(engine, level, settings)
+    loop = partial(_sweep, engine, level, kind, objective)
+    search = partial(_search, engine, settings, objective)
+    if level > 0 or not _is_plain(settings) or settings["refine"] or not settings["niter"]:
+        return loop(looping)
+    if models and models.provisional is engine.problem and objective == engine.default_objective:
+        # Groups that the loop found first would keep the parameters that were fitted to one group.
+        steps = search(models.given), loop({**looping, "force_accept": False})
     else:
-        raise ValueError(
-            "multilevel_mcmc_sweep with a finite beta, with M, or with B_min or B_max above level "
-            "0 needs graph-tool's multilevel loop, and the installed graph-tool's does not fit our "
-            "states; use multiflip_mcmc_sweep, or graph-tool 2.98"
-        )
-    with engine.use(objective) as hierarchy:
-        change, attempts, moves, *_ = hierarchy.sweep(kind, level, settings, None, engine.seed())
+        steps = loop(looping), search(None)
+    changes, attempts, moves = zip(*steps, strict=True)
+    return sum(changes), sum(attempts), sum(moves)
 
+
+def _is_plain(settings: Mapping[str, float]) -> bool:
+    return math.isinf(settings["beta"]) and not settings["M"]
+
+
+def _loop_for(
+    engine: Engine, level: int, settings: Mapping[str, float]
+) -> tuple[SweepKind, Mapping[str, float]]:
+    """graph-tool's loop and its settings, or our local moves where they can stand in."""
+    if "multilevel" in core.graph_tool_parts and not settings["refine"]:
+        return "multilevel", settings
+    nodes = engine.problem.num_nodes
+    is_limited = settings["B_min"] > 1 or settings["B_max"] < nodes
+    if settings["refine"] or (_is_plain(settings) and not (is_limited and level > 0)):
+        local = {"niter": _LOCAL_SWEEPS * settings["niter"], "allow_vacate": not is_limited}
+        return "single" if is_limited else "merge-split", {**settings, **local, "psingle": nodes}
+    raise ValueError(
+        "multilevel_mcmc_sweep with a finite beta, with M, or with B_min or B_max above level 0 "
+        "needs graph-tool's multilevel loop, and the installed graph-tool's does not fit our "
+        "states; use multiflip_mcmc_sweep, or graph-tool 2.98"
+    )
+
+
+def _sweep(
+    engine: Engine, level: int, kind: SweepKind, objective: Objective, settings: Mapping[str, float]
+) -> tuple[float, int, int]:
+    with engine.use(objective) as hierarchy:
+        return hierarchy.sweep(kind, level, settings, None, engine.seed())[:3]
+
+
+def _search(
+    engine: Engine, settings: Mapping[str, float], objective: Objective, given: Problem | None
+) -> tuple[float, int, int]:
+    """Take what the search of :func:`fit` finds, if it is better."""
+    nodes, fewest, most = engine.problem.num_nodes, int(settings["B_min"]), int(settings["B_max"])
     must_change = not fewest <= engine.num_groups(0) <= most
     # Groups on the levels above are someone's work, which a new hierarchy would lose.
-    if searches and (must_change or engine.num_groups(1) <= _num_labels(engine.problem)):
-        limits = Settings(engine.nested and engine.depth > 1, B_min=fewest, B_max=most, threads=1)
-        proposed = _searched(engine, limits, objective, models)
-        further = float(proposed.terms(objective).sum() - engine.terms(objective).sum())
-        attempts += nodes
-        if further < -_NEGLIGIBLE or must_change:
-            engine.reset(proposed.problem, proposed.partitions())
-            change, moves = change + further, moves + nodes
-    return change, attempts, moves
+    if not must_change and engine.num_groups(1) > _num_labels(engine.problem):
+        return 0.0, 0, 0
+    limits = Settings(engine.nested and engine.depth > 1, B_min=fewest, B_max=most, threads=1)
+    proposed = _searched(engine, limits, objective, given)
+    change = float(proposed.terms(objective).sum() - engine.terms(objective).sum())
+    if change > -_NEGLIGIBLE and not must_change:
+        return 0.0, nodes, 0
+    engine.reset(proposed.problem, proposed.partitions())
+    return change, nodes, nodes
 
 
 def _num_labels(problem: Problem) -> int:
@@ -94,16 +122,13 @@ def _num_labels(problem: Problem) -> int:
 
 
 def _searched(
-    engine: Engine, settings: Settings, objective: Objective, models: Unsettled | None
+    engine: Engine, settings: Settings, objective: Objective, given: Problem | None
 ) -> Engine:
     """What the search of :func:`fit` finds, with as many levels as ``engine``."""
     problem, seed = engine.problem, engine.seed() // 2
-    if models and models.provisional is problem and objective == engine.default_objective:
+    if given is not None:
         # Parameters that were fitted to one group can say that all pairs are alike.
-        if models.given.has_choices:
-            found = search_automatic(models.given, settings, seed, None)[0]
-        else:
-            found = search(models.given, settings, seed)
+        found = search_automatic(given, settings, seed, None)[0]
         problem, levels = found.problem, found.partitions
     else:
         levels = run_once(problem, settings, EFFORTS["default"], seed, None, objective)
