@@ -90,6 +90,9 @@ def stock_state(g: gt.Graph, bs: Sequence[Any], nested: bool, keywords: Mapping[
     """One of graph-tool's own states: layered if ``keywords`` has ``ec``, weighted by ``recs``."""
     keywords = dict(keywords)
     switches = dict(keywords.pop("entropy_args", None) or {})
+    for name in ("clabel", "pclabel"):
+        if keywords.get(name) is not None:
+            keywords[name] = keywords[name].copy(_label_type())
     if keywords.get("rec_params"):
         keywords["rec_params"] = list(map(_spelled_out, keywords["rec_params"]))
     kind = "Layered" if keywords.get("ec") is not None else ""

@@ -127,7 +127,7 @@ CHECKS: dict[str, Callable[[], str]] = {
     "mcmc_sweep": partial(_sweep, "mcmc_sweep", 1, "mcmc_loop"),
     "gibbs_sweep": partial(_sweep, "gibbs_sweep", 1, "gibbs_loop"),
     "multiflip_mcmc_sweep": partial(_sweep, "multiflip_mcmc_sweep", 1, "mcmc_loop"),
-    "multiflip_mcmc_sweep, greedy": partial(
+    "greedy multiflip_mcmc_sweep": partial(
         _sweep, "multiflip_mcmc_sweep", math.inf, "merge_split"
     ),
     "multilevel_mcmc_sweep": partial(_sweep, "multilevel_mcmc_sweep", math.inf, "multilevel"),
