@@ -13,5 +13,9 @@ include_directories(${CMAKE_CURRENT_LIST_DIR})
 # The exact sums rely on each operation being rounded as written: no fused multiply-add, and never
 # -ffast-math. No -march either, since vector code is chosen at run time.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+if(APPLE)
+  # Apple's math.h declares lgamma_r only then.
+  add_compile_definitions(_REENTRANT)
+endif()
 # GCC cannot tell that a batch is only read as far as it was filled.
 add_compile_options(-Wall -Wextra -Wno-psabi $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
