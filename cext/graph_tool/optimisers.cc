@@ -132,6 +132,7 @@ struct MergeSplitAdapter : LevelAdapter, graph_tool::MergeSplitStateBase {
         return propose_group(node, settings.c, generator);
     }
 
+    void reserve_empty_groups(size_t) {}
     // Not called: this adapter only runs at infinite beta.
     double get_move_prob(size_t, size_t, size_t, bool, bool) const { return 0; }
 
@@ -145,7 +146,7 @@ struct MergeSplitAdapter : LevelAdapter, graph_tool::MergeSplitStateBase {
 #endif
 
 #if WSBM_WITH_MULTILEVEL
-struct MultilevelAdapter : LevelAdapter, graph_tool::MultivelStateBase {
+struct MultilevelAdapter : LevelAdapter {
     // As in graph-tool, this search divides each parent's nodes and leaves the level above alone.
     MultilevelAdapter(Hierarchy& hierarchy, size_t level, const SweepSettings& settings)
         : LevelAdapter(hierarchy, level, settings) {
@@ -184,6 +185,15 @@ struct MultilevelAdapter : LevelAdapter, graph_tool::MultivelStateBase {
     double entropy() const { return hierarchy.entropy(); }
     size_t get_b_min(size_t) const { return 0; }
     size_t get_b_max(size_t) const { return 0; }
+
+    // For states with caches, threads or ordered labels. Not every graph-tool has defaults for
+    // them.
+    template <class Nodes>
+    void push_state(const Nodes&) {}
+    void pop_state() {}
+    void relax_update(bool) {}
+    void split_parallel() {}
+    void unsplit_parallel() {}
 
     static constexpr bool _parallel = false, _gibbs = false, _has_b_max = false;
     // The template's bisection can stop early and miss a plain split. A b_min that never applies
