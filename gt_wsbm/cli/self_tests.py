@@ -127,9 +127,7 @@ CHECKS: dict[str, Callable[[], str]] = {
     "mcmc_sweep": partial(_sweep, "mcmc_sweep", 1, "mcmc_loop"),
     "gibbs_sweep": partial(_sweep, "gibbs_sweep", 1, "gibbs_loop"),
     "multiflip_mcmc_sweep": partial(_sweep, "multiflip_mcmc_sweep", 1, "mcmc_loop"),
-    "greedy multiflip_mcmc_sweep": partial(
-        _sweep, "multiflip_mcmc_sweep", math.inf, "merge_split"
-    ),
+    "greedy multiflip_mcmc_sweep": partial(_sweep, "multiflip_mcmc_sweep", math.inf, "merge_split"),
     "multilevel_mcmc_sweep": partial(_sweep, "multilevel_mcmc_sweep", math.inf, "multilevel"),
     "minimize_blockmodel_dl": partial(_minimise, "minimize_blockmodel_dl", WeightedState),
     "minimize_nested_blockmodel_dl": partial(

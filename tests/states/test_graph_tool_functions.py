@@ -7,7 +7,6 @@ import pytest
 from graph_tool_features import WARM_SWEEPS
 from state_cases import KINDS, hierarchy_of, levels_of, minimised, same_partition, two_groups
 
-import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
 
 pytestmark = pytest.mark.parametrize("kind", KINDS)
