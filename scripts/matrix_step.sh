@@ -28,7 +28,7 @@ print(*(floor.replace('>=', '==') for floor in floors))" <"$source/pyproject.tom
             options=(-Ccmake.define.GT_WSBM_PARTS=none -Ccmake.define.CMAKE_CXX_STANDARD=23)
             ;;
     esac
-    PIP_ROOT_USER_ACTION=ignore python -m pip install --quiet --no-compile "$source[test]" \
+    PIP_ROOT_USER_ACTION=ignore python -m pip install --quiet --no-compile "${source}[test]" \
         "${options[@]}"
     gt-wsbm check
     python "$source/scripts/exchange_fits.py" "$fits" "$target"

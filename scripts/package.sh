@@ -13,7 +13,7 @@ for version in "$@"; do
         1.[0-9][0-9]) boosts+=("$version") ;;
         *)
             echo "usage: ./run package [PYTHON_VERSION ...] [BOOST_VERSION ...]"
-            echo "By default, those in recipe/variants.yaml and recipe/conda_build_config.yaml."
+            echo "By default, those in scripts/variants.yaml and recipe/conda_build_config.yaml."
             [[ $version == -h || $version == --help ]] && exit
             exit 2
             ;;
@@ -33,7 +33,7 @@ cp -R "$channel/." "$work/output"
 
 build() {
     for_this_processor "$tools/bin/rattler-build" build --recipe "$root/recipe/recipe.yaml" \
-        --ignore-recipe-variants --variant-config "$root/recipe/variants.yaml" \
+        --ignore-recipe-variants --variant-config "$root/scripts/variants.yaml" \
         --variant-config "$work/chosen.yaml" --channel conda-forge --output-dir "$work/output" "$@"
 }
 

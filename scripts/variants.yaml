@@ -1,5 +1,5 @@
-# What ./run package builds against. On conda-forge, the global pinning takes this file's place, but
-# for libboost_python_devel, which conda_build_config.yaml keeps.
+# What ./run package builds against, in place of conda-forge's global pinning. It is not in recipe/,
+# where conda-smithy allows one such file.
 python: ["3.12", "3.13"]
 cxx_compiler:
   - if: osx
