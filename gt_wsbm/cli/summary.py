@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 import gt_wsbm
+from gt_wsbm.analysis.verdicts import MOST_SEARCHED, SIZE_CLASSES, TIE, asked_once
 from gt_wsbm.cli.console import Console
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.io.wording import counted, listed, quoted
@@ -17,12 +18,6 @@ from gt_wsbm.states.access import is_nested, memberships, problem_of
 from gt_wsbm.states.names import as_text
 
 Summary = dict[str, Any]
-
-# Beyond this many edges, no question is answered by a search of its own.
-_MOST_SEARCHED = 100_000
-# Groups that explain more of the nodes' strength than this are largely classes of size.
-_SIZE_CLASSES = 0.5
-_TIE = 3.0
 
 
 def summarise(state: Any) -> Summary:
@@ -77,16 +72,16 @@ def _weights(state: Any, problem: Problem) -> Iterator[Summary]:
 
 def further_findings(state: Any, summary: Summary, seed: int, threads: int | None) -> Summary:
     """The entries that each take a search of their own, where that is soon done."""
-    if summary["stopped_early"] or summary["edges"] > _MOST_SEARCHED:
+    if summary["stopped_early"] or summary["edges"] > MOST_SEARCHED:
         return {}
     findings: Summary = {}
     if _uncorrected(summary) and summary["groups_per_level"][0] > 1:
-        findings["correction_gain"] = correction_gain(state, threads=threads)
+        findings["correction_gain"] = asked_once(correction_gain, state, threads=threads)
     if len(summary.get("layers", {}).get("names", ())) > 1:
-        evidence = gt_wsbm.layer_evidence(state, seed=seed, threads=threads)
+        evidence = asked_once(gt_wsbm.layer_evidence, state, seed=seed, threads=threads)
         findings["layers"] = summary["layers"] | {"evidence": evidence}
     if "annotations" in summary:
-        evidence = gt_wsbm.annotation_evidence(state, seed=seed, threads=threads)
+        evidence = asked_once(gt_wsbm.annotation_evidence, state, seed=seed, threads=threads)
         findings["annotations"] = summary["annotations"] | {"evidence": evidence}
     return findings
 
@@ -171,12 +166,12 @@ def _print_coefficients(weight: Summary, console: Console) -> None:
 
 def print_findings(summary: Summary, console: Console) -> None:
     if (gain := summary.get("correction_gain")) is not None:
-        if gain > _TIE:
+        if gain > TIE:
             console.say(
                 f"--strength-correction would shorten the description by at least {gain:,.1f} "
                 "nats: without it, groups in part sort the nodes by size."
             )
-    elif any(weight["strength_explained"] > _SIZE_CLASSES for weight in _uncorrected(summary)):
+    elif any(weight["strength_explained"] > SIZE_CLASSES for weight in _uncorrected(summary)):
         console.say("The groups largely sort the nodes by size; try --strength-correction.")
     if (evidence := summary.get("layers", {}).get("evidence")) is not None:
         console.say(_verdict("the layers differ", "the layers are alike", evidence))
@@ -186,7 +181,7 @@ def print_findings(summary: Summary, console: Console) -> None:
 
 
 def _verdict(claim: str, opposite: str, evidence: float) -> str:
-    if abs(evidence) < _TIE:
+    if abs(evidence) < TIE:
         return f"It is unclear whether {claim} ({evidence:+.1f} nats)."
     return f"{(claim if evidence > 0 else opposite).capitalize()}, by {abs(evidence):,.1f} nats."
 

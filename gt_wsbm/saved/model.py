@@ -64,12 +64,10 @@ def write_model(
 
 
 def _is_later(stored: dict[str, Any]) -> bool:
-    """Whether a reader of version 1 would lack this model, or pass over one of its options."""
+    """Whether a reader of version 1 would lack this model."""
     if "wrapper" not in stored:
         return stored["name"] in BUILT_IN and stored["name"] not in _FIRST_MODELS
-    options = [value for key, value in stored.items() if key not in ("wrapper", "model", "missing")]
-    is_known = stored["wrapper"] in ("hurdle", "signed") and not any(options)
-    return not is_known or _is_later(stored["model"])
+    return stored["wrapper"] not in ("hurdle", "signed") or _is_later(stored["model"])
 
 
 def _write_layers(writer: Writer, problem: Problem, rows: Labels) -> dict[str, Any]:
