@@ -136,7 +136,8 @@ def _choice(choice: Summary) -> str:
     rivals = {name: nats for name, nats in choice["candidates"].items() if name != choice["model"]}
     if not rivals or choice["margin"] is None:
         return ", the only candidate"
-    return f", chosen by {choice['margin']:,.1f} nats over {min(rivals, key=rivals.__getitem__)}"
+    margin, rival = choice["margin"], min(rivals, key=rivals.__getitem__)
+    return f", chosen by {margin:,.1f} nats over {rival}" + " (a tie)" * (margin < TIE)
 
 
 def _strength(weight: Summary, groups: int) -> str:
@@ -145,7 +146,8 @@ def _strength(weight: Summary, groups: int) -> str:
     if corrected or margin is not None:
         verdict = "Corrected" if corrected else "Not corrected"
         scope = ", alike in all layers" * (corrected == "shared")
-        lead = "" if margin is None else f", which is better by {margin:,.1f} nats"
+        effect = "saves" if corrected else "would cost"
+        lead = "" if margin is None else f": the correction {effect} {margin:,.1f} nats"
         sentences.append(f"{verdict} for the nodes' strength{scope}{lead}.")
     if weight["strength_explained"] is not None and groups > 1:
         share = weight["strength_explained"]

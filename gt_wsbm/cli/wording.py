@@ -12,6 +12,7 @@ _PHRASES = [
         (r"\bstrength_corr=True", "--strength-correction"),
         (r"\bstrength_corr=False", "--no-strength-correction"),
         (r"\b(observations|annotations|layer|fixed)=(?![\w'])", r"--\1"),
+        (r"by (regressors|offset|trials)=, or as a column of a table of pairs", "in PAIRS"),
         (r"\bec=(?![\w'])", "--layer"),
         (r"\bremove_common_mode\b", "--remove-common-mode"),
         (r"\bB_min\b", "MIN of --groups"),

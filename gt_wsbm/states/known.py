@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,12 @@ def with_known(g: gt.Graph, problem: Problem, fixed: Any, annotations: Any) -> P
 
 
 def blank(values: Column) -> np.ndarray:
-    """The missing labels. A property of whole numbers has no other way to say so than -1."""
-    return np.asarray(pd.isna(values) | pd.Series(values).isin(["", -1]))
+    """The missing labels. Whole numbers say so by -1, unless that is plainly a label."""
+    labels = pd.Series(values, dtype=object)
+    missing = np.asarray(labels.isna() | labels.isin([""]))
+    distinct = set(labels[~missing])
+    is_signed = distinct == {-1, 1} or any(isinstance(x, Real) and float(x) < -1 for x in distinct)
+    return missing if missing.any() or is_signed else np.asarray(labels.isin([-1]))
 
 
 def _read(nodes: Nodes, name: str, given: Any, kind: type[Known]) -> Any:

@@ -48,7 +48,7 @@ def test_a_regressor_is_no_weight_and_auto_says_what_it_chose(cli, trade):
     assert weight["strength_corrected"]
     assert weight["coefficients"]["log(Km)"]["estimate"] == pytest.approx(-0.8, abs=0.07)
     assert summary()["edge_model"] == "complete"
-    for text in ("Corrected for the nodes' strength, which is better by", "log(Km)", "explain"):
+    for text in ("Corrected for the nodes' strength: the correction saves", "log(Km)", "explain"):
         assert text in done.out
     effects = pd.read_csv("result/effects.csv")
     assert np.corrcoef(effects.effect, trade[1][effects.node.str[1:].astype(int)])[0, 1] > 0.95

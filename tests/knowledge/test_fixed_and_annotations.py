@@ -210,6 +210,20 @@ def test_mistakes_are_named(keywords, message):
         fit(four_groups(0.8, size=5, degree=3)[0], **keywords)
 
 
+@pytest.mark.parametrize(
+    ("labels", "names"),
+    [
+        ([-1, 0, 1, 1], (0, 1)),
+        ([-1, 0, 1, None], (-1, 0, 1)),
+        ([-1, 1, 1, 1], (-1, 1)),
+        ([-2, -1, 0, 0], (-2, -1, 0)),
+    ],
+)
+def test_minus_one_is_missing_unless_it_is_plainly_a_label(labels, names):
+    state = wsbm.WeightedState(four_groups(0.8, size=5, degree=3)[0], annotations=labels * 5)
+    assert problem_of(state).annotations.names == names
+
+
 def test_only_states_with_the_same_annotations_compare():
     g, truth = four_groups(0.8, size=20)
     assert wsbm.log_odds(fit(g), fit(g, fixed={"n0": 1, "n1": 2})) > 0
