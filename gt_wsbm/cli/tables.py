@@ -34,7 +34,8 @@ def group_table(state: Any) -> Table:
 
 def effect_tables(state: Any) -> tuple[Table, Table]:
     """With a row for each weight, layer and node; and by node, those that no layer changes."""
-    covariates, parts, by_node = FitView(state).problem.covariates, [], {}
+    covariates, parts = FitView(state).problem.covariates, []
+    by_node: Table = {}
     for covariate, strength in zip(covariates, state.strength_corr, strict=True):
         if strength:
             effects = gt_wsbm.effects(state, covariate.name).round(6)

@@ -35,67 +35,65 @@ _VISITS, _FEWEST_SWEEPS, _MOST_SWEEPS = 2e7, 20, 100
 # One of these searches must have odds of 10 to 1, after allowing for their number.
 _TRIES = 4
 _LEAST_EVIDENCE = math.log(10 * _TRIES)
-_CHAIN = {
-    "beta": 1.0,
-    "niter": 1,
-    "sequential": 1,
-    "deterministic": 0,
-    "allow_new_group": 0,
-    "d": 0,
-}
+_CHAIN = {"beta": 1.0, "niter": 1, "allow_new_group": 0, "d": 0.0}
 # A Gibbs sweep tries every group for every node.
 _MOST_FOR_GIBBS = 16
 
+# A fit, and what its user should be told.
+Outcome = tuple[Found, str | None]
 
-def with_faint_groups(found: Found, settings: Settings, seed: int) -> Found:
+
+def with_faint_groups(found: Found, settings: Settings, seed: int, warns: bool = True) -> Found:
     """``found``, unless it misses given groups that the posterior can fill."""
-    problem, rng = found.problem, np.random.default_rng(seed)
+    problem, rng, caution = found.problem, np.random.default_rng(seed), None
     if problem.fixed is not None:
-        return _with_fixed(found, problem.fixed, settings, rng)
-    if problem.annotations is not None and found.partitions[0].max() == 0:
-        return _with_annotated(found, problem.annotations, settings, rng)
+        found, caution = _with_fixed(found, problem.fixed, settings, rng)
+    elif problem.annotations is not None and found.partitions[0].max() == 0:
+        found, caution = _with_annotated(found, problem.annotations, settings, rng)
+    if caution and warns:
+        warn(caution)
     return found
 
 
 def _with_annotated(
     found: Found, known: Annotations, settings: Settings, rng: np.random.Generator
-) -> Found:
+) -> Outcome:
     is_allowed = len(known.names) <= (settings.B_max or math.inf)
     if not (is_allowed and (reached := spread(found.problem, known))):
-        return found
+        return found, None
     fixed = Fixed(known.codes, known.names)
     held = dataclasses.replace(found.problem, fixed=fixed, annotations=None)
     groups, _ = _most_probable(held, [reached.codes], settings, rng)
-    warn(
+    problem = dataclasses.replace(found.problem, annotations=known.fitted(groups))
+    return refitted_to(problem, [groups], settings.nested), (
         "the annotations agree with the network, but too faintly to shorten the description. So "
         "each label is made a group, and each other node is put in its most probable one; "
         "wsbm.predict_annotations(state) tells how probable that is"
     )
-    problem = dataclasses.replace(found.problem, annotations=known.fitted(groups))
-    return refitted_to(problem, [groups], settings.nested)
 
 
-def _with_fixed(found: Found, fixed: Fixed, settings: Settings, rng: np.random.Generator) -> Found:
+def _with_fixed(
+    found: Found, fixed: Fixed, settings: Settings, rng: np.random.Generator
+) -> Outcome:
     problem = found.problem
     if not len(starved := _starved(fixed, found.partitions[0])):
-        return found
+        return found, None
     are_all_named = found.partitions[0].max() < len(fixed.names)
     reached = spread(problem, fixed) if are_all_named else None
     if levels := [reached.codes] if reached else _confirmed(found, fixed, settings, rng):
         groups, free_energy = _most_probable(problem, levels, settings, rng)
         if free_energy < found.entropy:
-            warn(
+            return refitted_to(problem, compact([groups, *levels[1:]]), settings.nested), (
                 "the groups in fixed are too faint to shorten the description, so each free node "
                 "is put in its most probable one; wsbm.sample(state) tells how probable that is"
             )
-            return refitted_to(problem, compact([groups, *levels[1:]]), settings.nested)
-    if len(starved) == len(fixed.names) - 1 and are_all_named:
-        (rest,) = set(range(len(fixed.names))) - set(starved)
-        warn(
-            f"nearly all free nodes are with the fixed group {fixed.names[rest]!r}. If they should "
-            "be spread over the groups, the network is too faint to tell where they belong"
-        )
-    return found
+    if len(starved) < len(fixed.names) - 1 or not are_all_named:
+        return found, None
+    (rest,) = set(range(len(fixed.names))) - set(starved)
+    return found, (
+        f"nearly all free nodes are with the fixed group {fixed.names[rest]!r}. If they should "
+        "be spread over the groups, the network is too faint to tell where they belong"
+    )
 
 
 def _starved(fixed: Fixed, groups: Labels) -> Labels:
