@@ -81,7 +81,9 @@ class _Case:
         g.ep["x"] = g.new_ep("double" if values.dtype.kind in "fiub" else "object")
         for edge in g.edges():
             g.ep["x"][edge] = values[g.edge_index[edge]]
-        return NestedWeightedState(g, bs=bs, recs=["x"], rec_types=[model])
+        return NestedWeightedState(
+            g, bs=bs, recs=["x"], rec_types=[model], deg_corr=True, strength_corr=False
+        )
 
     def require(self, condition: Any, failure: str) -> None:
         if not condition:

@@ -53,11 +53,13 @@ class Ordinal(Model):
     def encode(self, values: Floats) -> Encoding:
         levels = distinct(values)[0] if len(values) else np.zeros(1)
         rank = nearest(levels, values)
+        counts = np.bincount(rank, minlength=len(levels))
+        stops = (2 * counts < np.cumsum(counts[::-1])[::-1])[:-1]
         steps = tuple(
-            Covariate.part(BERNOULLI, (rank > k).astype(np.float64), rank >= k)
-            for k in range(len(levels) - 1)
+            Covariate.part(BERNOULLI, ((rank > k) != stop).astype(np.float64), rank >= k)
+            for k, stop in enumerate(stops)
         )
-        return _OrdinalEncoding(self, levels, steps, len(values))
+        return _OrdinalEncoding(self, levels, steps, stops, len(values))
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         return rng.choice(np.array([-1.0, 0.5, 1.0, 4.0]), size, p=[0.4, 0.1, 0.2, 0.3])
@@ -82,6 +84,8 @@ class _OrdinalEncoding(Encoding):
     levels: Floats
     steps: tuple[Covariate, ...]
     """Of the values that reach each level but the last, whether they go beyond it."""
+    stops: Mask
+    """The steps that say the opposite. The levels above pay for sums, so each counts the rarer."""
     size: int
 
     def channels(self) -> list[Channel]:
@@ -121,10 +125,11 @@ class _OrdinalEncoding(Encoding):
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
         rank = np.zeros(len(new.index), np.int64)
         for k, step in enumerate(self.steps):
-            rank += step.draw(pairs, bare(new), rng, rank == k) == 1
+            rank += step.draw(pairs, bare(new), rng, rank == k) == 1 - self.stops[k]
         return self.levels[rank]
 
-    def _law(self, beyond: list[Floats], at: Edges) -> Levels:
+    def _law(self, on: list[Floats], at: Edges) -> Levels:
         size = len(at.index)
+        beyond = (1 - each if stop else each for each, stop in zip(on, self.stops, strict=True))
         reached = np.column_stack([np.ones(size), *beyond, np.zeros(size)]).cumprod(axis=1)
         return Levels(-np.diff(reached, axis=1), self.levels)
