@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.models.catalogue.ordinal import MOST_LEVELS, Ordinal, scale_cost
+from gt_wsbm.models.catalogue.ordinal import MOST_LEVELS, Ordinal, order_guide, scale_cost
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.estimation import maximise
@@ -262,6 +262,10 @@ class _CategoricalEncoding(Encoding):
 
 
 class _NumericEncoding(_CategoricalEncoding):
+    def channels(self) -> list[Channel]:
+        rank = np.argsort(np.argsort(self.labels))[self.codes]
+        return super().channels() + order_guide(rank, len(self.labels))
+
     def closing_cost(self) -> float:
         return super().closing_cost() + scale_cost(np.sort(self.labels), len(self.codes))
 

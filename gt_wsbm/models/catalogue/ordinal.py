@@ -20,7 +20,7 @@ from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.points import location_cost
 from gt_wsbm.models.resolution import distinct, nearest
 from gt_wsbm.models.special import log_choose
-from gt_wsbm.models.support import Floats, Mask, refuse
+from gt_wsbm.models.support import Floats, Indices, Mask, refuse
 
 # Each level is a column of every edge and of every pair of groups.
 MOST_LEVELS = 128
@@ -59,10 +59,16 @@ class Ordinal(Model):
             Covariate.part(BERNOULLI, ((rank > k) != stop).astype(np.float64), rank >= k)
             for k, stop in enumerate(stops)
         )
-        return _OrdinalEncoding(self, levels, steps, stops, len(values))
+        return _OrdinalEncoding(self, levels, steps, stops, rank)
 
     def example(self, size: int, rng: np.random.Generator) -> Floats:
         return rng.choice(np.array([-1.0, 0.5, 1.0, 4.0]), size, p=[0.4, 0.1, 0.2, 0.3])
+
+
+def order_guide(rank: Indices, levels: int) -> list[Channel]:
+    """A channel that pays nothing. The search's first cuts look at one statistic at a time, and
+    would see little in that of a single level."""
+    return [Channel(rank.astype(np.float64)[:, None], None)] if levels > 2 else []
 
 
 def scale_cost(levels: Floats, size: int) -> float:
@@ -86,16 +92,17 @@ class _OrdinalEncoding(Encoding):
     """Of the values that reach each level but the last, whether they go beyond it."""
     stops: Mask
     """The steps that say the opposite. The levels above pay for sums, so each counts the rarer."""
-    size: int
+    rank: Indices
 
     def channels(self) -> list[Channel]:
-        return [channel for step in self.steps for channel in step.channels]
+        own = [channel for step in self.steps for channel in step.channels]
+        return own + order_guide(self.rank, len(self.levels))
 
     def constant(self) -> float:
         return sum(step.constant for step in self.steps)
 
     def closing_cost(self) -> float:
-        return sum(step.closing_cost for step in self.steps) + scale_cost(self.levels, self.size)
+        return sum(step.closing_cost for step in self.steps) + scale_cost(self.levels, len(self.rank))
 
     def parameters(self) -> dict[str, Any]:
         return {}
@@ -108,7 +115,7 @@ class _OrdinalEncoding(Encoding):
 
     def select(self, keep: Mask) -> Encoding:
         steps = tuple(step.select(keep) for step in self.steps)
-        return replace(self, steps=steps, size=int(keep.sum()))
+        return replace(self, steps=steps, rank=self.rank[keep])
 
     def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
         return self._law([share_on(step, pairs, at) for step in self.steps], at)
