@@ -174,7 +174,7 @@ FRESH: dict[str, Shape] = {
     "minus log p, capped at 300": lambda z, rng: np.minimum(np.exp(3 + 1.8 * z), 300),
     "ranks": lambda z, rng: stats.rankdata(z),
     "bytes, saturating": lambda z, rng: np.round(255 * expit(3 * z + 2)),
-    "half precision": lambda z, rng: np.exp(2 * z).astype(np.float16).astype("d"),
+    "half precision": lambda z, rng: np.exp(z).astype(np.float16).astype("d"),
     "five narrow peaks": lambda z, rng: rng.normal(3.0 ** _rating(z), 0.05),
     "mixed scales": lambda z, rng: z * rng.choice([0.01, 1, 100], len(z)),
     "5% of the wrong sign": lambda z, rng: _replaced(
