@@ -14,6 +14,7 @@ import pandas as pd
 import gt_wsbm
 from gt_wsbm.cli import inputs
 from gt_wsbm.cli.console import Console
+from gt_wsbm.cli.results import PREDICTIONS
 from gt_wsbm.cli.saved import open_fit
 from gt_wsbm.cli.signals import Interrupts
 from gt_wsbm.io.atomic import replacing
@@ -24,8 +25,6 @@ from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.wording import counted, quoted
 from gt_wsbm.states.view import FitView
-
-PREDICTIONS = "predictions.csv"
 
 # Different starts help a prediction, and long chains hardly do.
 _MOST_CHAINS, _SWEEPS, _BURN_IN = 8, 5, 2

@@ -23,10 +23,17 @@ from gt_wsbm.saved.network import fitted_network
 
 GROUPS, SUMMARY, GRAPH = "groups.csv", "summary.json", "network.graphml"
 DRAWING, REPORT = "hierarchy.pdf", "report.html"
-EFFECTS, COEFFICIENTS, EARLIER = "effects.csv", "coefficients.csv", "earlier.wsbm"
+EFFECTS, COEFFICIENTS = "effects.csv", "coefficients.csv"
+PREDICTIONS, EARLIER = "predictions.csv", "earlier.wsbm"
 TABLE_FILES = (GROUPS, SUMMARY, EFFECTS, COEFFICIENTS, GRAPH)
 FIGURE_FILES = (DRAWING, REPORT)
-_ALL_FILES = (SAVED_FIT, CHECKPOINT, EARLIER, *TABLE_FILES, *FIGURE_FILES)
+_ALL_FILES = (SAVED_FIT, CHECKPOINT, EARLIER, PREDICTIONS, *TABLE_FILES, *FIGURE_FILES)
+# Not every fit has these, so a file of such a name may be the user's own. Ours begin like this.
+_HEADERS = {
+    EFFECTS: rb"node,weight,",
+    COEFFICIENTS: rb"regressor,weight,",
+    PREDICTIONS: rb"source,target,(mean,median|mode,probability|log_score)",
+}
 
 _GROUP_COLUMN = re.compile(r"level_\d+|confidence(_\d+)?|other_(group|probability)")
 
@@ -68,14 +75,23 @@ def write_fit(folder: Path, state: Any, console: Console) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         with replacing(path) as temporary:
             save(state, temporary)
-            for name in TABLE_FILES + FIGURE_FILES:
-                (folder / name).resolve().unlink(missing_ok=True)
+            for name in (*TABLE_FILES, *FIGURE_FILES, PREDICTIONS):
+                if _is_ours(folder / name):
+                    (folder / name).resolve().unlink(missing_ok=True)
             if state.fit_info["stopped_early"] and is_finished(path):
                 path.resolve().replace(folder / EARLIER)
                 console.problem(f"warning: the finished fit that was there is {folder / EARLIER}")
     except OSError as error:
         raise OSError(f"cannot write {path}: {_reason(error)}{_rescue(state)}") from None
     (folder / CHECKPOINT).unlink(missing_ok=True)
+
+
+def _is_ours(path: Path) -> bool:
+    if path.name not in _HEADERS:
+        return True
+    with suppress(OSError), path.open("rb") as stream:
+        return re.match(_HEADERS[path.name], stream.read(100)) is not None
+    return False
 
 
 def _rescue(state: Any) -> str:

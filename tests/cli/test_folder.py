@@ -90,6 +90,15 @@ def test_a_fit_that_has_no_room_goes_to_the_temporary_folder(cli, monkeypatch, t
     assert wsbm.groups(rescued).level_0.nunique() == 5
 
 
+def test_a_rerun_removes_old_predictions_but_no_table_of_the_users(cli):
+    cli(QUICK)
+    Path("pairs.csv").write_text("from,to\np1,p2\n")
+    assert cli("predict result pairs.csv --samples 0").status == 0
+    Path("result/effects.csv").write_text("drug,effect\n")
+    cli(QUICK)
+    assert sorted(os.listdir("result")) == ["effects.csv", *DATA]
+
+
 def test_a_failed_write_names_its_file(tmp_path):
     with pytest.raises(OSError, match=r"No space.*a\.csv"), replacing(tmp_path / "a.csv"):
         disk_full()
