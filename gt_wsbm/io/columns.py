@@ -5,31 +5,25 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import permutations
+from typing import Any
 
 from gt_wsbm.io.wording import listed, quoted
 
 ColumnKey = str | int
 
-# Words for the first and the second end. Undirected lists are written with these too.
-_NEUTRAL_ENDS = (
-    {"source", "src", "from", "start", "ego", "quelle", "von", "origen", "origem"},
-    {"target", "tgt", "trg", "dst", "to", "end", "alter", "ziel", "nach", "cible", "destino"},
-)
-# These tell that the edges have a direction.
-_DIRECTED_ENDS = (
-    {"pre", "presynaptic", "origin", "orig", "sender", "exporter", "citing", "caller", "follower"},
-    {"post", "postsynaptic", "destination", "dest", "receiver", "recipient", "importer", "cited"}
-    | {"callee", "followee", "followed"},
-)
-_FIRST_WORDS = _NEUTRAL_ENDS[0] | _DIRECTED_ENDS[0]
-_SECOND_WORDS = _NEUTRAL_ENDS[1] | _DIRECTED_ENDS[1]
+# Words for the first and the second end: those that tell that edges have a direction, and all.
+_SENDERS = {"pre", "presynaptic", "origin", "orig", "sender", "send", "exporter", "citing"}
+_SENDERS |= {"caller", "follower"}
+_FIRST_WORDS = _SENDERS | {"source", "src", "from", "start", "ego", "quelle", "von", "origen"}
+_FIRST_WORDS |= {"origem", "origine"}
+_SECOND_WORDS = {"post", "postsynaptic", "destination", "dest", "receiver", "receive", "recipient"}
+_SECOND_WORDS |= {"importer", "cited", "callee", "followee", "followed", "target", "tgt", "trg"}
+_SECOND_WORDS |= {"dst", "to", "end", "alter", "ziel", "nach", "cible", "destino"}
 # What may stand beside such a word in the name of a column of nodes, unlike "start_date".
 _NODE_WORDS = {"id", "node", "vertex", "name", "label", "code", "iso", "index", "idx", "key"}
 _NOT_NODE_WORDS = {"date", "time", "year", "day", "month", "lat", "lon", "lng", "type", "x", "y"}
-_COUNTERPARTS = {
-    *(("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("o", "d")),
-    *(("head", "tail"), ("parent", "child"), ("predator", "prey"), ("user", "item")),
-}
+_COUNTERPARTS = {"1 2", "0 1", "a b", "i j", "u v", "x y", "o d", "head tail", "parent child"}
+_COUNTERPARTS |= {"predator prey", "user item"}
 # Two columns that are called by different ones of these are numbered apart.
 _KINDS = {"user", "customer", "reviewer", "visitor", "member", "author", "invoice", "order", "tag"}
 _KINDS |= {"item", "movie", "film", "book", "product", "song", "track", "artist", "album", "paper"}
@@ -39,18 +33,8 @@ _MEASURE_WORDS = {"weight", "value", "count", "score", "strength", "amount", "fl
 _MEASURE_WORDS |= {"rating", "stars"}
 _IDENTIFIER_WORDS = {"id", "uid", "uuid", "suid", "eid", "idx", "key", "code", "zip"}
 _IDENTIFIER_NAMES = {"index", "row", "no", "nr", "edge", "unnamed", "rowid", "edgeid", ""}
-_TIME_WORDS = {
-    "year",
-    "yr",
-    "date",
-    "timestamp",
-    "datetime",
-    "month",
-    "jahr",
-    "année",
-    "ano",
-    "año",
-}
+_TIME_WORDS = {"year", "yr", "date", "timestamp", "datetime", "month", "jahr", "année"}
+_TIME_WORDS |= {"ano", "año"}
 # These may also be durations, so the values decide.
 _CLOCK_WORDS = {"time", "t", "ts", "day", "hour", "second", "seconds", "sec", "step", "tick"}
 _LAYER_WORDS = {"layer", "wave", "snapshot", "season", "slice"}
@@ -67,29 +51,27 @@ def words(name: str) -> list[str]:
 
 def find_column(names: Sequence[str], key: ColumnKey) -> int | None:
     """The position of a column, given by its name in any case or by its number from 1."""
-    text = str(key).strip()
-    for matches in (text.__eq__, lambda name: name.casefold() == text.casefold()):
-        for position, name in enumerate(names):
-            if matches(name):
-                return position
-    if text.isdecimal() and 1 <= int(text) <= len(names):
-        return int(text) - 1
-    return None
+    text, folded = str(key).strip(), [name.casefold() for name in names]
+    if text.casefold() in folded:
+        return names.index(text) if text in names else folded.index(text.casefold())
+    return int(text) - 1 if text.isdecimal() and 1 <= int(text) <= len(names) else None
 
 
-def require_column(
-    names: Sequence[str], key: ColumnKey, flag: str, what: str = "the columns: "
-) -> int:
+def require_column(names: Sequence[str], key: Any, flag: str, what: str = "the columns: ") -> int:
     """As `find_column`, for a column that the user named with ``flag``."""
-    position = find_column(names, key)
-    if position is None:
+    if (position := find_column(names, key)) is None:
         raise ValueError(f"{flag} {quoted(key)} is not among {what}{listed(names)}")
     return position
 
 
 def named_ends(names: Sequence[str]) -> list[tuple[int, int]]:
     """The pairs of positions that are called source and target, or the like."""
-    firsts, seconds = _end_columns(names, _FIRST_WORDS), _end_columns(names, _SECOND_WORDS)
+    firsts: dict[frozenset[str], int] = {}  # By the other words of their names.
+    seconds: dict[frozenset[str], int] = {}
+    for position, parts in enumerate(frozenset(words(name)) for name in names):
+        for found, vocabulary in ((firsts, _FIRST_WORDS), (seconds, _SECOND_WORDS)):
+            if parts & vocabulary and not parts & _NOT_NODE_WORDS:
+                found.setdefault(parts - vocabulary, position)
     shared = [rest for rest in firsts if rest in seconds and firsts[rest] != seconds[rest]]
     # The plainest come first: "source" before "source_id" before "source_country".
     shared.sort(key=lambda rest: (len(rest - _NODE_WORDS), len(rest)))
@@ -101,22 +83,11 @@ def is_plain_end(name: str) -> bool:
     return (_FIRST_WORDS | _NODE_WORDS).issuperset(words(name)) and words(name) != ["start"]
 
 
-def _end_columns(names: Sequence[str], vocabulary: set[str]) -> dict[frozenset[str], int]:
-    """The columns with a word of ``vocabulary``, by the other words of their name."""
-    found: dict[frozenset[str], int] = {}
-    for position, name in enumerate(names):
-        parts = frozenset(words(name))
-        if parts & vocabulary and not parts & _NOT_NODE_WORDS:
-            found.setdefault(parts - vocabulary, position)
-    return found
-
-
 def are_counterparts(first: str, second: str) -> bool:
     """Whether two names differ as ``node1`` and ``node2`` or ``gene_a`` and ``gene_b`` do."""
-    if first.startswith("column"):
-        return False  # Our own names for columns that have none.
     one, other = words(first), words(second)
-    return bool(one and other) and one[:-1] == other[:-1] and (one[-1], other[-1]) in _COUNTERPARTS
+    alike = one[:-1] == other[:-1] and not first.startswith("column")  # Our own stand-in.
+    return alike and " ".join(one[-1:] + other[-1:]) in _COUNTERPARTS
 
 
 def are_node_pair(first: str, second: str) -> bool:
@@ -144,11 +115,8 @@ def suggest_edges(names: Sequence[str]) -> bool:
     stems = [words(name)[:-1] for name in names]
     pairs = [(a, b) for a, b in permutations(names, 2) if stems.count(words(a)[:-1]) <= 2]
     ids = len(names) < 6 and sum(are_ids([name]) for name in names) == 2
-    return (
-        ids
-        or any(are_node_pair(*pair) for pair in pairs)
-        or (len(names) > 1 and name_two_kinds(*names[:2]))
-    )
+    kinds = len(names) > 1 and name_two_kinds(*names[:2])
+    return ids or kinds or any(are_node_pair(*pair) for pair in pairs)
 
 
 def is_placeholder(name: str) -> bool:
@@ -158,7 +126,7 @@ def is_placeholder(name: str) -> bool:
 
 def tell_direction(source: str, target: str) -> bool:
     """Whether names such as ``origin`` and ``destination`` show that edges are directed."""
-    return bool(set(words(source)) & _DIRECTED_ENDS[0] and set(words(target)) & _SECOND_WORDS)
+    return bool(set(words(source)) & _SENDERS and set(words(target)) & _SECOND_WORDS)
 
 
 def is_weight_name(name: str) -> bool:

@@ -135,7 +135,7 @@ def read_file(
         if "fit.json" in source.members:
             raise ValueError("it is a saved fit, not a network; use gt_wsbm.load, or --resume")
         chosen = choose_format(source, options.format)
-        options.refuse_except((*chosen.options, "format"), chosen.title)
+        options.refuse_except(("format", *chosen.options.split()), chosen.title)
         network = chosen.read(source, options)
         network.notes[:0] = source.notes
         titles.add(chosen.title)
@@ -143,13 +143,10 @@ def read_file(
 
     name = display_name(paths[0]) if len(paths) == 1 else f"{len(paths):,} files"
     with naming(name):
-        network = (
-            parse(paths[0], options) if len(paths) == 1 else stack(_by_label(paths), parse, options)
-        )
+        network = stack(_by_label(paths), parse, options) if paths[1:] else parse(paths[0], options)
     # The notes travel with the results, so they leave out the folders.
-    complete(
-        network, options, nodes, name, f"{os.path.basename(name)} ({', '.join(sorted(titles))})"
-    )
+    origin = f"{os.path.basename(name)} ({', '.join(sorted(titles))})"
+    complete(network, options, nodes, name, origin)
     return network
 
 

@@ -23,21 +23,12 @@ def from_graph_tool(g: gt.Graph) -> Network:
     return network
 
 
-def from_networkx(graph: Any, directed: bool | None = None, *, from_file: bool = False) -> Network:
-    """A file's graph has ids rather than names, and only ``directed`` says what it declared."""
-    records = Records()
-    for node, attributes in graph.nodes(data=True):
-        records.add_node(node, attributes)
-    for source, target, attributes in graph.edges(data=True):
-        records.add_edge(source, target, attributes)
-    directed = directed if from_file else graph.is_directed()
-    return records.to_network(directed, keys_are_names=not from_file)
+def from_networkx(graph: Any) -> Network:
+    records = Records(graph.nodes(data=True), graph.edges(data=True))
+    return records.to_network(graph.is_directed(), keys_are_names=True)
 
 
 def from_igraph(graph: Any) -> Network:
-    records = Records()
-    for vertex in graph.vs:
-        records.add_node(vertex.index, vertex.attributes())
-    for edge in graph.es:
-        records.add_edge(edge.source, edge.target, edge.attributes())
-    return records.to_network(graph.is_directed())
+    nodes = ((vertex.index, vertex.attributes()) for vertex in graph.vs)
+    edges = ((*edge.tuple, edge.attributes()) for edge in graph.es)
+    return Records(nodes, edges).to_network(graph.is_directed())

@@ -20,13 +20,9 @@ _BASE_MEMORY, _BASE_SECONDS = 2**31, 60
 
 def load_apart(kind: str, source: Any, fault: str) -> Any:
     """What `_load` makes of a `Source`. ``fault`` says what is wrong with it, should that fail."""
-    from gt_wsbm.io.limits import MAX_EXPANSION_RATIO, check_archive, check_expansion
+    from gt_wsbm.io.limits import MAX_EXPANSION_RATIO, check_expansion
 
-    size = len(source.data)
-    if source.members:
-        with source.archive() as archive:
-            size = check_archive(archive, size)
-    caps = _BASE_MEMORY + MAX_EXPANSION_RATIO * size, _BASE_SECONDS + size // 10**5
+    caps = _BASE_MEMORY + MAX_EXPANSION_RATIO * source.size, _BASE_SECONDS + source.size // 10**5
     command = [sys.executable, "-P", __file__, kind, *map(str, caps)]
     # Every thread of a numerical library reserves address space.
     single = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -36,7 +32,7 @@ def load_apart(kind: str, source: Any, fault: str) -> Any:
         if "MemoryError" in reason:
             raise ValueError(f"it expands past the limit of {caps[0] >> 20:,} MiB of memory")
         raise ValueError(f"{fault} ({reason if done.returncode > 0 else 'its reader crashed'})")
-    check_expansion(size, len(done.stdout))
+    check_expansion(source.size, len(done.stdout))
     return pickle.loads(done.stdout)
 
 
@@ -51,7 +47,7 @@ def _load(kind: str, stream: io.BytesIO) -> Any:
 
         with h5py.File(stream) as file:
             matrices: Any = read_elem(file["obsp"]) if "obsp" in file else {}
-            return {name: _checked(x) for name, x in matrices.items()}, read_elem(file["obs"])
+            return {name: checked(x) for name, x in matrices.items()}, read_elem(file["obs"])
     import pandas as pd
 
     book = pd.read_excel(stream, None, header=None, dtype=object, na_filter=False, engine=kind)
@@ -59,9 +55,12 @@ def _load(kind: str, stream: io.BytesIO) -> Any:
     return {title: sheet.fillna("#ERROR").to_numpy().tolist() for title, sheet in book.items()}
 
 
-def _checked(array: Any) -> Any:
+def checked(array: Any) -> Any:
+    """SciPy leaves the indices of a sparse matrix unchecked, and can crash on them."""
     if hasattr(array, "check_format"):
         array.check_format(full_check=True)
+        if (array.indptr[1:] < array.indptr[:-1]).any():
+            raise ValueError("its rows overlap")
     return array.tocoo() if hasattr(array, "tocoo") else array
 
 
@@ -73,7 +72,7 @@ def _variables(struct: dict[str, Any], prefix: str = "") -> Any:
         if isinstance(value, dict):
             yield from _variables(value, f"{prefix}{name}.")
         elif getattr(value, "ndim", 0) and value.dtype.kind in "biufc":
-            yield prefix + name, _checked(value)
+            yield prefix + name, checked(value)
         elif getattr(value, "ndim", 0) == 1 and all(isinstance(text, str) for text in value):
             yield prefix + name, np.array([text.strip() for text in value])
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +14,6 @@ from pandas.core.tools.datetimes import guess_datetime_format
 from gt_wsbm.io.limits import MAX_LAYERS, check_count
 from gt_wsbm.io.network import Column, Network, is_numeric, is_vector, objects, unused_name
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.records import set_directed
 from gt_wsbm.io.source import naming
 from gt_wsbm.io.weights import edge_column, kind_by_values
 from gt_wsbm.io.wording import counted, listed, quoted
@@ -42,10 +41,8 @@ def settle_layers(network: Network, options: Options) -> None:
     if is_vector(column):
         raise ValueError(f"{option} {quoted(name)} holds lists, not one value for each edge")
     if (missing := np.isnan(column) if is_numeric(column) else column == "").any():
-        place = network.gaps.get(name, f"the edge {network.edge_text(int(np.argmax(missing)))}")
-        raise ValueError(
-            f"{place} has no value for {option} {quoted(name)}; add it, or remove the edge"
-        )
+        place = network.gaps.get(name, network.edge_text(int(np.argmax(missing))))
+        raise ValueError(f"{place} has no value for {option} {quoted(name)}; add one, or remove it")
     if options.every is not None:
         column = _bins(column, str(options.every))
         network.notes.append(f"The layers are bins of {options.every} of {quoted(name)}.")
@@ -54,11 +51,8 @@ def settle_layers(network: Network, options: Options) -> None:
     network.edge_columns[name], network.layers = column.astype(np.int64) if whole else column, name
     if options.every is not None:
         network.keep_edges(np.argsort(column, kind="stable"))  # Texts count in order of appearance.
-    remedy = (
-        "take a wider --every" if options.every else "--time and --every cut a column into bins"
-    )
-    if (count := count_layers(network)) > MAX_LAYERS:
-        raise ValueError(f"{count:,} layers are more than the limit of {MAX_LAYERS:,}; {remedy}")
+    remedy = "; take a wider --every" if options.every else "; --time and --every cut it into bins"
+    check_count(count_layers(network), MAX_LAYERS, "layers", remedy)
 
 
 def _bins(times: Column, every: str) -> Column:
@@ -105,56 +99,56 @@ def _dates(times: Column) -> Column | None:
     readings = [pd.to_datetime(texts, format=form, errors="coerce", utc=True) for form in formats]
     whole = [dates for dates in readings if not dates.isna().any()]
     if not whole or not whole[0].equals(whole[-1]):
-        odd = np.argmax(
-            whole[0] != whole[1] if whole else min((r.isna() for r in readings), key=sum)
-        )
+        odd = whole[0] != whole[1] if whole else min((r.isna() for r in readings), key=sum)
         fault = "may begin with the day or the month" if whole else "is no date like the others"
-        raise ValueError(f"--time: {quoted(texts[odd])} {fault}; write dates as 2024-12-31 23:59")
+        raise ValueError(
+            f"--time: {quoted(texts[odd][0])} {fault}; write dates as 2024-12-31 23:59"
+        )
     return whole[0].tz_localize(None).to_numpy()[codes]
 
 
-def stack(
-    parts: Mapping[Any, Any], read: Callable[[Any, Options], Network], options: Options
-) -> Network:
+def stack(parts: Mapping[Any, Any], read: Callable[..., Network], options: Options) -> Network:
     """One network with a layer for each of ``parts``, which ``read`` reads; names match nodes."""
     check_count(len(parts), MAX_LAYERS, "layers")
-    layers = _read_each(parts, read, options)
-    if options.directed is None and any(layer.directed for layer in layers.values()):
+    layers = {label: _read_layer(label, part, read, options) for label, part in parts.items()}
+    kinds, sides = {x.directed for x in layers.values()}, {x.sides for x in layers.values()}
+    for label in layers if True in kinds and options.directed is not False else ():
         # A matrix that happens to be symmetric, or to fill a triangle, is directed like the rest.
-        rest = {label: parts[label] for label, layer in layers.items() if layer.directed is False}
-        layers |= _read_each(rest, read, replace(options, directed=True))
-    networks = list(layers.values())
-    kinds = {layer.directed for layer in networks}
-    if True in kinds and options.directed is not False:
-        for layer in networks:
-            if layer.directed is False:
-                set_directed(layer, np.arange(len(layer.sources)))
+        if layers[label].directed is False and options.directed is None:
+            layers[label] = _read_layer(label, parts[label], read, replace(options, directed=True))
+        if layers[label].directed is False:
+            layers[label].set_directed(np.ones(len(layers[label].sources), bool))
+    if len(sides) > 1:
+        two_sided = listed(label for label, layer in layers.items() if layer.sides)
+        raise ValueError(f"the layers cannot be matched: bipartite are only {two_sided}")
 
-    sizes = [len(layer.names) for layer in networks]
-    codes, _ = pd.factorize(np.concatenate([layer.names for layer in networks]))
-    node_columns = _joined([layer.node_columns for layer in networks], sizes)
-    if (sides := _common_sides(layers)) is not None:
-        codes, _ = pd.factorize(2 * codes + node_columns[sides])
+    each, names = list(layers.values()), np.concatenate([x.names for x in layers.values()])
+    sizes, counts = [len(x.names) for x in each], [len(x.sources) for x in each]
+    node_columns = _joined([layer.node_columns for layer in each], sizes)
+    codes, _ = pd.factorize(2 * pd.factorize(names)[0] + node_columns.get(each[0].sides or "", 0))
     first = np.unique(codes, return_index=True)[1]
-    _check_matched(layers, len(first))
-    numbers = np.split(codes, np.cumsum(sizes)[:-1])
-    counts = [len(layer.sources) for layer in networks]
+    if len(each) > 1 and len(first) == len(names):
+        raise ValueError("the layers cannot be matched: no node's name stands in two of them")
+    offsets = np.repeat(np.cumsum(sizes) - sizes, counts)
     network = replace(
-        networks[0],
-        names=np.concatenate([layer.names for layer in networks])[first],
-        sources=np.concatenate([n[x.sources] for n, x in zip(numbers, networks, strict=True)]),
-        targets=np.concatenate([n[x.targets] for n, x in zip(numbers, networks, strict=True)]),
+        each[0],
+        names=names[first],
+        sources=codes[offsets + np.concatenate([layer.sources for layer in each])],
+        targets=codes[offsets + np.concatenate([layer.targets for layer in each])],
         directed=True if True in kinds else None if None in kinds else False,
-        edge_columns=_joined([layer.edge_columns for layer in networks], counts),
+        edge_columns=_joined([layer.edge_columns for layer in each], counts),
         node_columns={name: column[first] for name, column in node_columns.items()},
-        keys={name: key for layer in networks for name, key in layer.keys.items()},
-        weights=[] if all(layer.weights == [] for layer in networks) else None,
-        notes=list(dict.fromkeys(note for x in networks for note in x.notes))[:_MOST_NOTES],
-        faults={},
-        gaps={},
+        keys={name: key for layer in each for name, key in layer.keys.items()},
+        weights=[] if all(layer.weights == [] for layer in each) else None,
+        notes=list(dict.fromkeys(note for layer in each for note in layer.notes))[:_MOST_NOTES],
     )
     for label, layer in layers.items():
         place = f"layer {quoted(label)}"
+        if not layer.labelled and len(layer.names) < len(first):
+            raise ValueError(
+                f"{place} is a matrix of {counted(len(layer.names), 'node')} without labels, "
+                f"which cannot be matched to the {len(first):,} of all layers; label each matrix"
+            )
         lacking = [name for name in network.edge_columns if name not in layer.edge_columns]
         faults = {name: f"it has no {quoted(name)}, as others do; see --weight" for name in lacking}
         network.faults |= {name: f"{place}: {it}" for name, it in (faults | layer.faults).items()}
@@ -163,58 +157,27 @@ def stack(
     labels = np.array(list(layers), np.int64) if whole else objects(map(str, layers))
     network.layers = unused_name("layer", network.edge_columns)
     network.edge_columns[network.layers] = np.repeat(labels, counts)
-    absent = f"; some of the {counted(len(first), 'node')} are absent from some" * (
-        min(sizes) < len(first)
-    )
+    absent = "; not every node is in each" if min(sizes) < len(first) else ""
     network.notes.append(f"The layers are {listed(layers)}{absent}.")
     return network
 
 
-def _read_each(
-    parts: Mapping[Any, Any], read: Callable[[Any, Options], Network], options: Options
-) -> dict[Any, Network]:
-    layers = {}
-    for label, part in parts.items():
-        with naming(f"layer {quoted(label)}"):
-            layer = layers[label] = read(part, options)
-            if len(layer.sources) == 0:
-                raise ValueError("it has no edges; leave it out")
-            if layer.layers is not None:
-                raise ValueError("it has layers of its own; read it alone")
-    return layers
+def _read_layer(label: Any, part: Any, read: Callable[..., Network], options: Options) -> Network:
+    with naming(f"layer {quoted(label)}"):
+        if len((layer := read(part, options)).sources) == 0:
+            raise ValueError("it has no edges; leave it out")
+        if layer.layers is not None:
+            raise ValueError("it has layers of its own; read it alone")
+    return layer
 
 
-def _common_sides(layers: Mapping[Any, Network]) -> str | None:
-    (label, first), *others = layers.items()
-    for other, layer in others:
-        if layer.sides != first.sides:
-            raise ValueError(
-                f"the layers {quoted(label)} and {quoted(other)} cannot be matched: only one of "
-                "them is bipartite; see --bipartite"
-            )
-    return first.sides
-
-
-def _check_matched(layers: Mapping[Any, Network], nodes: int) -> None:
-    sizes = {label: len(layer.names) for label, layer in layers.items()}
-    for label, layer in layers.items():
-        if not layer.labelled and sizes[label] < nodes:
-            raise ValueError(
-                f"layer {quoted(label)} is a matrix of {counted(sizes[label], 'node')} without "
-                f"labels, which cannot be matched to the {nodes:,} of all layers; label each matrix"
-            )
-    if len(layers) > 1 and nodes == sum(sizes.values()):
-        raise ValueError("the layers cannot be matched: no node's name stands in two of them")
-
-
-def _joined(tables: Sequence[dict[str, Column]], sizes: Sequence[int]) -> dict[str, Column]:
+def _joined(tables: list[dict[str, Column]], sizes: list[int]) -> dict[str, Column]:
     """Each column through all the tables, with missing values where one lacks it."""
     joined = {}
     for name in dict.fromkeys(name for table in tables for name in table):
         present = [table[name] for table in tables if name in table]
-        numeric = all(map(is_numeric, present))
         if not any(map(is_vector, present)):
-            blank = (np.nan, float) if numeric else ("", object)
+            blank = (np.nan, float) if (numeric := all(map(is_numeric, present))) else ("", object)
             pieces = [t.get(name, np.full(n, *blank)) for t, n in zip(tables, sizes, strict=True)]
             column = np.concatenate(pieces)
             joined[name] = column if numeric else objects(map(str, column))

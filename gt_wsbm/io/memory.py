@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import sparse
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.io import graphs
 from gt_wsbm.io.arrays import from_anndata, read_array
+from gt_wsbm.io.graphs import from_graph_tool, from_igraph, from_networkx
 from gt_wsbm.io.layers import stack
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import ColumnKey, Options
@@ -22,6 +22,8 @@ from gt_wsbm.io.settle import complete, flags_as_keywords
 from gt_wsbm.io.source import naming
 from gt_wsbm.io.tables.annotations import Nodes
 from gt_wsbm.io.tables.frames import read_frame
+
+_GRAPHS = {"graph_tool": from_graph_tool, "networkx": from_networkx, "igraph": from_igraph}
 
 
 def as_graph(
@@ -49,12 +51,9 @@ def as_graph(
         A DataFrame is an edge list, or a matrix labelled by its index and columns. A graph-tool
         graph is returned as it is, unless another argument asks for a change. A dict or a list of
         these, or an array of three dimensions, gives layers.
-    directed, source, target, weight, nodes, zeros, bipartite, unipartite
-        As in `read_network`.
-    repeats, layer, time, every
-        As in `read_network`.
     format : {"edges", "matrix"}, optional
-        What a DataFrame or an array holds, where its shape leaves a doubt.
+        What a DataFrame or an array holds, where its shape leaves a doubt. The other parameters
+        are those of `read_network`.
 
     Returns
     -------
@@ -80,7 +79,7 @@ def as_graph(
     with flags_as_keywords():
         with naming(origin):
             network = _to_network(data, options)
-        complete(network, options, nodes, origin, origin, needs_weights=False)
+        complete(network, options, nodes, origin, origin, strict=False)
     return to_graph(network)
 
 
@@ -100,11 +99,7 @@ def _to_network(data: Any, options: Options) -> Network:
         parts = data if isinstance(data, Mapping) else dict(enumerate(data))
         if not any(np.isscalar(x) or isinstance(x, Mapping | list | tuple) for x in parts.values()):
             return stack(parts, _to_network, options)
-    for library, convert in (
-        ("graph_tool", graphs.from_graph_tool),
-        ("networkx", graphs.from_networkx),
-        ("igraph", graphs.from_igraph),
-    ):
+    for library, convert in _GRAPHS.items():
         if _is_instance(data, library):
             options.refuse_except((), "a graph")
             return convert(data)

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gt_wsbm.io.wording import quoted
+from gt_wsbm.io.wording import counted, quoted
 
 Indices = NDArray[np.int64]
-
+Mask = NDArray[np.bool_]
 Column = NDArray[Any]
 """One value per node or edge: numbers, or objects that are all ``str`` or all arrays."""
+Place = Callable[[int], str]
+"""Tells where in the input the row with a given number is."""
 
 
 @dataclass
@@ -54,9 +57,29 @@ class Network:
     gaps: dict[str, str] = field(default_factory=dict)
     """For an edge column with missing numbers: where in the input the first one is."""
 
-    def keep_edges(self, keep: NDArray[np.bool_] | Indices) -> None:
+    def keep_edges(self, keep: Mask | Indices) -> None:
         self.sources, self.targets = self.sources[keep], self.targets[keep]
         self.edge_columns = {name: column[keep] for name, column in self.edge_columns.items()}
+
+    def renumber(self, number: Indices, kept: Mask | Indices) -> None:
+        """Give each node a new ``number``, under which the ``kept`` names stand."""
+        self.sources, self.targets = number[self.sources], number[self.targets]
+        self.names = self.names[kept]
+
+    def set_directed(self, undirected: Mask) -> None:
+        """Make the network directed, with each of its ``undirected`` edges going both ways."""
+        self.directed, count = True, len(self.sources)
+        if len(edges := np.flatnonzero(undirected & (self.sources != self.targets))):
+            self.keep_edges(np.append(np.arange(count), edges))
+            self.sources[count:], self.targets[count:] = self.targets[edges], self.sources[edges]
+            both = counted(len(edges), "undirected edge")
+            self.notes.append(f"Among directed edges, {both} of the input go both ways.")
+
+    def add_edge_column(self, name: str, column: Column, position: int, place: Place) -> None:
+        """Add a column of a table; ``place`` tells where in the input a row is."""
+        self.edge_columns[name], self.positions[position] = column, name
+        if is_numeric(column) and (missing := np.isnan(column)).any():
+            self.gaps[name] = place(int(np.argmax(missing)))
 
     def add_node_column(self, name: str, column: Column) -> str:
         """Add a column under ``name``, or under a variant of it that is free; return which."""
@@ -84,7 +107,7 @@ class Network:
     def edge_text(self, edge: int) -> str:
         """An edge by the names of its ends, for a message."""
         source, target = self.names[self.sources[edge]], self.names[self.targets[edge]]
-        return f"{quoted(source)} to {quoted(target)}"
+        return f"the edge {quoted(source)} to {quoted(target)}"
 
 
 def objects(values: Iterable[Any]) -> Column:
@@ -97,10 +120,15 @@ def numbered(count: int, start: int = 0, prefix: str = "") -> Column:
     return objects(f"{prefix}{number}" for number in range(start, start + count))
 
 
+def plain_key(key: Any) -> Any:
+    """A node as Python's integer, if it is a whole number of any type."""
+    whole = isinstance(key, Integral) or (isinstance(key, float) and key.is_integer())
+    return int(key) if whole and not isinstance(key, bool) else key
+
+
 def distinct(codes: Indices) -> Indices:
     """The different values among numbers from 0 on, in order."""
-    # Sorting is several times quicker than the hashing of numpy.unique.
-    codes = np.sort(codes)
+    codes = np.sort(codes)  # Several times quicker than the hashing of numpy.unique.
     return codes[np.diff(codes, prepend=-1) != 0]
 
 
@@ -110,11 +138,8 @@ def count_repeats(codes: Indices) -> int:
 
 def unused_name(name: str, taken: Collection[str]) -> str:
     """``name``, or the first of ``name_2``, ``name_3``, ... that is not taken."""
-    candidate, number = name, 1
-    while candidate in taken:
-        number += 1
-        candidate = f"{name}_{number}"
-    return candidate
+    variants = (f"{name}_{number}" if number > 1 else name for number in range(1, len(taken) + 2))
+    return next(variant for variant in variants if variant not in taken)
 
 
 def is_numeric(column: Column) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 from typing import Any
@@ -10,6 +9,13 @@ from typing import Any
 from gt_wsbm.io.columns import ColumnKey, require_column
 
 _ALWAYS_USED = ("directed", "weight", "not_weights", "zeros", "repeats", "layer", "time", "every")
+_CHOICES: dict[str, tuple[object, ...]] = {
+    "directed": (None, True, False),
+    **dict.fromkeys(("bipartite", "unipartite"), (True, False)),
+    "repeats": (None, "keep", "count", "sum", "mean"),
+    "zeros": (None, "keep", "drop"),
+    "decimal": (None, ".", ","),
+}
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " "}
 
 
@@ -46,12 +52,9 @@ class Options:
 
     def __post_init__(self) -> None:
         self.weight, self.sheet = _as_keys(self.weight), _as_keys(self.sheet)
-        self._check_choice("directed", (None, True, False))
-        self._check_choice("bipartite", (True, False))
-        self._check_choice("unipartite", (True, False))
-        self._check_choice("repeats", (None, "keep", "count", "sum", "mean"))
-        self._check_choice("zeros", (None, "keep", "drop"))
-        self._check_choice("decimal", (None, ".", ","))
+        for name, allowed in _CHOICES.items():
+            if (value := getattr(self, name)) not in allowed:
+                raise ValueError(f"{name} must be one of {str(allowed)[1:-1]}, not {value!r}")
         for wrong, message in (
             (self.bipartite and self.unipartite, "give --bipartite or --unipartite, not both"),
             (None not in (self.layer, self.time), "give --layer or --time, not both"),
@@ -69,23 +72,19 @@ class Options:
             self.separator = _SEPARATOR_NAMES.get(self.separator, self.separator)
             if len(self.separator.encode()) != 1 or self.separator in '"\r\n\0':
                 raise ValueError("--separator must be one ASCII character, 'tab' or 'space'")
-        if self.encoding is not None:
-            try:
-                codecs.lookup(self.encoding)
-                "a".encode(self.encoding)
-            except LookupError:
-                raise ValueError(f"--encoding {self.encoding!r} is no known encoding") from None
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"--encoding {self.encoding!r} is no known encoding") from None
 
-    def _check_choice(self, name: str, choices: tuple[object, ...]) -> None:
-        if (value := getattr(self, name)) not in choices:
-            allowed = ", ".join(map(repr, choices))
-            raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
+    @property
+    def names_ends(self) -> bool:
+        return self.source is not None or self.target is not None
 
     def sheets_among(self, titles: list[str]) -> list[str]:
         """The sheets or arrays that ``sheet`` names; ``*`` is all."""
-        if self.sheet == ["*"]:
-            return titles
-        return [titles[require_column(titles, key, "--sheet", "")] for key in self.sheet or []]
+        keys = titles if self.sheet == ["*"] else self.sheet or []
+        return [titles[require_column(titles, key, "--sheet", "")] for key in keys]
 
     def refuse_except(self, used: Collection[str], subject: str) -> None:
         """Raise for a given option that means nothing to ``subject``, rather than ignore it."""
@@ -95,7 +94,6 @@ class Options:
                 raise ValueError(f"--{option.name.replace('_', '-')} does not apply to {subject}")
 
 
-def _as_keys(keys: ColumnKey | Iterable[ColumnKey] | None) -> list[ColumnKey] | None:
-    if keys is None:
-        return None
-    return list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
+def _as_keys(keys: Any) -> list[ColumnKey] | None:
+    several = isinstance(keys, Iterable) and not isinstance(keys, str)
+    return None if keys is None else list(keys) if several else [keys]

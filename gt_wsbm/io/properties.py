@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,16 +10,9 @@ import pandas as pd
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.io.network import Column, Indices, Network, is_numeric, is_vector, objects, unused_name
 
-_DTYPES = {
-    "bool": np.dtype(bool),
-    "int16_t": np.dtype(np.int16),
-    "int32_t": np.dtype(np.int32),
-    "int64_t": np.dtype(np.int64),
-    "double": np.dtype(np.float64),
-    "long double": np.dtype(np.longdouble),
-    "string": np.dtype(object),
-}
-_VALUE_TYPES = {dtype: name for name, dtype in _DTYPES.items()}
+_DTYPES: dict[str, Any] = {"bool": bool, "double": float, "long double": np.longdouble}
+_DTYPES |= {"int16_t": np.int16, "int32_t": np.int32, "int64_t": np.int64, "string": object}
+_VALUE_TYPES = {np.dtype(dtype): name for name, dtype in _DTYPES.items()}
 
 
 def _value_type(dtype: np.dtype[Any]) -> str:
@@ -77,15 +69,10 @@ def to_column(g: gt.Graph, prop: gt.PropertyMap, index: Indices) -> Column:
     return objects(values)[np.asarray(codes.a)[index]]
 
 
-def to_columns(
-    g: gt.Graph, properties: Mapping[str, gt.PropertyMap], index: Indices
-) -> dict[str, Column]:
+def to_columns(g: gt.Graph, properties: Any, index: Indices) -> dict[str, Column]:
     """`to_column` of each property, except those that hold Python objects."""
-    return {
-        name: to_column(g, prop, index)
-        for name, prop in properties.items()
-        if prop.value_type() != "python::object"
-    }
+    plain = [name for name, prop in properties.items() if prop.value_type() != "python::object"]
+    return {name: to_column(g, properties[name], index) for name in plain}
 
 
 def bare_graph(num_nodes: int, sources: Indices, targets: Indices, directed: bool) -> gt.Graph:
@@ -120,6 +107,6 @@ def _add_keys(g: gt.Graph, network: Network) -> str | None:
         return None
     keys = [network.keys.get(name, name) for name in network.names]
     whole = all(type(key) is int and abs(key) < 2**63 for key in keys)
-    name = unused_name("key", g.vp.keys())
+    name = unused_name("key", list(g.vp.keys()))
     g.vp[name] = g.new_vp("int64_t", vals=keys) if whole else g.new_vp("object", vals=keys)
     return name

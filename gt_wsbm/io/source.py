@@ -2,112 +2,62 @@
 
 from __future__ import annotations
 
-import bz2
-import codecs
-import gzip
 import io
-import lzma
 import os
+import re
 import sys
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from gt_wsbm._optional import require
-from gt_wsbm.io.limits import MAX_BYTES, check_archive, check_expansion
+from gt_wsbm.io.limits import MAX_BYTES, LimitError, check_archive, check_count, check_expansion
 from gt_wsbm.io.wording import listed
 
 PathLike = str | os.PathLike[str]
 
 ZIP_MAGIC = b"PK\x03\x04"
-_CHUNK = 2**22
 _MAX_WRAPPINGS = 3
 _DAMAGED = "the archive is damaged or incomplete"
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_TOO_LARGE = "; load it yourself and pass it to gt_wsbm.as_graph"
 _CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\r\x0c\x1b"))
+# The modules that unpack, by the first bytes of their files.
+_PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
+_PACKERS[rb"\x28\xb5\x2f\xfd"] = "zstandard"
 
 
-def _open_zstandard(stream: IO[bytes]) -> Any:
-    zstandard = require("zstandard", "Reading .zst files")
-    return zstandard.ZstdDecompressor().stream_reader(stream, read_across_frames=True)
-
-
-_DECOMPRESSORS: dict[bytes | tuple[bytes, ...], Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)): bz2.open,
-    b"\xfd7zXZ\x00": lzma.open,
-    b"\x28\xb5\x2f\xfd": _open_zstandard,
-}
-
-
-@dataclass
 class Source:
-    """An input, unpacked."""
+    """An input, unpacked. Its ``suffix`` is in lower case, without that of its compression."""
 
-    data: bytes
-    suffix: str = ""
-    """The file's extension in lower case, without that of its compression."""
-    encoding: str | None = None
-    notes: list[str] = field(default_factory=list)
-
-    @cached_property
-    def opening(self) -> str:
-        """The start of the text, for telling formats apart; never an error."""
-        start = self.data[:8192]
-        encoding = self.encoding or _marked_encoding(start) or "utf-8"
-        return _plain_lines(start.decode(encoding, "replace")).lstrip()
+    def __init__(self, data: bytes, suffix: str, encoding: str | None) -> None:
+        self.data, self.suffix, self.encoding = data, suffix, encoding or _marked_encoding(data)
+        self.notes: list[str] = []
+        # The start of the text tells formats apart, and never raises an error.
+        self.opening = _plain(data[:8192].decode(self.encoding or "utf-8", "replace")).lstrip()
+        self.archive = open_archive(io.BytesIO(data)) if data.startswith(ZIP_MAGIC) else None
+        self.members = self.archive.namelist() if self.archive else []
+        self.size = check_archive(self.archive, len(data)) if self.archive else len(data)
+        check_count(self.size, MAX_BYTES, "bytes", _TOO_LARGE)
 
     @cached_property
     def text(self) -> str:
         """The text, with ``\\n`` for every line end."""
-        return _plain_lines(self._decode())
-
-    def _decode(self) -> str:
-        if encoding := self.encoding or _marked_encoding(self.data):
-            try:
-                return self.data.decode(encoding)
-            except UnicodeError as error:
-                raise ValueError(f"it is not {encoding} text ({error}); try --encoding") from None
-        start = self.data[:8192]
-        if len(start) - len(start.translate(None, _CONTROL_BYTES)) > 4 + len(start) // 16:
+        start, encoding = self.data[:8192], self.encoding
+        controls = len(start) - len(start.translate(None, _CONTROL_BYTES))
+        if encoding is None and controls > 4 + len(start) // 16:
             raise ValueError("it is neither text nor in a binary format that can be read")
         try:
-            return self.data.decode("utf-8")
-        except UnicodeDecodeError as error:
-            line = self.data.count(b"\n", 0, error.start) + 1
-        try:
-            text = self.data.decode("cp1252")
-        except UnicodeDecodeError:
-            raise ValueError(
-                f"line {line} is neither UTF-8 nor Windows-1252; name the encoding with --encoding"
-            ) from None
-        self.notes.append(f"Line {line} is not UTF-8: read as Windows-1252; --encoding overrides.")
-        return text
-
-    @cached_property
-    def members(self) -> list[str]:
-        """The files inside, if this is a zip archive."""
-        if not self.data.startswith(ZIP_MAGIC):
-            return []
-        with self.archive() as archive:
-            return archive.namelist()
-
-    @contextmanager
-    def archive(self) -> Iterator[zipfile.ZipFile]:
-        """The input as a zip archive, checked against the limits."""
-        with open_archive(io.BytesIO(self.data)) as archive:
-            _check_size(check_archive(archive, len(self.data)))
-            yield archive
+            return _plain(self.data.decode(encoding or "utf-8"))
+        except UnicodeError as error:
+            line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        fault = f"line {line} is not {encoding or 'UTF-8'}"
+        if encoding or "\ufffd" in (text := self.data.decode("cp1252", "replace")):
+            raise ValueError(f"{fault}; name the encoding with --encoding")
+        self.notes.append(f"L{fault[1:]}: read as Windows-1252; --encoding overrides.")
+        return _plain(text)
 
 
 @contextmanager
@@ -115,10 +65,21 @@ def library_errors(fault: str) -> Iterator[None]:
     """Libraries report damage with dozens of kinds of error; make each a ValueError."""
     try:
         yield
-    except MemoryError:
+    except (MemoryError, LimitError):
         raise
     except Exception as error:
         raise ValueError(f"{fault} ({' '.join(str(error).split())[:200]})") from None
+
+
+@contextmanager
+def naming(origin: str) -> Iterator[None]:
+    """Put the input's name before the readers' errors, which speak of "it" and "line 3"."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{origin}: {error}") from None
+    except MemoryError:
+        raise ValueError(f"{origin}: it is too large for the memory available") from None
 
 
 def open_archive(stream: IO[bytes]) -> zipfile.ZipFile:
@@ -133,9 +94,8 @@ def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
+    if mark := re.match(rb"(\xff\xfe\0\0|\0\0\xfe\xff)|(\xef\xbb\xbf)|\xff\xfe|\xfe\xff", data):
+        return "utf-32" if mark[1] else "utf-8" if mark[2] else "utf-16"
     # UTF-16 without its mark: the separators and digits put a zero in every other byte.
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > min(len(data), 2000) / 8 and min(even, odd) <= max(even, odd) / 16:
@@ -143,56 +103,19 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _plain_lines(text: str) -> str:
+def _plain(text: str) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     # Fixed-width exports pad with NULs, DOS ends with Ctrl-Z, and joined files repeat the mark.
     return text.replace("\0", "").replace("\ufeff", "").removesuffix("\x1a")
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise ValueError(
-            f"it is larger than the limit of {MAX_BYTES >> 20:,} MiB; "
-            "load it yourself and pass it to gt_wsbm.as_graph"
-        )
-
-
 def _read_all(stream: IO[bytes], packed: IO[bytes] | None = None) -> bytes:
     buffer = io.BytesIO()
-    while chunk := stream.read(_CHUNK):
-        size = buffer.tell() + len(chunk)
-        _check_size(size)
+    while buffer.write(stream.read(2**22)):
+        check_count(buffer.tell(), MAX_BYTES, "bytes", _TOO_LARGE)
         if packed is not None:
-            check_expansion(packed.tell(), size)
-        buffer.write(chunk)
+            check_expansion(packed.tell(), buffer.tell())
     return buffer.getvalue()
-
-
-def _decompress(data: bytes) -> bytes | None:
-    for magic, decompressor in _DECOMPRESSORS.items():
-        if data.startswith(magic):
-            packed = io.BytesIO(data)
-            stream = decompressor(packed)
-            try:
-                return _read_all(stream, packed)
-            except (ValueError, MemoryError):
-                raise
-            except Exception as error:  # Each library has its own error classes.
-                raise ValueError(f"its compression is damaged or incomplete ({error})") from None
-    return None
-
-
-def _only_member(source: Source) -> str | None:
-    """The file that a plain zip archive wraps; None if the archive is itself a format."""
-    files = [m for m in source.members if not m.endswith("/") and not m.startswith("__MACOSX/")]
-    formats = (".npy", "Content_Types].xml", "fit.json", "mimetype")
-    if not files or any(member.endswith(formats) for member in files):
-        return None
-    if len(files) > 1:
-        raise ValueError(
-            f"the archive holds several files; unpack it and name one: {listed(files)}"
-        )
-    return files[0]
 
 
 def display_name(path: PathLike) -> str:
@@ -203,24 +126,24 @@ def display_name(path: PathLike) -> str:
 
 def open_source(path: PathLike, encoding: str | None = None) -> Source:
     """Read a file, or standard input for ``-``, and undo its compression."""
-    name = Path(path).expanduser()
-    if os.fspath(path) == "-":
-        data = _read_all(sys.stdin.buffer)
-    else:
-        with name.open("rb") as stream:
-            _check_size(os.fstat(stream.fileno()).st_size)
-            data = _read_all(stream)
-    packed_size = len(data)
+    name, piped = Path(path).expanduser(), os.fspath(path) == "-"
+    with nullcontext(sys.stdin.buffer) if piped else name.open("rb") as stream:
+        check_count(0 if piped else name.stat().st_size, MAX_BYTES, "bytes", _TOO_LARGE)
+        packed_size = len(data := _read_all(stream))
     for _ in range(_MAX_WRAPPINGS + 1):
         check_expansion(packed_size, len(data))
         source = Source(data, name.suffix.lower(), encoding)
-        if (unpacked := _decompress(data)) is not None:
-            data = unpacked
-            if source.suffix in (".gz", ".bz2", ".xz", ".zst"):
-                name = Path(name.stem)
-        elif (member := _only_member(source)) is not None:
-            with source.archive() as archive:
-                data, name = read_member(archive, member), Path(member)
+        files = [m for m in source.members if not re.match(r"__MACOSX/|.*/$", m)]
+        is_format = any(re.search(r"(\.npy|Types\]\.xml|fit\.json|mimetype)$", m) for m in files)
+        if packer := next((m for magic, m in _PACKERS.items() if re.match(magic, data)), None):
+            module, packed = require(packer, "Reading this compressed file"), io.BytesIO(data)
+            with library_errors("its compression is damaged or incomplete"):
+                data = _read_all(module.open(packed), packed)
+            name = Path(name.stem) if source.suffix in (".gz", ".bz2", ".xz", ".zst") else name
+        elif source.archive and files and not is_format:
+            if len(files) > 1:
+                raise ValueError(f"the archive holds several files; unpack one: {listed(files)}")
+            data, name = read_member(source.archive, files[0]), Path(files[0])
         elif data[257:262] == b"ustar":
             raise ValueError("it is a tar archive; unpack it and name the network's file")
         elif not data or data.isspace():
@@ -228,14 +151,3 @@ def open_source(path: PathLike, encoding: str | None = None) -> Source:
         else:
             return source
     raise ValueError(f"it is compressed more than {_MAX_WRAPPINGS} times over")
-
-
-@contextmanager
-def naming(origin: str) -> Iterator[None]:
-    """Put the input's name before the readers' errors, which speak of "it" and "line 3"."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{origin}: {error}") from None
-    except MemoryError:
-        raise ValueError(f"{origin}: it is too large for the memory available") from None

@@ -224,7 +224,7 @@ MTX = "%%MatrixMarket matrix coordinate real general\n"
         ("graph [ node [ id 1 ]", "ends in the middle"),
         (
             "<graphml><graph>\n<edge source='a'/></graph></graphml>",
-            "line 2: a <edge> has no target",
+            "line 2: the edge that ends here has no target",
         ),
         ("<graphml><graph>\n<node id='a'>", "not well-formed XML.*line 2"),
         ("digraph { a -> }", "not valid DOT"),

@@ -214,7 +214,7 @@ def test_sides_are_matched_apart():
         ([FIRST, SECOND[:3, :3]], "layer '1' is a matrix of 3 nodes without labels"),
         ([frame(FIRST), SECOND], "cannot be matched"),
         ([frame(FIRST), frame(SECOND).rename(str.upper).rename(columns=str.upper)], "no node's"),
-        ([FIRST, SECOND[:3]], "only one of them is bipartite"),
+        ([FIRST, SECOND[:3]], "bipartite are only '1'"),
         ([FIRST] * 1001, "1,001 layers are more than the limit"),
         ([np.stack([FIRST, SECOND])], "layers of its own"),
     ],

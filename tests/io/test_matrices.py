@@ -207,7 +207,7 @@ class TestWorkbooks:
         data = self.workbook(About=(notes, {"index": False}), Data=(self.EDGES, place))
         g = read(data, "book.XLSX")
         assert edges(g) == self.ROWS
-        assert "Sheet 'Data'; --sheet reads another: 'About'" in g.gp.reading
+        assert "Sheet 'Data' (--sheet reads another: 'About'" in g.gp.reading
 
     def test_a_sheet_is_chosen_by_name(self, read, edges):
         data = self.workbook(List=(self.EDGES, {"index": False}), Grid=(FRAME, {}))

@@ -6,31 +6,17 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gt_wsbm.io.arrays import NPY_MAGIC
-from gt_wsbm.io.formats import (
-    dot,
-    excel,
-    gml,
-    graphml,
-    gt_binary,
-    konect,
-    matrix_market,
-    networkx_list,
-    numpy_arrays,
-    pajek,
-)
-from gt_wsbm.io.formats import through_libraries as libraries
+from gt_wsbm.io import arrays
+from gt_wsbm.io.formats import dot, gml, graphml, gt_binary, numbered_rows, of_networkx, pajek
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source
-from gt_wsbm.io.tables.delimited import DelimitedText
-from gt_wsbm.io.tables.reader import read_grid
-from gt_wsbm.io.tables.workbook import is_workbook
-from gt_wsbm.io.wording import listed, quoted
+from gt_wsbm.io.tables import frames, reader, workbook
+from gt_wsbm.io.wording import quoted
 
 # How to tell a format by its contents, since extensions mislead and standard input has none: the
 # first bytes, a pattern for the start of the text, or a test.
-Sign = bytes | str | re.Pattern[str] | Callable[[Source], bool] | None
+Sign = bytes | str | Callable[[Source], bool] | None
 
 
 class Format(NamedTuple):
@@ -42,16 +28,12 @@ class Format(NamedTuple):
     sign: Sign
     suffixes: str = ""
     """Extensions that choose this format when no sign fits."""
-    options: tuple[str, ...] = ("encoding",)
+    options: str = "encoding"
     """The options that it uses, beyond those that apply to every input."""
 
 
-def _read_text(source: Source, options: Options) -> Network:
-    return read_grid(DelimitedText(source.text, options), options)
-
-
 def _is_numpy(source: Source) -> bool:
-    return source.data.startswith(NPY_MAGIC) or any(m.endswith(".npy") for m in source.members)
+    return source.data.startswith(b"\x93NUMPY") or any(m.endswith(".npy") for m in source.members)
 
 
 def _is_metis(source: Source) -> bool:
@@ -62,45 +44,31 @@ def _is_metis(source: Source) -> bool:
     return int(sizes[1]) + 1 == len(re.findall(r"(?m)^(?!%|\Z)", source.text))
 
 
-_JSON = r'((//|```).*\s+)*+[\[{]\s*["\[{]'
-_FRAME = ("format", "source", "target", "bipartite", "unipartite")
-_GRID = (*_FRAME, "header", "skip_lines", "decimal")
-_ARRAYS, _SHEETS = (*_FRAME, "sheet"), (*_GRID, "sheet")
-_TEXT = (*_GRID, "separator", "comment", "encoding")
+_JSON, _MTX = r'((//|```).*\s+)*+[\[{]\s*["\[{]', r"(?i)%%?MatrixMarket"
+_FRAME = "source target bipartite unipartite"
+_GRID = f"{_FRAME} header skip_lines decimal"
+_ARRAYS, _TEXT, _LIST = f"{_FRAME} sheet", "separator comment encoding", "separator encoding header"
+_WORKBOOK = Format("a workbook", workbook.read, workbook.is_workbook, "", f"{_GRID} sheet")
 
 # By the value of --format. The first that recognises a file reads it; text takes what is left.
 FORMATS = {
-    "gt": Format("a graph-tool file", gt_binary.read, gt_binary.MAGIC, ".gt", ()),
-    "numpy": Format("a NumPy file", numpy_arrays.read, _is_numpy, ".npy .npz", _ARRAYS),
-    "mat": Format("a MATLAB file", numpy_arrays.read_matlab, r"MATLAB \d\.\d MAT", "", _ARRAYS),
-    "anndata": Format("AnnData", numpy_arrays.read_anndata, b"\x89HDF", ".h5ad", ("sheet",)),
-    "parquet": Format("Parquet", libraries.read_parquet, b"PAR1\x15", ".parquet", _FRAME),
-    **dict.fromkeys(
-        ("xlsx", "xls", "ods"), Format("a workbook", excel.read, is_workbook, "", _SHEETS)
-    ),
-    "gexf": Format("GEXF", libraries.read_gexf, r"(?s)(<.*)?<gexf\b", ".gexf"),
+    "gt": Format("a graph-tool file", gt_binary.read, gt_binary.MAGIC, ".gt", ""),
+    "numpy": Format("a NumPy file", arrays.read_numpy, _is_numpy, ".npy .npz", _ARRAYS),
+    "mat": Format("a MATLAB file", arrays.read_matlab, r"MATLAB \d\.\d MAT", "", _ARRAYS),
+    "anndata": Format("AnnData", arrays.read_anndata, b"\x89HDF", ".h5ad", "sheet"),
+    "parquet": Format("Parquet", frames.read_parquet, b"PAR1\x15", ".parquet", _FRAME),
+    **dict.fromkeys(("xlsx", "xls", "ods"), _WORKBOOK),
+    "gexf": Format("GEXF", of_networkx.read_gexf, r"(?s)(<.*)?<gexf\b", ".gexf"),
     "graphml": Format("GraphML", graphml.read, r"(?s)(<.*)?<graphml", ".graphml .xml"),
-    "json": Format("JSON", libraries.read_json, _JSON, "", (*_FRAME, "encoding")),
-    "mtx": Format(
-        "Matrix Market",
-        matrix_market.read,
-        r"(?i)%%?MatrixMarket",
-        ".mtx",
-        ("bipartite", "encoding"),
-    ),
-    "konect": Format("KONECT", konect.read, konect.HEADER),
+    "json": Format("JSON", of_networkx.read_json, _JSON, "", f"{_FRAME} encoding"),
+    "mtx": Format("Matrix Market", numbered_rows.read_mtx, _MTX, ".mtx", "bipartite encoding"),
+    "konect": Format("KONECT", numbered_rows.read_konect, numbered_rows.KONECT_HEADER),
     "pajek": Format("Pajek", pajek.read, pajek.OPENING, ".paj"),
     "gml": Format("GML", gml.read, gml.OPENING, ".gml"),
     "dot": Format("Graphviz DOT", dot.read, dot.OPENING, ".dot .gv"),
-    "networkx": Format("a networkx edge list", networkx_list.read, networkx_list.recognises),
-    "adjlist": Format(
-        "an adjacency list",
-        libraries.read_adjacency_list,
-        None,
-        ".adjlist",
-        ("separator", "encoding"),
-    ),
-    "text": Format("a text table", _read_text, None, "", _TEXT),
+    "networkx": Format("a networkx edge list", of_networkx.read_edge_list, of_networkx.has_dicts),
+    "adjlist": Format("an adjacency list", of_networkx.read_adjlist, None, ".adjlist", _LIST),
+    "text": Format("a text table", reader.read_text, None, "", f"{_GRID} {_TEXT}"),
 }
 
 # Files that would otherwise pass for a table of nonsense, by their signs and extensions.
@@ -126,12 +94,9 @@ _REFUSED: dict[str, tuple[Sign, str]] = {
     "RDF": (r"@prefix |<https?:\S+> <https?:", ""),
 }
 
-# These say what a table holds, and leave its file format to be recognised.
-TABLE_KINDS = ("edges", "matrix")
-
 
 def _fits(sign: Sign, source: Source) -> bool:
-    if isinstance(sign, str | re.Pattern):
+    if isinstance(sign, str):
         return re.match(sign, source.opening) is not None
     return source.data.startswith(sign) if isinstance(sign, bytes) else bool(sign and sign(source))
 
@@ -140,17 +105,16 @@ def choose_format(source: Source, name: str | None) -> Format:
     """The format of that name, or else the one that the contents or the extension suggest."""
     if name in FORMATS:
         return FORMATS[name]
-    if name is not None and name not in TABLE_KINDS:
-        raise ValueError(
-            f"--format {quoted(name)} is not among {listed([*TABLE_KINDS, *FORMATS], 30)}"
-        )
-    by_contents = (each for each in FORMATS.values() if _fits(each.sign, source))
-    by_suffix = (each for each in FORMATS.values() if source.suffix in each.suffixes.split())
-    chosen = next(by_contents, None) or (next(by_suffix, None) if name is None else None)
-    if chosen is None and name is None:
-        for kind, (sign, suffixes) in _REFUSED.items():
+    chosen = [each for each in FORMATS.values() if _fits(each.sign, source)]
+    if name is None:
+        chosen += [each for each in FORMATS.values() if source.suffix in each.suffixes.split()]
+        for kind, (sign, suffixes) in () if chosen else _REFUSED.items():
             if _fits(sign, source) or source.suffix in suffixes.split():
                 raise ValueError(f"it is {kind}, which cannot be read; export it as CSV or GraphML")
-    if chosen is not None and name is not None and "format" not in chosen.options:
-        raise ValueError(f"--format {name} is for tables, but this is {chosen.title}")
-    return chosen or FORMATS["text"]
+    elif name not in ("edges", "matrix"):  # These leave the file's format to be recognised.
+        raise ValueError(
+            f"--format {quoted(name)} is not among edges, matrix, {', '.join(FORMATS)}"
+        )
+    elif chosen and "source" not in chosen[0].options:
+        raise ValueError(f"--format {name} is for tables, but this is {chosen[0].title}")
+    return chosen[0] if chosen else FORMATS["text"]

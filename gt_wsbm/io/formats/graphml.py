@@ -1,161 +1,95 @@
-"""GraphML.
-
-graph-tool's loader is not used: it unpickles attributes of Python objects, and it gives 0 to an
-edge that lacks a weight.
-"""
+"""GraphML. graph-tool's loader would unpickle attributes, and give 0 for an absent weight."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 from typing import Any
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.records import Records
-from gt_wsbm.io.source import Source
+from gt_wsbm.io.records import Records, literal
+from gt_wsbm.io.source import Source, library_errors
 from gt_wsbm.io.wording import listed, quoted
 
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
-_NUMBER_TYPES = ("short", "int", "integer", "long", "float", "double")
+_NUMBER_TYPE = re.compile(r"(vector_)?(short|int|integer|long|float|double|boolean)")
 
 
-def _number(text: str, kind: str) -> float:
-    if kind not in ("float", "double") and re.fullmatch(r"[+-]?\d{1,18}", text):
-        return int(text)
-    return float.fromhex(text) if "0x" in text else float(text)  # graph-tool writes hexadecimal.
+def xml_text(source: Source) -> str:
+    """A declared encoding is believed unless it is Unicode, which editors leave behind wrongly."""
+    declared = re.match(rb"""(?i)<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", source.data)
+    if declared and source.encoding is None:
+        with library_errors("it declares an unknown encoding; give --encoding"):
+            "a".encode(encoding := declared[1].decode())
+        source.encoding = encoding
+    if "<!ENTITY" in source.text:
+        raise ValueError("XML entities are not supported")
+    return source.text.lstrip()
 
 
-@dataclass
-class _Key:
-    name: str
-    kind: str
-    scope: str
-
-    def convert(self, text: str) -> Any:
-        element = self.kind.removeprefix("vector_")
-        if element not in (*_NUMBER_TYPES, "boolean"):
-            return text
-        try:
-            if element != self.kind:
-                return [_number(part.strip(), "double") for part in text.split(",") if part.strip()]
-            if not (text := text.strip()):
-                return None
-            return _TRUTH[text.lower()] if element == "boolean" else _number(text, element)
-        except (ValueError, KeyError, OverflowError):
-            raise ValueError(
-                f"{quoted(text)} is no {self.kind}, as {quoted(self.name)} must be"
-            ) from None
+def _convert(text: str, name: str, kind: str) -> Any:
+    if not (numeric := _NUMBER_TYPE.fullmatch(kind)):
+        return text
+    parts = filter(None, map(str.strip, text.split(",") if numeric[1] else [text]))
+    values = [_TRUTH.get(x.lower(), x) if kind == "boolean" else literal(x) for x in parts]
+    if any(isinstance(value, str) for value in values):
+        raise ValueError(f"{quoted(text.strip())} is no {kind}, as {quoted(name)} must be")
+    values = list(map(float, values)) if kind in ("float", "double") else values
+    return values if numeric[1] else next(iter(values), None)
 
 
-@dataclass
-class _Element:
-    tag: str
-    markup: dict[str, str]
-    values: dict[str, Any] = field(default_factory=dict)
-    text: list[str] = field(default_factory=list)
-
-    def require(self, attribute: str) -> str:
-        if attribute not in self.markup:
-            raise ValueError(f"a <{self.tag}> has no {attribute}")
-        return self.markup[attribute]
-
-
-class _Handler:
-    """Receives the elements of a document from expat."""
-
-    def __init__(self) -> None:
-        self.records = Records()
-        self.directed: bool | None = None
-        self.keys: dict[str, _Key] = {}
-        self.graphs = 0
-        self._defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
-        self._open: list[_Element] = []
-
-    def start(self, name: str, markup: dict[str, str]) -> None:
-        element = _Element(name.rpartition(" ")[2], markup)
-        parent = self._open[-1] if self._open else None
-        if parent is None and element.tag != "graphml":
-            raise ValueError(f"the document is {quoted(element.tag)}, not GraphML")
-        if parent is not None and parent.tag in ("data", "foreign", "label"):
-            # Markup inside a value is yEd's drawing, of which only a node's label is of use.
-            element.tag = "label" if element.tag == "NodeLabel" else "foreign"
-        elif element.tag == "hyperedge":
-            raise ValueError("hyperedges cannot be fitted")
-        elif element.tag == "graph" and len(self._open) == 1:
-            self.graphs += 1
-            if self.graphs > 1:
-                raise ValueError("a second graph starts here; keep one graph to a file")
-            kinds = {"directed": True, "undirected": False}
-            self.directed = kinds.get(markup.get("edgedefault", ""))
-        self._open.append(element)
-
-    def characters(self, text: str) -> None:
-        if self._open[-1].tag in ("data", "default", "label"):
-            self._open[-1].text.append(text)
-
-    def end(self, name: str) -> None:
-        element = self._open.pop()
-        text = "".join(element.text)
-        if element.tag == "data":
-            key = self.keys.get(element.require("key"))
-            if key is None:
-                raise ValueError(f"no <key> declares {quoted(element.markup['key'])}")
-            if key.name and key.kind != "python_object":
-                self._open[-1].values[key.name] = key.convert(text)
-        elif element.tag == "default":
-            self._open[-1].values["default"] = text
-        elif element.tag == "key":
-            self._add_key(element)
-        elif element.tag == "label" and text.strip():
-            for node in [outer for outer in self._open[-6:] if outer.tag == "node"][-1:]:
-                node.values.setdefault("label", text.strip())
-        elif element.tag == "node":
-            self.records.add_node(element.require("id"), self._defaults["node"] | element.values)
-        elif element.tag == "edge":
-            self.records.add_edge(
-                element.require("source"),
-                element.require("target"),
-                self._defaults["edge"] | element.values,
-                _TRUTH.get(element.markup.get("directed", "")),
-            )
-
-    def _add_key(self, element: _Element) -> None:
-        markup = element.markup
-        # yEd's drawing, and the weight that we export for Gephi's display, are no data.
-        drawing = "yfiles.type" in markup or markup.get("id") == "gephi_weight"
-        name = "" if drawing else markup.get("attr.name", element.require("id"))
-        key = _Key(name, markup.get("attr.type", "string"), markup.get("for", "all"))
-        self.keys[element.require("id")] = key
-        if name and "default" in element.values and key.kind != "python_object":
-            for scope, defaults in self._defaults.items():
-                if key.scope in (scope, "all"):
-                    defaults[name] = key.convert(element.values["default"])
-
-
-def _refuse_entities(*declaration: object) -> None:
-    raise ValueError("XML entities are not supported")
+def _values(element: Element, keys: dict[Any, tuple[str, str]]) -> dict[str, Any]:
+    # Markup inside a value is yEd's drawing, of which only a node's label is of use.
+    labels = ((x.text or "").strip() for x in element.iterfind("data//NodeLabel"))
+    values: dict[str, Any] = {"label": label} if (label := next(filter(None, labels), "")) else {}
+    for data in element.findall("data"):
+        if data.get("key") not in keys:
+            raise ValueError(f"no <key> declares {quoted(data.get('key'))}")
+        name, kind = keys[data.get("key")]
+        if name and kind != "python_object":
+            values[name] = _convert(data.text or "", name, kind)
+    return values
 
 
 def read(source: Source, options: Options) -> Network:
-    handler = _Handler()
-    parser = expat.ParserCreate(namespace_separator=" ")
-    parser.buffer_text = True
-    parser.StartElementHandler = handler.start
-    parser.EndElementHandler = handler.end
-    parser.CharacterDataHandler = handler.characters
-    parser.EntityDeclHandler = _refuse_entities
-    # The declared encoding is believed unless it is Unicode, which editors leave behind wrongly.
-    declared = re.match(r"""<\?xml[^>]*encoding=["'](?!utf)""", source.opening, re.IGNORECASE)
+    records, parser, number = Records(), XMLPullParser(), 0
+    keys: dict[Any, tuple[str, str]] = {}
+    defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
+    element: Any
+    text = xml_text(source)
     try:
-        own_decoding = declared and options.encoding is None and source.data.startswith(b"<?")
-        parser.Parse(source.data if own_decoding else source.text.lstrip(" \t\n"), True)
-    except expat.ExpatError as error:
+        for line in re.finditer(r".{1,9999}\n?|\n", text):
+            parser.feed(line[0])
+            number = line.start()
+            for *_, element in parser.read_events():
+                tag = element.tag = element.tag.rpartition("}")[2]
+                if tag == "key":
+                    # yEd's drawing, and the weight that we export for Gephi's display, are no data.
+                    key, kind = element.get("id"), element.get("attr.type", "string")
+                    drawing = "yfiles.type" in element.attrib or key == "gephi_weight"
+                    name, _ = keys[key] = "" if drawing else element.get("attr.name", key), kind
+                    default = element.findtext("default") if kind != "python_object" else None
+                    for scope, values in defaults.items() if name and default is not None else ():
+                        if element.get("for", "all") in (scope, "all"):
+                            values[name] = _convert(default or "", name, kind)
+                elif tag in defaults:
+                    directed = _TRUTH.get(element.get("directed"))
+                    records.add(
+                        tag, element.attrib, defaults[tag] | _values(element, keys), directed
+                    )
+                    element.clear()
+                elif tag == "hyperedge":
+                    raise ValueError("hyperedges cannot be fitted")
+        parser.close()
+    except ParseError as error:
         raise ValueError(f"it is not well-formed XML: {error}") from None
-    except (ValueError, LookupError) as error:
-        raise ValueError(f"line {parser.CurrentLineNumber}: {error}") from None
-    network = handler.records.to_network(handler.directed)
-    if pickled := [key.name for key in handler.keys.values() if key.kind == "python_object"]:
+    except ValueError as error:
+        raise ValueError(f"line {text.count(chr(10), 0, number) + 1}: {error}") from None
+    if element.tag != "graphml" or len(graphs := element.findall("graph")) != 1:
+        raise ValueError(f"the document is {quoted(element.tag)}, not GraphML with a single graph")
+    kinds: dict[Any, bool] = {"directed": True, "undirected": False}
+    network = records.to_network(kinds.get(graphs[0].get("edgedefault")))
+    if pickled := [name for name, kind in keys.values() if kind == "python_object"]:
         network.notes.append(f"Left out pickled Python objects: {listed(pickled)}.")
     return network

@@ -7,150 +7,92 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm.io import matrix
 from gt_wsbm.io.cells import clean, parse
 from gt_wsbm.io.limits import MAX_NODES, check_count
+from gt_wsbm.io.matrix import from_matrix
 from gt_wsbm.io.network import Network, numbered, objects
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.records import adopt_attributes, set_directed
+from gt_wsbm.io.records import adopt_attributes
 from gt_wsbm.io.source import Source
 from gt_wsbm.io.wording import quoted
 
-OPENING = re.compile(r"(?i)(?:[%#][^\n]*+\s*+)*+\*(network|vertices|partition|vector)\s")
-_VERTEX = re.compile(r'\s*(\S+)\s*(?:"((?:\\"|[^"])*+)"|(\S*))')
+OPENING = r"(?i)(?:[%#][^\n]*+\s*+)*+\*(network|vertices|partition|vector)\s"
+_VERTICES = re.compile(r"(?im)^[ \t]*+\*vertices\b(?:[ \t]+([0-9]{1,30})(?: +([0-9]{1,30}))?)?(.*)")
+_LABEL = re.compile(r'\s*+\S++\s*+(?:"((?:\\"|[^"])*+)"|(\S*))')
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
-# The other parts of a project. Each opens with a *Vertices line of its own.
-_OTHER_PARTS = ("*partition", "*vector", "*cluster", "*permutation", "*hierarchy")
-
-
-class _Parser:
-    """Takes lines one by one."""
-
-    def __init__(self) -> None:
-        self.size: int | None = None
-        self.first_side = 0
-        self.labels: dict[int, str] = {}
-        self.edges: list[tuple[int, int, float, bool, str]] = []
-        self.cells: list[float] = []
-        self.weighted = False
-        self.finished = False
-        self._section = ""
-        self._relation = ""
-        self._counted = True
-
-    def take(self, line: str) -> None:
-        words = line.split()
-        if not words or words[0].startswith(("%", "#")):
-            return
-        if words[0].startswith("*"):
-            self._start_section(words)
-        elif self._section == "*vertices":
-            self._add_label(line)
-        elif self._section == "*matrix":
-            self.cells += map(_weight, words)
-        elif self._section in ("*arcslist", "*edgeslist"):
-            for target in words[1:]:
-                self._add_edge(words[0], target.removeprefix("-"), 1.0)
-        elif self._section in ("*arcs", "*edges"):
-            if len(words) < 2:
-                raise ValueError("an edge needs two vertex numbers")
-            # Drawing options, such as "c Blue", may follow or stand in place of the weight.
-            has_weight = len(words) > 2 and not (words[2].isalpha() and len(words) > 3)
-            self.weighted |= has_weight
-            self._add_edge(words[0], words[1], _weight(words[2]) if has_weight else 1.0)
-        elif self._section not in _OTHER_PARTS:
-            raise ValueError("*Vertices should come first")
-
-    def _start_section(self, words: list[str]) -> None:
-        section = words[0].lower()
-        if section == "*network" or section in _OTHER_PARTS:
-            self.finished = self.size is not None
-        elif section == "*vertices" and self._section in _OTHER_PARTS:
-            return
-        elif section == "*vertices":
-            counts = [int(word) for word in words[1:3] if re.fullmatch(r"[0-9]{1,30}", word)]
-            if self.size is not None or bool(counts) != (len(words) > 1) or counts[1:] > counts[:1]:
-                raise ValueError("*Vertices should stand once, with the number of vertices")
-            self._counted, counts = bool(counts), counts or [0]
-            check_count(counts[0], MAX_NODES, "nodes")
-            self.size, self.first_side = counts[0], sum(counts[1:])
-        elif section not in _EDGE_SECTIONS:
-            raise ValueError(f"{quoted(words[0])} is no section of a Pajek network")
-        elif self.size is None:
-            raise ValueError("*Vertices should come first")
-        else:
-            self._relation = " ".join(words[2:] or words[1:]).strip(':"')
-        self._section = section
-
-    def _node(self, word: str) -> int:
-        if not re.fullmatch(r"[0-9]{1,30}", word) or not 1 <= int(word) <= (self.size or 0):
-            raise ValueError(f"{quoted(word)} is no vertex number from 1 to {self.size:,}")
-        return int(word) - 1
-
-    def _add_label(self, line: str) -> None:
-        match = _VERTEX.match(line)
-        assert match is not None
-        if not self._counted:
-            self.size = len(self.labels) + 1
-        self.labels[self._node(match[1])] = clean(match[3] or (match[2] or "").replace('\\"', '"'))
-
-    def _add_edge(self, source: str, target: str, weight: float) -> None:
-        is_arc = self._section.startswith("*arcs")
-        self.edges.append((self._node(source), self._node(target), weight, is_arc, self._relation))
+# The parts of a project. Each opens with a *Vertices line of its own.
+_PART = re.compile(r"(?im)^[ \t]*+\*(network|partition|vector|cluster|permutation|hierarchy)\b")
 
 
 def _weight(word: str) -> float:
-    value = None if "," in word else parse(word, ".")
-    if value is None:
+    if "," in word or (value := parse(word, ".")) is None:
         raise ValueError(f"the weight {quoted(word)} is not a number with a decimal point")
     return value
 
 
-def _from_edges(parser: _Parser, size: int) -> Network:
-    columns: list[Any] = list(zip(*parser.edges, strict=True)) or [()] * 5
-    sources, targets = np.array(columns[:2], dtype=np.int64)
-    network = Network(numbered(size, 1), sources, targets, directed=False)
-    if parser.weighted:
-        network.edge_columns["weight"] = np.array(columns[2])
-    if len(set(columns[4])) > 1:
-        network.edge_columns["relation"] = objects(columns[4])
-    if any(columns[3]):
-        set_directed(network, np.flatnonzero(np.logical_not(columns[3])))
-    if 0 < parser.first_side < size:
-        network.set_sides(parser.first_side)
-    return network
-
-
-def _from_cells(parser: _Parser, size: int, options: Options) -> Network:
-    first = parser.first_side
-    shape = (first, size - first) if first else (size, size)
-    if len(parser.cells) != shape[0] * shape[1] or parser.edges:
-        raise ValueError(f"*Matrix should stand alone, with {shape[0]} rows of {shape[1]} numbers")
-    options = Options(directed=options.directed, zeros=options.zeros, bipartite=first > 0)
-    network = matrix.to_network(
-        matrix.from_array(np.reshape(parser.cells, shape), options), options
-    )
-    network.names = numbered(size, 1)
-    return network
-
-
 def read(source: Source, options: Options) -> Network:
-    parser = _Parser()
-    number = 0
-    for number, line in enumerate(source.text.split("\n"), 1):
+    text = source.text
+    start = next((x.end() for x in _PART.finditer(text) if x[1].lower() == "network"), 0)
+    top = _VERTICES.search(text, start)
+    if top is None or (not top[1] and top[3].strip()) or int(top[2] or 0) > int(top[1] or 0):
+        raise ValueError("it has no *Vertices line with their number, as a Pajek network must")
+    size, first_side, later = int(top[1] or 0), int(top[2] or 0), _PART.search(text, top.end())
+    check_count(size, MAX_NODES, "nodes")
+    labels: dict[int, str] = {}
+    edges: list[tuple[int, int, float, bool, str]] = []
+    cells: list[float] = []
+
+    def node(word: str) -> int:
+        if not re.fullmatch(r"[0-9]{1,30}", word) or not 1 <= int(word) <= size:
+            raise ValueError(f"{quoted(word)} is no vertex number from 1 to {size:,}")
+        return int(word) - 1
+
+    lines, section, relation = text[top.end() : later and later.start()].split("\n"), "", ""
+    for number, line in enumerate(lines, text.count("\n", 0, top.end()) + 1):
+        if not (words := line.split()) or words[0][0] in "%#":
+            continue
         try:
-            parser.take(line)
+            if words[0][0] == "*":
+                section, relation = words[0].lower(), " ".join(words[2:] or words[1:]).strip(':"')
+                if section not in _EDGE_SECTIONS:
+                    raise ValueError(f"{quoted(words[0])} is no section of edges in Pajek's format")
+            elif not section and (label := _LABEL.match(line)):
+                size = size if top[1] else len(labels) + 1
+                labels[node(words[0])] = clean(label[2] or (label[1] or "").replace('\\"', '"'))
+            elif section == "*matrix":
+                cells += map(_weight, words)
+            else:
+                listing, arcs = section.endswith("list"), section.startswith("*arcs")
+                # Drawing options, such as "c Blue", may follow or stand in place of the weight.
+                bare = listing or len(words) < 3 or (words[2].isalpha() and len(words) > 3)
+                weight = np.nan if bare else _weight(words[2])
+                others = [x.removeprefix("-") for x in words[1:]] if listing else words[1:2] or [""]
+                edges += [(node(words[0]), node(x), weight, arcs, relation) for x in others]
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
-        if parser.finished:
-            break
-    size = parser.size
-    if size is None:
-        raise ValueError("it has no *Vertices line, as a Pajek network must")
-    network = _from_cells(parser, size, options) if parser.cells else _from_edges(parser, size)
-    if parser.labels:
-        labels = objects(parser.labels.get(node, "") for node in range(size))
-        adopt_attributes(network, {"name": labels})
-    if parser.finished:
-        network.notes.append(f"Only the first network is read, which ends before line {number}.")
+
+    if cells:
+        shape = (first_side, size - first_side) if first_side else (size, size)
+        if len(cells) != shape[0] * shape[1] or edges:
+            raise ValueError(
+                f"*Matrix should stand alone, with {shape[0]} rows of {shape[1]} cells"
+            )
+        options = Options(directed=options.directed, zeros=options.zeros, bipartite=first_side > 0)
+        network = from_matrix(np.reshape(cells, shape), options)
+        network.names = numbered(size, 1)
+    else:
+        columns: list[Any] = list(zip(*edges, strict=True)) or [()] * 5
+        sources, targets = np.array(columns[:2], dtype=np.int64)
+        network = Network(numbered(size, 1), sources, targets, directed=False)
+        if not (bare_edges := np.isnan(columns[2])).all():
+            network.edge_columns["weight"] = np.where(bare_edges, 1.0, columns[2])
+        if len(set(columns[4])) > 1:
+            network.edge_columns["relation"] = objects(columns[4])
+        if any(columns[3]):
+            network.set_directed(np.logical_not(columns[3]))
+        if 0 < first_side < size:
+            network.set_sides(first_side)
+    if labels:
+        adopt_attributes(network, {"name": objects(labels.get(i, "") for i in range(size))})
+    network.notes += ["Only the first network of the project is read."] if later else []
     return network

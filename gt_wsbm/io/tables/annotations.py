@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from contextlib import suppress
+from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,180 +17,128 @@ from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import PathLike, display_name, naming, open_source
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.delimited import DelimitedText
-from gt_wsbm.io.tables.grid import Grid, Table, to_text
+from gt_wsbm.io.tables.grid import MOST_TITLE_ROWS, Grid, to_text
 from gt_wsbm.io.tables.workbook import is_workbook, open_sheets
 from gt_wsbm.io.wording import counted, listed, quoted
 
 Nodes: TypeAlias = PathLike | pd.DataFrame
 
 _KEY_NAMES = {"name", "node", "id", "vertex", "label"}
-_MOST_TITLE_ROWS = 30
-_NODE_SHEET = re.compile(r"(?i)node|vert|attrib")
-
-
-class _NodeTable(NamedTuple):
-    header: list[str]
-    table: Table
-    separator: str | None = None
 
 
 def annotate(
     network: Network, nodes: Nodes, encoding: str | None = None, *, add_nodes: bool = True
 ) -> None:
     """Add the columns of a table of nodes, and with ``add_nodes`` the nodes that only it lists."""
-    if isinstance(nodes, pd.DataFrame):
-        with naming("nodes"):
-            _join(network, _frame_table(nodes), add_nodes)
-    else:
-        with naming(display_name(nodes)):
-            _join(network, _file_table(network, nodes, encoding), add_nodes)
+    known = set(network.names)
+    # Some names come back changed from our own tables.
+    exported = {text: name for name in known if (text := clean(inert(name))) not in known}
+    known, separator = known | set(exported), None
+    with naming("nodes" if isinstance(nodes, pd.DataFrame) else display_name(nodes)):
+        if isinstance(nodes, pd.DataFrame):
+            header = [to_text(name) for name in (nodes.index.name, *nodes.columns)]
+            parts = [nodes.index, *(values for _, values in nodes.items())]
+            cells = np.column_stack([objects(map(to_text, values)) for values in parts])
+            places = [f"row {label}" for label in nodes.index]
+        elif is_workbook(source := open_source(nodes, encoding)):
+            with open_sheets(source, Options()) as sheets:
+                sheet = max(sheets, key=lambda x: bool(re.search(r"(?i)node|vert|attrib", x.title)))
+                header, cells, places = _find_table(sheet, known)
+        else:
+            grid = DelimitedText(source.text, Options())
+            # One name a line, with spaces in the names, is no table of several columns.
+            names = known.intersection(map(clean, source.text.split("\n", 1000)[:1000]))
+            if grid.separator == " " and any(" " in name for name in names):
+                grid = DelimitedText(source.text, Options(separator="\t"))
+            network.notes += [f"In the annotations: {note}" for note in source.notes + grid.notes]
+            (header, cells, places), separator = _find_table(grid, known), grid.separator
+        cells = objects(map(exported.get, cells.flat, cells.flat)).reshape(cells.shape)
+        _join(network, header, cells, places, Notation(separator=separator), add_nodes)
 
 
-def _file_table(network: Network, path: PathLike, encoding: str | None) -> _NodeTable:
-    source = open_source(path, encoding)
-    if is_workbook(source):
-        with open_sheets(source, Options()) as sheets:
-            sheet = max(sheets, key=lambda sheet: bool(_NODE_SHEET.search(sheet.title)))
-            return _grid_table(network, sheet)
-    grid = DelimitedText(source.text, Options())
-    if grid.separator == " ":
-        # One name a line, with spaces in the names, is no table of several columns.
-        lines = set(map(clean, source.text.split("\n", 1000)[:1000]))
-        if any(" " in name for name in lines.intersection(network.names)):
-            grid = DelimitedText(source.text, Options(separator="\t"))
-    network.notes += [f"In the annotations: {note}" for note in source.notes + grid.notes]
-    return _grid_table(network, grid)
-
-
-def _frame_table(frame: pd.DataFrame) -> _NodeTable:
-    parts = [(to_text(name), frame.iloc[:, i]) for i, name in enumerate(frame.columns)]
-    parts.insert(0, (to_text(frame.index.name), frame.index))
-    columns = [objects(map(to_text, values)) for _, values in parts]
-    table = Table(columns, np.arange(len(frame)), lambda row: f"row {frame.index[row]}")
-    return _NodeTable([name for name, _ in parts], table)
-
-
-def _grid_table(network: Network, grid: Grid) -> _NodeTable:
-    if not grid.sample:
+def _find_table(grid: Grid, known: set[str]) -> tuple[list[str], Column, list[str]]:
+    """The header, the cells below it, and the place of each row."""
+    if not (leading := grid.sample[:MOST_TITLE_ROWS]):
         raise ValueError("it holds no table")
-    known = {*network.names, *_as_exported(network)}
     # The header is the fullest row above the first node; its corner may be empty.
-    leading = grid.sample[:_MOST_TITLE_ROWS]
     nodes = (i for i, row in enumerate(leading) if known.intersection(row.cells[:2]))
     above = leading[: next(nodes, None)] or leading[:1]
     top = max(range(len(above)), key=lambda i: sum(map(bool, above[i].cells[1:])))
-    first = grid.sample[top]
-    table = grid.table(top)
-    cells = table.texts()
-    table = Table(list(cells.T), table.rows, table.locate).only((cells != "").any(axis=1))
-    header = list(cells[0])
+    table, cells = grid.table(top).texts()
+    header, places = list(cells[0]), list(map(table.locate, table.rows.tolist()))
     if header[0] in known and header[0].casefold() not in _KEY_NAMES:
-        header = [f"column{position + 1}" for position in range(len(header))]
-    else:
-        if len(grid.sample) > top + 1 and all(
-            row.length == len(first.cells) + 1 for row in grid.sample[top + 1 :]
-        ):
-            header = ["", *header[:-1]]  # R leaves out the name of its column of row names.
-        table = table.only(np.arange(len(table.rows)) > 0)
-    return _NodeTable(header, table, grid.separator)
+        return [f"column{position + 1}" for position in range(len(header))], cells, places
+    if {row.length for row in grid.sample[top + 1 :]} == {len(above[top].cells) + 1}:
+        header = ["", *header[:-1]]  # R leaves out the name of its column of row names.
+    return header, cells[1:], places[1:]
 
 
-def _as_exported(network: Network) -> dict[str, str]:
-    """The names that come back changed from our own tables, by how they come back."""
-    known = set(network.names)
-    return {text: name for name in known if (text := clean(inert(name))) not in known}
-
-
-def _join(network: Network, nodes: _NodeTable, add_nodes: bool) -> None:
-    header, table, separator = nodes
-    if exported := _as_exported(network):
-        table = replace(table, columns=[objects(map(exported.get, c, c)) for c in table.columns])
-    position, keys = _find_key(network, header, table)
-    known = set(keys)
-    is_node = [
-        name in known or not (name == "" or is_total(name)) for name in table.columns[position]
+def _join(
+    network: Network,
+    header: list[str],
+    cells: Column,
+    places: list[str],
+    notation: Notation,
+    add: bool,
+) -> None:
+    # The key is the column that names most nodes. Row numbers and counts can coincide with
+    # numbered nodes, so a fitting name goes first.
+    ids = [objects(map(to_text, x)) for name, x in network.node_columns.items() if name == "id"]
+    trials = list(product([network.names, *ids], range(len(header))))
+    scores = [
+        (
+            len(set(keys) & set(cells[:, i])) * (1 + (header[i].lower() in _KEY_NAMES)),
+            header[i] != "",
+        )
+        for keys, i in trials
     ]
-    table = table.only(np.array(is_node))
-    listed_names = table.columns[position]
-    _check_repeats(listed_names, table)
-
-    new = objects(dict.fromkeys(name for name in listed_names if name not in known))
-    notes = []
-    if len(new) and (not add_nodes or network.sides is not None or keys is not network.names):
-        notes.append(f"Left out {counted(len(new), 'annotated node')} not in the network.")
-    elif len(new):
-        _add_nodes(network, new)
-        keys = network.names
-        notes.append(f"Added {counted(len(new), 'node')} that only the annotations list.")
-
-    row_of = {name: row for row, name in enumerate(listed_names)}
-    rows = np.array([row_of.get(key, -1) for key in keys])
-    if (lacking := np.flatnonzero(rows < 0)).size:
-        example = quoted(network.names[lacking[0]])
-        notes.append(f"No annotations for {counted(len(lacking), 'node')}, such as {example}.")
-    # A first column without a name only numbers the rows.
-    used = [i > 0 and any(column) for i, column in enumerate(table.columns)]
-    added = []
-    for i, name in enumerate(headers.column_names(header, used)):
-        if i != position and name:
-            cells = np.append(table.columns[i], "")[rows]
-            added.append(network.add_node_column(name, _typed(cells, separator)))
-    network.notes += [f"Annotations: {listed(added)}.", *notes]
-
-
-def _find_key(network: Network, header: list[str], table: Table) -> tuple[int, Column]:
-    """The column that names most nodes, and the names or ids by which it does."""
-    identities = [network.names]
-    if "id" in network.node_columns:
-        identities.append(objects(map(to_text, network.node_columns["id"])))
-    best, most = (0, network.names), (0, False)
-    for keys in identities:
-        known = set(keys)
-        for position, column in enumerate(table.columns):
-            name = header[position].casefold()
-            shared = len(known.intersection(column))
-            # Row numbers and counts can coincide with numbered nodes, so a fitting name goes first.
-            score = (2 * shared if name in _KEY_NAMES else shared, name != "")
-            if score > most:
-                best, most = (position, keys), score
-    if most[0] == 0:
+    if max(scores)[0] == 0:
         raise ValueError(
             f"none of its columns ({listed(header)}) holds names of the network's nodes, "
             f"such as {listed(network.names[:3])}"
         )
-    return best
+    keys, position = trials[scores.index(max(scores))]
+    known, row_of, notes = set(keys), dict[str, int](), []
+    for row, name in enumerate(cells[:, position]):
+        if name in known or not (name == "" or is_total(name)):
+            earlier = row_of.setdefault(name, row)
+            if earlier != row and any(cells[earlier] != cells[row]):
+                both = f"{places[earlier]} and {places[row]} both describe {quoted(name)}"
+                raise ValueError(f"{both}, but differ; remove one")
+
+    new = objects(name for name in row_of if name not in known)
+    if len(new) and (not add or network.sides is not None or keys is not network.names):
+        notes.append(f"Left out {counted(len(new), 'annotated node')} not in the network.")
+    elif len(new):
+        keys = network.names = np.concatenate([keys, new])
+        for name, column in network.node_columns.items():
+            blanks = objects([column[0][:0] if is_vector(column) else ""] * len(new))
+            gaps = np.full(len(new), np.nan) if is_numeric(column) else blanks
+            network.node_columns[name] = np.concatenate([column, gaps])
+        notes.append(f"Added {counted(len(new), 'node')} that only the annotations list.")
+    rows = np.array([row_of.get(key, -1) for key in keys])
+    if (lacking := network.names[rows < 0]).size:
+        notes += [
+            f"No annotations for {counted(len(lacking), 'node')}, such as {quoted(lacking[0])}."
+        ]
+    # A first column without a name only numbers the rows.
+    used = [i > 0 and any(column) for i, column in enumerate(cells[list(row_of.values())].T)]
+    added = [
+        network.add_node_column(name, _typed(np.append(cells[:, i], "")[rows], notation))
+        for i, name in enumerate(headers.column_names(header, used))
+        if i != position and name
+    ]
+    network.notes += [f"Annotations: {listed(added)}.", *notes]
 
 
-def _check_repeats(names: Column, table: Table) -> None:
-    first_row: dict[str, int] = {}
-    for row, name in enumerate(names):
-        earlier = first_row.setdefault(name, row)
-        if earlier != row and any(column[earlier] != column[row] for column in table.columns):
-            raise ValueError(
-                f"{table.place(earlier)} and {table.place(row)} both describe {quoted(name)}, "
-                "but differ; remove one"
-            )
-
-
-def _add_nodes(network: Network, names: Column) -> None:
-    network.names = np.concatenate([network.names, names])
-    for name, column in network.node_columns.items():
-        if is_numeric(column):
-            blanks = np.full(len(names), np.nan)
-        else:
-            blanks = objects([column[0][:0] if is_vector(column) else ""] * len(names))
-        network.node_columns[name] = np.concatenate([column, blanks])
-
-
-def _typed(cells: Column, separator: str | None) -> Column:
+def _typed(cells: Column, notation: Notation) -> Column:
     """Numbers if every cell is one; otherwise the text as typed, ``NA`` and ``007`` included."""
     present = [cell for cell in set(cells) if not is_missing(cell)]
-    if not present or not all(map(is_number, present)):
-        return cells
-    try:
-        values = to_numbers(cells, Notation(separator=separator), None, str)
-    except ValueError:
-        return cells
-    if np.any(np.abs(values) >= 2**53):  # Long identifiers would lose their last digits.
-        return cells
-    return values.astype(np.int64) if np.all(values == np.floor(values)) else values
+    with suppress(ValueError):
+        if present and all(map(is_number, present)):
+            values = to_numbers(cells, notation, None, str)
+            if not np.any(
+                np.abs(values) >= 2**53
+            ):  # Long identifiers would lose their last digits.
+                return values.astype(np.int64) if np.all(values == np.floor(values)) else values
+    return cells

@@ -17,7 +17,7 @@ from gt_wsbm.io.columns import are_counterparts, named_ends
 from gt_wsbm.io.limits import MAX_CELLS, MAX_COLUMNS, check_count
 from gt_wsbm.io.network import Column, is_numeric
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.grid import Row, Table, take_sample
+from gt_wsbm.io.tables.grid import Grid, Table
 from gt_wsbm.io.wording import counted
 
 COMMENT_MARKS = "#%"
@@ -31,40 +31,35 @@ _MOST_WORDS = 8
 _LONGEST_LINE = 2**22
 
 
-class DelimitedText:
-    """The `Grid` of a CSV, TSV or whitespace-separated text."""
+class DelimitedText(Grid):
+    """A CSV, TSV or whitespace-separated text."""
 
     unit = "line"
+    separator: str
 
     def __init__(self, text: str, options: Options) -> None:
-        self.notes: list[str] = []
         # Lines are blanked, never removed, so that the rest keep their numbers.
-        skipped = _offset_of_line(text, options.skip_lines + 1)
-        text = "\n" * text.count("\n", 0, skipped) + text[skipped:]
-        if "```" in text:
-            text = re.sub(r"(?m)^```\w*$", "", text)
-        declared = re.match(r'(?i)"?sep=([,;:| \t])"?[,;\t]*$', text[:1000].partition("\n")[0])
-        if declared:
+        if skipped := min(options.skip_lines, len(text)):
+            text = "\n" * skipped + _from_line(text, skipped + 1)
+        text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
+        if declared := re.match(r'(?im)"?sep=([,;:| \t])"?[,;\t]*$', text):
             text = text[declared.end() :]
         marks = COMMENT_MARKS if options.comment is None else options.comment
         lines = _first_lines(text, marks)
-        self.separator: str | None = options.separator or (
-            declared[1] if declared else _find_separator(lines)
-        )
-        self._text = self._without_comments(text, marks, lines, options.comment is None)
-        self.sample = take_sample(self._rows(self._text))
+        self.separator = options.separator or (declared[1] if declared else _find_separator(lines))
+        self._text, count = self._uncomment(text, marks, lines, options.comment is None)
+        super().__init__(1)
+        self.notes += [f"Skipped {counted(count, 'comment line')}."] if count else []
 
     def _split(self, line: str) -> list[str]:
-        return _split(line, self.separator or WHITESPACE)
+        return _split(line, self.separator)
 
-    def _rows(self, text: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
-        """Each row's cells, with the number of the line on which it starts."""
-        lines = _lines(text)
+    def rows(self, first: int) -> Iterator[tuple[int, list[str]]]:
+        lines, number = _lines(_from_line(self._text, first)), first
         if self.separator == WHITESPACE:
             yield from enumerate(map(self._split, lines), first)
             return
-        reader = csv.reader(lines, delimiter=self.separator or ",", skipinitialspace=True)
-        number = first
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
         try:
             for cells in reader:
                 yield number, cells
@@ -72,11 +67,11 @@ class DelimitedText:
         except csv.Error:
             raise ValueError(f"line {number} has an unclosed quote or an endless cell") from None
 
-    def _without_comments(self, text: str, marks: str, lines: list[str], infer: bool) -> str:
+    def _uncomment(self, text: str, marks: str, lines: list[str], guess: bool) -> tuple[str, int]:
         if not any(mark in text for mark in marks):
-            return text
+            return text, 0
         shapes = {_shape(self._split(line)) for line in lines[-_LINES_TO_JUDGE // 2 :]}
-        count = position = quotes = 0
+        count, position, quotes, spaced = 0, 0, 0, self.separator == WHITESPACE
         # A header may be written as a comment, unless a plain one follows.
         header_found = any(named_ends(self._split(x)) for x in lines[:3] if x[0] not in marks)
 
@@ -85,105 +80,82 @@ class DelimitedText:
             quotes += text.count('"', position, match.start())
             header_found = header_found or bool(text[position : match.start()].strip())
             position = match.start()
-            if quotes % 2 and self.separator != WHITESPACE:
+            if quotes % 2 and not spaced:
                 return match[0]  # Inside a quoted cell.
             rest = match[1]
             below = self._split(text[match.end() + 1 : match.end() + 10**4].partition("\n")[0])
-            spaced = self.separator == WHITESPACE
             if not header_found and _is_header(self._split(rest), shapes, [] if spaced else below):
                 position, header_found = match.end(), True
                 return rest
             # A hashtag is a name; a row that is shaped like the others is judged with them.
-            if infer and rest[:1].strip() and _shape(self._split(match[0])) in shapes:
+            if guess and rest[:1].strip() and _shape(self._split(match[0])) in shapes:
                 return match[0]
-            count += 1
-            position = match.end()
+            count, position = count + 1, match.end()
             return ""
 
         result = re.sub(rf"(?m)^[ \t]*[{re.escape(marks)}]([^\n]*)", blank, text)
-        if self.separator == WHITESPACE and "#" in marks and " # " in result:
+        if spaced and "#" in marks and " # " in result:
             result = re.sub(r'(?m) # [^"\n]{0,1000}+$', "", result)
-        if count:
-            self.notes.append(f"Skipped {counted(count, 'comment line')}.")
-        return result
+        return result, count
 
     def table(
         self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
     ) -> Table:
-        sample = self.sample[start:]
-        first = sample[0].number
-        text = self._text[_offset_of_line(self._text, first) :].rstrip("\n")
-        data, lines = text.encode(errors="replace"), text.count("\n") + 1
-        types = dict.fromkeys(numeric, "float64") | _types_for_names(sample, names)
+        sample, first = self.sample[start:], self.sample[start].number
+        data = _from_line(self._text, first).rstrip("\n").encode(errors="replace")
+        lines, types = data.count(b"\n") + 1, dict.fromkeys(numeric, "float64")
+        # Names come in whole words of eight bytes, with room for longer ones than the sample's.
+        sizes = (len(row.cells[i].encode()) for row in sample for i in names if i < len(row.cells))
+        if (words := max(2, 1 + 3 * max(sizes, default=0) // 16)) <= _MOST_WORDS:
+            types |= dict.fromkeys(names, f"S{8 * words}")
         width = max(len(row.cells) for row in sample)
-        columns = self._columns(data, lines, width, types)
-        if columns is None:
-            # Later rows may be longer, as in a triangular matrix, or end in separators.
-            width = max(width, max(len(cells) for _, cells in self._rows(text, first)))
-            columns = self._columns(data, lines, width, types)
-        if columns is None:
-            line = first + text.count("\n", 0, _unclosed_quote(text))
-            raise ValueError(f"line {line} opens a quote that is never closed")
+        # Later rows may be longer, as in a triangular matrix, or end in separators.
+        columns = self._columns(data, lines, width, types) or self._columns(
+            data, lines, max(width, *(len(cells) for _, cells in self.rows(first))), types
+        )
+        if not columns:
+            odd = (i for i, line in enumerate(data.split(b"\n"), first) if line.count(b'"') % 2)
+            raise ValueError(f"line {next(odd, first)} opens a quote that is never closed")
         # Only where quoted cells hold line breaks do rows and lines differ.
-        broken = [] if len(columns[0]) == lines else [c for c in columns if not is_numeric(c)]
+        numbers = first + np.arange(len(columns[0]))
+        for column in [c for c in columns if not is_numeric(c)] if len(numbers) < lines else ():
+            mark = b"\n" if column.dtype.kind == "S" else "\n"
+            numbers[1:] += np.cumsum([cell.count(mark) for cell in column])[:-1]
+        return Table(columns, numbers, "line {}".format)
 
-        def locate(row: int) -> str:
-            breaks = sum(
-                cell.count("\n" if isinstance(cell, str) else b"\n")
-                for column in broken
-                for cell in column[:row]
-            )
-            return f"line {first + row + breaks}"
-
-        return Table(columns, np.arange(len(columns[0])), locate)
-
-    def _columns(
-        self, data: bytes, lines: int, width: int, types: dict[int, str]
-    ) -> list[Column] | None:
-        """The columns, of the given types where the cells allow; None if the rows do not split."""
+    def _columns(self, data: bytes, lines: int, width: int, types: dict[int, str]) -> list[Column]:
+        """The columns, of the given types where the cells allow; none if the rows do not split."""
         check_count(width, MAX_COLUMNS, "cells in a row")
         check_count(width * lines, MAX_CELLS, "cells")
+        numbers = {i: kind for i, kind in types.items() if kind == "float64"}
         try:
             frame = pd.read_csv(
                 io.BytesIO(data),
                 sep=r"\s+" if self.separator == WHITESPACE else self.separator,
-                engine="c",
-                header=None,
                 names=range(width),
                 dtype={i: types.get(i, object) for i in range(width)},
                 keep_default_na=False,
-                na_values={i: USUAL_MISSING for i in types if types[i] == "float64"},
+                na_values=dict.fromkeys(numbers, USUAL_MISSING),
                 na_filter=bool(types),
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 float_precision="round_trip",
             )
         except pd.errors.ParserError:
-            return None
+            return []
         except ValueError:
-            names = {i: kind for i, kind in types.items() if kind != "float64"}
-            if names == types:
+            if not numbers:
                 raise
-            return self._columns(data, lines, width, names)
+            return self._columns(data, lines, width, {i: types[i] for i in types.keys() - numbers})
         if not isinstance(frame.index, pd.RangeIndex):  # pandas took surplus cells as an index.
-            return None
-        columns = [np.asarray(frame[i], dtype=types.get(i, object)) for i in range(width)]
-        if any(column.dtype.kind == "S" and _may_be_cut(column) for column in columns):
-            numbers = {i: kind for i, kind in types.items() if kind == "float64"}
-            return self._columns(data, lines, width, numbers)
-        return columns
-
-
-def _types_for_names(sample: list[Row], names: Collection[int]) -> dict[int, str]:
-    """Bytes in whole words of eight, with room for names longer than those of the sample."""
-    cells = (row.cells[i] for row in sample for i in names if i < len(row.cells))
-    words = 1 + 3 * max((len(cell.encode()) for cell in cells), default=0) // 16
-    return dict.fromkeys(names, f"S{8 * max(words, 2)}") if words <= _MOST_WORDS else {}
-
-
-def _may_be_cut(column: Column) -> bool:
-    size = column.dtype.itemsize
-    return bool(np.ascontiguousarray(column).view(np.uint8)[size - 1 :: size].any())
+            return []
+        columns = [np.ascontiguousarray(frame[i], types.get(i, object)) for i in range(width)]
+        last_bytes = (
+            c.view("u1")[c.itemsize - 1 :: c.itemsize] for c in columns if c.dtype.kind == "S"
+        )
+        return (
+            self._columns(data, lines, width, numbers) if any(map(np.any, last_bytes)) else columns
+        )
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -192,18 +164,8 @@ def _lines(text: str) -> Iterator[str]:
         yield match[0]
 
 
-def _offset_of_line(text: str, number: int) -> int:
-    offset = 0
-    for _ in range(number - 1):
-        offset = text.find("\n", offset) + 1
-        if offset == 0:
-            return len(text)
-    return offset
-
-
-def _unclosed_quote(text: str) -> int:
-    odd_lines = (match for match in _LINE.finditer(text) if match[0].count('"') % 2)
-    return next((match.start() for match in odd_lines), 0)
+def _from_line(text: str, number: int) -> str:
+    return "".join(text.split("\n", number - 1)[number - 1 :])
 
 
 def _first_lines(text: str, marks: str) -> list[str]:
@@ -246,24 +208,17 @@ def _find_separator(lines: list[str]) -> str:
     lines = [re.sub(r'(?<= )"[^"]*"(?![^ ])', '"_"', line) for line in lines]
     rows = {mark: [_split(line, mark) for line in lines] for mark in _SEPARATORS + WHITESPACE}
 
-    def regular(mark: str) -> int:
-        widths = Counter(len(row) for row in rows[mark] if len(row) > 1)
-        return max(widths.values(), default=0)
-
-    def numbers(mark: str) -> int:
-        return sum(is_number(cell.strip()) for row in rows[mark] for cell in row[:12])
-
-    usable = [m for m in _SEPARATORS if 2 * sum(len(row) > 1 for row in rows[m]) > len(lines)]
-    if not usable:
-        return WHITESPACE
-    best = max(usable, key=lambda mark: (regular(mark), numbers(mark)))
+    widths = {mark: Counter(len(row) for row in rows[mark] if len(row) > 1) for mark in rows}
+    regular = {mark: max(widths[mark].values(), default=0) for mark in rows}
+    usable = [mark for mark in _SEPARATORS if 2 * widths[mark].total() > len(lines)]
+    numbers = {m: sum(is_number(x.strip()) for row in rows[m] for x in row[:12]) for m in usable}
+    best = max(usable, key=lambda mark: (regular[mark], numbers[mark]), default=WHITESPACE)
     spaced = rows[WHITESPACE]
-    if regular(WHITESPACE) >= regular(best) and len(spaced[-1]) >= 3:
-        only_in_numbers = all(is_number(cell) for row in spaced for cell in row if "," in cell)
-        if best == "," and only_in_numbers:
+    if usable and regular[WHITESPACE] >= regular[best] and len(spaced[-1]) >= 3:
+        if best == "," and all(is_number(cell) for row in spaced for cell in row if "," in cell):
             return WHITESPACE
         # Tabs that only align the columns, or that are mixed with spaces.
         all_numbers = len(spaced[-1]) > len(rows[best][-1]) and all(map(is_number, spaced[-1]))
-        if best == "\t" and (regular(WHITESPACE) == len(lines) > regular(best) or all_numbers):
+        if best == "\t" and (regular[WHITESPACE] == len(lines) > regular[best] or all_numbers):
             return WHITESPACE
     return best

@@ -33,10 +33,9 @@ _TELLING_LOOPS = 3
 
 def node_columns(names: Sequence[str], body: Column, options: Options) -> list[int]:
     """The columns that may be ends; just two, if nothing is left to test. ``body`` is a sample."""
+    asked = {"--source": options.source, "--target": options.target}
     given = [
-        columns.require_column(names, key, option)
-        for key, option in ((options.source, "--source"), (options.target, "--target"))
-        if key is not None
+        columns.require_column(names, x, option) for option, x in asked.items() if x is not None
     ]
     if len(given) == 2:
         if given[0] == given[1]:
@@ -49,10 +48,7 @@ def node_columns(names: Sequence[str], body: Column, options: Options) -> list[i
         return sorted({*named[0], *given})
     used = [position for position, name in enumerate(names) if name]
     if len(used) < 2:
-        raise ValueError(
-            "an edge list needs two columns of nodes, but the table has one column; "
-            "if the separator was not recognised, give it with --separator"
-        )
+        raise ValueError("the table has one column, not two of nodes; is --separator needed?")
     keys = [*(options.weight or []), *(options.not_weights or []), options.layer, options.time]
     taken = {columns.find_column(names, key) for key in keys if key is not None}
     possible = [i for i in used if i not in taken and _may_hold_nodes(names[i], body[:, i])]
@@ -65,10 +61,8 @@ def node_columns(names: Sequence[str], body: Column, options: Options) -> list[i
     if doubtful and not named:
         possible = (possible if apart else used)[:2]
         if set(body[:, possible[0]]).isdisjoint(body[:, possible[1]]):
-            raise ValueError(
-                f"two columns of nodes were not found among {listed(names[i] for i in used)}; "
-                "name them with --source and --target"
-            )
+            fault = f"two columns of nodes were not found among {listed(filter(None, names))}"
+            raise ValueError(f"{fault}; name them with --source and --target")
     return sorted({*possible[:_MOST_COLUMNS], *given, *(end for pair in named for end in pair)})
 
 
@@ -84,10 +78,8 @@ def _may_hold_nodes(name: str, cells: Column) -> bool:
 
 def find_ends(table: Table, names: Sequence[str], possible: list[int], options: Options) -> Pair:
     """The source and the target among the ``possible`` columns; an error if no reading wins."""
-    source, target = (
-        None if key is None else columns.find_column(names, key)
-        for key in (options.source, options.target)
-    )
+    keys = options.source, options.target
+    source, target = (None if key is None else columns.find_column(names, key) for key in keys)
     if source is not None and target is not None:
         return source, target
     named = [pair for pair in columns.named_ends(names) if set(pair) <= set(possible)]
@@ -104,7 +96,7 @@ class _Trial:
         self.names, self.pairs, self.named = names, pairs, columns.named_ends(names)
         used = sorted({end for pair in pairs for end in pair})
         step = 1 + len(table.rows) // _MOST_ROWS
-        encoded = [encode(np.ascontiguousarray(table.columns[i][::step])) for i in used]
+        encoded = [encode(table.columns[i][::step]) for i in used]
         shared, self.texts = pd.factorize(np.concatenate([texts for _, texts in encoded]))
         own = np.split(shared, np.cumsum([len(texts) for _, texts in encoded]))
         self.codes = {i: own[k][encoded[k][0]] for k, i in enumerate(used)}
@@ -196,9 +188,8 @@ class _Trial:
 
     def _are_called_nodes(self, pair: Pair) -> bool:
         names = self._names(pair)
-        return columns.are_node_pair(*names) or (
-            columns.are_ids(names) and columns.name_two_kinds(*names)
-        )
+        two_kinds = columns.are_ids(names) and columns.name_two_kinds(*names)
+        return two_kinds or columns.are_node_pair(*names)
 
     def _flags(self, pair: Pair) -> str:
         keys = (self.names[end].removeprefix("column") for end in pair)
@@ -273,17 +264,11 @@ def are_two_sets(pairs: Indices, nodes: Column, names: Sequence[str], options: O
     if len(pairs) < 12 or not by_chance / 3 < loops <= 3 * by_chance + 2:
         return False
     few, many = sorted((nodes[side > 0].astype(float) for side in (sources, targets)), key=len)
-    unlike = 5 * len(few) <= 4 * len(many) or (
-        columns.are_ids(names) and not columns.are_counterparts(*names)
-    )
-    if unlike and 2 * len(few) > few.max():  # Whoever numbers a set leaves few gaps.
-        readings = {
-            "--bipartite": "the same number means different nodes, as for users and films",
-            "--unipartite": f"it means the same node, and {loops:,} of the rows are self-loops",
-        }
-        raise ValueError(
-            choices(
-                "its two ends may be numbered apart; give --bipartite or --unipartite", readings
-            )
-        )
+    named_apart = columns.are_ids(names) and not columns.are_counterparts(*names)
+    # Whoever numbers a set leaves few gaps.
+    if (named_apart or 5 * len(few) <= 4 * len(many)) and 2 * len(few) > few.max():
+        readings = {"--bipartite": "the same number means different nodes, as for users and films"}
+        readings["--unipartite"] = f"it means the same node, and {loops:,} rows are self-loops"
+        question = "its two ends may be numbered apart; give --bipartite or --unipartite"
+        raise ValueError(choices(question, readings))
     return False

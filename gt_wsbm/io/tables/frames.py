@@ -2,119 +2,115 @@
 
 from __future__ import annotations
 
+import io
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from gt_wsbm.io import columns, matrix
+from gt_wsbm._optional import require
+from gt_wsbm.io import columns
 from gt_wsbm.io.cells import Notation
-from gt_wsbm.io.network import Column, Network, objects
+from gt_wsbm.io.limits import MAX_CELLS, check_count, check_expansion
+from gt_wsbm.io.matrix import from_matrix
+from gt_wsbm.io.network import Column, Network, objects, plain_key
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.records import plain_key
+from gt_wsbm.io.source import Source, library_errors
 from gt_wsbm.io.tables import headers
 from gt_wsbm.io.tables.edge_list import read_edges
-from gt_wsbm.io.tables.ends import find_ends, node_columns
+from gt_wsbm.io.tables.ends import node_columns
 from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Table, to_text
 from gt_wsbm.io.tables.layout import resembles_edges, shares_labels
 from gt_wsbm.io.wording import quoted
 
 
+def read_parquet(source: Source, options: Options) -> Network:
+    parquet, stream = require("pyarrow.parquet", "Reading Parquet"), io.BytesIO(source.data)
+    with library_errors("it is damaged, or no Parquet"):
+        about = parquet.read_metadata(stream)
+        groups = [about.row_group(number) for number in range(about.num_row_groups)]
+        cells = sum(g.column(i).num_values for g in groups for i in range(g.num_columns))
+        check_count(cells, MAX_CELLS, "cells")
+        check_expansion(source.size, sum(group.total_byte_size for group in groups))
+        # As dictionaries, texts take memory once, however many rows repeat them.
+        file = parquet.ParquetFile(stream, read_dictionary=about.schema.names)
+        frame = file.read(use_threads=False, use_pandas_metadata=True).to_pandas(use_threads=False)
+    return read_stored_frame(frame, options)
+
+
+def read_stored_frame(frame: pd.DataFrame, options: Options) -> Network:
+    """A frame from a file, whose nodes nobody holds as objects."""
+    kind = options.format if options.format in ("edges", "matrix") else None
+    return replace(read_frame(frame, replace(options, format=kind)), keys={})
+
+
 def read_frame(frame: pd.DataFrame, options: Options) -> Network:
-    if frame.index.nlevels > 1:  # As groupby leaves an edge list.
-        frame = frame.reset_index()
+    frame = frame.reset_index() if frame.index.nlevels > 1 else frame  # As groupby leaves a list.
     if frame.empty:
         raise ValueError("it has no edges")
-    header = objects(map(to_text, frame.columns))
-    if not _is_matrix(frame, header, options):
-        return _read_edge_frame(frame, header, options)
-    labels = objects(map(to_text, frame.index))
-    labelled = _has_labels(frame) or shares_labels(header, labels)
-    for name, dtype in zip(header, frame.dtypes, strict=True):
-        if not _is_real(dtype):
+    header, index = objects(map(to_text, frame.columns)), frame.index
+    # An index of integers without a name is what filtering has left of the rows' numbers.
+    labelled = not types.is_integer_dtype(index.dtype) or index.name is not None
+    if options.format == "matrix" or (
+        not options.format and _is_matrix(frame, header, labelled, options)
+    ):
+        if words := [
+            x for x, dtype in zip(header, frame.dtypes, strict=True) if not _is_real(dtype)
+        ]:
             raise ValueError(
-                f"the column {quoted(name)} of the matrix holds no numbers; "
+                f"the column {quoted(words[0])} of the matrix holds no numbers; "
                 "if it holds the labels, move it to the index with set_index"
             )
-    values = frame.to_numpy(dtype=float, na_value=np.nan)
-    if all(dtype == np.float32 for dtype in frame.dtypes):
-        values = values.astype(np.float32)
-    cells = matrix.from_array(values, options, labels if labelled else None, header)
-    network = matrix.to_network(cells, options)
-    network.keys = _keys(frame.index if labelled else [], frame.columns)
-    if network.sides is not None and frame.index.name and frame.columns.name:
-        network.side_titles = to_text(frame.index.name), to_text(frame.columns.name)
-    network.labelled = not isinstance(frame.columns, pd.RangeIndex) or _has_labels(frame)
+        labels = objects(map(to_text, index))
+        rows = labels if labelled or shares_labels(header, labels) else None
+        precision = np.float32 if all(frame.dtypes == np.float32) else float
+        network = from_matrix(frame.to_numpy(precision, na_value=np.nan), options, rows, header)
+        if network.sides is not None and index.name and frame.columns.name:
+            network.side_titles = to_text(index.name), to_text(frame.columns.name)
+        network.labelled = labelled or not isinstance(frame.columns, pd.RangeIndex)
+        axes = [frame.columns, [] if rows is None else index]
+    else:
+        names = headers.column_names(header, [True] * len(header))
+        sample = frame.iloc[:SAMPLE_ROWS].to_numpy(dtype=object)
+        possible = node_columns(names, np.frompyfunc(to_text, 1, 1)(sample), options)
+        cells = [_to_column(frame.iloc[:, i], i in possible) for i in range(len(names))]
+        table = Table(cells, np.arange(len(frame)), lambda row: f"the row with index {index[row]}")
+        network = read_edges(table, names, possible, Notation(), options, headed=True)
+        axes = [frame.iloc[:, i] for i in possible[::-1] if i + 1 not in network.positions]
+    with suppress(TypeError):  # Lists, which cannot be keys, are known by name only.
+        network.keys = {to_text(k): plain_key(k) for axis in axes for k in pd.Series(axis).unique()}
     return network
-
-
-def _keys(*axes: Any) -> dict[str, Any]:
-    """The user's nodes by their names. Lists, which cannot be keys, are known by name only."""
-    with suppress(TypeError):
-        return {to_text(k): plain_key(k) for axis in axes[::-1] for k in pd.Series(axis).unique()}
-    return {}
 
 
 def _is_real(dtype: object) -> bool:
     return types.is_numeric_dtype(dtype) and not types.is_complex_dtype(dtype)
 
 
-def _has_labels(frame: pd.DataFrame) -> bool:
-    """Whether the index names the rows, rather than being what filtering left of their numbers."""
-    return not types.is_integer_dtype(frame.index.dtype) or frame.index.name is not None
-
-
-def _is_matrix(frame: pd.DataFrame, header: Column, options: Options) -> bool:
-    if options.format is not None:
-        return options.format == "matrix"
-    if options.source is not None or options.target is not None:
+def _is_matrix(frame: pd.DataFrame, header: Column, labelled: bool, options: Options) -> bool:
+    numeric, (height, width) = [_is_real(dtype) for dtype in frame.dtypes], frame.shape
+    if options.names_ends or not all(numeric[1:]):
         return False
-    numeric = [_is_real(dtype) for dtype in frame.dtypes]
-    height, width = frame.shape
-    if not all(numeric):
-        # A matrix whose labels were read as a column must not pass for an edge list.
+    if not numeric[0]:  # A matrix whose labels were read as a column must not pass for a list.
         labels = objects(map(to_text, frame.iloc[:SAMPLE_ROWS, 0]))
         wide = (
             width > 4 and len(set(labels)) == len(labels) and not columns.named_ends(list(header))
         )
-        return all(numeric[1:]) and (wide or shares_labels(header[1:], labels))
+        return wide or shares_labels(header[1:], labels)
     if height == width and set(header) == set(map(to_text, frame.index)):
         return True
     if columns.suggest_edges(list(header)):
         return False
-    if _has_labels(frame) or height == width > 4 or width < 2:
-        return True
-    return not resembles_edges(frame.iloc[:, :3].to_numpy(dtype=float, na_value=np.nan))
+    first = frame.iloc[:, :3].to_numpy(dtype=float, na_value=np.nan)
+    return labelled or height == width > 4 or width < 2 or not resembles_edges(first)
 
 
 def _to_column(series: pd.Series, holds_nodes: bool) -> Column:
-    if _is_real(series.dtype):
-        if not holds_nodes:
-            return series.to_numpy(dtype=float, na_value=np.nan)
-        if isinstance(series.dtype, np.dtype):
-            return series.to_numpy()
+    if _is_real(series.dtype) and (not holds_nodes or isinstance(series.dtype, np.dtype)):
+        return series.to_numpy() if holds_nodes else series.to_numpy(dtype=float, na_value=np.nan)
     try:
         codes, values = pd.factorize(series, use_na_sentinel=False)
     except TypeError:  # Lists and other values that cannot be hashed.
         return objects(map(str, series))
     return objects(map(to_text, values))[codes]
-
-
-def _read_edge_frame(frame: pd.DataFrame, header: Column, options: Options) -> Network:
-    names = headers.column_names(list(header), [True] * len(header))
-    sample = frame.iloc[:SAMPLE_ROWS].to_numpy(dtype=object)
-    body = objects(map(to_text, sample.ravel())).reshape(sample.shape)
-    possible = node_columns(names, body, options)
-    table = Table(
-        [_to_column(frame.iloc[:, i], i in possible) for i in range(len(names))],
-        np.arange(len(frame)),
-        lambda row: f"the row with index {frame.index[row]}",
-    )
-    ends = find_ends(table, names, possible, options)
-    network = read_edges(table, names, ends, Notation(), options)
-    network.keys = _keys(*(frame.iloc[:, end] for end in ends))
-    source, target = (quoted(names[end]) for end in ends)
-    network.notes.insert(0, f"Each row is an edge from {source} to {target}.")
-    return network

@@ -2,39 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from gt_wsbm.io.cells import clean
-from gt_wsbm.io.limits import MAX_COLUMNS, check_count
-from gt_wsbm.io.network import Column, Indices, is_numeric, objects
+from gt_wsbm.io.limits import MAX_CELLS, MAX_COLUMNS, check_count
+from gt_wsbm.io.network import Column, Indices, Mask, Place, is_numeric, objects
 
-SAMPLE_ROWS = 1000
-_SAMPLE_CELLS = 30_000
-_FEWEST_SAMPLE_ROWS = 40
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+SAMPLE_ROWS, MOST_TITLE_ROWS = 1000, 30
+_SAMPLE_CELLS, _FEWEST_SAMPLE_ROWS = 30_000, 40
 
 
-class Row(NamedTuple):
-    """A row of the sample."""
+class Row:
+    """A row of the sample, and its number: its line in a text file, or its row in a workbook."""
 
-    number: int
-    """Its line in a text file, or its row in a workbook."""
-    cells: list[str]
-
-    @property
-    def filled(self) -> int:
-        return len(self.cells) - self.cells.count("")
-
-    @property
-    def length(self) -> int:
-        """The number of cells up to the last that holds anything."""
-        return max((i + 1 for i, cell in enumerate(self.cells) if cell), default=0)
+    def __init__(self, number: int, texts: list[str]) -> None:
+        self.number, self.cells = number, [clean(text) for text in texts]
+        self.filled = len(self.cells) - self.cells.count("")
+        self.length = max((i + 1 for i, cell in enumerate(self.cells) if cell), default=0)
 
 
 @dataclass(frozen=True)
@@ -43,58 +32,57 @@ class Table:
 
     columns: list[Column]
     rows: Indices
-    """Each row's position among the rows that were first read."""
-    locate: Callable[[int], str]
-    """Says where in the input the row at such a position is."""
+    """Each row's position among the rows that were first read, which ``locate`` takes."""
+    locate: Place
 
     def place(self, row: int) -> str:
         return self.locate(int(self.rows[row]))
 
-    def only(self, keep: NDArray[np.bool_]) -> Table:
-        if keep.all():
-            return self
-        return replace(self, columns=[c[keep] for c in self.columns], rows=self.rows[keep])
+    def first(self, rows: Mask) -> str:
+        return self.place(int(np.argmax(rows)))
 
-    def texts(self) -> Column:
-        """All cells, cleaned, in an array of rows; for a table that was read as text."""
-        cells = np.column_stack(self.columns)
-        return objects(map(clean, cells.ravel())).reshape(cells.shape)
+    def only(self, keep: Any) -> Table:
+        return Table([column[keep] for column in self.columns], self.rows[keep], self.locate)
+
+    def texts(self) -> tuple[Table, Column]:
+        """The rows that hold anything, and their cells, cleaned; for a table read as text."""
+        cells = objects(map(clean, np.column_stack(self.columns).flat)).reshape(len(self.rows), -1)
+        filled = (cells != "").any(axis=1)
+        return Table([], self.rows[filled], self.locate), cells[filled]
 
 
-class Grid(Protocol):
+class Grid:
     """Rows of cells. The layout is judged on a sample, so that a large table is read only once."""
 
-    unit: str
-    """What a row is called in messages."""
-    separator: str | None
-    sample: list[Row]
-    """The first rows that hold anything."""
-    notes: list[str]
+    unit = "row"
+    separator: str | None = None
+
+    def __init__(self, first: int) -> None:
+        self.notes: list[str] = []
+        self.sample: list[Row] = []
+        width = 0
+        for number, texts in self.rows(first):
+            check_count(len(texts), MAX_COLUMNS, f"cells in row {number}")
+            if (row := Row(number, texts)).filled:
+                width, size = max(width, len(texts)), len(self.sample)
+                if size == SAMPLE_ROWS or (
+                    size >= _FEWEST_SAMPLE_ROWS and size * width > _SAMPLE_CELLS
+                ):
+                    break
+                self.sample.append(row)
+
+    def rows(self, first: int) -> Iterator[tuple[int, list[str]]]:
+        """The number and the cells of each row, from the number ``first`` on."""
+        raise NotImplementedError
 
     def table(
         self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
     ) -> Table:
-        """The rows from ``sample[start]`` on, as text.
-
-        To spare a Python object for each cell, the columns in ``numeric`` may come as numbers,
-        and those in ``names`` as UTF-8 in an array of bytes.
-        """
-
-
-def take_sample(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
-    """The first of the numbered rows that hold anything, cleaned."""
-    sample: list[Row] = []
-    width = 0
-    for number, texts in rows:
-        check_count(len(texts), MAX_COLUMNS, f"cells in row {number}")
-        row = Row(number, [clean(text) for text in texts])
-        if row.filled:
-            width = max(width, len(texts))
-            full = len(sample) >= _FEWEST_SAMPLE_ROWS and len(sample) * width > _SAMPLE_CELLS
-            if full or len(sample) == SAMPLE_ROWS:
-                break
-            sample.append(row)
-    return sample
+        """The rows from ``sample[start]`` on, as text. To spare a Python object for each cell, the
+        columns in ``numeric`` may come as numbers, and those in ``names`` as bytes of UTF-8."""
+        numbers, rows = zip(*self.rows(self.sample[start].number), strict=True)
+        check_count((width := max(map(len, rows))) * len(rows), MAX_CELLS, "cells")
+        return Table(list(padded(list(rows), width).T), np.array(numbers), "row {}".format)
 
 
 def padded(rows: list[list[str]], width: int) -> Column:
@@ -107,43 +95,30 @@ def padded(rows: list[list[str]], width: int) -> Column:
 
 def to_text(value: object) -> str:
     """A cell or label of any type as text; empty where it is missing."""
-    if isinstance(value, str):
-        return clean(value)
-    if isinstance(value, bytes):
-        return clean(value.decode(errors="backslashreplace"))
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
+    if isinstance(value, str | bytes):
+        return clean(value if isinstance(value, str) else value.decode(errors="backslashreplace"))
     if isinstance(value, float | np.floating):
         return "" if np.isnan(value) else str(int(value) if value.is_integer() else value)
-    return str(value)
+    return "" if value is None or value is pd.NA or value is pd.NaT else str(value)
 
 
 def encode(values: Column) -> tuple[Indices, Column]:
     """Each cell's number among the distinct texts, and those in order of appearance."""
-    if values.dtype.kind == "S":
-        codes, distinct = _factorize_bytes(values)
-    else:
+    if hashed := values.dtype.kind == "S":  # Several times quicker than an object for each cell.
+        hashes = np.zeros(len(values), dtype=np.uint64)
+        for word in np.ascontiguousarray(values).view(np.uint64).reshape(len(values), -1).T:
+            hashes = (hashes ^ word) * np.uint64(0x9E3779B97F4A7C15)
+            hashes ^= hashes >> np.uint64(32)
+        codes, distinct_hashes = pd.factorize(hashes)
+        distinct = np.empty(len(distinct_hashes), dtype=values.dtype)
+        distinct[codes] = values
+    if not hashed or distinct[codes].tobytes() != values.tobytes():
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
     merged, texts = pd.factorize(objects(map(to_text, distinct.tolist())))
     return (codes if len(texts) == len(distinct) else merged[codes]), texts
 
 
-def _factorize_bytes(values: Column) -> tuple[Indices, Column]:
-    """By hashes, which is several times quicker than making a Python object of each cell."""
-    hashes = np.zeros(len(values), dtype=np.uint64)
-    for word in values.view(np.uint64).reshape(len(values), -1).T:
-        hashes ^= word
-        hashes *= _MIXER
-        hashes ^= hashes >> np.uint64(32)
-    codes, distinct_hashes = pd.factorize(hashes)
-    distinct = np.empty(len(distinct_hashes), dtype=values.dtype)
-    distinct[codes] = values
-    if np.array_equal(distinct[codes].view(np.uint64), values.view(np.uint64)):
-        return codes, distinct
-    return pd.factorize(values.astype(object))
-
-
-def is_blank(column: Column) -> NDArray[np.bool_]:
+def is_blank(column: Column) -> Mask:
     if is_numeric(column):
         return np.isnan(column)
     return np.fromiter((not cell.strip() for cell in column), bool, len(column))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -59,25 +59,20 @@ def _has_numbered_header(first: Column, body: Column) -> bool:
     return years and numbered[0] >= 2 and not kind_by_values(rough_values(body[:, numbered[0]]))
 
 
-def column_names(header: Sequence[str], used: Sequence[bool]) -> list[str]:
+def column_names(header: Iterable[str], used: Iterable[bool]) -> list[str]:
     """Distinct names for the columns; empty for a column that has neither name nor contents."""
-    names: dict[str, None] = {}
-    result = []
+    names, taken = [], set[str]()
     for position, (name, in_use) in enumerate(zip(header, used, strict=True)):
-        if not name and in_use:
-            name = "index" if position == 0 else f"column{position + 1}"
-        result.append(name and unused_name(name, names))
-        names[result[-1]] = None
-    return result
+        name = name or (f"column{position + 1}" if position else "index") * bool(in_use)
+        names.append(name and unused_name(name, taken))
+        taken.add(names[-1])
+    return names
 
 
 def name_unnamed(network: Network, ends: tuple[int, int], options: Options) -> None:
     """Find the weight in a table without a header, and the layer if it is ``layer i j weight``."""
-    network.prefixes, network.side_titles = ("source", "target"), ()
     found, positions = network.edge_columns, network.positions
-    numeric = [
-        i for i, name in positions.items() if is_numeric(found[name]) or name in network.faults
-    ]
+    numeric = [i for i, x in positions.items() if is_numeric(found[x]) or x in network.faults]
     asked = {str(key).removeprefix("column") for key in (options.layer, options.time) if key}
     unasked = not (asked or options.source or options.repeats or network.faults)
     if unasked and list(positions) == numeric == [1, 4] and _counts_layers(found["column1"]):

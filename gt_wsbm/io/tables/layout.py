@@ -7,17 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from gt_wsbm.io.cells import is_missing, is_number, is_text, rough_values
 from gt_wsbm.io.columns import named_ends, suggest_edges
 from gt_wsbm.io.matrix import label_key
 from gt_wsbm.io.network import Column, objects
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.tables.grid import SAMPLE_ROWS, Grid, Row, padded
+from gt_wsbm.io.tables.grid import MOST_TITLE_ROWS, SAMPLE_ROWS, Grid, Row, padded
 from gt_wsbm.io.wording import choices, counted, quoted
 
-_MOST_TITLE_ROWS = 30
 # Beyond this many columns of numbers, a table without telling names is no edge list.
 _WIDEST_LIST = 12
 
@@ -40,7 +38,7 @@ def find_layout(grid: Grid, options: Options) -> Layout:
     if not grid.sample:
         raise ValueError("it holds no table, only comments or empty lines")
     rows = grid.sample
-    for top in range(min(len(rows), _MOST_TITLE_ROWS) if options.format != "edges" else 0):
+    for top in range(min(len(rows), MOST_TITLE_ROWS) if options.format != "edges" else 0):
         if len(rows[top].cells) > 4 and not any(map(is_number, rows[top].cells)):
             cells = padded([row.cells for row in rows[top : top + 40]], len(rows[top].cells))
             if (merged := merge_levels(cells)) is not cells:
@@ -64,12 +62,12 @@ def merge_levels(cells: Column) -> Column:
             continue
         header, labels = _joined(cells[:depth, depth:]), _joined(cells[depth:, :depth].T)
         if shares_labels(header, labels) and not shares_labels(cells[0, 1:], cells[1:, 0]):
-            body = np.column_stack([labels, cells[depth:, depth:][:, header != ""]])
-            header = header[header != ""]
-            body[(body[:, 1:] == "").all(axis=1), 0] = ""  # pandas names the levels in a row.
-            return np.vstack(
-                [np.append("", header), *[np.full(body.shape[1], "")] * (depth - 1), body]
+            merged = np.column_stack(
+                [np.append([""] * depth, labels), cells[:, depth:][:, header != ""]]
             )
+            merged[:depth], merged[0, 1:] = "", header[header != ""]
+            merged[(merged[:, 1:] == "").all(axis=1), 0] = ""  # pandas names the levels in a row.
+            return merged
     return cells
 
 
@@ -90,14 +88,11 @@ def _usual_count(rows: list[Row]) -> int:
 
 def _named_header(rows: list[Row], options: Options) -> int | None:
     """The position of the row that names the two ends of the edges, if there is one."""
-    given = {
-        str(key).strip().casefold()
-        for key in (options.source, options.target)
-        if key is not None and not str(key).isdecimal()
-    }
+    keys = (str(key) for key in (options.source, options.target) if key is not None)
+    given = {key.strip().casefold() for key in keys if not key.isdecimal()}
     usual = _usual_count(rows)
     numeric = _has_number(rows[len(rows) // 2]) and _has_number(rows[-1])
-    for position, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+    for position, row in enumerate(rows[:MOST_TITLE_ROWS]):
         if given:
             names_ends = given <= {cell.casefold() for cell in row.cells}
         else:
@@ -112,7 +107,7 @@ def _named_header(rows: list[Row], options: Options) -> int | None:
 def _first_table_row(rows: list[Row]) -> int:
     """The position of the first row below the titles."""
     usual = _usual_count(rows)
-    leading = rows[:_MOST_TITLE_ROWS]
+    leading = rows[:MOST_TITLE_ROWS]
     if any(map(_has_number, rows[len(rows) // 2 :])):
         # The header is the fullest row of words above the numbers.
         header, most = None, max(2, usual - 1)
@@ -148,12 +143,8 @@ def _is_short_header(header: Row, body: list[Row], names_ends: bool) -> bool:
 
 def text_columns(body: Column) -> list[int]:
     """The columns in which most of the filled cells are words."""
-    found = []
-    for position, column in enumerate(body.T):
-        filled = [cell for cell in column[:100] if not is_missing(cell)]
-        if 2 * sum(map(is_text, filled)) > len(filled):
-            found.append(position)
-    return found
+    filled = ([cell for cell in column[:100] if not is_missing(cell)] for column in body.T)
+    return [i for i, cells in enumerate(filled) if 2 * sum(map(is_text, cells)) > len(cells)]
 
 
 def shares_labels(header: Column, labels: Column) -> bool:
@@ -164,7 +155,7 @@ def shares_labels(header: Column, labels: Column) -> bool:
     return distinct and shared >= 2 and 2 * shared >= min(len(keys), len(header))
 
 
-def is_counting(values: NDArray[np.float64]) -> bool:
+def is_counting(values: Column) -> bool:
     """Whether numbers run 0, 1, 2, ... or 1, 2, 3, ..."""
     return len(values) > 1 and values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
@@ -173,16 +164,13 @@ def is_matrix(layout: Layout, options: Options, place: str) -> bool:
     """Tell a matrix from an edge list; ``place`` is where the table starts, for messages."""
     if options.format in ("edges", "matrix"):
         return options.format == "matrix"
-    if options.source is not None or options.target is not None or len(layout.cells) < 2:
+    if options.names_ends or len(layout.cells) < 2:
         return False
     cells = layout.cells[(layout.cells != "").any(axis=1)][:, (layout.cells != "").any(axis=0)]
     lists = not layout.named_ends and options.header is not True and _may_list_neighbours(cells)
     verdict = None if lists else _judge(cells, layout.named_ends)
     if verdict is None:
-        readings = {
-            "--format edges": "each row is an edge",
-            "--format matrix": "each cell is an edge",
-        }
+        readings = {"--format edges": "each row is an edge", "--format matrix": "each cell is one"}
         readings |= {"--format adjlist": "each row is a node and its neighbours"} if lists else {}
         question = f"the table from {place} on has several readings; give {' or '.join(readings)}"
         raise ValueError(choices(question, readings))
@@ -220,21 +208,17 @@ def _judge(cells: Column, names_ends: bool) -> bool | None:
         return True
     if few_texts and label == 0 and len(texts) >= 2 and distinct:  # Remarks beside a matrix.
         return _judge_labelled(np.delete(cells, texts[1:], axis=1), distinct)
-    if len(texts) >= 2:
-        return False
-    if width <= 4 and any(map(is_text, body[:, 1])):
+    if len(texts) >= 2 or (width <= 4 and any(map(is_text, body[:, 1]))):
         return False
     if texts == [0]:
         return _judge_labelled(cells, distinct)
     if texts:  # Labels in a later column: counts with many zeros, or numbered nodes.
         sparse = np.mean(rough_values(body[:, : 2 * _WIDEST_LIST]) == 0) > 0.25
         return width > _WIDEST_LIST or bool(distinct and sparse and width > 4)
-    if width <= 4 and any(map(is_text, body[:, 0])):
-        return False
-    return _judge_numbers(cells)
+    return False if width <= 4 and any(map(is_text, body[:, 0])) else _judge_numbers(cells)
 
 
-def _are_whole(values: NDArray[np.float64]) -> bool:
+def _are_whole(values: Column) -> bool:
     return bool(np.all((values >= 0) & (values == np.floor(values))))
 
 
@@ -244,16 +228,13 @@ def _judge_labelled(cells: Column, distinct: bool) -> bool | None:
     if width == 2 or (not distinct and width <= _WIDEST_LIST):
         return False
     second = rough_values(cells[1:, 1])
-    if width > 4 or not _are_whole(second) or np.count_nonzero(second == 0) > 1:
-        return True
-    return None
+    return width > 4 or not _are_whole(second) or np.count_nonzero(second == 0) > 1 or None
 
 
 def _judge_numbers(cells: Column) -> bool | None:
     """Nothing but numbers, perhaps below a header."""
-    if cells.shape[1] > 2 * _WIDEST_LIST:
-        return True
-    if cells[0, 0] == "" and cells.shape[1] > 4 and is_counting(rough_values(cells[0, 1:])):
+    numbered = cells[0, 0] == "" and cells.shape[1] > 4 and is_counting(rough_values(cells[0, 1:]))
+    if numbered or cells.shape[1] > 2 * _WIDEST_LIST:
         return True
     has_header = any(map(is_text, cells[0]))
     if has_header and cells[0, 0] == "":  # Row numbers, which both kinds may have.
@@ -279,13 +260,13 @@ def _judge_numbers(cells: Column) -> bool | None:
     return None if resembles_edges(values) and height >= SAMPLE_ROWS // 2 else True
 
 
-def _has_plain_diagonal(values: NDArray[np.float64]) -> bool:
+def _has_plain_diagonal(values: Column) -> bool:
     diagonal = np.diagonal(values)
     symmetric = np.array_equal(values, values.T, equal_nan=True)
     return not diagonal.any() or (symmetric and len(set(diagonal)) == 1)
 
 
-def resembles_edges(values: NDArray[np.float64]) -> bool:
+def resembles_edges(values: Column) -> bool:
     """Whether two columns, perhaps after a layer, could be nodes: counts are often equal."""
     after_layer = values.shape[1] > 2 and np.all(np.diff(values[:, 0]) >= 0)
     pairs = (values[:, :2], values[:, 1:3])[: 1 + after_layer]

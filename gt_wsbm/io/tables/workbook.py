@@ -1,25 +1,28 @@
-"""The sheets of a workbook as grids: Excel's, old and new, and OpenDocument's."""
+"""Edge lists and matrices in workbooks: Excel's, old and new, and OpenDocument's."""
 
 from __future__ import annotations
 
 import datetime
 import io
+import re
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
-import numpy as np
-
 from gt_wsbm._optional import require
+from gt_wsbm.io.cells import is_number
+from gt_wsbm.io.columns import named_ends
 from gt_wsbm.io.isolated import load_apart
+from gt_wsbm.io.layers import stack
 from gt_wsbm.io.limits import MAX_CELLS, check_count
+from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.source import Source, library_errors
-from gt_wsbm.io.tables.grid import Table, padded, take_sample
+from gt_wsbm.io.source import Source, library_errors, naming
+from gt_wsbm.io.tables.grid import Grid, to_text
+from gt_wsbm.io.tables.reader import read_grid
+from gt_wsbm.io.wording import listed, quoted
 
-_EXCEL_ROWS = 2**20
 _DAMAGED = "it is damaged, or no workbook; save an old or protected one as .xlsx or CSV"
 
 
@@ -28,77 +31,70 @@ def is_workbook(source: Source) -> bool:
     return zipped or source.data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-class Sheet:
-    """The `Grid` of one sheet."""
+class Sheet(Grid):
+    """A list of rows, or a worksheet of openpyxl, which is read only as far as it is needed."""
 
-    unit = "row"
-    separator: str | None = None
+    def __init__(self, title: str, contents: Any, skip_lines: int) -> None:
+        self.title, self._contents = title, contents
+        super().__init__(skip_lines + 1)
 
-    def __init__(self, title: str, values: Callable[[], Iterable[Any]], skip_lines: int) -> None:
-        self.title, self._values = title, values
-        self.notes: list[str] = []
-        self.sample = take_sample(self._rows(skip_lines + 1))
-
-    def _rows(self, first: int) -> Iterator[tuple[int, list[str]]]:
-        count = 0
+    def rows(self, first: int) -> Iterator[tuple[int, list[str]]]:
+        count, contents = 0, self._contents
         with library_errors(_DAMAGED):
-            for number, values in enumerate(self._values(), 1):
-                count += len(values)
-                if number > _EXCEL_ROWS or count > MAX_CELLS:
-                    raise OverflowError("a sheet has more rows or cells than the limit")
+            if not isinstance(contents, list):
+                contents.reset_dimensions()  # Many programs declare a wrong size.
+            for number, values in enumerate(getattr(contents, "values", contents), 1):
+                check_count(number, 2**20, "rows")
+                check_count(count := count + len(values), MAX_CELLS, "cells")
                 if number >= first and any(value is not None for value in values):
-                    yield number, [_text(value) for value in values]
+                    yield number, list(map(_text, values))
 
-    def table(
-        self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
-    ) -> Table:
-        numbers, rows = zip(*self._rows(self.sample[start].number), strict=True)
-        width = max(map(len, rows))
-        check_count(width * len(rows), MAX_CELLS, "cells")
-        return Table(list(padded(list(rows), width).T), np.array(numbers), "row {}".format)
+    def promise(self) -> tuple[bool, ...]:
+        """How much the sheet looks like a network, rather than notes or a list of nodes."""
+        rows = [row for row in self.sample[:40] if row.filled > 1]
+        numeric = sum(row.filled > 2 and any(map(is_number, row.cells)) for row in rows)
+        ends = any(named_ends(row.cells[:100]) for row in rows)
+        titled = bool(re.search(r"(?i)edge|link|matrix|adjacency", self.title))
+        other = re.search(r"(?i)node|vert|note|readme", self.title)
+        return ends, titled, not other, numeric > 1, len(rows) > 1
 
 
 def _text(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return str(value)
-
-
-def _streamed(worksheet: Any) -> Iterable[Any]:
-    # Many programs declare a wrong size, which openpyxl would take on trust.
-    worksheet.reset_dimensions()
-    return worksheet.iter_rows(values_only=True)
-
-
-def _contents(source: Source) -> dict[str, Callable[[], Iterable[Any]]]:
-    if "[Content_Types].xml" not in source.members:
-        engine, package = ("odf", "odfpy") if source.members else ("xlrd", "xlrd")
-        require(engine, "Reading this kind of workbook", package)
-        return {
-            title: rows.__iter__ for title, rows in load_apart(engine, source, _DAMAGED).items()
-        }
-    openpyxl = require("openpyxl", "Reading Excel workbooks")
-    with library_errors(_DAMAGED):
-        stream = io.BytesIO(source.data)
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-    return {worksheet.title: partial(_streamed, worksheet) for worksheet in book.worksheets}
+    is_date = isinstance(value, datetime.datetime)
+    return value.isoformat(" ").removesuffix(" 00:00:00") if is_date else to_text(value)
 
 
 @contextmanager
 def open_sheets(source: Source, options: Options) -> Iterator[list[Sheet]]:
     """The sheets that the options name, or else all that hold anything."""
     with warnings.catch_warnings():
-        # They are about styles and extensions, which hold no data.
-        warnings.filterwarnings("ignore", module="openpyxl")
-        contents = _contents(source)
+        warnings.filterwarnings("ignore", module="openpyxl")  # About styles, which hold no data.
+        if "[Content_Types].xml" in source.members:
+            load = require("openpyxl", "Reading Excel workbooks").load_workbook
+            with library_errors(_DAMAGED):
+                book = load(
+                    io.BytesIO(source.data), read_only=True, data_only=True, keep_links=False
+                )
+            contents = {sheet.title: sheet for sheet in book.worksheets}
+        else:
+            engine, package = ("odf", "odfpy") if source.members else ("xlrd", "xlrd")
+            require(engine, "Reading this kind of workbook", package)
+            contents = load_apart(engine, source, _DAMAGED)
         titles = options.sheets_among(list(contents)) or contents
         sheets = [Sheet(title, contents[title], options.skip_lines) for title in titles]
-        if options.sheet in (None, ["*"]):
-            sheets = [sheet for sheet in sheets if sheet.sample]
-        if not sheets:
+        if not (sheets := [x for x in sheets if x.sample or options.sheet not in (None, ["*"])]):
             raise ValueError("it is empty")
         yield sheets
+
+
+def read(source: Source, options: Options) -> Network:
+    with open_sheets(source, options) as sheets:
+        if options.sheet and len(sheets) > 1:
+            return stack({sheet.title: sheet for sheet in sheets}, read_grid, options)
+        sheet = max(sheets, key=Sheet.promise)
+        others = listed(other.title for other in sheets if other is not sheet)
+        remedy = f" (--sheet reads another: {others}; '*' reads all as layers)" * (len(sheets) > 1)
+        with naming(f"sheet {quoted(sheet.title)}{remedy}"):
+            network = read_grid(sheet, options)
+    network.notes[:0] = [f"Sheet {quoted(sheet.title)}{remedy}."] if remedy else []
+    return network
