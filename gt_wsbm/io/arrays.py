@@ -130,19 +130,12 @@ def read_array(array: Any, options: Options, names: Any = None, last: bool = Fal
     if array.ndim == 2 and (options.format == "edges" or options.names_ends):
         if sparse.issparse(array):
             raise ValueError("a sparse matrix cannot be read as an edge list")
-        header = [
-            "source",
-            "target",
-            "weight",
-            *(f"column{i + 1}" for i in range(3, array.shape[1])),
-        ]
-        frame = pd.DataFrame(array, columns=header[: array.shape[1]])
+        header = {0: "source", 1: "target", 2: "weight"}
+        frame = pd.DataFrame(array).rename(columns=lambda i: header.get(i, f"column{i + 1}"))
         return read_frame(frame, replace(options, format="edges"))
     if options.format is None and not options.bipartite and _may_list_edges(array):
-        raise ValueError(
-            f"an array of shape {array.shape} could be an edge list or a matrix; "
-            "say which with --format edges or --format matrix"
-        )
+        doubt = f"an array of shape {array.shape} could be an edge list or a matrix"
+        raise ValueError(f"{doubt}; say which with --format edges or --format matrix")
     return from_matrix(array, options, names, names)
 
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,43 +76,33 @@ def mostly_numbers(cells: Column) -> bool:
     return bool(numbers) and 2 * sum(numbers) >= len(numbers)
 
 
-def shown_decimal(cells: Iterable[str]) -> str | None:
-    """The decimal mark, if the cells show one and only one; ``1,234`` shows none."""
-    readable = {"".join(mark for mark in ".," if parse(cell, mark) is not None) for cell in cells}
-    return marks.pop() if len(marks := readable & {".", ","}) == 1 else None
-
-
-@dataclass
 class Notation:
-    """What is known about how one table writes its numbers."""
+    """How a table writes its numbers, by the user's ``decimal`` or else by a sample of cells."""
 
-    decimal: str | None = None
-    """The decimal mark, if the user gave it."""
-    separator: str | None = None
-    elsewhere: str | None = None
-    """The mark that other cells of the table show."""
-    notes: list[str] = field(default_factory=list)
+    def __init__(self, decimal: str | None = None, separator: str | None = None, cells: Any = ()):
+        self.decimal, self.separator, self.notes = decimal, separator, list[str]()
+        # A cell shows the decimal mark if only one reads it, unlike 1,234.
+        marks = {"".join(mark for mark in ".," if parse(x, mark) is not None) for x in cells}
+        self.known = decimal or (shown.pop() if len(shown := marks & {".", ","}) == 1 else None)
 
     def presumed(self, mark: str) -> str | None:
         """The decimal mark, if all that is to go by is a ``mark`` before three digits."""
         # Semicolons are used where the decimal mark is a comma, but not only there.
         usual = "," if self.separator == ";" else "."
         by_separator = usual if mark == usual or self.separator == "," else None
-        return self.decimal or self.elsewhere or by_separator
+        return self.known or by_separator
 
     def note(self, text: str) -> None:
         if self.decimal is None and text not in self.notes:
             self.notes.append(text)
 
 
-def convert_column(
-    network: Network, name: str, notation: Notation, place: Place, must: bool
-) -> None:
+def convert_column(network: Network, name: str, form: Notation, place: Place, must: bool) -> None:
     """Make numbers of an edge column's texts, if most are or it ``must``; or record the fault."""
     column = network.edge_columns[name]
     try:
         if not is_numeric(column) and not is_vector(column) and (must or mostly_numbers(column)):
-            network.edge_columns[name] = to_numbers(column, notation, name, place)
+            network.edge_columns[name] = to_numbers(column, form, name, place)
     except ValueError as fault:
         network.faults[name] = str(fault)
 
@@ -153,7 +142,7 @@ def to_numbers(cells: Column, notation: Notation, name: str | None, place: Place
 def _plain_numbers(cells: Column, notation: Notation) -> Column | None:
     """The quick way, for cells without thousands separators, units or words."""
     joined = "\0".join(cells)
-    comma = "," in joined and (notation.decimal or notation.elsewhere) == ","
+    comma = "," in joined and notation.known == ","
     if comma and "." not in joined:
         cells = np.array(joined.replace(",", ".").split("\0"), dtype=object)
     if "_" not in joined and ("." not in joined or notation.presumed(".") == "."):  # float skips _.

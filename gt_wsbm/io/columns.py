@@ -28,18 +28,15 @@ _COUNTERPARTS |= {"predator prey", "user item"}
 _KINDS = {"user", "customer", "reviewer", "visitor", "member", "author", "invoice", "order", "tag"}
 _KINDS |= {"item", "movie", "film", "book", "product", "song", "track", "artist", "album", "paper"}
 
-_WEIGHT_NAMES = (["weight"], ["weights"], ["edge", "weight"])
 _MEASURE_WORDS = {"weight", "value", "count", "score", "strength", "amount", "flow", "total", "w"}
 _MEASURE_WORDS |= {"rating", "stars"}
 _IDENTIFIER_WORDS = {"id", "uid", "uuid", "suid", "eid", "idx", "key", "code", "zip"}
 _IDENTIFIER_NAMES = {"index", "row", "no", "nr", "edge", "unnamed", "rowid", "edgeid", ""}
+_IDENTIFIER_NAMES |= {"linkid", "linknum", "edgenum", "rownum"}
 _TIME_WORDS = {"year", "yr", "date", "timestamp", "datetime", "month", "jahr", "année"}
 _TIME_WORDS |= {"ano", "año"}
-# These may also be durations, so the values decide.
-_CLOCK_WORDS = {"time", "t", "ts", "day", "hour", "second", "seconds", "sec", "step", "tick"}
 _LAYER_WORDS = {"layer", "wave", "snapshot", "season", "slice"}
-_DISPLAY_NAMES = {"selected", "hidden", "visible", "color", "fontsize", "arrowsize"}
-_TEST_NAMES = {"p", "pval", "pvalue", "padj", "qval", "qvalue", "fdr", "se", "stderr"}
+_DISPLAY_NAMES = {"selected", "hidden", "visible", "color", "fontsize", "arrowsize", "minlen"}
 _PLACE_WORDS = {"lat", "lon", "lng", "latitude", "longitude"}
 
 
@@ -119,6 +116,11 @@ def suggest_edges(names: Sequence[str]) -> bool:
     return ids or kinds or any(are_node_pair(*pair) for pair in pairs)
 
 
+def is_usual_name(name: str) -> bool:
+    """Whether a cell is a mere "node", "id" or "date", as no node is called."""
+    return name.casefold() in _NODE_WORDS | _TIME_WORDS
+
+
 def is_placeholder(name: str) -> bool:
     """Whether a name, such as ``V3`` or ``column4``, was made up for a column that had none."""
     return re.fullmatch(r"(?i)(v|x|col|column|var)?[ _]?\d\d?", name) is not None
@@ -130,22 +132,7 @@ def tell_direction(source: str, target: str) -> bool:
 
 
 def is_weight_name(name: str) -> bool:
-    return words(name) in _WEIGHT_NAMES
-
-
-def main_measures(names: Sequence[str]) -> list[str]:
-    """The columns whose names set them above the others; all, if none does."""
-    called_so = [name for name in names if is_weight_name(name)][:1]
-    marked = [name for name in names if {"weight", "combined", "overall"} & set(words(name))]
-    return called_so or marked or list(names)
-
-
-def is_clock_name(name: str) -> bool:
-    return not _CLOCK_WORDS.isdisjoint(words(name))
-
-
-def is_test_name(name: str) -> bool:
-    return "".join(words(name)) in _TEST_NAMES
+    return words(name) in (["weight"], ["weights"], ["edge", "weight"])
 
 
 def is_measure_name(name: str) -> bool:

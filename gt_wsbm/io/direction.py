@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gt_wsbm.io.network import Column, Indices, Network, distinct, is_numeric, objects
+from gt_wsbm.io.network import Column, Indices, Network, distinct, is_numeric, is_vector, objects
 from gt_wsbm.io.properties import factorize
 from gt_wsbm.io.weights import candidates
 from gt_wsbm.io.wording import counted
@@ -56,9 +56,5 @@ def settle_direction(network: Network, requested: bool | None) -> None:
 
 
 def _comparable(column: Column) -> Column:
-    codes = column if is_numeric(column) else factorize(objects(map(_spelt, column)))[0]
-    return codes.astype(float)
-
-
-def _spelt(value: str | Column) -> str:
-    return value if isinstance(value, str) else str(value.tolist())
+    column = objects(str(vector.tolist()) for vector in column) if is_vector(column) else column
+    return (column if is_numeric(column) else factorize(column)[0]).astype(float)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -68,20 +69,14 @@ def read_network(
     format : str, optional
         ``"edges"`` or ``"matrix"`` for what a table holds; or the file format, as the manual's
         page on file formats lists them.
-    header : bool, optional
-        Whether a table's first row names its columns.
-    skip_lines : int
-        How many lines or rows to pass over before looking for the table.
-    separator : str, optional
-        One character; a space stands for any run of spaces and tabs.
-    decimal : {".", ","}, optional
-        The decimal mark.
-    comment : str, optional
-        The characters that start a comment line; ``""`` for none.
-    encoding : str, optional
-        By default UTF-8, UTF-16 or Windows-1252, whichever fits.
+    header, skip_lines : bool and int, optional
+        Whether a table's first row names its columns, and how many lines to pass over before it.
+    separator, decimal, comment, encoding : str, optional
+        How a text is written: one character between cells, where a space stands for any run of
+        spaces and tabs; ``"."`` or ``","``; the characters that start a comment, or ``""``; and
+        an encoding other than UTF-8, UTF-16 and Windows-1252.
     sheet : str or list of them, optional
-        The sheet of a workbook, or the array in a file of arrays. Several, or ``"*"``, are layers.
+        The sheet of a workbook, or the array in a file of arrays. Several, or ``"s*"``, are layers.
     repeats : {"keep", "count", "sum", "mean"}, optional
         Keep rows that repeat a pair as parallel edges, as by default but without its warning; or
         merge them into one edge, whose weight is their number, or their weights' sum or mean.
@@ -121,9 +116,7 @@ def read_network(
         return to_graph(read_file(path, options, nodes))
 
 
-def read_file(
-    path: PathLike | Sequence[PathLike], options: Options, nodes: Nodes | None = None
-) -> Network:
+def read_file(path: Any, options: Options, nodes: Nodes | None = None) -> Network:
     """What `read_network` reads, before it becomes a graph."""
     paths: list[Any] = list(path) if isinstance(path, list | tuple) and path else [path]
     if not all(isinstance(each, str | os.PathLike) for each in paths):
@@ -136,10 +129,10 @@ def read_file(
             raise ValueError("it is a saved fit, not a network; use gt_wsbm.load, or --resume")
         chosen = choose_format(source, options.format)
         options.refuse_except(("format", *chosen.options.split()), chosen.title)
-        network = chosen.read(source, options)
-        network.notes[:0] = source.notes
+        kind = options.format if options.format in ("edges", "matrix") else None
+        network = chosen.read(source, replace(options, format=kind))
         titles.add(chosen.title)
-        return network
+        return replace(network, notes=source.notes + network.notes, keys={})  # No user holds them.
 
     name = display_name(paths[0]) if len(paths) == 1 else f"{len(paths):,} files"
     with naming(name):

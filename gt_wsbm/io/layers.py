@@ -44,15 +44,15 @@ def settle_layers(network: Network, options: Options) -> None:
         place = network.gaps.get(name, network.edge_text(int(np.argmax(missing))))
         raise ValueError(f"{place} has no value for {option} {quoted(name)}; add one, or remove it")
     if options.every is not None:
-        column = _bins(column, str(options.every))
-        network.notes.append(f"The layers are bins of {options.every} of {quoted(name)}.")
-        name = unused_name("layer", network.edge_columns)
+        column, name = _bins(column, str(options.every)), unused_name("layer", network.edge_columns)
     whole = is_numeric(column) and np.all((column == np.floor(column)) & (np.abs(column) < 2**53))
     network.edge_columns[name], network.layers = column.astype(np.int64) if whole else column, name
     if options.every is not None:
         network.keep_edges(np.argsort(column, kind="stable"))  # Texts count in order of appearance.
+    bins = f", each the start of a bin of {options.every}" if options.every else ""
     remedy = "; take a wider --every" if options.every else "; --time and --every cut it into bins"
     check_count(count_layers(network), MAX_LAYERS, "layers", remedy)
+    network.notes.append(f"The layers are {listed(pd.unique(network.edge_columns[name]))}{bins}.")
 
 
 def _bins(times: Column, every: str) -> Column:
@@ -67,17 +67,19 @@ def _bins(times: Column, every: str) -> Column:
         )
     if code is None:
         return np.round(np.floor(np.round(times / size, 9)) * size, 12)
-    origin: Any
-    dates, origin = _dates(times), np.datetime64(0, code)
-    if dates is None:  # Seconds from some start.
+    origin: Any = np.datetime64(0, code)
+    if (dates := _dates(times)) is None:  # Seconds from some start.
         if code in "MY":
             raise ValueError(f"--every {every} needs dates; for mere numbers, give a number")
-        return _bins(times, str(int(np.timedelta64(int(size), code) / np.timedelta64(1, "s"))))
+        starts = _bins(times, str(int(np.timedelta64(int(size), code) / np.timedelta64(1, "s"))))
+        if np.ptp(starts) == 0:
+            raise ValueError(f"as seconds, all times are within {every}; give --every a number")
+        return starts
     if code == "W":
         code, size, origin = "D", 7 * size, _FIRST_MONDAY
     steps = (dates.astype(f"datetime64[{code}]") - origin).astype(np.int64)
-    codes, starts = pd.factorize(steps - steps % int(size))
-    labels = np.datetime_as_string(origin + starts, "m" if code == "h" else code)
+    codes, firsts = pd.factorize(steps - steps % int(size))
+    labels = np.datetime_as_string(origin + firsts, "m" if code == "h" else code)
     return objects(labels.tolist())[codes]
 
 
@@ -101,9 +103,7 @@ def _dates(times: Column) -> Column | None:
     if not whole or not whole[0].equals(whole[-1]):
         odd = whole[0] != whole[1] if whole else min((r.isna() for r in readings), key=sum)
         fault = "may begin with the day or the month" if whole else "is no date like the others"
-        raise ValueError(
-            f"--time: {quoted(texts[odd][0])} {fault}; write dates as 2024-12-31 23:59"
-        )
+        raise ValueError(f"--time: {quoted(texts[odd][0])} {fault}; write it as 2024-12-31")
     return whole[0].tz_localize(None).to_numpy()[codes]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from scipy import sparse
 
 from gt_wsbm.io.direction import ROUNDING
 from gt_wsbm.io.limits import MAX_EDGES, MAX_NODES, check_count
-from gt_wsbm.io.network import Column, Mask, Network, numbered, objects
+from gt_wsbm.io.network import Column, Mask, Network, numbered
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.wording import counted, quoted
 
 # Correlations computed in single precision miss 1 by about this much.
 _UNIT_TOLERANCE = 1e-6
+_index = partial(pd.Index, dtype=object)
 
 
 def from_matrix(
@@ -25,10 +27,8 @@ def from_matrix(
     """Read a matrix with the given labels; nodes without any are numbered from ``first_number``."""
     cells, labelled = _Cells(array, options), rows is not None or columns is not None
     for labels, what in ((rows, "rows"), (columns, "columns")):
-        if labels is not None and (twice := labels[pd.Index(labels).duplicated()]).size:
-            raise ValueError(
-                f"two {what} of the matrix are labelled {quoted(twice[0])}; rename one"
-            )
+        if labels is not None and (twice := labels[_index(labels).duplicated()]).size:
+            raise ValueError(f"two {what} of the matrix are labelled {quoted(twice[0])}")
     (height, width), names = array.shape, None
     if rows is not None and columns is not None and not options.bipartite:
         names = cells.match_labels(rows, columns)
@@ -86,7 +86,7 @@ class _Cells:
             cells = sparse.coo_array(array, dtype=float, copy=True)
             cells.sum_duplicates()
             present = ~np.isnan(cells.data)
-            places, self.values = (cells.row[present], cells.col[present]), cells.data[present]
+            rows, columns, self.values = (x[present] for x in (cells.row, cells.col, cells.data))
         else:
             dense = np.asarray(np.ma.filled(array.astype(float, copy=False), np.nan))
             present = ~np.isnan(dense)
@@ -96,17 +96,17 @@ class _Cells:
             if not (options.zeros == "keep" or small or np.all(np.diagonal(dense) == np.inf)):
                 present &= dense != 0
             check_count(int(np.count_nonzero(present)), 2 * MAX_EDGES, "cells")
-            places, self.values = np.nonzero(present), dense[present]
-        self.rows, self.columns = (axis.astype(np.int64, copy=False) for axis in places)
+            (rows, columns), self.values = np.nonzero(present), dense[present]
+        self.rows, self.columns = (axis.astype(np.int64, copy=False) for axis in (rows, columns))
         single = array.dtype.kind == "f" and array.dtype.itemsize < 8
         self.rounding = 8 * float(np.finfo(array.dtype).eps) if single else ROUNDING
         self.notes: list[str] = []
 
     def match_labels(self, rows: Column, columns: Column) -> Column | None:
         """Number both axes by one set of names, which is returned; None if they are two sets."""
-        keys = [pd.Index(objects(map(label_key, labels))) for labels in (rows, columns)]
+        keys = [_index(list(map(label_key, labels))) for labels in (rows, columns)]
         if set(rows) == set(columns) or not (keys[0].is_unique and keys[1].is_unique):
-            keys = [pd.Index(rows), pd.Index(columns)]
+            keys = [_index(rows), _index(columns)]
         row_of_column, is_square = keys[0].get_indexer(keys[1]), len(rows) == len(columns)
         unmatched = np.flatnonzero(row_of_column < 0)
         if is_square and len(unmatched):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import fnmatch
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 from typing import Any
@@ -68,10 +69,9 @@ class Options:
             raise ValueError(f"header must be True, False or None, not {self.header!r}")
         if not isinstance(self.skip_lines, int) or self.skip_lines < 0:
             raise ValueError(f"--skip-lines must be 0 or more, not {self.skip_lines!r}")
-        if self.separator is not None:
-            self.separator = _SEPARATOR_NAMES.get(self.separator, self.separator)
-            if len(self.separator.encode()) != 1 or self.separator in '"\r\n\0':
-                raise ValueError("--separator must be one ASCII character, 'tab' or 'space'")
+        mark = self.separator = _SEPARATOR_NAMES.get(self.separator or "", self.separator)
+        if mark is not None and (len(mark.encode()) != 1 or mark in '"\r\n\0'):
+            raise ValueError("--separator must be one ASCII character, 'tab' or 'space'")
         try:
             "a".encode(self.encoding or "utf-8")
         except LookupError:
@@ -82,9 +82,9 @@ class Options:
         return self.source is not None or self.target is not None
 
     def sheets_among(self, titles: list[str]) -> list[str]:
-        """The sheets or arrays that ``sheet`` names; ``*`` is all."""
-        keys = titles if self.sheet == ["*"] else self.sheet or []
-        return [titles[require_column(titles, key, "--sheet", "")] for key in keys]
+        """The sheets or arrays that ``sheet`` names, where ``*`` stands for any text."""
+        found = (fnmatch.filter(titles, str(key)) or [str(key)] for key in self.sheet or [])
+        return [titles[require_column(titles, x, "--sheet", "")] for keys in found for x in keys]
 
     def refuse_except(self, used: Collection[str], subject: str) -> None:
         """Raise for a given option that means nothing to ``subject``, rather than ignore it."""

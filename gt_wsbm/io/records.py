@@ -38,13 +38,12 @@ class Records:
 
     def add(self, kind: str, ids: dict[str, Any], values: Any, directed: bool | None) -> None:
         """Add a "node" or an "edge", whose ``id``, or ``source`` and ``target``, leave ``ids``."""
-        for name in (names := ("id",) if kind == "node" else ("source", "target")):
-            if name not in ids:
-                raise ValueError(f"the {kind} that ends here has no {name}")
+        names = ("id",) if kind == "node" else ("source", "target")
+        if absent := [name for name in names if name not in ids]:
+            raise ValueError(f"the {kind} that ends here has no {absent[0]}")
         if kind == "node":
-            self.add_node(ids.pop("id"), values)
-        else:
-            self.add_edge(ids.pop(names[0]), ids.pop(names[-1]), values, directed)
+            return self.add_node(ids.pop("id"), values)
+        self.add_edge(ids.pop("source"), ids.pop("target"), values, directed)
 
     def add_node(self, key: Any, values: Mapping[Any, Any]) -> None:
         if (node := self._numbers.setdefault(key, len(self._numbers))) in self._declared:
@@ -113,15 +112,11 @@ def _to_column(values: dict[int, Any], size: int) -> Column:
     """Numbers with NaN where there is none, or else vectors, or else text."""
     present = list(values.values())
     if all(map(_is_real, present)):
-        whole = all(isinstance(value, Integral) and abs(int(value)) < 2**63 for value in present)
-        column = (
-            np.zeros(size, np.int64) if whole and len(present) == size else np.full(size, np.nan)
-        )
+        whole = sum(isinstance(x, Integral) and abs(int(x)) < 2**63 for x in present) == size
+        column = np.zeros(size, np.int64) if whole else np.full(size, np.nan)
         column[list(values)] = present
         return column
-    lists = (
-        isinstance(value, list | tuple | np.ndarray) and np.iterable(value) for value in present
-    )
+    lists = (isinstance(x, list | tuple | np.ndarray) and np.iterable(x) for x in present)
     if all(lists) and all(_is_real(component) for vector in present for component in vector):
         return objects(np.array(values.get(row, ()), dtype=float) for row in range(size))
     return objects(str(values.get(row, "")) for row in range(size))

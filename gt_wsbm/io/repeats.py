@@ -47,8 +47,7 @@ def merge_repeats(network: Network, how: str) -> None:
 def point_out_repeats(network: Network, asked: bool) -> str | None:
     """Note the parallel edges. Return a warning if they were hardly meant, unless ``asked`` for."""
     rows, repeats = len(network.sources), count_repeats(network.pair_codes(network.directed))
-    if repeats:
-        network.notes.append(f"Duplicates, kept as parallel edges: {repeats:,}.")
+    network.notes += [f"Duplicates, kept as parallel edges: {repeats:,}."] if repeats else []
     if asked or not repeats:
         return None
     found = f"{repeats:,} of {rows:,} rows repeat a pair"
@@ -63,6 +62,5 @@ def point_out_repeats(network: Network, asked: bool) -> str | None:
             if called_so or (10 * repeats >= rows >= _FEWEST_TO_WARN):
                 return f"{found}, and {hint}; {remedy}"
             network.notes.append(f"The column {hint}.")
-    if 2 * repeats > rows >= _FEWEST_TO_WARN:
-        return f"{found}, which tends to shatter the groups; {remedy}"
-    return None
+    most = 2 * repeats > rows >= _FEWEST_TO_WARN
+    return f"{found}, which tends to shatter the groups; {remedy}" if most else None

@@ -48,7 +48,7 @@ def complete(
     advice = point_out_repeats(network, asked=options.repeats is not None)
     _summarise(network, origin)
     for caution in filter(None, (doubt and f"no weights were chosen: {doubt}", advice)):
-        warnings.warn(f"{name}: {caution}", stacklevel=3)
+        warnings.warn(f"{name}: {caution}", stacklevel=4 if strict else 3)
 
 
 def _tell_sides_apart(network: Network) -> None:
@@ -67,10 +67,8 @@ def _summarise(network: Network, origin: str) -> None:
     layers = f" in {counted(count_layers(network), 'layer')}" if network.layers else ""
     network.notes.insert(0, f"Read {counted(size, 'node')} and {edges}{layers} from {origin}.")
     if network.sides is not None:
-        sizes = "{:,} and {:,}".format(
-            *np.bincount(network.node_columns[network.sides], minlength=2)
-        )
-        network.notes.append(f"Bipartite: the sides, of {sizes} nodes, are kept apart in the fit.")
+        sizes = np.bincount(network.node_columns[network.sides], minlength=2)
+        network.notes.append(f"Bipartite: {sizes[0]:,} and {sizes[1]:,} nodes are fitted apart.")
     degrees = np.bincount(sources, minlength=size) + np.bincount(targets, minlength=size)
     for label, found in (("Self-loops", sources == targets), ("Nodes without edges", degrees == 0)):
         network.notes += [f"{label}: {found.sum():,}."] if found.any() else []

@@ -11,9 +11,12 @@ from gt_wsbm.io.network import Column, Network, count_repeats, is_numeric, is_ve
 from gt_wsbm.io.options import ColumnKey, Options
 from gt_wsbm.io.wording import choices, counted, flag, listed, quoted
 
-_YEARS = (1800, 2100)
-_UNIX_TIMES = (6e8, 2.2e9)  # From 1989 to 2039.
-_PACKED_DATES = (19000101, 21001231)
+# What whole numbers within a range are; Unix times are from 1989 to 2039, in s and in ms.
+_RANGES = {(1800, 2100): "a year", (19000101, 21001231): "a date"}
+_RANGES |= dict.fromkeys([(6 * 10**8, 22 * 10**8), (6 * 10**11, 22 * 10**11)], "a time stamp")
+# These may also be durations, so the values decide.
+_CLOCK_WORDS = {"time", "t", "ts", "day", "hour", "second", "seconds", "sec", "step", "tick"}
+_TEST_NAMES = {"p", "pval", "pvalue", "padj", "qval", "qvalue", "fdr", "se", "stderr"}
 # In a shorter column, a run of consecutive numbers may well be chance.
 _SHORTEST_RUN = 10
 # Where chance would give this many exceptions to a pattern, having none is no accident.
@@ -32,13 +35,9 @@ def kind_by_values(values: Column) -> str | None:
     if len(values) == 0 or values.dtype == bool:
         return None
     low, high, whole = values.min(), values.max(), np.all(values == np.floor(values))
-    for kind, (first, last), applies in (
-        ("a year", _YEARS, whole),
-        ("a date", _PACKED_DATES, whole),
-        ("a time stamp", _UNIX_TIMES, whole or len(values) >= _SHORTEST_RUN),
-        ("a time stamp", (1000 * _UNIX_TIMES[0], 1000 * _UNIX_TIMES[1]), whole),
-    ):
-        if applies and first <= low and high <= last:
+    for (first, last), kind in _RANGES.items():
+        in_seconds = first == 6 * 10**8 and len(values) >= _SHORTEST_RUN  # These may be fractions.
+        if first <= low and high <= last and (whole or in_seconds):
             return kind
     return "a row number" if whole and is_counter(values) else None
 
@@ -80,16 +79,14 @@ def other_kind(network: Network, name: str) -> str | None:
     column = network.edge_columns[name]
     if name == network.layers or name in network.not_weights:
         return "the layer" if name == network.layers else "in other use"
-    if kind := columns.kind_by_name(name):
+    plain = columns.is_measure_name(name) or not is_numeric(column) or len(column) == 0
+    if (kind := columns.kind_by_name(name)) or plain or (kind := kind_by_values(column)):
         return kind
-    if columns.is_measure_name(name) or not is_numeric(column) or len(column) == 0:
-        return None
-    if kind := kind_by_values(column):
-        return kind
-    called_so = columns.is_clock_name(name)
+    called_so = not _CLOCK_WORDS.isdisjoint(columns.words(name))
     signs = called_so + rises(column, 3 if called_so else TELLING)
+    share = 8 if name.casefold() == "time" else 3
     # Pairs that repeat make the rows events, which is a third sign of a clock.
-    if signs and (signs == 2 or 3 * count_repeats(network.pair_codes(True)) > len(column)):
+    if signs and (signs == 2 or share * count_repeats(network.pair_codes(True)) > len(column)):
         return "a time stamp"
     if np.any(column > np.floor(column)):
         return None
@@ -100,18 +97,15 @@ def other_kind(network: Network, name: str) -> str | None:
 
 def candidates(network: Network) -> list[str]:
     """The columns that hold numbers, or were meant to, and are of no other kind."""
-    return [
-        name
-        for name, column in network.edge_columns.items()
-        if (is_numeric(column) or name in network.faults) and not other_kind(network, name)
-    ]
+    numeric = (x for x, v in network.edge_columns.items() if is_numeric(v) or x in network.faults)
+    return [name for name in numeric if not other_kind(network, name)]
 
 
 def _is_minor(network: Network, name: str) -> bool:
     """Whether a column is a weight only for want of a better: a flag, a constant, a p-value."""
     column = network.edge_columns[name]
-    if columns.is_test_name(name) or not is_numeric(column):
-        return columns.is_test_name(name)
+    if not is_numeric(column) or "".join(columns.words(name)) in _TEST_NAMES:
+        return is_numeric(column)
     values = column[~np.isnan(column)]
     flat = np.all(values == values[:1]) and len(values) >= _SHORTEST_RUN
     return bool(flat or np.isin(values, (0, 1)).all()) or _follows_an_end(network, column)
@@ -124,7 +118,9 @@ def choose_weights(network: Network, options: Options) -> str | None:
         if len(set(network.weights)) < len(network.weights):
             raise ValueError(f"--weight names a column twice: {listed(network.weights)}")
     elif network.weights is None:
-        likely = columns.main_measures(candidates(network))
+        likely = candidates(network)  # Their names may set some above the others.
+        marked = [x for x in likely if {"weight", "combined", "overall"} & set(columns.words(x))]
+        likely = list(filter(columns.is_weight_name, likely))[:1] or marked or likely
         if len(likely) > 1:
             likely = [name for name in likely if not _is_minor(network, name)] or likely
         # A column without a name is evidently the weight only if there is little else.
@@ -143,31 +139,25 @@ def choose_weights(network: Network, options: Options) -> str | None:
 
 def edge_column(network: Network, key: ColumnKey, option: str) -> str:
     """The name of the column that the user gave to ``option``, in any case or by its number."""
-    names = list(network.edge_columns)
-    text = str(key).strip()
-    if text.isdecimal() and text not in names:
-        if int(text) in network.positions:
-            return network.positions[int(text)]
-    elif (position := columns.find_column(names, text)) is not None:
+    names, text = list(network.edge_columns), str(key).strip()
+    by_number = text.isdecimal() and text not in names
+    if by_number and int(text) in network.positions:
+        return network.positions[int(text)]
+    if not by_number and (position := columns.find_column(names, text)) is not None:
         return names[position]
     raise ValueError(f"{option} {quoted(key)} is not among the edge columns: {listed(names)}")
 
 
 def describe_weights(network: Network) -> list[str]:
     """Sentences on the columns that are weights, and on those that are not."""
-    weights = network.weights or []
-    described = [f"{quoted(name)} ({_contents(network, name)})" for name in weights]
-    notes = [f"Weights: {', '.join(described) or 'none'}."]
-    rest = [name for name in network.edge_columns if name not in (*weights, network.layers)]
-    others = []
-    for name in rest[:12]:
-        numeric = is_numeric(network.edge_columns[name])
-        kind = other_kind(network, name) if numeric else "not numbers"
-        others.append(quoted(name) + (f" ({kind})" if kind else ""))
-    if others:
-        more = f" and {len(rest) - 12:,} more" if len(rest) > 12 else ""
-        notes.append(f"Not weights, unless named with --weight: {', '.join(others)}{more}.")
-    return notes
+    weights, found = network.weights or [], network.edge_columns
+    described = ", ".join(f"{quoted(name)} ({_contents(network, name)})" for name in weights)
+    rest = [name for name in found if name not in (*weights, network.layers)]
+    kinds = {x: other_kind(network, x) if is_numeric(found[x]) else "text" for x in rest[:12]}
+    others = ", ".join(quoted(x) + (f" ({kind})" if kind else "") for x, kind in kinds.items())
+    more = f" and {len(rest) - 12:,} more" if len(rest) > 12 else ""
+    unused = [f"Not weights, unless named with --weight: {others}{more}."] if rest else []
+    return [f"Weights: {described or 'none'}.", *unused]
 
 
 def _contents(network: Network, name: str) -> str:
@@ -176,6 +166,5 @@ def _contents(network: Network, name: str) -> str:
         return "not numbers"
     present = column[~np.isnan(column)].astype(float)
     text = f"{present.min():.6g} to {present.max():.6g}" if len(present) else "no values"
-    if len(present) < len(column):
-        text += f"; missing on {counted(len(column) - len(present), 'edge')}"
-    return text
+    missing = len(column) - len(present)
+    return f"{text}; missing on {counted(missing, 'edge')}" if missing else text

@@ -91,6 +91,11 @@ def test_every_spelling_gives_the_same_network(read, edges, spelling):
     assert edges(g) == ROWS
 
 
+def test_zstandard_in_several_frames(read, edges):
+    compress = pytest.importorskip("zstandard").compress
+    assert edges(read(compress(PLAIN[:30].encode()) + compress(PLAIN[30:].encode()))) == ROWS
+
+
 def test_standard_input(monkeypatch, edges):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(SPELLINGS["gzip"])))
     assert edges(wsbm.read_network("-")) == ROWS

@@ -129,6 +129,7 @@ def test_shared_labels_stay_different_nodes(read):
         ),
         ("% x\n*Network n\n*Vertices 3\n*Arcslist\n1 2 3\n", True, [("1", "2"), ("1", "3")]),
         ("*Vertices 2\n1 a\n2 b\n*Matrix\n0 2\n3 0\n", True, [("a", "b", 2), ("b", "a", 3)]),
+        ("*Vertices 2\n*Edges\n7: 1 2 3\n", False, [("1", "2", 3)]),
         ("*Vertices 2\n*Edges\n1 2\n*Partition p\n*Vertices 2\n1\n2\n", False, [("1", "2")]),
         (
             "% asym posweighted\n% 2 3 3\n1 2  1.5\n2\t1 1.5\n",

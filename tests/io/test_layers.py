@@ -56,15 +56,17 @@ def test_direction_and_repeats_are_judged_within_layers(read):
     assert layered(g) == {(1, "a", "b", 2): 1, (2, "a", "b", 1): 1}
 
 
-def test_a_multiplex_file_needs_no_option(read):
+@pytest.mark.parametrize(("first", "size"), [(10, 15), (1, 9)])
+def test_a_multiplex_file_needs_no_option(read, first, size):
     rng = np.random.default_rng(0)
     rows = [
         (layer, str(i), str(j), rng.integers(1, 9))
         for layer in (1, 2, 3)
-        for i, j in 10 + np.argwhere(np.triu(rng.random((15, 15)) < 0.4, 1))
+        for i, j in first + np.argwhere(np.triu(rng.random((size, size)) < 0.5, 1))
     ]
     text = "\n".join(" ".join(map(str, row)) for row in rows)
     assert layered(read(text, "net.edges")) == Counter(rows)
+    assert layered(read(text.replace("\n", "\n \n", 1))) == Counter(rows)
     with pytest.warns(UserWarning, match="--layer column1"):
         assert "layers" not in read(text, source=2, target=3).gp
     assert layered(read(text, layer=1)) == Counter(rows)
@@ -136,10 +138,11 @@ def test_dates_of_pandas_are_cut_too():
         ("a,b,1\n", {"time": "t", "every": "1m"}, "'1m' is no width such as"),
         ("a,b,1\n", {"time": "t", "every": 0}, "'0' is no width"),
         ("a,b,1\n", {"time": "t", "every": "1y"}, "needs dates"),
+        ("a,b,45360\nb,c,45369\n", {"time": "t", "every": "2d"}, "as seconds, all times"),
         ("a,b,01/02/2024\n", {"time": "t", "every": "1d"}, "with the day or the month"),
         ("a,b,2024-01-02\nb,c,soon\n", {"time": "t", "every": "1d"}, "'soon' is no date"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_faults_of_a_column_are_named(read, rows, options, message):
     with pytest.raises(ValueError, match=message):
@@ -177,6 +180,12 @@ def test_sheets_and_arrays_are_layers(read):
     for file in (book, arrays):
         for sheet in ("*", ["x", "Y"]):
             assert layered(read(file.getvalue(), sheet=sheet)) == cells(NAMES, "xy", FIRST, SECOND)
+
+
+def test_the_matrices_of_a_pajek_file_are_layers(read):
+    blocks = (" ".join(map(str, matrix.flat)) for matrix in (FIRST, SECOND))
+    text = '*Vertices 4\n*Matrix :1 "x"\n{}\n*Matrix :2 "y"\n{}\n'.format(*blocks)
+    assert layered(read(text)) == cells("1234", "xy", FIRST, SECOND)
 
 
 @pytest.mark.parametrize("convert", [frame, lambda a: nx.from_pandas_adjacency(frame(a))])

@@ -96,6 +96,14 @@ def test_dot_that_graph_tool_refuses(read, edges):
     g = read(text)
     assert edges(g) == [("é:1", "b", 5), ("é:1", "c", 2), ("c", "d", 7), ("d", "b", 2)]
     assert g.num_vertices() == 5
+    with pytest.raises(ValueError, match="not one graph"):
+        read("graph { a -- b } graph { c -- d }")
+
+
+def test_names_are_made_uniform_as_in_tables(read):
+    data = {"nodes": [{"id": "é x"}, {"id": "b"}], "links": [LINK | {"source": " e\u0301\xa0x"}]}
+    assert list(read(json.dumps(data)).vp.name) == ["é x", "b"]
+    assert list(read('"é x","b"\n"b","e\u0301\xa0x"', "a.adjlist").vp.name) == ["é x", "b"]
 
 
 def test_parquet(read, edges):
@@ -132,6 +140,10 @@ def test_matlab(read, edges):
     assert edges(read(data)) == ROWS
     g = read(matlab(subjects=np.dstack([MATRIX, 2 * MATRIX])))
     assert np.bincount(g.ep.layer.a, g.ep.weight.a) == pytest.approx([5.1, 10.2])
+    steps = np.array([None, None])
+    steps[:] = [MATRIX, 2 * MATRIX]
+    g = read(matlab(step=steps, classes=np.ones((4, 2))), sheet="step*")
+    assert (set(g.ep.layer), g.ep.weight.a.sum()) == ({"step_1", "step_2"}, pytest.approx(15.3))
     with pytest.raises(ValueError, match="damaged, or no MATLAB"):
         read(data[:200])
 

@@ -92,6 +92,52 @@ def test_lists_of_neighbours_are_not_taken_for_matrices(read):
     assert read(listing, format="adjlist").num_edges() == graph.number_of_edges()
 
 
+@pytest.mark.parametrize("padding", ["", "NA", "0"])
+def test_nominations_of_a_survey_are_no_matrix(read, edges, padding):
+    named = {i: [1 + (i + 3 * k) % 20 for k in range(1 + i * i % 7 % 5)] for i in range(1, 21)}
+    lines = (",".join(map(str, [i, *js, *[padding] * (5 - len(js))])) for i, js in named.items())
+    survey = "\n".join(["id,first,second,third,fourth,fifth", *lines])
+    with pytest.raises(ValueError, match="--format adjlist"):
+        read(survey)
+    expected = [(str(i), str(j)) for i in named for j in named[i]]
+    assert edges(read(survey, format="adjlist", directed=True)) == expected
+
+
+def test_ends_after_columns_of_fractions_are_no_cells_of_a_matrix(read, edges):
+    rng, i, j = random_pairs(1)
+    table = text(onset=rng.random(300), offset=rng.random(300), who=i, whom=j)
+    with pytest.raises(ValueError, match="--format edges or --format matrix"):
+        read(table)
+    assert edges(read(table, format="edges", weight=[])) == rows(i, j)
+
+
+def test_a_sample_of_ratings_is_too_sparse_for_loops_but_still_doubted(read):
+    rng = np.random.default_rng(0)
+    user, film = rng.integers(1, 900, (2, 500))
+    stars = rng.choice([1, 2, 3, 4, 4, 5, 5], 500)
+    with pytest.raises(ValueError, match="give --bipartite or --unipartite"):
+        read(text(False, i=user, j=film, n=stars))
+    assert "sides" not in read(text(False, i=user, j=film, n=6 - stars)).gp
+
+
+def test_a_table_of_nodes_is_no_network(read):
+    table = text(site=[f"s{i}" for i in range(12)], region=list("xyz") * 4, area=range(5, 29, 2))
+    with pytest.raises(ValueError, match="it may list nodes, not edges"):
+        read(table)
+    assert read(table, source="site").num_edges() == 12
+
+
+def test_a_header_of_words_is_known_by_a_usual_one(read):
+    games = "".join(f"2020-01-0{day},t{day % 4},t{(day + 1) % 4}\n" for day in range(1, 9))
+    assert read("date,home,away\n" + games).num_vertices() == 4
+
+
+def test_steps_of_a_log_are_no_weights(read):
+    _, i, j = random_pairs(2, 200, 8, distinct=False)
+    assert list(read(text(False, i=i, j=j, step=range(200))).gp.weights) == []
+    assert list(read("from,to,time\na,b,0\na,b,2\nb,c,1\n").gp.weights) == []
+
+
 class TestWeights:
     rng, i, j = random_pairs(4)
     km = rng.lognormal(size=len(i))

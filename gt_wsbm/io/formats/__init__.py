@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gt_wsbm.io import arrays
 from gt_wsbm.io.formats import dot, gml, graphml, gt_binary, numbered_rows, of_networkx, pajek
@@ -12,16 +12,13 @@ from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source
 from gt_wsbm.io.tables import frames, reader, workbook
-from gt_wsbm.io.wording import quoted
 
-# How to tell a format by its contents, since extensions mislead and standard input has none: the
-# first bytes, a pattern for the start of the text, or a test.
+# How to tell a format by its contents, since extensions mislead and standard input has none: a
+# pattern for the first bytes or for the start of the text, or a test.
 Sign = bytes | str | Callable[[Source], bool] | None
 
 
 class Format(NamedTuple):
-    """One way of writing a network to a file."""
-
     title: str
     read: Callable[[Source, Options], Network]
     """Raises ValueError, with the line where there is one, for anything that it cannot read."""
@@ -30,10 +27,6 @@ class Format(NamedTuple):
     """Extensions that choose this format when no sign fits."""
     options: str = "encoding"
     """The options that it uses, beyond those that apply to every input."""
-
-
-def _is_numpy(source: Source) -> bool:
-    return source.data.startswith(b"\x93NUMPY") or any(m.endswith(".npy") for m in source.members)
 
 
 def _is_metis(source: Source) -> bool:
@@ -45,6 +38,7 @@ def _is_metis(source: Source) -> bool:
 
 
 _JSON, _MTX = r'((//|```).*\s+)*+[\[{]\s*["\[{]', r"(?i)%%?MatrixMarket"
+_NUMPY = rb"(?s)\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy"
 _FRAME = "source target bipartite unipartite"
 _GRID = f"{_FRAME} header skip_lines decimal"
 _ARRAYS, _TEXT, _LIST = f"{_FRAME} sheet", "separator comment encoding", "separator encoding header"
@@ -53,7 +47,7 @@ _WORKBOOK = Format("a workbook", workbook.read, workbook.is_workbook, "", f"{_GR
 # By the value of --format. The first that recognises a file reads it; text takes what is left.
 FORMATS = {
     "gt": Format("a graph-tool file", gt_binary.read, gt_binary.MAGIC, ".gt", ""),
-    "numpy": Format("a NumPy file", arrays.read_numpy, _is_numpy, ".npy .npz", _ARRAYS),
+    "numpy": Format("a NumPy file", arrays.read_numpy, _NUMPY, ".npy .npz", _ARRAYS),
     "mat": Format("a MATLAB file", arrays.read_matlab, r"MATLAB \d\.\d MAT", "", _ARRAYS),
     "anndata": Format("AnnData", arrays.read_anndata, b"\x89HDF", ".h5ad", "sheet"),
     "parquet": Format("Parquet", frames.read_parquet, b"PAR1\x15", ".parquet", _FRAME),
@@ -96,9 +90,8 @@ _REFUSED: dict[str, tuple[Sign, str]] = {
 
 
 def _fits(sign: Sign, source: Source) -> bool:
-    if isinstance(sign, str):
-        return re.match(sign, source.opening) is not None
-    return source.data.startswith(sign) if isinstance(sign, bytes) else bool(sign and sign(source))
+    start: Any = source.data if isinstance(sign, bytes) else source.opening
+    return bool(sign(source) if callable(sign) else sign and re.match(sign, start))
 
 
 def choose_format(source: Source, name: str | None) -> Format:
@@ -112,9 +105,7 @@ def choose_format(source: Source, name: str | None) -> Format:
             if _fits(sign, source) or source.suffix in suffixes.split():
                 raise ValueError(f"it is {kind}, which cannot be read; export it as CSV or GraphML")
     elif name not in ("edges", "matrix"):  # These leave the file's format to be recognised.
-        raise ValueError(
-            f"--format {quoted(name)} is not among edges, matrix, {', '.join(FORMATS)}"
-        )
+        raise ValueError(f"--format {name!r} is not among edges, matrix, {', '.join(FORMATS)}")
     elif chosen and "source" not in chosen[0].options:
         raise ValueError(f"--format {name} is for tables, but this is {chosen[0].title}")
     return chosen[0] if chosen else FORMATS["text"]

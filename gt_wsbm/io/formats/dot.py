@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import io
 import re
+import warnings
 from contextlib import redirect_stdout, suppress
 from itertools import accumulate, chain, product
 from typing import Any
@@ -21,9 +22,8 @@ from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import Records
 from gt_wsbm.io.source import Source, library_errors
 
-OPENING = (
-    r'(?is)(?:(?://|#)[^\n]*+\s*+|/\*.*?\*/\s*+)*+(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{'
-)
+_COMMENTS = r"(?:(?://|#)[^\n]*+\s*+|/\*.*?\*/\s*+)*+"
+OPENING = rf'(?is){_COMMENTS}(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{{'
 _MAX_NESTING, _MOST_PYDOT_STEPS = 100, 2**24
 
 
@@ -45,10 +45,11 @@ def read(source: Source, options: Options) -> Network:
 
 
 def _through_pydot(text: str, strict: bool, directed: bool) -> Network:
-    pydot = require("pydot", "Reading this DOT file")
-    with library_errors("it is not valid DOT"), redirect_stdout(io.StringIO()) as complaint:
-        if not (graphs := pydot.graph_from_dot_data(text)):
-            raise ValueError(complaint.getvalue().strip().rpartition("\n")[2])
+    with redirect_stdout(io.StringIO()) as complaint, warnings.catch_warnings(action="ignore"):
+        pydot = require("pydot", "Reading this DOT file")
+        with library_errors("it is not valid DOT"):
+            if len(graphs := pydot.graph_from_dot_data(text) or []) != 1:
+                raise ValueError(complaint.getvalue().strip().split("\n")[-1] or "not one graph")
     nodes: dict[str, dict[str, str]] = {}
     edges: dict[Any, tuple[Any, ...]] = {}
 

@@ -13,6 +13,7 @@ from gt_wsbm.io.source import Source
 from gt_wsbm.io.wording import quoted
 
 OPENING = r'(?:#[^\n]*+\s*+|\w++\s++(?:"[^"]*+"|[\d.]++)\s++)*+graph\s*\['
+_ENTITY = re.compile(r"&#?\w{1,10};")
 # The end of a list, a key with its value or with the start of a list, or something amiss.
 _GAP = r"(?:\s++|#[^\n]*+)*+"
 _ITEM = re.compile(rf'{_GAP}(?:(\]|\Z)|([^\W\d][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s\[\]"]+)|(\S+))')
@@ -25,15 +26,11 @@ def read(source: Source, options: Options) -> Network:
         end, key, value, stray = item.groups()
         try:
             if stray or (end and len(lists) == 1):
-                raise ValueError(
-                    f"a key and its value should stand where {quoted(stray or end)} does"
-                )
+                raise ValueError(f"{quoted(stray or end)} is no key with a value")
             if value == "[":
                 lists.append((key, {}))
             elif key and value[0] == '"':
-                lists[-1][1][key] = re.sub(
-                    r"&#?\w{1,10};", lambda x: html.unescape(x[0]), value[1:-1]
-                )
+                lists[-1][1][key] = _ENTITY.sub(lambda x: html.unescape(x[0]), value[1:-1])
             elif key:
                 lists[-1][1][key] = literal(value)  # Gephi leaves out the quotes around ids.
             elif end:

@@ -53,11 +53,10 @@ def _values(element: Element, keys: dict[Any, tuple[str, str]]) -> dict[str, Any
 
 
 def read(source: Source, options: Options) -> Network:
-    records, parser, number = Records(), XMLPullParser(), 0
+    text, records, number = xml_text(source), Records(), 0
+    parser: Any = XMLPullParser()
     keys: dict[Any, tuple[str, str]] = {}
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
-    element: Any
-    text = xml_text(source)
     try:
         for line in re.finditer(r".{1,9999}\n?|\n", text):
             parser.feed(line[0])
@@ -74,10 +73,8 @@ def read(source: Source, options: Options) -> Network:
                         if element.get("for", "all") in (scope, "all"):
                             values[name] = _convert(default or "", name, kind)
                 elif tag in defaults:
-                    directed = _TRUTH.get(element.get("directed"))
-                    records.add(
-                        tag, element.attrib, defaults[tag] | _values(element, keys), directed
-                    )
+                    values = defaults[tag] | _values(element, keys)
+                    records.add(tag, element.attrib, values, _TRUTH.get(element.get("directed")))
                     element.clear()
                 elif tag == "hyperedge":
                     raise ValueError("hyperedges cannot be fitted")

@@ -37,11 +37,9 @@ def _read_rows(text: str, skip_lines: int = 0) -> Table:
     if not grid.sample:
         return Table([np.empty(0)] * 3, np.empty(0, dtype=np.int64), str)
     table = grid.table(0, numeric=range(min(len(grid.sample[0].cells), 8)))
-    plain, gap = Notation("."), np.full(len(table.rows), np.nan)
-    columns = [
-        c if is_numeric(c) else to_numbers(c, plain, None, table.place) for c in table.columns
-    ]
-    columns += [gap] * (3 - len(columns))
+    plain, place = Notation("."), table.place
+    columns = [c if is_numeric(c) else to_numbers(c, plain, None, place) for c in table.columns]
+    columns += [np.full(len(table.rows), np.nan)] * (3 - len(columns))
     return Table(columns, table.rows, table.locate).only(~np.isnan(columns).all(axis=0))
 
 
@@ -56,9 +54,7 @@ def _node_numbers(table: Table, column: int, count: int) -> Indices:
 
 def read_mtx(source: Source, options: Options) -> Network:
     if (banner := re.match(_BANNER, source.text)) is None:
-        raise ValueError(
-            "line 1 declares no Matrix Market matrix of real, integer or pattern entries"
-        )
+        raise ValueError("line 1 declares no matrix of real, integer or pattern entries")
     storage, field, symmetry, size_line = (word.lower() for word in banner.groups())
     line, dense = banner[0].count("\n") + 1, storage == "array"
     if not re.fullmatch(r"([0-9]{1,30}\s+)" + ("{2}" if dense else "{3}"), size_line + " "):
@@ -72,13 +68,9 @@ def read_mtx(source: Source, options: Options) -> Network:
     check_count(entries, 2 * MAX_EDGES, f"entries on line {line}")
     table, numbers = _read_rows(source.text, line), 1 if dense else 2 if field == "pattern" else 3
     if len(table.rows) != entries:
-        raise ValueError(
-            f"line {line} promises {entries:,} entries, but {len(table.rows):,} follow"
-        )
+        raise ValueError(f"line {line} promises {entries} entries, but {len(table.rows)} follow")
     if (odd := np.sum(~np.isnan(table.columns), axis=0) != numbers).any():
-        raise ValueError(
-            f"{table.first(odd)} should have {counted(numbers, 'number')}, as declared"
-        )
+        raise ValueError(f"{table.first(odd)} should have {counted(numbers, 'number')}")
 
     if not dense:
         rows, columns = _node_numbers(table, 0, height), _node_numbers(table, 1, width)
@@ -119,9 +111,7 @@ def read_konect(source: Source, options: Options) -> Network:
         newest = np.argsort(found.get("timestamp", np.arange(len(sources))), kind="stable")[::-1]
         last = newest[np.unique(network.pair_codes(network.directed)[newest], return_index=True)[1]]
         network.keep_edges(np.sort(last[found["weight"][last] > 0]))
-        network.notes.append(
-            "The rows add and remove edges: those that remain at the end are read."
-        )
+        network.notes.append("Rows add and remove edges: those that remain at the end are read.")
     # A file with time stamps but no weights fills the third column with ones.
     network.weights = [] if np.all(network.edge_columns.get("weight", 0) == 1) else None
     return network

@@ -15,21 +15,18 @@ from typing import Any
 import pandas as pd
 
 from gt_wsbm._optional import require
-from gt_wsbm.io.cells import is_missing
+from gt_wsbm.io.cells import clean, is_missing
 from gt_wsbm.io.formats.graphml import xml_text
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import Records
 from gt_wsbm.io.source import Source, library_errors
 from gt_wsbm.io.tables.delimited import DelimitedText
-from gt_wsbm.io.tables.frames import read_stored_frame
+from gt_wsbm.io.tables.frames import read_frame
 
+_COMMENT = r'(?m)^"?#.*|[ \t]#.*'
 # The character before the dictionary is the delimiter, so names may hold any other.
-_EDGE = re.compile(r"([^{\n]{3,1000})([\s,;|])(\{(?:['\"].{0,10000})?\})\s*")
-
-
-def _to_network(graph: Any, directed: bool | None = None) -> Network:
-    return Records(graph.nodes(data=True), graph.edges(data=True)).to_network(directed)
+_EDGE = re.compile(r"([^{\n]{3,1000})([ \t,;|])(\{(?:['\"].{0,10000})?\})\s*")
 
 
 def read_gexf(source: Source, options: Options) -> Network:
@@ -44,23 +41,23 @@ def read_gexf(source: Source, options: Options) -> Network:
         values.setdefault("weight", 1.0)  # Gephi leaves out this default.
     for values, key in product([*edges, *graph.nodes.values()], ("viz", "networkx_key", "id")):
         values.pop(key, None)
-    return _to_network(graph, graph.is_directed())
+    return Records(graph.nodes.data(), graph.edges.data()).to_network(graph.is_directed())
 
 
 def read_adjlist(source: Source, options: Options) -> Network:
-    nx, text = require("networkx", "Reading adjacency lists"), re.sub(r"#.*", "", source.text)
+    nx, text = require("networkx", "Reading adjacency lists"), re.sub(_COMMENT, "", source.text)
     if "{" in text:
         raise ValueError("it is an adjacency list with attributes; write it as an edge list")
-    separator = options.separator or next((m for m in "\t;," if m in text[:2000]), " ")
-    grid = DelimitedText(text, replace(options, separator=separator))
-    # A spreadsheet pads short rows, and a survey has a row of words above its numbers.
-    rows = [[x.strip() for x in row if not is_missing(x)] for _, row in grid.rows(1)]
-    numbered = [all(map(str.isdecimal, row)) for row in rows if row]
-    headed = (
-        all(numbered[1:]) and not any(numbered[:1]) if options.header is None else options.header
-    )
-    lines = ["\0".join(row) for row in rows if row][int(headed) :]
-    return _to_network(nx.parse_adjlist(lines, delimiter="\0", create_using=nx.MultiDiGraph))
+    separator = options.separator or max(" \t;,", key=lambda x: x != " " and text.count(x))
+    grid = DelimitedText(text, replace(options, separator=separator, comment=""))
+    # A spreadsheet pads short rows. A survey has words above its numbers, and may pad with 0.
+    rows = [[clean(x) for x in row if not is_missing(x)] for _, row in grid.rows(1)]
+    words = [not all(map(str.isdecimal, row)) for row in rows if row]
+    headed = words[0] and not any(words[1:]) if options.header is None and words else options.header
+    padding = "0" if headed and ["0"] not in (row[:1] for row in rows) else ""
+    lines = ["\0".join(x for x in row if x != padding) for row in rows if row][bool(headed) :]
+    graph = nx.parse_adjlist(lines, comments="\n", delimiter="\0", create_using=nx.MultiDiGraph)
+    return Records(graph.nodes.data(), graph.edges.data()).to_network(None)
 
 
 def read_json(source: Source, options: Options) -> Network:
@@ -68,25 +65,26 @@ def read_json(source: Source, options: Options) -> Network:
     with library_errors("it is not valid JSON"):
         data = json.loads(source.text)
     if isinstance(data, list) and all(isinstance(row, dict) for row in data):
-        return read_stored_frame(pd.DataFrame(data), options)
-    options.refuse_except(("format", "encoding"), "node-link JSON")
+        return read_frame(pd.DataFrame(data), options)
+    options.refuse_except(("encoding",), "node-link JSON")
     nx = require("networkx", "Reading node-link JSON")
     with library_errors("it is JSON, but has no lists of 'nodes' and of 'links' or 'edges'"):
         lists = data.get("elements", data)
         nodes = list(map(_flat, lists["nodes"]))
         links = [_flat(link) | {"key": None} for link in lists.get("links", lists.get("edges"))]
         # Links refer to an id, a key or a name, or else to the position of a node.
-        ends = {str(link[end]) for link in links for end in ("source", "target")}
-        fitting = (k for k in ("id", "key", "name") if ends <= {str(x.get(k)) for x in nodes})
+        ends = {clean(str(link[end])) for link in links for end in ("source", "target")}
+        known = {key: {clean(str(x.get(key))) for x in nodes} for key in ("id", "key", "name")}
+        fitting = (key for key in known if ends <= known[key])
         key = next(fitting, "" if ends <= set(map(str, range(len(nodes)))) else "id")
         for item, field in [*product(nodes, [key]), *product(links, ("source", "target"))]:
             if key and field in item:
-                item[field] = str(item[field])  # A node may be 1 here and "1" there.
+                item[field] = clean(str(item[field]))  # A node may be 1 here and "1" there.
         plain = {"nodes": nodes, "edges": links, "directed": True, "multigraph": True}
         kind = data.get("directed", data.get("options", {}).get("type"))
         directed = {True: True, False: False, "directed": True, "undirected": False}.get(kind)
         graph = nx.node_link_graph(plain, name=key, edges="edges")
-    return _to_network(graph, directed)
+    return Records(list(graph.nodes.data())[: len(nodes)], graph.edges.data()).to_network(directed)
 
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:
@@ -95,8 +93,8 @@ def _flat(item: dict[str, Any]) -> dict[str, Any]:
 
 
 def has_dicts(source: Source) -> bool:
-    edge = _EDGE.fullmatch(next((x for x in source.opening.split("\n") if x[:1] != "#"), ""))
-    return edge is not None and (edge[2] == " " or edge[1].count(edge[2]) == 1)
+    edges = map(_EDGE.fullmatch, [x for x in source.opening.split("\n") if x[:1] != "#"][:1])
+    return any(edge and (edge[2] == " " or edge[1].count(edge[2]) == 1) for edge in edges)
 
 
 def read_edge_list(source: Source, options: Options) -> Network:
@@ -108,7 +106,7 @@ def read_edge_list(source: Source, options: Options) -> Network:
             with suppress(ValueError, TypeError, SyntaxError, RecursionError, OverflowError):
                 values = edge and ast.literal_eval(re.sub(r"\bnp\.\w+\(([^()]*)\)", r"\1", edge[3]))
             if edge and isinstance(values, dict) and len(ends := edge[1].split(edge[2])) == 2:
-                records.add_edge(ends[0], ends[1], values)
+                records.add_edge(clean(ends[0]), clean(ends[1]), values)
             elif edge or (line.strip() and line[0] != "#"):
                 raise ValueError(f"line {number} is not two nodes and a dictionary of plain values")
     return records.to_network(None)

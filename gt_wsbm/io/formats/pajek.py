@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm.io.cells import clean, parse
+from gt_wsbm.io.layers import stack
 from gt_wsbm.io.limits import MAX_NODES, check_count
 from gt_wsbm.io.matrix import from_matrix
 from gt_wsbm.io.network import Network, numbered, objects
@@ -40,7 +41,7 @@ def read(source: Source, options: Options) -> Network:
     check_count(size, MAX_NODES, "nodes")
     labels: dict[int, str] = {}
     edges: list[tuple[int, int, float, bool, str]] = []
-    cells: list[float] = []
+    matrices: dict[str, list[float]] = {}
 
     def node(word: str) -> int:
         if not re.fullmatch(r"[0-9]{1,30}", word) or not 1 <= int(word) <= size:
@@ -60,25 +61,26 @@ def read(source: Source, options: Options) -> Network:
                 size = size if top[1] else len(labels) + 1
                 labels[node(words[0])] = clean(label[2] or (label[1] or "").replace('\\"', '"'))
             elif section == "*matrix":
-                cells += map(_weight, words)
+                matrices.setdefault(relation, []).extend(map(_weight, words))
             else:
+                kind = words.pop(0)[:-1] if words[0].endswith(":") and words[1:] else relation
                 listing, arcs = section.endswith("list"), section.startswith("*arcs")
                 # Drawing options, such as "c Blue", may follow or stand in place of the weight.
                 bare = listing or len(words) < 3 or (words[2].isalpha() and len(words) > 3)
                 weight = np.nan if bare else _weight(words[2])
                 others = [x.removeprefix("-") for x in words[1:]] if listing else words[1:2] or [""]
-                edges += [(node(words[0]), node(x), weight, arcs, relation) for x in others]
+                edges += [(node(words[0]), node(x), weight, arcs, kind) for x in others]
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
 
-    if cells:
+    if matrices:
         shape = (first_side, size - first_side) if first_side else (size, size)
-        if len(cells) != shape[0] * shape[1] or edges:
-            raise ValueError(
-                f"*Matrix should stand alone, with {shape[0]} rows of {shape[1]} cells"
-            )
+        if edges or any(len(cells) != shape[0] * shape[1] for cells in matrices.values()):
+            raise ValueError(f"*Matrix should stand alone, with {shape[0]} rows of {shape[1]}")
         options = Options(directed=options.directed, zeros=options.zeros, bipartite=first_side > 0)
-        network = from_matrix(np.reshape(cells, shape), options)
+        parts = {name: np.reshape(cells, shape) for name, cells in matrices.items()}
+        first, *more = parts.values()
+        network = stack(parts, from_matrix, options) if more else from_matrix(first, options)
         network.names = numbered(size, 1)
     else:
         columns: list[Any] = list(zip(*edges, strict=True)) or [()] * 5

@@ -23,6 +23,7 @@ from gt_wsbm.io.wording import counted, listed, quoted
 
 Nodes: TypeAlias = PathLike | pd.DataFrame
 
+_Table = tuple[list[str], Column, list[str]]  # A header, the cells, and the place of each row.
 _KEY_NAMES = {"name", "node", "id", "vertex", "label"}
 
 
@@ -53,11 +54,10 @@ def annotate(
             network.notes += [f"In the annotations: {note}" for note in source.notes + grid.notes]
             (header, cells, places), separator = _find_table(grid, known), grid.separator
         cells = objects(map(exported.get, cells.flat, cells.flat)).reshape(cells.shape)
-        _join(network, header, cells, places, Notation(separator=separator), add_nodes)
+        _join(network, (header, cells, places), Notation(separator=separator), add_nodes)
 
 
-def _find_table(grid: Grid, known: set[str]) -> tuple[list[str], Column, list[str]]:
-    """The header, the cells below it, and the place of each row."""
+def _find_table(grid: Grid, known: set[str]) -> _Table:
     if not (leading := grid.sample[:MOST_TITLE_ROWS]):
         raise ValueError("it holds no table")
     # The header is the fullest row above the first node; its corner may be empty.
@@ -73,30 +73,17 @@ def _find_table(grid: Grid, known: set[str]) -> tuple[list[str], Column, list[st
     return header, cells[1:], places[1:]
 
 
-def _join(
-    network: Network,
-    header: list[str],
-    cells: Column,
-    places: list[str],
-    notation: Notation,
-    add: bool,
-) -> None:
+def _join(network: Network, table: _Table, notation: Notation, add: bool) -> None:
+    header, cells, places = table
     # The key is the column that names most nodes. Row numbers and counts can coincide with
     # numbered nodes, so a fitting name goes first.
     ids = [objects(map(to_text, x)) for name, x in network.node_columns.items() if name == "id"]
     trials = list(product([network.names, *ids], range(len(header))))
-    scores = [
-        (
-            len(set(keys) & set(cells[:, i])) * (1 + (header[i].lower() in _KEY_NAMES)),
-            header[i] != "",
-        )
-        for keys, i in trials
-    ]
+    favour = [2 if name.casefold() in _KEY_NAMES else 1 for name in header]
+    scores = [(len({*keys} & {*cells[:, i]}) * favour[i], header[i] != "") for keys, i in trials]
     if max(scores)[0] == 0:
-        raise ValueError(
-            f"none of its columns ({listed(header)}) holds names of the network's nodes, "
-            f"such as {listed(network.names[:3])}"
-        )
+        fault = f"none of its columns ({listed(header)}) holds names of the network's nodes"
+        raise ValueError(f"{fault}, such as {listed(network.names[:3])}")
     keys, position = trials[scores.index(max(scores))]
     known, row_of, notes = set(keys), dict[str, int](), []
     for row, name in enumerate(cells[:, position]):
@@ -117,10 +104,8 @@ def _join(
             network.node_columns[name] = np.concatenate([column, gaps])
         notes.append(f"Added {counted(len(new), 'node')} that only the annotations list.")
     rows = np.array([row_of.get(key, -1) for key in keys])
-    if (lacking := network.names[rows < 0]).size:
-        notes += [
-            f"No annotations for {counted(len(lacking), 'node')}, such as {quoted(lacking[0])}."
-        ]
+    for name in (lacking := network.names[rows < 0])[:1]:
+        notes.append(f"No annotations for {counted(len(lacking), 'node')}, such as {quoted(name)}.")
     # A first column without a name only numbers the rows.
     used = [i > 0 and any(column) for i, column in enumerate(cells[list(row_of.values())].T)]
     added = [
@@ -137,8 +122,6 @@ def _typed(cells: Column, notation: Notation) -> Column:
     with suppress(ValueError):
         if present and all(map(is_number, present)):
             values = to_numbers(cells, notation, None, str)
-            if not np.any(
-                np.abs(values) >= 2**53
-            ):  # Long identifiers would lose their last digits.
+            if not np.any(np.abs(values) >= 2**53):  # Long identifiers would lose digits.
                 return values.astype(np.int64) if np.all(values == np.floor(values)) else values
     return cells

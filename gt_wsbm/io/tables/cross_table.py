@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gt_wsbm.io import cells as text
-from gt_wsbm.io.cells import Notation, is_number, is_text, is_total, rough_values, shown_decimal
+from gt_wsbm.io.cells import Notation, is_number, is_text, is_total, rough_values, to_numbers
 from gt_wsbm.io.columns import is_row_name
 from gt_wsbm.io.matrix import from_matrix
 from gt_wsbm.io.network import Column, Network
@@ -31,18 +30,13 @@ def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
         labels, cells = cells[:, position], np.delete(cells, position, axis=1)
         header = None if header is None else np.delete(header, position)
         # Units, totals and remarks go. The last node of a strict upper triangle has no numbers too.
-        numeric, rows = (
-            np.array([any(map(is_number, x)) for x in cells], bool),
-            np.arange(len(cells)),
-        )
-        last = rows[numeric].max(initial=-1)
+        numeric = np.array([any(map(is_number, row)) for row in cells], bool)
+        last = (rows := np.arange(len(cells)))[numeric].max(initial=-1)
         skip = ((rows > last) & (rows >= cells.shape[1])) | ((labels == "") & ~numeric)
         skip |= (rows == last) & is_total(labels[last])
         if (nameless := (labels == "") & ~skip).any():
             raise ValueError(f"{table.first(nameless)} of the matrix has no label; add one")
-        notes += [
-            f"Skipped {table.place(row)}, which is no row of the matrix." for row in rows[skip]
-        ]
+        notes += [f"Skipped {table.place(x)}, which is no row of the matrix." for x in rows[skip]]
         labels, cells, table = labels[~skip], cells[~skip], table.only(~skip)
     if header is not None:
         keep = _data_columns(header, cells, table, notes)
@@ -54,8 +48,8 @@ def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
     if len(cells) == width > 1 and len(set(np.diagonal(cells))) == 1 and is_text(cells[0, 0]):
         notes.append(f"The diagonal is crossed out with {quoted(cells[0, 0])}.")
         np.fill_diagonal(cells, "NA")
-    notation = Notation(options.decimal, grid.separator, shown_decimal(cells[:40, :40].ravel()))
-    values = text.to_numbers(cells.ravel(), notation, None, lambda cell: table.place(cell // width))
+    notation = Notation(options.decimal, grid.separator, cells[:40, :40].flat)
+    values = to_numbers(cells.ravel(), notation, None, lambda cell: table.place(cell // width))
     values = _align_triangle(values.reshape(cells.shape), cells != "", header is None)
     # A single short row in a full matrix has lost a cell, and the rest of it has moved left.
     gaps = (cells == "").any(axis=1)
@@ -76,7 +70,7 @@ def read_matrix(grid: Grid, layout: Layout, options: Options) -> Network:
 def _has_header(cells: Column, table: Table) -> bool:
     corner, first = cells[0, 0], cells[0, 1:]
     words = sum(map(is_text, first))
-    if words and 2 * words >= sum(not text.is_missing(cell) for cell in first):
+    if words and 2 * words >= words + sum(map(is_number, first)):
         return True
     if len(cells) < 2 or len(set(first)) < len(first) or not all(map(is_number, first)):
         return False
@@ -94,8 +88,9 @@ def _has_header(cells: Column, table: Table) -> bool:
 
 
 def _label_column(header: Column | None, body: Column) -> int | None:
-    texts = text_columns(body)
-    if texts and (texts[0] == 0 or header is None or not is_row_name(header[0])):
+    if (texts := text_columns(body)) and (
+        texts[0] == 0 or header is None or not is_row_name(header[0])
+    ):
         return texts[0]
     if header is None or len(body) == 0:
         return None

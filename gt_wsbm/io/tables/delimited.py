@@ -6,8 +6,10 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,11 +26,10 @@ COMMENT_MARKS = "#%"
 WHITESPACE = " "
 
 _SEPARATORS = "\t;|,"
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t\n])|([^ \t\n]+)')
-_LINES_TO_JUDGE = 60
-_MOST_WORDS = 8
-_LONGEST_LINE = 2**22
+_LINES_TO_JUDGE, _MOST_WORDS, _LONGEST_LINE = 60, 8, 2**22
+# Later versions always keep every digit, and warn of this option.
+_EVERY_DIGIT: Any = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
 
 class DelimitedText(Grid):
@@ -47,12 +48,10 @@ class DelimitedText(Grid):
         marks = COMMENT_MARKS if options.comment is None else options.comment
         lines = _first_lines(text, marks)
         self.separator = options.separator or (declared[1] if declared else _find_separator(lines))
+        self._split = partial(_split, separator=self.separator)
         self._text, count = self._uncomment(text, marks, lines, options.comment is None)
         super().__init__(1)
         self.notes += [f"Skipped {counted(count, 'comment line')}."] if count else []
-
-    def _split(self, line: str) -> list[str]:
-        return _split(line, self.separator)
 
     def rows(self, first: int) -> Iterator[tuple[int, list[str]]]:
         lines, number = _lines(_from_line(self._text, first)), first
@@ -98,9 +97,7 @@ class DelimitedText(Grid):
             result = re.sub(r'(?m) # [^"\n]{0,1000}+$', "", result)
         return result, count
 
-    def table(
-        self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
-    ) -> Table:
+    def table(self, start: int, numeric: Sequence[int] = (), names: Sequence[int] = ()) -> Table:
         sample, first = self.sample[start:], self.sample[start].number
         data = _from_line(self._text, first).rstrip("\n").encode(errors="replace")
         lines, types = data.count(b"\n") + 1, dict.fromkeys(numeric, "float64")
@@ -108,11 +105,9 @@ class DelimitedText(Grid):
         sizes = (len(row.cells[i].encode()) for row in sample for i in names if i < len(row.cells))
         if (words := max(2, 1 + 3 * max(sizes, default=0) // 16)) <= _MOST_WORDS:
             types |= dict.fromkeys(names, f"S{8 * words}")
-        width = max(len(row.cells) for row in sample)
-        # Later rows may be longer, as in a triangular matrix, or end in separators.
-        columns = self._columns(data, lines, width, types) or self._columns(
-            data, lines, max(width, *(len(cells) for _, cells in self.rows(first))), types
-        )
+        columns = self._columns(data, lines, max(len(row.cells) for row in sample), types)
+        if not columns:  # Later rows may be longer, as in a triangle, or end in separators.
+            columns = self._columns(data, lines, max(len(x) for _, x in self.rows(first)), types)
         if not columns:
             odd = (i for i, line in enumerate(data.split(b"\n"), first) if line.count(b'"') % 2)
             raise ValueError(f"line {next(odd, first)} opens a quote that is never closed")
@@ -139,7 +134,7 @@ class DelimitedText(Grid):
                 na_filter=bool(types),
                 skip_blank_lines=False,
                 skipinitialspace=True,
-                float_precision="round_trip",
+                **_EVERY_DIGIT,
             )
         except pd.errors.ParserError:
             return []
@@ -150,16 +145,12 @@ class DelimitedText(Grid):
         if not isinstance(frame.index, pd.RangeIndex):  # pandas took surplus cells as an index.
             return []
         columns = [np.ascontiguousarray(frame[i], types.get(i, object)) for i in range(width)]
-        last_bytes = (
-            c.view("u1")[c.itemsize - 1 :: c.itemsize] for c in columns if c.dtype.kind == "S"
-        )
-        return (
-            self._columns(data, lines, width, numbers) if any(map(np.any, last_bytes)) else columns
-        )
+        cut = any(x.dtype.kind == "S" and x[:, None].view("u1")[:, -1].any() for x in columns)
+        return self._columns(data, lines, width, numbers) if cut else columns
 
 
 def _lines(text: str) -> Iterator[str]:
-    for match in _LINE.finditer(text):
+    for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
         check_count(match.end() - match.start(), _LONGEST_LINE, "characters in one line")
         yield match[0]
 
@@ -170,9 +161,7 @@ def _from_line(text: str, number: int) -> str:
 
 def _first_lines(text: str, marks: str) -> list[str]:
     """The first lines that hold anything, without comments unless there is nothing else."""
-    filled = (match[0].rstrip("\n") for match in re.finditer(r"(?m)^[^\S\n]*+\S.*", text))
-    lines = list(islice(filled, 20 * _LINES_TO_JUDGE))
-    check_count(max(map(len, lines), default=0), _LONGEST_LINE, "characters in one line")
+    lines = [x.rstrip("\n") for x in islice(filter(str.strip, _lines(text)), 20 * _LINES_TO_JUDGE)]
     data = [line for line in lines if line.lstrip()[0] not in marks]
     if len(data) < 2 and marks == COMMENT_MARKS:  # The names may all be hashtags.
         data = [line for line in lines if line in data or line.lstrip()[1:2].strip()]

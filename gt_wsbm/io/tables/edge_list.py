@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from gt_wsbm.io import columns
 from gt_wsbm.io.cells import Notation, convert_column, is_number, is_total
 from gt_wsbm.io.limits import MAX_EDGES, check_count
-from gt_wsbm.io.network import Column, Indices, Mask, Network, is_numeric, objects
+from gt_wsbm.io.network import Column, Indices, Network, is_numeric, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables.delimited import COMMENT_MARKS
 from gt_wsbm.io.tables.ends import Pair, are_two_sets, find_ends
@@ -21,52 +22,35 @@ from gt_wsbm.io.tables.headers import name_unnamed
 from gt_wsbm.io.wording import counted, quoted
 
 _MOST_FOOTER_ROWS = 10
+Header = tuple[list[str], list[int], bool]
+"""The columns' names, the positions that may be ends, and whether the input gave the names."""
 
 
-def read_edges(
-    table: Table,
-    names: list[str],
-    possible: list[int],
-    notation: Notation,
-    options: Options,
-    headed: bool,
-) -> Network:
-    """The network of a table whose columns have the given names; ``possible`` may be its ends."""
+def read_edges(table: Table, header: Header, notation: Notation, options: Options) -> Network:
     check_count(len(table.rows), MAX_EDGES, "edges")
+    names, possible, headed = header
     ends = find_ends(table, names, possible, options)
     first, second = (table.columns[end] for end in ends)
     both = np.empty(2 * len(first), first.dtype if first.dtype == second.dtype else object)
     both[0::2], both[1::2] = first, second
     codes, nodes = encode(both)
     pairs, titles = codes.reshape(-1, 2), (names[ends[0]], names[ends[1]])
-    called = map(quoted, titles) if headed else (f"column {end + 1}" for end in ends)
-    notes = [
-        f"{'Each' if headed else 'No header: each'} row is an edge from {' to '.join(called)}."
-    ]
+    called = " to ".join(map(quoted, titles) if headed else (f"column {x + 1}" for x in ends))
+    notes = [f"{'Each' if headed else 'No header: each'} row is an edge from {called}."]
     keep = np.ones(len(pairs), bool)
-    for rows, note in _rows_without_edge(table, names, ends, pairs, nodes):
+    skipped = list(_rows_without_edge(table, names, ends, pairs, nodes))
+    if options.comment is None and notation.separator is not None and min(ends) == 0:
+        skipped += _commented_rows(table, pairs[:, :: 1 if ends[0] == 0 else -1], nodes)
+    for rows, note in skipped:
         keep[rows] = False
         notes += [note] if note else []
-    if options.comment is None and notation.separator is not None and min(ends) == 0:
-        keep &= ~_commented_rows(table, pairs[:, ends.index(0)], pairs, nodes, notes)
     if not keep.any():
         raise ValueError("the table has no edges")
     if not keep.all():
         codes, used = pd.factorize(pairs[keep].ravel())
         table, pairs, nodes = table.only(keep), codes.reshape(-1, 2), nodes[used]
+    network = Network(nodes, pairs[:, 0].copy(), pairs[:, 1].copy(), notes=notes)
     notes += _check_names(table, pairs, nodes, notation.separator)
-
-    if are_two_sets(pairs, nodes, titles, options):
-        (sources, left), (targets, right) = map(pd.factorize, pairs.T)
-        network = Network(nodes[np.append(left, right)], sources, targets + len(left))
-        network.prefixes = titles if headed else ("source", "target")
-        network.side_titles = titles if headed and not columns.named_ends(titles) else ()
-        network.set_sides(len(left))
-        if not options.bipartite:
-            notes.append("The two ends are numbered apart, by their names; --unipartite overrides.")
-    else:
-        network = Network(nodes, *np.ascontiguousarray(pairs.T))
-        notes += _compare_sides(network)
     for position, (name, column) in enumerate(zip(names, table.columns, strict=True)):
         if position not in ends and name:
             network.edge_columns[name] = _cleaned(column) if column.dtype.kind == "S" else column
@@ -76,7 +60,17 @@ def read_edges(
             column = network.edge_columns[name]
             column = column.astype(float, copy=False) if is_numeric(column) else _cleaned(column)
             network.add_edge_column(name, column, position + 1, table.place)
-    network.notes = notes + notation.notes
+    notes += notation.notes
+    if are_two_sets(network, titles, options):
+        (network.sources, left), (targets, right) = map(pd.factorize, pairs.T)
+        network.names, network.targets = nodes[np.append(left, right)], targets + len(left)
+        network.prefixes = titles if headed else ("source", "target")
+        network.side_titles = titles if headed and not columns.named_ends(titles) else ()
+        network.set_sides(len(left))
+        if not options.bipartite:
+            notes.append("The two ends are numbered apart, by their names; --unipartite overrides.")
+    else:
+        notes += _compare_sides(network)
     _read_direction(network, *titles, options)
     if not headed:
         name_unnamed(network, ends, options)
@@ -90,7 +84,7 @@ def _cleaned(column: Column) -> Column:
 
 def _rows_without_edge(
     table: Table, names: list[str], ends: Pair, pairs: Indices, nodes: Column
-) -> Iterator[tuple[Indices, str]]:
+) -> Iterator[tuple[Any, str]]:
     """Empty rows, repeated headers, a row of units, and the totals and remarks at the foot."""
 
     def has_number(row: int) -> bool:
@@ -128,21 +122,15 @@ def _rows_without_edge(
         yield rows, f"Skipped the repeated header on {table.place(rows[0])}."
 
 
-def _commented_rows(
-    table: Table, first: Indices, pairs: Indices, nodes: Column, notes: list[str]
-) -> Mask:
+def _commented_rows(table: Table, pairs: Indices, nodes: Column) -> Iterator[tuple[Any, str]]:
     """Rows such as ``#a,b,3``: edges put out of use, unless names begin with such a mark."""
     is_marked = np.isin(nodes.astype("U1"), list(COMMENT_MARKS))
-    if (marked := is_marked[first]).any() and is_marked[pairs].sum() == marked.sum():
-        place, name = table.first(marked), nodes[first[marked][0]]
+    if (marked := is_marked[pairs[:, 0]]).any() and not is_marked[pairs[:, 1]].any():
+        place, name, rows = table.first(marked), nodes[pairs[marked][0, 0]], int(marked.sum())
         if set(nodes).issuperset(name[1:] for name in nodes[is_marked]):
-            rows = counted(int(marked.sum()), "row")
-            notes.append(f"Skipped {rows} commented out, from {place} on; --comment '' reads them.")
-            return marked
-        notes.append(
-            f"{quoted(name)} on {place} is a name; --comment '{name[0]}' skips such lines."
-        )
-    return np.zeros_like(marked)
+            yield marked, f"Skipped {counted(rows, 'row')} from {place} on; see --comment."
+        else:
+            yield [], f"{quoted(name)} on {place} is a name; --comment '{name[0]}' skips its line."
 
 
 def _check_names(table: Table, pairs: Indices, nodes: Column, separator: str | None) -> list[str]:

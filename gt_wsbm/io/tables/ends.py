@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import combinations, permutations
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gt_wsbm.io import columns
 from gt_wsbm.io.cells import is_text, rough_values
-from gt_wsbm.io.network import Column, Indices, count_repeats
+from gt_wsbm.io.network import Column, Network, count_repeats, is_numeric
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.tables.grid import Table, encode
 from gt_wsbm.io.weights import TELLING, is_counter, kind_by_values
@@ -23,25 +24,24 @@ from gt_wsbm.io.wording import choices, flag, listed, quoted
 Pair = tuple[int, int]
 
 _MARGIN = 2
-_MOST_COLUMNS = 20
-_MOST_ROWS = 300_000
+_MOST_COLUMNS, _MOST_ROWS, _FEWEST_RECORDS = 20, 300_000, 10
 # Real tables have their typos: a rule holds if it does in this share of the rows.
 _NEARLY_ALL = 0.98
 # Equal ends would be expected in this many rows, for their absence to tell.
 _TELLING_LOOPS = 3
 
 
+def _given(names: Sequence[str], options: Options) -> list[Any]:
+    """The positions of the source and the target, or None for what the user has not named."""
+    asked = (options.source, "--source"), (options.target, "--target")
+    return [None if key is None else columns.require_column(names, key, x) for key, x in asked]
+
+
 def node_columns(names: Sequence[str], body: Column, options: Options) -> list[int]:
     """The columns that may be ends; just two, if nothing is left to test. ``body`` is a sample."""
-    asked = {"--source": options.source, "--target": options.target}
-    given = [
-        columns.require_column(names, x, option) for option, x in asked.items() if x is not None
-    ]
-    if len(given) == 2:
+    if len(given := [end for end in _given(names, options) if end is not None]) == 2:
         if given[0] == given[1]:
-            raise ValueError(
-                f"--source and --target name the same column, {quoted(names[given[0]])}"
-            )
+            raise ValueError("--source and --target name the same column")
         return given
     named = columns.named_ends(names)
     if named and columns.is_plain_end(names[named[0][0]]):
@@ -69,19 +69,14 @@ def node_columns(names: Sequence[str], body: Column, options: Options) -> list[i
 def _may_hold_nodes(name: str, cells: Column) -> bool:
     if columns.is_row_name(name) or columns.is_time_name(name) or columns.is_weight_name(name):
         return False
-    if any(map(is_text, cells)):
-        return True
     values = rough_values(cells)
-    values = values[np.isfinite(values)]
-    return not columns.is_measure_name(name) and bool(np.all(values == np.floor(values)))
+    whole = not columns.is_measure_name(name) and not np.any(values > np.floor(values))
+    return whole or any(map(is_text, cells))
 
 
 def find_ends(table: Table, names: Sequence[str], possible: list[int], options: Options) -> Pair:
     """The source and the target among the ``possible`` columns; an error if no reading wins."""
-    keys = options.source, options.target
-    source, target = (None if key is None else columns.find_column(names, key) for key in keys)
-    if source is not None and target is not None:
-        return source, target
+    source, target = _given(names, options)
     named = [pair for pair in columns.named_ends(names) if set(pair) <= set(possible)]
     pairs = named + [p for p in combinations(possible, 2) if not {p, p[::-1]} & set(named)]
     pairs = [pair for pair in pairs if {source, target} <= {None, *pair}]
@@ -96,17 +91,16 @@ class _Trial:
         self.names, self.pairs, self.named = names, pairs, columns.named_ends(names)
         used = sorted({end for pair in pairs for end in pair})
         step = 1 + len(table.rows) // _MOST_ROWS
-        encoded = [encode(table.columns[i][::step]) for i in used]
-        shared, self.texts = pd.factorize(np.concatenate([texts for _, texts in encoded]))
-        own = np.split(shared, np.cumsum([len(texts) for _, texts in encoded]))
-        self.codes = {i: own[k][encoded[k][0]] for k, i in enumerate(used)}
-        self.counts = {i: np.bincount(self.codes[i], minlength=len(self.texts)) for i in used}
-        self.words = {i for k, i in enumerate(used) if any(map(is_text, encoded[k][1][:1000]))}
-        numbers = pd.to_numeric(self.texts, errors="coerce").astype(float)
+        own, texts = zip(*(encode(table.columns[i][::step]) for i in used), strict=True)
+        rows = np.any([(texts[k] != "")[own[k]] for k in range(len(used))], axis=0)
+        shared, self.texts = pd.factorize(np.concatenate(texts))
+        parts, self.rows = np.split(shared, np.cumsum([len(x) for x in texts])), int(rows.sum())
+        numbers, filled = pd.to_numeric(self.texts, "coerce").astype(float), self.texts != ""
+        self.codes = {i: parts[k][own[k][rows]] for k, i in enumerate(used)}
+        self.counts = {i: np.bincount(self.codes[i], minlength=len(filled)) * filled for i in used}
+        self.words = {i for k, i in enumerate(used) if any(map(is_text, texts[k][:1000]))}
         self.values = {i: numbers[self.codes[i]] for i in used}
-        self.rows = len(self.codes[used[0]])
-        for counts in self.counts.values():
-            counts[self.texts == ""] = 0
+        self.kinds = {i: int(np.count_nonzero(self.counts[i])) for i in used}
 
     def winner(self) -> Pair:
         usual = self._usual()
@@ -126,7 +120,10 @@ class _Trial:
         close += [pair for pair in finer if set(pair).isdisjoint(best) and pair not in close]
         if not close:
             return best
-        readings = {self._flags(p): "they " + ", ".join(found[p]) for p in [best, *close[:4]]}
+        readings = {}
+        for pair in [best, *close[:4]]:
+            keys = (name.removeprefix("column") for name in self._names(pair))
+            readings[" ".join(map(flag, ("source", "target"), keys))] = ", ".join(found[pair])
         question = "its nodes could be in several columns; give --source and --target"
         raise ValueError(choices(question, readings))
 
@@ -153,7 +150,9 @@ class _Trial:
         if not self.words.issuperset(pair) and pair[1] > pair[0] + 1:
             return self._share(pair) and (self._avoid(pair) or self._alternate(pair))
         follows = pair == (usual[1], usual[1] + 1) and self._rises(usual[0])
-        return self._share(pair) or (follows and self._repeats(usual) > 0.5 > self._repeats(pair))
+        coarse = 10 * self.kinds[usual[0]] <= min(self.kinds[end] for end in pair)
+        bar = 0.1 if coarse else 0.5
+        return self._share(pair) or (follows and self._repeats(usual) > bar > self._repeats(pair))
 
     def _findings(self, pair: Pair, usual: Pair) -> dict[str, int]:
         """What is true of two columns, and the points for it."""
@@ -162,8 +161,11 @@ class _Trial:
         words, share = self.words.issuperset(pair), self._share(pair)
         repeats_by_chance = self.rows**2 / 2 * (one @ one) * (other @ other)
         # Sorted sources rise too, so the next two columns must also look more like ends.
-        clock = pair == usual and self._rises(pair[0]) and (self._lopsided(pair) or not share)
-        clock = clock and after in self.pairs and (self._avoid(after) or self._repeats(pair) > 0)
+        clock = pair == usual and after in self.pairs and self._rises(pair[0])
+        unlike, repeats = self._lopsided(pair) or not share, self._repeats(pair)
+        clock = clock and (
+            unlike or repeats > 0.5 if self._avoid(after) else unlike and repeats > 0
+        )
         findings = {
             "are called nodes": 12 * self._are_called_nodes(pair),
             "are called ends": 7 * (pair in self.named),
@@ -174,8 +176,8 @@ class _Trial:
             "share numbers": 1 * (share and not words),
             "are never equal": 5 * (share and not words and self._avoid(pair)),
             "each have a layer after them": 4 * self._alternate(pair),
-            "never repeat": 2 * (repeats_by_chance >= 3 * TELLING and self._repeats(pair) == 0),
-            "repeat in most rows": -2 * (self._repeats(pair) > 0.5),
+            "never repeat": 2 * (repeats_by_chance >= 3 * TELLING and repeats == 0),
+            "repeat in most rows": -2 * (repeats > 0.5),
             "have few values against many": -1 * self._lopsided(pair),
             "begin with what may be a clock or a layer": -3 * clock,
             "say the same thing": -6 * self._say_the_same(pair),
@@ -190,10 +192,6 @@ class _Trial:
         names = self._names(pair)
         two_kinds = columns.are_ids(names) and columns.name_two_kinds(*names)
         return two_kinds or columns.are_node_pair(*names)
-
-    def _flags(self, pair: Pair) -> str:
-        keys = (self.names[end].removeprefix("column") for end in pair)
-        return " ".join(map(flag, ("source", "target"), keys))
 
     def _share(self, pair: Pair) -> bool:
         """Whether two columns have names in common. Numbers do so by accident, and need more."""
@@ -217,25 +215,21 @@ class _Trial:
         return between and self._share(after) and self._lopsided((pair[0], after[0]))
 
     def _lopsided(self, pair: Pair) -> bool:
-        few, many = sorted(int(np.count_nonzero(self.counts[end])) for end in pair)
-        return 4 * few <= many
+        return 4 * min(self.kinds[end] for end in pair) <= max(self.kinds[end] for end in pair)
 
     def _repeats(self, pair: Pair) -> float:
-        first, second = (self.codes[end] for end in pair)
-        return count_repeats(first * len(self.texts) + second) / self.rows
+        return count_repeats(self.codes[pair[0]] * 2**31 + self.codes[pair[1]]) / self.rows
 
     def _rises(self, column: int) -> bool:
-        values = self.values[column]
-        return bool(np.sum(values[1:] >= values[:-1]) >= _NEARLY_ALL * (self.rows - 1))
+        return bool(np.sum(np.diff(self.values[column]) >= 0) >= _NEARLY_ALL * (self.rows - 1))
 
     def _say_the_same(self, pair: Pair) -> bool:
-        a, b = pair
-        equal = np.mean(self.codes[a] == self.codes[b]) > 0.4
-        return self.rows >= 10 and bool(equal or (self._fixes(a, b) and self._fixes(b, a)))
+        equal = np.mean(self.codes[pair[0]] == self.codes[pair[1]]) > 0.4
+        return bool(self.rows >= 10 and (equal or all(map(self._fixes, pair, pair[::-1]))))
 
     def _fixes(self, column: int, other: int) -> bool:
         """Whether ``other`` is constant for each value of ``column``."""
-        implied: Indices = np.zeros(len(self.texts), np.int64)
+        implied = np.zeros(len(self.texts), np.int64)
         implied[self.codes[column]] = self.codes[other]
         return bool(np.mean(implied[self.codes[column]] == self.codes[other]) >= _NEARLY_ALL)
 
@@ -246,29 +240,46 @@ class _Trial:
         """A column that differs in every row fixes all others, and so proves nothing."""
         if self._refines(coarse, fine):
             return fine in self.named and self.pairs.index(fine) < self.pairs.index(coarse)
-        recurring = 2 * int(np.count_nonzero(self.counts[fine[0]])) <= self.rows
+        recurring = 2 * self.kinds[fine[0]] <= self.rows
         return recurring and self._share(fine) and not columns.are_node_pair(*self._names(coarse))
 
 
-def are_two_sets(pairs: Indices, nodes: Column, names: Sequence[str], options: Options) -> bool:
+def are_two_sets(network: Network, names: Sequence[str], options: Options) -> bool:
     """Whether the sources and the targets are numbered apart, so that user 1 is not film 1."""
     if options.bipartite or options.unipartite or columns.named_ends(names):
         return options.bipartite
-    sources, targets = (np.bincount(ends, minlength=len(nodes)) for ends in pairs.T)
-    if not (sources * targets).any() or not all(x.removesuffix(".0").isdecimal() for x in nodes):
+    nodes, rows, ends = network.names, len(network.sources), (network.sources, network.targets)
+    sources, targets = (np.bincount(end, minlength=len(nodes)) for end in ends)
+    if not (sources * targets).any():
+        guessed = not (options.names_ends or columns.suggest_edges(names))
+        if guessed and sources.max() == 1 and rows >= _FEWEST_RECORDS:
+            fault = f"{quoted(names[0])} differs in every row, and is never {quoted(names[1])}"
+            raise ValueError(f"it may list nodes, not edges: {fault}; else give --source")
+        return False
+    if not all(name.removesuffix(".0").isdecimal() for name in nodes):
         return False
     if columns.name_two_kinds(*names):
         return True
     # One set of nodes has no loops, or many; two sets have as many equal numbers as chance gives.
-    loops, by_chance = np.sum(pairs[:, 0] == pairs[:, 1]), sources @ targets / len(pairs)
-    if len(pairs) < 12 or not by_chance / 3 < loops <= 3 * by_chance + 2:
-        return False
-    few, many = sorted((nodes[side > 0].astype(float) for side in (sources, targets)), key=len)
+    loops, by_chance = np.sum(ends[0] == ends[1]), sources @ targets / rows
+    by_accident = rows >= 12 and by_chance / 3 < loops <= 3 * by_chance + 2
+    numbers = nodes.astype(float)
+    few, many = sorted((numbers[side > 0] for side in (sources, targets)), key=len)
     named_apart = columns.are_ids(names) and not columns.are_counterparts(*names)
     # Whoever numbers a set leaves few gaps.
-    if (named_apart or 5 * len(few) <= 4 * len(many)) and 2 * len(few) > few.max():
+    unlike = (named_apart or 5 * len(few) <= 4 * len(many)) and 2 * len(few) > few.max()
+    # Where chance gives too few loops to tell, marks from 1 to 5 that are seldom returned do.
+    rated = rows >= 100 and (by_accident or by_chance < _TELLING_LOOPS) and _are_ratings(network)
+    in_order = abs(np.sign(numbers[ends[0]] - numbers[ends[1]]).mean()) > 0.9
+    if (by_accident and unlike) or (rated and not in_order):
         readings = {"--bipartite": "the same number means different nodes, as for users and films"}
         readings["--unipartite"] = f"it means the same node, and {loops:,} rows are self-loops"
         question = "its two ends may be numbered apart; give --bipartite or --unipartite"
         raise ValueError(choices(question, readings))
     return False
+
+
+def _are_ratings(network: Network) -> bool:
+    marks = [x for x in network.edge_columns.values() if is_numeric(x) and x.max() == 5]
+    stars = any(np.isin(2 * x, range(1, 11)).all() and x.mean() > 3 for x in marks)
+    return stars and 50 * count_repeats(network.pair_codes(False)) < len(network.sources)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -37,13 +36,7 @@ def read_parquet(source: Source, options: Options) -> Network:
         # As dictionaries, texts take memory once, however many rows repeat them.
         file = parquet.ParquetFile(stream, read_dictionary=about.schema.names)
         frame = file.read(use_threads=False, use_pandas_metadata=True).to_pandas(use_threads=False)
-    return read_stored_frame(frame, options)
-
-
-def read_stored_frame(frame: pd.DataFrame, options: Options) -> Network:
-    """A frame from a file, whose nodes nobody holds as objects."""
-    kind = options.format if options.format in ("edges", "matrix") else None
-    return replace(read_frame(frame, replace(options, format=kind)), keys={})
+    return read_frame(frame, options)
 
 
 def read_frame(frame: pd.DataFrame, options: Options) -> Network:
@@ -53,12 +46,9 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Network:
     header, index = objects(map(to_text, frame.columns)), frame.index
     # An index of integers without a name is what filtering has left of the rows' numbers.
     labelled = not types.is_integer_dtype(index.dtype) or index.name is not None
-    if options.format == "matrix" or (
-        not options.format and _is_matrix(frame, header, labelled, options)
-    ):
-        if words := [
-            x for x, dtype in zip(header, frame.dtypes, strict=True) if not _is_real(dtype)
-        ]:
+    inferred = not (options.format or options.names_ends) and _is_matrix(frame, header, labelled)
+    if inferred or options.format == "matrix":
+        if len(words := header[[not _is_real(dtype) for dtype in frame.dtypes]]):
             raise ValueError(
                 f"the column {quoted(words[0])} of the matrix holds no numbers; "
                 "if it holds the labels, move it to the index with set_index"
@@ -77,7 +67,7 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Network:
         possible = node_columns(names, np.frompyfunc(to_text, 1, 1)(sample), options)
         cells = [_to_column(frame.iloc[:, i], i in possible) for i in range(len(names))]
         table = Table(cells, np.arange(len(frame)), lambda row: f"the row with index {index[row]}")
-        network = read_edges(table, names, possible, Notation(), options, headed=True)
+        network = read_edges(table, (names, possible, True), Notation(), options)
         axes = [frame.iloc[:, i] for i in possible[::-1] if i + 1 not in network.positions]
     with suppress(TypeError):  # Lists, which cannot be keys, are known by name only.
         network.keys = {to_text(k): plain_key(k) for axis in axes for k in pd.Series(axis).unique()}
@@ -88,15 +78,13 @@ def _is_real(dtype: object) -> bool:
     return types.is_numeric_dtype(dtype) and not types.is_complex_dtype(dtype)
 
 
-def _is_matrix(frame: pd.DataFrame, header: Column, labelled: bool, options: Options) -> bool:
+def _is_matrix(frame: pd.DataFrame, header: Column, labelled: bool) -> bool:
     numeric, (height, width) = [_is_real(dtype) for dtype in frame.dtypes], frame.shape
-    if options.names_ends or not all(numeric[1:]):
+    if not all(numeric[1:]):
         return False
     if not numeric[0]:  # A matrix whose labels were read as a column must not pass for a list.
         labels = objects(map(to_text, frame.iloc[:SAMPLE_ROWS, 0]))
-        wide = (
-            width > 4 and len(set(labels)) == len(labels) and not columns.named_ends(list(header))
-        )
+        wide = width > 4 and len({*labels}) == len(labels) and not columns.named_ends([*header])
         return wide or shares_labels(header[1:], labels)
     if height == width and set(header) == set(map(to_text, frame.index)):
         return True

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,9 +65,7 @@ class Grid:
             check_count(len(texts), MAX_COLUMNS, f"cells in row {number}")
             if (row := Row(number, texts)).filled:
                 width, size = max(width, len(texts)), len(self.sample)
-                if size == SAMPLE_ROWS or (
-                    size >= _FEWEST_SAMPLE_ROWS and size * width > _SAMPLE_CELLS
-                ):
+                if size >= min(SAMPLE_ROWS, max(_FEWEST_SAMPLE_ROWS, _SAMPLE_CELLS // width + 1)):
                     break
                 self.sample.append(row)
 
@@ -75,9 +73,7 @@ class Grid:
         """The number and the cells of each row, from the number ``first`` on."""
         raise NotImplementedError
 
-    def table(
-        self, start: int, numeric: Collection[int] = (), names: Collection[int] = ()
-    ) -> Table:
+    def table(self, start: int, numeric: Sequence[int] = (), names: Sequence[int] = ()) -> Table:
         """The rows from ``sample[start]`` on, as text. To spare a Python object for each cell, the
         columns in ``numeric`` may come as numbers, and those in ``names`` as bytes of UTF-8."""
         numbers, rows = zip(*self.rows(self.sample[start].number), strict=True)

@@ -21,11 +21,9 @@ def has_header(cells: Column, place: str) -> bool:
     """Whether the first row names the columns, when it has none of the usual names."""
     cells = cells[:, (cells != "").any(axis=0)]
     first, body = cells[0], cells[1:]
-    if len(first) < 2:
-        return False
     if any(map(is_number, first)):
-        return _has_numbered_header(first, body)
-    if len(body) == 0:
+        return len(first) > 1 and _has_numbered_header(first, body)
+    if len(body) == 0 or len(first) < 2:
         return len(first) > 2
     uses = Counter(body[:, :2].ravel())
     recurs = first[0] in uses or first[1] in uses
@@ -37,13 +35,12 @@ def has_header(cells: Column, place: str) -> bool:
                 return True
     if recurs:
         return False
-    if first[0] == "" or (columns.are_counterparts(first[0], first[1]) and len(body) > 5):
+    paired = columns.are_counterparts(first[0], first[1]) and len(body) > 5
+    if paired or first[0] == "" or (columns.is_usual_name(first[0]) and len(body) > 5):
         return True
     if np.mean([uses[source] > 1 or uses[target] > 1 for source, target in body[:, :2]]) > 0.9:
-        raise ValueError(
-            f"{place} ({listed(first, 4)}) could be a header or an edge; "
-            "say which with --header or --no-header"
-        )
+        doubt = f"{place} ({listed(first, 4)}) could be a header or an edge"
+        raise ValueError(f"{doubt}; say which with --header or --no-header")
     return False
 
 
@@ -83,10 +80,9 @@ def name_unnamed(network: Network, ends: tuple[int, int], options: Options) -> N
     mirrored = [i + last - first for i in numeric if first < i < last]
     after = [i for i in numeric if i > last and i not in mirrored]
     for position in after if len(found) <= MOST_WEIGHTS or after == [last + 1] else ():
-        # Row numbers stand first, so here even 1, 2, 3, ... are weights.
-        kind = other_kind(network, positions[position])
-        if str(position) not in asked and kind in (None, "a row number"):
-            values = found[positions[position]]
+        kind, values = other_kind(network, positions[position]), found[positions[position]]
+        # Row numbers stand first, so in a short list even 1, 2, 3, ... are weights.
+        if str(position) not in asked and kind in (None, len(values) < 50 and "a row number"):
             # Before another column of numbers, one that rises may be a clock.
             if position == after[-1] or not is_numeric(values) or not rises(values):
                 _rename(network, position, "weight")
@@ -101,8 +97,6 @@ def _counts_layers(values: Column) -> bool:
 
 def _rename(network: Network, position: int, new: str) -> str:
     old, network.positions[position] = network.positions[position], new
-    tables: list[dict[str, Any]] = [network.edge_columns, network.faults, network.gaps]
-    for table in tables:
-        for name in list(table):
-            table[new if name == old else name] = table.pop(name)
+    for table in list[Any]([network.edge_columns, network.faults, network.gaps]):
+        table.update({new if name == old else name: table.pop(name) for name in list(table)})
     return new

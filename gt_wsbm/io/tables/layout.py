@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,31 +20,28 @@ from gt_wsbm.io.wording import choices, counted, quoted
 _WIDEST_LIST = 12
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """The table within a grid's sample."""
 
     top: int
     """The position in the sample of the table's first row, which may be a header."""
     cells: Column
-    """The sample from that row on, padded to one width."""
-    short_header: bool
+    short_header: bool = False
     """Whether the first row, as R writes it, lacked the corner that ``cells`` has been given."""
-    named_ends: bool
-    """Whether the first row is known to be the header of an edge list."""
+    named_ends: bool = False
 
 
 def find_layout(grid: Grid, options: Options) -> Layout:
-    if not grid.sample:
+    if not (rows := grid.sample):
         raise ValueError("it holds no table, only comments or empty lines")
-    rows = grid.sample
     for top in range(min(len(rows), MOST_TITLE_ROWS) if options.format != "edges" else 0):
         if len(rows[top].cells) > 4 and not any(map(is_number, rows[top].cells)):
             cells = padded([row.cells for row in rows[top : top + 40]], len(rows[top].cells))
             if (merged := merge_levels(cells)) is not cells:
-                return Layout(top, merged, False, False)
-    named = None if options.header is False else _named_header(rows, options)
-    top = _first_table_row(rows) if named is None else named
+                return Layout(top, merged)
+    usual = max(Counter(row.filled for row in rows).items(), key=lambda item: item[::-1])[0]
+    named = None if options.header is False else _named_header(rows, usual, options)
+    top = _first_table_row(rows, usual) if named is None else named
     if top:
         first = quoted(next(cell for cell in rows[0].cells if cell))
         grid.notes.append(f"Skipped {counted(top, grid.unit)} above the table, from {first} on.")
@@ -62,9 +59,8 @@ def merge_levels(cells: Column) -> Column:
             continue
         header, labels = _joined(cells[:depth, depth:]), _joined(cells[depth:, :depth].T)
         if shares_labels(header, labels) and not shares_labels(cells[0, 1:], cells[1:, 0]):
-            merged = np.column_stack(
-                [np.append([""] * depth, labels), cells[:, depth:][:, header != ""]]
-            )
+            merged = cells[:, depth - 1 :][:, np.append(True, header != "")]
+            merged[depth:, 0] = labels
             merged[:depth], merged[0, 1:] = "", header[header != ""]
             merged[(merged[:, 1:] == "").all(axis=1), 0] = ""  # pandas names the levels in a row.
             return merged
@@ -81,22 +77,14 @@ def _has_number(row: Row) -> bool:
     return any(map(is_number, row.cells))
 
 
-def _usual_count(rows: list[Row]) -> int:
-    counts = Counter(row.filled for row in rows)
-    return max(counts, key=lambda filled: (counts[filled], filled))
-
-
-def _named_header(rows: list[Row], options: Options) -> int | None:
+def _named_header(rows: list[Row], usual: int, options: Options) -> int | None:
     """The position of the row that names the two ends of the edges, if there is one."""
     keys = (str(key) for key in (options.source, options.target) if key is not None)
     given = {key.strip().casefold() for key in keys if not key.isdecimal()}
-    usual = _usual_count(rows)
     numeric = _has_number(rows[len(rows) // 2]) and _has_number(rows[-1])
     for position, row in enumerate(rows[:MOST_TITLE_ROWS]):
-        if given:
-            names_ends = given <= {cell.casefold() for cell in row.cells}
-        else:
-            names_ends = len(row.cells) < 500 and bool(named_ends(row.cells))
+        called_so = not given and len(row.cells) < 500 and named_ends(row.cells)
+        names_ends = called_so or (given and given <= {cell.casefold() for cell in row.cells})
         # Below other rows like it, "from,to" may be an edge between two words.
         below_data = any(other.filled >= usual for other in rows[:position])
         if names_ends and (not below_data or (numeric and not _has_number(row))):
@@ -104,9 +92,8 @@ def _named_header(rows: list[Row], options: Options) -> int | None:
     return None
 
 
-def _first_table_row(rows: list[Row]) -> int:
-    """The position of the first row below the titles."""
-    usual = _usual_count(rows)
+def _first_table_row(rows: list[Row], usual: int) -> int:
+    """The position of the first row below the titles; most rows have ``usual`` filled cells."""
     leading = rows[:MOST_TITLE_ROWS]
     if any(map(_has_number, rows[len(rows) // 2 :])):
         # The header is the fullest row of words above the numbers.
@@ -167,7 +154,7 @@ def is_matrix(layout: Layout, options: Options, place: str) -> bool:
     if options.names_ends or len(layout.cells) < 2:
         return False
     cells = layout.cells[(layout.cells != "").any(axis=1)][:, (layout.cells != "").any(axis=0)]
-    lists = not layout.named_ends and options.header is not True and _may_list_neighbours(cells)
+    lists = not layout.named_ends and _may_list_neighbours(cells)
     verdict = None if lists else _judge(cells, layout.named_ends)
     if verdict is None:
         readings = {"--format edges": "each row is an edge", "--format matrix": "each cell is one"}
@@ -179,21 +166,22 @@ def is_matrix(layout: Layout, options: Options, place: str) -> bool:
 
 def _may_list_neighbours(cells: Column) -> bool:
     """Whether each row could be a node and others: in rows of any length, or none twice."""
+    if headed := all(map(is_text, cells[0])) and not any(map(is_text, cells[1])):
+        cells = np.where(np.isin(cells[1:], ("NA", "0")), "", cells[1:])  # As a survey pads rows.
     rows = [[cell for cell in row if cell] for row in cells[:200].tolist()]
     lengths, flat = [len(row) for row in rows], [cell for row in rows for cell in row]
     alike = all(map(str.isdecimal, flat)) or all(map(is_text, flat))
     if len(rows) < 5 or max(lengths) < 4 or not alike:
         return False
     flush = all(all(full[:length]) for length, full in zip(lengths, cells, strict=False))
-    if flush and len(set(lengths)) > 2 and len(set(np.diff(lengths[1:]))) > 1:
-        return True
+    ragged = flush and len(set(lengths)) > 2 and len(set(np.diff(lengths[1:]))) > 1
     nodes, once = set(cells[:, 0]), all(len(set(row)) == len(row) for row in rows)
-    return once and len(nodes) == len(cells) > cells.shape[1] and nodes.issuperset(flat)
+    closed = once and len(nodes) == len(cells) > cells.shape[1] and nodes.issuperset(flat)
+    return ragged and once if headed else ragged or closed
 
 
 def _judge(cells: Column, names_ends: bool) -> bool | None:
-    first, body = cells[0], cells[1:]
-    width = len(first)
+    first, body, width = cells[0], cells[1:], cells.shape[1]
     texts = text_columns(body)
     label = texts[0] if texts else 0
     few_texts = len(texts) < 2 or (width > 4 and texts[1] > label + 1)
@@ -228,7 +216,7 @@ def _judge_labelled(cells: Column, distinct: bool) -> bool | None:
     if width == 2 or (not distinct and width <= _WIDEST_LIST):
         return False
     second = rough_values(cells[1:, 1])
-    return width > 4 or not _are_whole(second) or np.count_nonzero(second == 0) > 1 or None
+    return width > 4 or not _are_whole(second) or bool(np.sum(second == 0) > 1) or None
 
 
 def _judge_numbers(cells: Column) -> bool | None:
@@ -245,7 +233,9 @@ def _judge_numbers(cells: Column) -> bool | None:
     if numbered_columns and (width > 4 or _has_plain_diagonal(values[1:])):
         return True
     if width < 2 or not _are_whole(values[:, :2]):
-        return width > 3 or height == width
+        # Beside fractions, two columns of whole numbers that are seldom equal may be the ends.
+        pairs = (values[:, i : i + 2] for i in range(width - 1) if height > 2 * width > 6)
+        return None if any(map(resembles_edges, pairs)) else width > 3 or height == width
     if height == width > 2:
         if width > 4 or _has_plain_diagonal(values):
             return True
@@ -261,8 +251,7 @@ def _judge_numbers(cells: Column) -> bool | None:
 
 
 def _has_plain_diagonal(values: Column) -> bool:
-    diagonal = np.diagonal(values)
-    symmetric = np.array_equal(values, values.T, equal_nan=True)
+    diagonal, symmetric = np.diagonal(values), np.array_equal(values, values.T, equal_nan=True)
     return not diagonal.any() or (symmetric and len(set(diagonal)) == 1)
 
 

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from gt_wsbm.io.cells import USUAL_MISSING, Notation, shown_decimal
+from gt_wsbm.io.cells import USUAL_MISSING, Notation
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source
@@ -61,11 +61,9 @@ def _read_edge_list(grid: Grid, layout: Layout, options: Options, place: str) ->
     names = headers.column_names(cells[0, :width], used) if headed else nameless
     possible = node_columns(names, body, options)
     others = [position for position in range(width) if position not in possible[:2]]
-    notation = Notation(options.decimal, grid.separator, shown_decimal(body[:, others].ravel()))
+    notation = Notation(options.decimal, grid.separator, body[:, others].flat)
     present = {i: set(body[:, i]).difference(USUAL_MISSING) for i in others if i not in possible}
-    plain = [
-        i for i, texts in present.items() if texts and all(map(_PLAIN_NUMBER.fullmatch, texts))
-    ]
+    plain = [i for i, x in present.items() if x and all(map(_PLAIN_NUMBER.fullmatch, x))]
     table = grid.table(layout.top + headed, plain * (notation.presumed(".") == "."), possible)
     if (surplus := np.any([~is_blank(column) for column in table.columns[width:]], axis=0)).any():
         raise ValueError(
@@ -74,4 +72,4 @@ def _read_edge_list(grid: Grid, layout: Layout, options: Options, place: str) ->
         )
     empty = [np.full(len(table.rows), "", object) for _ in range(width - len(table.columns))]
     table = Table(table.columns[:width] + empty, table.rows, table.locate)
-    return read_edges(table, names, possible, notation, options, headed)
+    return read_edges(table, (names, possible, headed), notation, options)

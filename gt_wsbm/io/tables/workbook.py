@@ -70,11 +70,9 @@ def open_sheets(source: Source, options: Options) -> Iterator[list[Sheet]]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles, which hold no data.
         if "[Content_Types].xml" in source.members:
-            load = require("openpyxl", "Reading Excel workbooks").load_workbook
+            stream, openpyxl = io.BytesIO(source.data), require("openpyxl", "Reading workbooks")
             with library_errors(_DAMAGED):
-                book = load(
-                    io.BytesIO(source.data), read_only=True, data_only=True, keep_links=False
-                )
+                book = openpyxl.load_workbook(stream, True, data_only=True, keep_links=False)
             contents = {sheet.title: sheet for sheet in book.worksheets}
         else:
             engine, package = ("odf", "odfpy") if source.members else ("xlrd", "xlrd")
@@ -82,7 +80,7 @@ def open_sheets(source: Source, options: Options) -> Iterator[list[Sheet]]:
             contents = load_apart(engine, source, _DAMAGED)
         titles = options.sheets_among(list(contents)) or contents
         sheets = [Sheet(title, contents[title], options.skip_lines) for title in titles]
-        if not (sheets := [x for x in sheets if x.sample or options.sheet not in (None, ["*"])]):
+        if not (sheets := [x for x in sheets if x.sample or x.title in (options.sheet or ())]):
             raise ValueError("it is empty")
         yield sheets
 
