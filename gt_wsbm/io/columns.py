@@ -109,8 +109,8 @@ def suggest_edges(names: Sequence[str]) -> bool:
     if named_ends(names) or len(names) > 8:
         return bool(named_ends(names))
     # A third of the kind, as "node3" is, makes them the labels of a matrix.
-    stems = [words(name)[:-1] for name in names]
-    pairs = [(a, b) for a, b in permutations(names, 2) if stems.count(words(a)[:-1]) <= 2]
+    stems = {x: (words(x)[:-1], len("".join(words(x)[-1:])) == 1) for x in names}
+    pairs = permutations([x for x in names if [*stems.values()].count(stems[x]) <= 2], 2)
     ids = len(names) < 6 and sum(are_ids([name]) for name in names) == 2
     kinds = len(names) > 1 and name_two_kinds(*names[:2])
     return ids or kinds or any(are_node_pair(*pair) for pair in pairs)

@@ -178,6 +178,7 @@ def test_faults_are_named_with_their_line(read, text, message):
         ("a b 1 # first\nb c 2\n", {}, [("a", "b", 1), ("b", "c", 2)]),
         ("a,b,weight\na,b,1\nb,c,2\nc,a,3\n", {}, [("a", "b", 1), ("b", "c", 2), ("c", "a", 3)]),
         ("count,id1,id2\n5,1,2\n", {}, [("1", "2", 5)]),
+        ("i,j,n1,cost\n1,1,5,1\n1,2,3,2\n", {"weight": "n1"}, [("1", "1", 5), ("1", "2", 3)]),
         ("node1,strength,node2\n1,5,2\n", {}, [("1", "2", 5)]),
         ("0,1,2\n" + "a,b,3\n" * 5, {}, [("a", "b", 3)] * 5),
         ("land,partner,2019,2020\n" + "a,b,3,4\n" * 5, {}, [("a", "b", 3, 4)] * 5),

@@ -266,8 +266,8 @@ def are_two_sets(network: Network, names: Sequence[str], options: Options) -> bo
     numbers = nodes.astype(float)
     few, many = sorted((numbers[side > 0] for side in (sources, targets)), key=len)
     named_apart = columns.are_ids(names) and not columns.are_counterparts(*names)
-    # Whoever numbers a set leaves few gaps.
-    unlike = (named_apart or 5 * len(few) <= 4 * len(many)) and 2 * len(few) > few.max()
+    smaller = 5 * len(few) <= 4 * len(many) and few.max() <= 0.9 * many.max()
+    unlike = (named_apart or smaller) and 2 * len(few) > few.max()  # Numbered with few gaps.
     # Where chance gives too few loops to tell, marks from 1 to 5 that are seldom returned do.
     rated = rows >= 100 and (by_accident or by_chance < _TELLING_LOOPS) and _are_ratings(network)
     in_order = abs(np.sign(numbers[ends[0]] - numbers[ends[1]]).mean()) > 0.9
