@@ -19,6 +19,7 @@ import pandas as pd
 
 from gt_wsbm.engine.partitions import compact, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.catalogue.inflated import Inflated
 from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.models.scalar import CountModel
@@ -36,6 +37,8 @@ _CLOSE, _CLOSE_PER_EDGE = 10.0, 0.05
 _WIDEST_LOG_OFFSET = 60.0
 # A model on another scale cannot borrow effects, so this many get their own on their plain merit.
 _PLAIN_FINALISTS = 3
+# Ten times the median of a Poisson count's squared standard score, as borrowed effects err.
+_POISSON_MISFIT = 4.5
 
 
 def search_automatic(
@@ -159,12 +162,7 @@ class _Contest:
         """Who is scored on a corrected search's hierarchy: the close plain models, and the
         corrected forms of its own, of the best plain ones, and of the best under its effects."""
         used = Choice.of(found.problem).weights
-        borrowers = [
-            [Candidate(c.model, own.effects) for c in every if c.strength == own.strength]
-            if own.effects and own.strength and np.ptp(own.effects.offset) < _WIDEST_LOG_OFFSET
-            else [own]
-            for own, every in zip(used, self.candidates, strict=True)
-        ]
+        borrowers = list(map(_borrowers, used, self.candidates))
         nested, structures = self.settings.nested, self.structures[:1]
         screened = score(self.problem, found.partitions, nested, structures, borrowers, steps=0)
         finalists = self._close(first)
@@ -237,8 +235,12 @@ class _Contest:
     def _rivals(self, searched: Choice) -> Iterator[Choice]:
         """The leader's choice with a close weight model, then edge model, that was not searched."""
         leader = self.leader
+        # Another family comes first: it has the most to gain from a hierarchy of its own.
         others = [
-            [each for each in close if each.key != used.key]
+            sorted(
+                (each for each in close if each.key != used.key),
+                key=lambda each: each.model.innermost.name == used.model.innermost.name,
+            )
             for close, used in zip(self._close(leader), searched.weights, strict=True)
         ]
         if any(others):
@@ -274,13 +276,25 @@ def _shortlist(candidates: list[Candidate], ranking: list[Candidate]) -> list[Ca
     return [each for each in corrected if each.model.name in names]
 
 
+def _borrowers(own: Candidate, candidates: list[Candidate]) -> list[Candidate]:
+    """The models that may do better with its effects. None changes the case for point masses."""
+    if not (own.effects and own.strength and np.ptp(own.effects.offset) < _WIDEST_LOG_OFFSET):
+        return [own]
+    return [
+        Candidate(each.model, own.effects)
+        for each in candidates
+        if each.strength == own.strength
+        and isinstance(each.model, Inflated) <= isinstance(own.model, Inflated)
+    ]
+
+
 def _is_of_counts(candidate: Candidate) -> bool:
     return bool(candidate.strength) and isinstance(candidate.model.innermost, CountModel)
 
 
 def _may_be_poisson(found: Found, k: int, effects: Effects) -> bool:
-    """Whether a typical count varies about as Poisson's would. Under borrowed effects its model
-    would lose even so, since the largest counts forgive no error in them."""
+    """Whether many counts vary about as Poisson's would. Under borrowed effects its model would
+    lose even so, since the largest counts forgive no error in them."""
     covariate = found.problem.covariates[k]
     counts = covariate.values[covariate.present] + 0.5
     if counts.min() <= 0 or not is_whole(counts - 0.5):
@@ -288,7 +302,9 @@ def _may_be_poisson(found: Found, k: int, effects: Effects) -> bool:
     offset = effects.offset if covariate.offset is None else effects.offset + covariate.offset
     logs = pd.Series(np.log(counts) - offset[covariate.present])
     cells = found.problem.cells(found.partitions[0])[covariate.present]
-    return bool(np.median(counts * (logs - logs.groupby(cells).transform("mean")) ** 2) < _CLOSE)
+    misfit = counts * (logs - logs.groupby(cells).transform("mean")) ** 2
+    # Small counts would pass under any model.
+    return bool(misfit[counts >= min(counts.max(), 5)].median() < _POISSON_MISFIT)
 
 
 def _is_idle(candidate: Candidate) -> bool:
