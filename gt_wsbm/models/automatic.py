@@ -27,6 +27,8 @@ _INNER_OF_COUNTS = ("negative-binomial", "poisson", "lognormal", "normal")
 _FEW_LEVELS, _MOST_LEVELS, _MOST_CELLS = 12, 32, 10_000_000
 # So do points. More than so many are left to the steps of the learned transformation.
 _FEW_POINTS = 4
+# Positive values whose standard deviation is so many times their mean need a skewed model.
+_BROAD = 1.5
 # Values are tied if they occur so often on average.
 _TIED = 4
 
@@ -91,31 +93,40 @@ def _for_numbers(values: Floats, resolution: float | None) -> list[Model]:
     models = _led(accepting(values))
     if _TIED * len(levels) <= len(values) and len(levels) > 1 and resolution is None:
         models = [model for model in models if _is_coarse_enough(model, levels)]
-    if is_scale := 2 <= len(levels) <= min(_MOST_LEVELS, len(values) / _TIED):
-        if _needs_levels(levels, counts):
-            models.append(registry.lookup("ordinal"))
-            models += [registry.lookup("numeric-categorical")] * (len(levels) > 2)
+    is_scale = 2 <= len(levels) <= min(_MOST_LEVELS, len(values) / _TIED)
+    if is_scale and _needs_levels(levels, counts):
+        models.append(registry.lookup("ordinal"))
+        models += [registry.lookup("numeric-categorical")] * (len(levels) > 2)
     if is_scale and len(levels) <= _FEW_LEVELS:
         return models
     warped = WarpedNormal(resolution=resolution)
     shaped: list[Model] = [] if warped.learned(values).is_straight else [warped]
-    is_point = points_among(levels, counts)
-    points = levels[commonest(is_point, counts, _FEW_POINTS)]
-    if not len(points):
-        return models + shaped
-    rest = values[~at_points(points, values)]
-    inflated: list[Model] = []
-    if len(points) == is_point.sum():
-        plain = set(_INNER_OF_COUNTS if is_whole(rest) else _INNER)
-        plain -= set() if points.any() else {"lognormal"}
-        inner = [model for model in _led(accepting(rest)) if model.name in plain]
-        inflated = [Inflated(m, points) for m in inner if _is_coarse_enough(m, distinct(rest)[0])]
-    if not warped.learned(rest).is_straight:
-        inflated.append(Inflated(warped, points))
+    inflated = _inflated(values, levels, counts, warped)
     # Among counts, a point is a detail. Among real values, a model without it is far off.
-    if is_whole(levels) or models[0].name == "hurdle-lognormal":
+    if not inflated or is_whole(levels) or models[0].name == "hurdle-lognormal":
         return models + shaped + inflated
     return inflated + shaped + models
+
+
+def _inflated(values: Floats, levels: Floats, counts: Indices, warped: WarpedNormal) -> list[Model]:
+    """The commonest points, beside each model that may suit the other values."""
+    is_point = points_among(levels, counts)
+    points = levels[commonest(is_point, counts, _FEW_POINTS)]
+    if not len(points) or not len(rest := values[~at_points(points, values)]):
+        return []
+    inner: list[Model] = []
+    if len(points) == is_point.sum():
+        names = set(_INNER_OF_COUNTS if is_whole(rest) else _INNER)
+        names -= set() if points.any() else {"lognormal"}  # That is the hurdle model.
+        if rest.min() >= 0 and rest.std() > _BROAD * rest.mean():
+            names -= {"normal", "poisson"}
+        others = levels[~is_point]
+        inner = [
+            m for m in _led(accepting(rest)) if m.name in names and _is_coarse_enough(m, others)
+        ]
+    if not inner or not warped.learned(rest).is_straight:
+        inner.append(warped)
+    return [Inflated(model, points) for model in inner]
 
 
 def _led(models: list[Model]) -> list[Model]:

@@ -10,8 +10,9 @@ from model_cases import MODELS, covariate_of
 from model_networks import graph_of, same_groups
 
 import gt_wsbm as wsbm
-from gt_wsbm.models.catalogue.inflated import Inflated
+from gt_wsbm import Inflated
 from gt_wsbm.models.points import find_points
+from gt_wsbm.models.resolution import distinct
 
 BS = [np.arange(14) % 5, np.array([0, 1, 0, 1, 1])]
 EDGES = np.random.default_rng(0).integers(14, size=(300, 2))
@@ -39,6 +40,9 @@ SHAPES = {
     "filled ratings": lambda z, rng: replaced(SHAPES["ratings"](z, rng), 0.2, 3.41, rng),
     "signed counts": lambda z, rng: np.sign(z + 1) * (np.exp(z) // 1 + 1),
     "capped counts": lambda z, rng: np.minimum(rng.poisson(20 * 2**z), 60),
+    "one digit": lambda z, rng: np.array([float(f"{x:.0e}") for x in np.exp(2 * z)]),
+    "counts plus 0.01": lambda z, rng: rng.poisson(np.exp(1.5 + z)) + 0.01,
+    "multiples of 20": lambda z, rng: 20 * np.ceil(np.exp(1.5 * z)),
     "broad counts": lambda z, rng: np.ceil(np.exp(1 + 1.5 * z)),
 }
 
@@ -75,8 +79,10 @@ def sample_of(shape, size=300, seed=1):
 
 
 def test_ordinal_is_a_chain_of_switches_whatever_the_coding():
-    ranks = np.random.default_rng(1).integers(4, size=300)
-    chain = sum(switch(ranks > k, ranks >= k) for k in range(3))
+    ranks = np.random.default_rng(1).choice(4, 300, p=[0.2, 0.2, 0.4, 0.2])
+    # Each step counts its rarer outcome.
+    steps = [ranks == 0, ranks == 1, ranks == 3]
+    chain = sum(switch(step, ranks >= k) for k, step in enumerate(steps))
     for coding in ([0, 1, 2, 3], [-7.5, 0.1, 0.3, 1e6]):
         assert length_of(np.array(coding)[ranks], "ordinal") == pytest.approx(chain, rel=1e-10)
 
@@ -134,6 +140,61 @@ def test_warped_comes_near_the_true_density_and_does_not_beat_it(law):
     assert 0 < excess < 100
 
 
+STEPPED = ["floor and cap", "one digit", "capped counts", "thresholded"]
+
+
+@pytest.mark.parametrize("shape", STEPPED)
+def test_with_steps_each_value_costs_what_the_normal_law_gives_its_cell(shape):
+    values = sample_of(shape, 2000)
+    encoding = covariate_of(MODELS["warped-normal"], values).encoding
+    warp, width, data = encoding.transformation, encoding.resolution, encoding.data
+    low, high = (scipy.stats.norm.cdf(warp.forward(values + side * width)) for side in (-0.5, 0.5))
+    bound = (scipy.stats.norm.logpdf(data.y) - data.variances / 2).sum() + encoding.log_jacobian
+    assert bound == pytest.approx(np.log((high - low) / width).sum(), abs=0.1)
+
+    commonest = values == scipy.stats.mode(values).mode
+    assert (high - low)[commonest][0] == pytest.approx(commonest.mean(), rel=0.1)
+    scores = np.linspace(-2, 2, 41)
+    assert warp.forward(warp.inverse(scores)) == pytest.approx(scores, abs=1e-5)
+    x, step = warp.inverse(scores), 1e-3 * width
+    slopes = (warp.forward(x + step) - warp.forward(x - step)) / (2 * step)
+    assert np.median(np.abs(np.log(slopes) - warp.log_slope(x))) < 1e-3
+
+
+@pytest.mark.parametrize("shape", STEPPED[:2])
+def test_steps_keep_the_contract(shape):
+    wsbm.testing.check_model("warped-normal", sample_of(shape))
+
+
+def test_warped_predicts_nothing_beyond_a_floor_or_a_cap():
+    g = network("floor and cap", 3)
+    state = wsbm.WeightedState(g, g.vp.group, recs=["weight"], rec_types=["warped-normal"])
+    table = state.predict_weights([(0, 1), (0, 59)])
+    assert (table["lower"].min(), table["upper"].max()) == (35, 85)
+
+
+@pytest.mark.parametrize(
+    ("model", "shape"), [("inflated-normal", "code"), ("warped-normal", "one digit")]
+)
+def test_effects_and_regressors_work_inside_and_are_saved(model, shape, tmp_path):
+    def draw(rng, mean, offset):
+        return SHAPES[shape](rng.normal(mean + offset), rng)
+
+    extras = {"node_spread": 0.7, "coefficients": {"z": 0.5}}
+    g = wsbm.planted([20] * 3, 1, draw, mean=(1.5, -0.5), seed=1, **extras)
+    state = wsbm.fit(g, ["weight"], [model], strength_corr=True, regressors=["z"], seed=1)
+    assert same_groups(state.get_bs()[0], g.vp.group.a)
+    estimate, error = wsbm.coefficients(state).loc["z", ["estimate", "standard_error"]]
+    assert estimate > 10 * error
+    state.save(tmp_path / "fit.wsbm")
+    assert wsbm.load(tmp_path / "fit.wsbm").entropy() == pytest.approx(state.entropy(), rel=1e-10)
+
+
+def test_a_dense_run_of_values_is_not_one_level():
+    levels, counts = distinct(1e9 + np.linspace(0, 50, 501))
+    assert len(levels) >= 50 and counts.max() <= 11
+
+
 @pytest.mark.parametrize("scale", [1e-100, 1, 1e100])
 def test_warped_does_not_depend_on_the_unit(scale):
     values = sample_of("heavy tails")
@@ -171,6 +232,9 @@ SOME = [
     "ternary",
     "two values",
     "filled ratings",
+    "one digit",
+    "counts plus 0.01",
+    "multiples of 20",
 ]
 
 
@@ -210,6 +274,7 @@ def test_a_named_model_warns_of_point_masses():
     [
         (lambda: Inflated("normal", "floor"), "a point must be a number"),
         (lambda: Inflated("normal", [np.nan]), "must be finite"),
+        (lambda: state_of(sample_of("two values"), "categorical"), "'numeric-categorical'"),
         (lambda: Inflated("auto"), "a model of numbers"),
         (lambda: state_of(sample_of("normal"), "ordinal"), "128 of 300 levels.*Round the values"),
         (lambda: state_of(sample_of("ternary"), "nonzero-signed-geometric"), "are zero"),
