@@ -52,10 +52,11 @@ def read_adjlist(source: Source, options: Options) -> Network:
     grid = DelimitedText(text, replace(options, separator=separator, comment=""))
     # A spreadsheet pads short rows. A survey has words above its numbers, and may pad with 0.
     rows = [[clean(x) for x in row if not is_missing(x)] for _, row in grid.rows(1)]
-    words = [not all(map(str.isdecimal, row)) for row in rows if row]
-    headed = words[0] and not any(words[1:]) if options.header is None and words else options.header
+    numbered = [set(map(str.isdecimal, row)) for row in rows if row]
+    headed = len(numbered) > 1 and numbered == [{False}] + [{True}] * (len(numbered) - 1)
+    headed = headed if options.header is None else options.header
     padding = "0" if headed and ["0"] not in (row[:1] for row in rows) else ""
-    lines = ["\0".join(x for x in row if x != padding) for row in rows if row][bool(headed) :]
+    lines = ["\0".join(x for x in row if x != padding) for row in rows if row][headed:]
     graph = nx.parse_adjlist(lines, comments="\n", delimiter="\0", create_using=nx.MultiDiGraph)
     return Records(graph.nodes.data(), graph.edges.data()).to_network(None)
 
