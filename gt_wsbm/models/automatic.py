@@ -56,7 +56,8 @@ class Auto(Model):
         elif is_constant(values) and given.offset is None:
             models = [registry.lookup("constant")]
         else:
-            models = _for_numbers(values, self.resolution)
+            has_levels = given.offset is None and not self.conjugate
+            models = _for_numbers(values, self.resolution, has_levels)
             if given.offset is not None:
                 models = [model for model in models if model.takes_offset]
             if self.conjugate:
@@ -87,13 +88,16 @@ def rivals_of(values: Floats) -> list[Model]:
     return [spread, registry.lookup("ordinal" if is_scale else "warped-normal")]
 
 
-def _for_numbers(values: Floats, resolution: float | None) -> list[Model]:
-    """The families that accept the values, and the models that quick tests of them call for."""
+def _for_numbers(values: Floats, resolution: float | None, has_levels: bool) -> list[Model]:
+    """The families that accept the values, and the models that quick tests of them call for.
+
+    Unless the models of levels are allowed, the learned transformation stands in for them.
+    """
     levels, counts = distinct(values)
     models = _led(accepting(values))
     if _TIED * len(levels) <= len(values) and len(levels) > 1 and resolution is None:
         models = [model for model in models if _is_coarse_enough(model, levels)]
-    is_scale = 2 <= len(levels) <= min(_MOST_LEVELS, len(values) / _TIED)
+    is_scale = has_levels and 2 <= len(levels) <= min(_MOST_LEVELS, len(values) / _TIED)
     if is_scale and _needs_levels(levels, counts):
         models.append(registry.lookup("ordinal"))
         models += [registry.lookup("numeric-categorical")] * (len(levels) > 2)

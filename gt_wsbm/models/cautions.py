@@ -100,9 +100,14 @@ def _point_masses(covariate: Covariate) -> str | None:
     if counts.max(initial=0) < max(_LEAST_TIES, _LEAST_SHARE * len(values)):
         return None
     name = covariate.model.name
+    found = (
+        f"has the value {points[counts.argmax()]:g} on {counts.max() / len(covariate.values):.0%} "
+        "of the edges"
+    )
+    if "points" in covariate.model.options():
+        return f"{found}, which is not among its points; add it, or let the points be found"
     remedy = f"the model 'inflated-{name}'" if name in BUILT_IN else "wsbm.Inflated(model)"
     return (
-        f"has the value {points[counts.argmax()]:g} on {counts.max() / len(covariate.values):.0%} "
-        f"of the edges. The model {name!r} has no point masses, and is likely to make groups "
-        f"that only collect them; use {remedy}, or 'auto'"
+        f"{found}. The model {name!r} has no point masses, and is likely to make groups that only "
+        f"collect them; use {remedy}, or 'auto'"
     )

@@ -86,9 +86,9 @@ class Covariate:
         """The models to choose among: just its own, unless ``"auto"`` was asked for."""
         if self.request is None:
             return [self.model]
-        given = self.given
-        if self.effects is not None and not self.effects.undecided:
-            given = dataclasses.replace(given, offset=self.effects.offset)
+        given, effects = self.given, self.effects
+        if effects is not None and (effects.design.regressors or not effects.undecided):
+            given = dataclasses.replace(given, offset=effects.offset)
         return self.request.candidates(self.values[self.present], given)
 
     @property

@@ -245,6 +245,13 @@ def test_auto_finds_the_planted_groups_and_no_others(shape, groups):
     assert same_groups(wsbm.fit(g, ["weight"], seed=5).get_bs()[0], g.vp.group.a)
 
 
+@pytest.mark.parametrize("keywords", [{"offset": "z"}, {"regressors": ["z"]}])
+def test_ratings_keep_their_groups_where_levels_cannot_be_used(keywords):
+    g = network("ratings", 3)
+    g.ep["z"] = g.new_ep("double", vals=np.random.default_rng(0).normal(0, 0.1, g.num_edges()))
+    assert same_groups(wsbm.fit(g, ["weight"], seed=5, **keywords).get_bs()[0], g.vp.group.a)
+
+
 @pytest.mark.parametrize("model", ["ordinal", "numeric-categorical"])
 def test_levels_are_predicted_within_the_scale(model):
     g = network("ratings", 3)
@@ -263,6 +270,8 @@ def test_a_named_model_warns_of_point_masses():
     with pytest.warns(UserWarning, match=r"on 2\d% of the edges.*'inflated-lognormal'") as caught:
         state_of(values, "lognormal")
     assert len(caught) == 1
+    with pytest.warns(UserWarning, match="not among its points"):
+        state_of(values, Inflated("lognormal", 0.5))
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         state_of(values, "inflated-lognormal")
@@ -275,6 +284,7 @@ def test_a_named_model_warns_of_point_masses():
         (lambda: Inflated("normal", "floor"), "a point must be a number"),
         (lambda: Inflated("normal", [np.nan]), "must be finite"),
         (lambda: state_of(sample_of("two values"), "categorical"), "'numeric-categorical'"),
+        (lambda: state_of(sample_of("code"), "lognormal"), r"Inflated.model, points=.-99"),
         (lambda: Inflated("auto"), "a model of numbers"),
         (lambda: state_of(sample_of("normal"), "ordinal"), "128 of 300 levels.*Round the values"),
         (lambda: state_of(sample_of("ternary"), "nonzero-signed-geometric"), "are zero"),

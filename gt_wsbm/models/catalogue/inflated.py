@@ -43,7 +43,8 @@ class Inflated(Wrapper):
     Parameters
     ----------
     model : str or model
-        The model of the other values. It receives the other ``rec_params``, and any offset.
+        The model of the other values. It receives the other ``rec_params``, and any offset,
+        strength correction or regressors.
     points : float or sequence of float, optional
         By default, the values that repeat far more often than their neighbours do.
     missing : bool
