@@ -24,7 +24,7 @@ dependencies:
   - cmake
   - ninja
   - pkg-config
-  - scikit-build-core
+  - scikit-build-core>=1.1
   - pip
   # Optional features
   - numba

@@ -1,8 +1,8 @@
 """Whether the installed graph-tool is the one that the extension was compiled against.
 
 Loading the extension beside another graph-tool or Boost can crash the interpreter, so this is
-checked first, by reading files: importing graph-tool takes a second. CMake runs this module as a
-script to find graph-tool, so it imports nothing from the package.
+checked first, by reading files: importing graph-tool takes a second. The build runs this module as
+a script to find graph-tool, so it imports nothing from the package.
 """
 
 from __future__ import annotations
@@ -78,15 +78,28 @@ def _version(folder: Path) -> str:
     return import_module("graph_tool").__version__.split()[0]
 
 
-def _boost_version(folder: Path) -> str | None:
-    """The version of the Boost.Python that the graph-tool in ``folder`` links, if it shows."""
+def _in_library(folder: Path, pattern: bytes) -> str | None:
+    """What the pattern's group matches in the core library of the graph-tool in ``folder``."""
     for path in folder.glob("libgraph_tool_core*.so"):
         try:
             with path.open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as code:
-                if match := re.search(rb"libboost_python[\w-]*\.so\.(\d+\.\d+)", code):
+                if match := re.search(pattern, code):
                     return match[1].decode()
         except (OSError, ValueError):
             continue
+    return None
+
+
+def _needs_numpy_1(folder: Path) -> bool:
+    """NumPy's headers put the name of its module into a library, and NumPy 2's add a newer one."""
+    has_older = _in_library(folder, rb"numpy\.(core)\._multiarray_umath")
+    return bool(has_older) and not _in_library(folder, rb"numpy\.(_core)\._multiarray_umath")
+
+
+def _boost_version(folder: Path) -> str | None:
+    """The version of the Boost.Python that the graph-tool in ``folder`` links, if it shows."""
+    if version := _in_library(folder, rb"libboost_python[\w-]*\.so\.(\d+\.\d+)"):
+        return version
     # On macOS the library's name has no version, but conda's record of it has.
     for record in _conda_records(folder, "libboost-python-[0-9]*"):
         return ".".join(record.name.split("-")[2].split(".")[:2])
@@ -106,7 +119,7 @@ def _build_remedy(folder: Path | None, boost: str | None) -> str:
     return f"{_CONDA} {packages}" if folder else f"{_CONDA} {_GRAPH_TOOL} {packages}"
 
 
-def _describe_for_cmake() -> dict[str, str]:
+def _describe_for_the_build() -> dict[str, str | bool]:
     # An isolated build hides the environment's packages from sys.path, or is a venv on top of it.
     sys.path += site.getsitepackages([sys.prefix, sys.base_prefix])
     folders = (Path(place, "graph_tool") for place in sys.path)
@@ -122,9 +135,10 @@ def _describe_for_cmake() -> dict[str, str]:
         "boost": boost or "",
         "standard": max(["17", *standards]),
         "numpy": str(next(numpy, "")),
+        "needs_numpy_1": folder is not None and _needs_numpy_1(folder),
         "remedy": _build_remedy(folder, boost),
     }
 
 
 if __name__ == "__main__":
-    print(json.dumps(_describe_for_cmake()))
+    print(json.dumps(_describe_for_the_build()))

@@ -33,7 +33,7 @@ requirements:
   host:
     - python
     - pip
-    - scikit-build-core >=1.0
+    - scikit-build-core >=1.1
     - graph-tool-base ==${{ graph_tool_version }}
     # Its run export pins Boost, and so selects the graph-tool that was built with it.
     - libboost-python-devel

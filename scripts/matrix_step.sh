@@ -22,8 +22,6 @@ project = tomllib.load(sys.stdin.buffer)['project']
 floors = project['dependencies'] + project['optional-dependencies']['plot']
 print(*(floor.replace('>=', '==') for floor in floors))" <"$source/pyproject.toml")
             ;;
-        # It was compiled against NumPy 1, and pip cannot know.
-        debian-2.45) options=("numpy<2") ;;
         own-loops)
             options=(-Ccmake.define.GT_WSBM_PARTS=none -Ccmake.define.CMAKE_CXX_STANDARD=23)
             ;;

@@ -44,6 +44,20 @@ def test_the_wheel_has_the_whole_package_and_not_the_checkouts_extension(tmp_pat
         assert f"gt_wsbm/{name}" in shipped
 
 
+@pytest.mark.parametrize("modules", [["core"], ["_core", "core"]])
+def test_the_wheel_requires_numpy_1_where_graph_tool_does(tmp_path, monkeypatch, modules):
+    (tmp_path / "graph_tool").mkdir()
+    (tmp_path / "graph_tool/__init__.py").write_text("__version__ = '2.45'")
+    names = [f"numpy.{module}._multiarray_umath" for module in modules]
+    (tmp_path / "graph_tool/libgraph_tool_core.so").write_text("\0".join(names))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with zipfile.ZipFile(build("wheel", tmp_path)) as wheel:
+        metadata = wheel.read(f"gt_wsbm-{wsbm.__version__}.dist-info/METADATA").decode()
+    required = set(re.findall("Requires-Dist: (.*)", metadata))
+    assert required >= set(PROJECT["dependencies"])
+    assert ("numpy<2" in required) == (modules == ["core"])
+
+
 def test_the_sdist_has_what_a_build_needs_and_nothing_built(tmp_path):
     with tarfile.open(build("sdist", tmp_path)) as archive:
         shipped = {name.partition("/")[2] for name in archive.getnames()}
