@@ -73,7 +73,10 @@ def photograph(page, first, last, path):
 def shrink(source, width):
     image = Image.open(source).convert("RGB")
     image.thumbnail((width, 2 * width), Image.Resampling.LANCZOS)
-    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(HERE / source.name, optimize=True)
+    # A palette would tint the report's pale greys.
+    if not source.name.startswith("report"):
+        image = image.quantize(256, Image.Quantize.MAXCOVERAGE)
+    image.save(HERE / source.name, optimize=True)
 
 
 def redraw(data, name, folder):

@@ -60,6 +60,16 @@ def group_labels(view: AnalysisView, label: Any, level: int) -> pd.DataFrame:
     return table.assign(make_up=[", ".join(part) for part in parts])
 
 
+def usual_label(view: AnalysisView) -> str | None:
+    """The first text property with several values, each of which two nodes have on average."""
+    for name, prop in view.g.vp.items():
+        if prop.value_type() == "string" and name != view.name_property:
+            annotation = view.annotation(name)
+            if 1 < annotation.nunique() <= annotation.count() / 2:
+                return str(name)
+    return None
+
+
 def captions(view: AnalysisView, label: Any, level: int, examples: bool = True) -> list[Caption]:
     """Each group's label. With ``examples``, one that has none names its most typical member."""
     table, found = group_labels(view, label, level), []

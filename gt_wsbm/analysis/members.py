@@ -66,7 +66,7 @@ def composition(state: Any, label: Any, level: int = 0) -> pd.DataFrame:
     np.add.at(counts, (membership, codes), 1)
     table = pd.DataFrame(counts, columns=pd.Index(list(values), name=annotation.name))
     rank = {value: place for place, value in enumerate(label_order(label))}
-    places = [rank.get(value, len(rank)) for value in values]
+    places = np.array([rank.get(value, len(rank)) for value in values])
     return table.iloc[:, np.lexsort((-counts.sum(axis=0), places))].rename_axis("group")
 
 

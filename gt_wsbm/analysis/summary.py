@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.analysis.labels import group_labels
+from gt_wsbm.analysis.labels import group_labels, usual_label
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 
 _TYPICAL = 5
@@ -24,7 +24,8 @@ def group_summary(
     level : int
         -1 is the top level.
     label : VertexPropertyMap, str or sequence, optional
-        An annotation of the nodes.
+        An annotation of the nodes. The default is the graph's first text property whose values
+        many nodes share, such as a region; the table's ``attrs["label"]`` names it.
     rec : int, str or None
         The covariate, by position or name. None counts edges only.
     layer : optional
@@ -39,7 +40,7 @@ def group_summary(
         ``size``
             The number of nodes.
         ``label``, ``share``, ``make_up``
-            With ``label``: the value that over half of the nodes have, or else ``"(mixed)"``; the
+            If there is a label: the value that over half of the nodes have, or else ``"(mixed)"``; the
             share of the most frequent value; and the three most frequent, as text.
         ``members``
             The names of up to five typical members: those whose ties to all the groups are most
@@ -54,8 +55,10 @@ def group_summary(
     level, part = view.level(level), view.in_layer(layer)
     groups = view.memberships[level]
     table = pd.DataFrame({"size": np.bincount(groups)})
+    label = usual_label(view) if label is None else label
     if label is not None:
         table = table.join(group_labels(view, label, level).drop(columns="text"))
+        table.attrs["label"] = view.annotation(label).name
     table["members"] = [
         [view.names[node] for node in members[:_TYPICAL]] for members in view.members(level)
     ]

@@ -128,7 +128,7 @@ class AnalysisView(FitView):
         texts = [as_text(names[number]) for number in numbers]
         is_run = len(numbers) == numbers[-1] - numbers[0] + 1 > 2
         problem, part = self.problem, copy.copy(self)
-        part.entries = entries = np.flatnonzero(np.isin(problem.ec, numbers))
+        part.entries = entries = np.flatnonzero(np.isin(np.asarray(problem.ec), numbers))
         part.layer_name = f"{texts[0]} to {texts[-1]}" if is_run else ", ".join(texts)
         part.layer_count = len(numbers)
         part.problem = dataclasses.replace(

@@ -66,8 +66,6 @@ def _load(path: str) -> str:
             "a font file needs Pango 1.56 (conda install -c conda-forge pango pygobject); or copy "
             f"it to ~/.local/share/fonts, and give the font {family!r}"
         )
-    if path not in {entry.fname for entry in font_manager.fontManager.ttflist}:
-        font_manager.fontManager.addfont(path)
     fonts.add_font_file(path)
     return str(family)
 
@@ -97,22 +95,17 @@ def warn_of_boxes(texts: Iterable[str]) -> None:
         )
 
 
-def set_fonts(artist: Artist, font: str | None = None) -> None:
+def set_fonts(artist: Artist) -> None:
     """Give each text of a matplotlib figure or axes the fonts that its letters need."""
     boxed, unshaped = [], False
     for text in artist.findobj(Text):
-        words = text.get_text()
-        families = [font] * (font is not None) + list(text.get_fontfamily())
-        if not words.isascii():
-            properties = text.get_fontproperties().copy()
-            properties.set_family(families)
-            first = _Letters(font_manager.findfont(properties))
+        if not (words := text.get_text()).isascii():
+            first = _Letters(font_manager.findfont(text.get_fontproperties()))
             lacking = frozenset(x for x in words if x.isprintable() and x not in first)
             further, complete = _fallbacks(lacking)
-            families += further
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *further])))
             boxed += [words] * (not complete)
             unshaped |= matplotlib.__version_info__ < (3, 11) and needs_shaping(words)
-        text.set_fontfamily(list(dict.fromkeys(families)))
     warn_of_boxes(boxed)
     if unshaped:
         warnings.warn(

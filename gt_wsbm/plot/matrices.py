@@ -165,9 +165,9 @@ class _Grid:
             np.fill_diagonal(room, (room.diagonal() - self.rows.sizes) / (1 + self._mirrored))
         return np.maximum(room, 1) * self.view.layer_count
 
-    def mode(self, codes: Floats) -> Floats:
-        known = ~np.isnan(codes)
-        cells, codes = self._cells[known], codes[known].astype(np.int64)
+    def mode(self, values: Floats) -> Floats:
+        known = ~np.isnan(values)
+        cells, codes = self._cells[known], values[known].astype(np.int64)
         if self._mirrored:
             row, column = np.divmod(cells, self._shape[1])
             cells, codes = np.append(cells, column * self._shape[1] + row), np.tile(codes, 2)
@@ -183,7 +183,7 @@ class _Grid:
         ends, pair = view.problem.pairs(view.memberships[level])
         known = np.ones(len(pair)) if weight is None else ~np.isnan(weight.values)
         counts = np.bincount(pair, known, len(ends))
-        expected = margins(view, level, weight).expected(*ends.T, counts)
+        expected = margins(view, level, weight).expected(ends[:, 0], ends[:, 1], counts)
         return self.sum((expected / np.maximum(counts, 1))[pair] * known)
 
 
@@ -245,7 +245,7 @@ def _show(
         "origin": "upper",
     }
     if isinstance(scale.norm, colors.LogNorm):
-        image = np.maximum(image, scale.norm.vmin)
+        image = np.maximum(image, scale.norm.vmin or 0)
     ax.imshow(image, cmap=scale.cmap, norm=scale.norm, **placing)
     if missing.any():
         ax.imshow(np.where(missing[..., None], colors.to_rgba(style.MISSING_COLOR), 0.0), **placing)
@@ -306,7 +306,7 @@ def _draw_strip(ax: Axes, name: str, axis: _Axis, palette: Floats, numbered: boo
     strip.set(xticks=[], yticks=[], xlim=(0, 1), ylim=(0, 1), frame_on=False)
     strip.set(**{f"{name}lim": getattr(ax, f"get_{name}lim")()})
     if numbered:
-        ticks = strip.xaxis if name == "x" else strip.yaxis
+        ticks: Any = strip.xaxis if name == "x" else strip.yaxis
         ticks.set_ticks_position("top" if name == "x" else "right")
         places, groups = _group_ticks(axis, 30)
         ticks.set_ticks(places, list(map(str, groups)), fontsize=6.5)
@@ -339,7 +339,7 @@ def _label(
     if title is None:
         ticks.set_ticks([])
         return
-    shape = ax.get_aspect() * abs(np.ptp(ax.get_ylim()) / np.ptp(ax.get_xlim()))  # type: ignore[operator]
+    shape = ax.get_aspect() * abs(np.ptp(ax.get_ylim()) / np.ptp(ax.get_xlim()))
     side = 0.8 * style.side_in_points(ax) * min(1, shape if name == "y" else 1 / shape)
     if axis.named:
         places = np.arange(axis.length) + 0.5

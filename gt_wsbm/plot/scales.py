@@ -79,7 +79,7 @@ class WeightScale:
         """A few round values in the original units, with their text."""
         if self.categories:
             step = 1 if self.has_keys else -(-len(self.categories) // 7)
-            return list(enumerate(self.categories))[::step]
+            return [(float(code), text) for code, text in enumerate(self.categories)][::step]
         assert self.norm.vmin is not None and self.norm.vmax is not None
         low, high = self.norm.vmin, self.norm.vmax
         if isinstance(self.norm, colors.LogNorm):

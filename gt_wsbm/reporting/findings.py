@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.analysis.between import pair_table
 from gt_wsbm.analysis.labels import captions, percent, worded
 from gt_wsbm.analysis.verdicts import CLEAR, MOST_SEARCHED, SIZE_CLASSES, TIE, asked_once
-from gt_wsbm.analysis.view import AnalysisView, Weight
+from gt_wsbm.analysis.view import AnalysisView, Floats
 from gt_wsbm.layers.evidence import layer_evidence
 from gt_wsbm.plot.scales import amount
 from gt_wsbm.reporting.markup import Markup, counted, join, nats, tag
@@ -32,21 +32,30 @@ def findings(
     items = [
         _groups(view),
         _largest_flow(view, label),
-        _weights_matter(state, view),
-        _layers_differ(state, view),
+        *_attempted("whether the weights matter", lambda: [_weights_matter(state, view)]),
+        *_attempted("whether the layers differ", lambda: [_layers_differ(state, view)]),
         *_choices(view, info, comparison),
         _corrections(view),
         *_knowledge(view, info),
-        *_strengths(state, view, info),
+        *_attempted("what strength explains", lambda: _strengths(state, view, info)),
         _certainty(confidence),
     ]
-    warnings = [
+    cautions = [
         tag("p", tag("strong", "Warning: "), text, class_="warning")
         for text in _warnings(info, confidence)
     ]
     return join(
-        [*warnings, tag("ul", *(tag("li", item) for item in items if item), class_="findings")]
+        [*cautions, tag("ul", *(tag("li", item) for item in items if item), class_="findings")]
     )
+
+
+def _attempted(question: str, find: Callable[[], Iterable[Markup | None]]) -> list[Markup | None]:
+    """These fit other models, and one that fails must not cost the whole report."""
+    try:
+        return list(find())
+    except Exception as error:
+        warnings.warn(f"The report could not find out {question}: {error}", stacklevel=2)
+        return [_finding(f"It could not be found out {question}:", error)]
 
 
 def _finding(heading: str, *text: object) -> Markup:
@@ -57,7 +66,7 @@ def _term(text: str, name: str) -> Markup:
     return tag("a", text, href=f"#term-{name}")
 
 
-def _name(view: AnalysisView, node: int) -> Markup:
+def _name(view: AnalysisView, node: Any) -> Markup:
     return tag("bdi", worded(view.names[node], "node"))
 
 
@@ -74,7 +83,7 @@ def _groups(view: AnalysisView) -> Markup:
     sizes, counts = np.bincount(view.memberships[0]), view.group_counts
     if counts[0] == 1:
         return _finding("There is one group:", "this fit does not tell the nodes apart.")
-    spread = f"{sizes.min():,} to " * int(sizes.min() < sizes.max()) + counted(sizes.max(), "node")
+    spread = f"{sizes.min():,} to " * int(sizes.min() < sizes.max()) + counted(int(sizes.max()), "node")
     above = ", and those into ".join(f"{count:,}" for count in counts[1:] if count > 1)
     return _finding(
         f"The {counted(view.problem.num_nodes, 'node')} fall into {counts[0]:,} groups",
@@ -86,54 +95,46 @@ def _groups(view: AnalysisView) -> Markup:
 
 
 def _largest_flow(view: AnalysisView, label: Any) -> Markup | None:
+    """Each group goes by the member that has most of this flow, which a typical one may not."""
     weight = view.weight(0)
     weight = None if weight is None or weight.categories else weight
-    if is_similarity(view, weight):
+    problem, groups = view.problem, view.memberships[0]
+    values = view.multiplicity if weight is None else np.nan_to_num(weight.values)
+    pairs, pair = problem.pairs(groups)
+    totals = np.bincount(pair, values, len(pairs)) * (pairs[:, 0] != pairs[:, 1])
+    if not totals.any() or is_similarity(view, weight):
         return None
-    table = pair_table(view, 0, weight)
-    totals = table["edges" if weight is None else "total"].where(
-        table["source"] != table["target"], 0
-    )
-    if not totals.any():
-        return None
-    row = totals.abs().idxmax()
-    labels = None if label is None else captions(view, label, 0)
+    row = int(np.abs(totals).argmax())
+    inside = np.where(pair == row, values, 0)
+    parts = view.node_totals(np.abs(inside))
+    labels = None if label is None else captions(view, label, 0, examples=False)
 
     def described(group: int) -> Markup:
-        first, *others = view.members(0)[group]
-        text = [_name(view, first), f" and {len(others):,} more" * bool(others)]
-        if labels is not None and labels[group].share is not None:
-            text = [
-                tag("bdi", labels[group].text),
-                f", {percent(labels[group].share or 0)}: ",
-                *text,
-            ]
+        others = np.count_nonzero(groups == group) - 1
+        text = [_name(view, np.argmax(parts * (groups == group)))]
+        text += [Markup(f" and {others:,} more")] * bool(others)
+        if labels is not None and (share := labels[group].share):
+            text = [tag("bdi", labels[group].text), Markup(f", {percent(share)}: "), *text]
         return join([f"group {group} (", *text, ")"])
 
-    directed = view.problem.directed
-    total = amount(totals.at[row])
-    what = f"{total} edges" if weight is None else f"{total} in all ({weight.name})"
+    total = amount(totals[row])
     return _finding(
         "The largest flow between two groups",
-        "goes from " if directed else "joins ",
-        described(table["source"].at[row]),
-        " to " if directed else " and ",
-        described(table["target"].at[row]),
-        f", with {what}.",
-        _main_edge(view, weight, table["source"].at[row], table["target"].at[row]),
+        "goes from " if problem.directed else "joins ",
+        described(pairs[row, 0]),
+        " to " if problem.directed else " and ",
+        described(pairs[row, 1]),
+        f", with {total} edges."
+        if weight is None
+        else f", with a total of {total} ({weight.name}).",
+        "" if weight is None or weight.signed else _main_edge(view, inside),
     )
 
 
-def _main_edge(view: AnalysisView, weight: Weight | None, source: int, target: int) -> Markup:
-    """Said if one edge is much of a flow, which its groups' descriptions would then hide."""
-    problem, groups = view.problem, view.memberships[0]
-    first, second = groups[problem.sources], groups[problem.targets]
-    inside = (first == source) & (second == target)
-    inside |= (first == target) & (second == source) & (not problem.directed)
-    if weight is None or weight.signed:
-        return Markup()
-    values = np.nan_to_num(weight.values) * inside
-    if (share := values.max() / values.sum()) < _DOMINANT or inside.sum() < 2:
+def _main_edge(view: AnalysisView, values: Floats) -> Markup:
+    """Said if one edge is much of a flow."""
+    problem, share = view.problem, values.max() / values.sum()
+    if share < _DOMINANT:
         return Markup()
     ends = [_name(view, x[values.argmax()]) for x in (problem.sources, problem.targets)]
     link = " to " if problem.directed else " with "
@@ -205,8 +206,9 @@ def _layers_differ(state: Any, view: AnalysisView) -> Markup | None:
 
 def _knowledge(view: AnalysisView, info: dict[str, Any]) -> Iterator[Markup]:
     """What shaped the groups besides the network."""
-    if view.problem.fixed is not None:
-        yield _finding("Some nodes were fixed:", "their groups were given, and not found.")
+    if (fixed := view.problem.fixed) is not None:
+        count = counted(int((fixed.codes >= 0).sum()), "node")
+        yield _finding(f"The groups of {count} were given,", "and only the others’ were found.")
     if view.problem.annotations is not None:
         yield _finding(
             "An annotation helped to find the groups,",

@@ -38,7 +38,10 @@ def describe_model(state: Any) -> str:
     else:
         variant = f"with{'' if problem.deg_corr else 'out'} degree correction"
     if any(each.effects and each.effects.design.strength for each in problem.covariates):
-        variant += ", with strength correction"
+        both = variant == "with degree correction"
+        variant = (
+            "with degree and strength correction" if both else f"{variant}, strength-corrected"
+        )
     if problem.layer_names:
         variant += f", in {len(problem.layer_names):,} layers ({problem.layer_model})"
     return f"{' '.join(words).capitalize()} {variant}"

@@ -112,6 +112,11 @@ def test_only_a_majority_gives_a_label_and_ties_go_by_the_alphabet():
     ]
 
 
+def test_a_summary_is_labelled_by_the_graphs_own_annotation():
+    table = wsbm.group_summary(nested())
+    assert table.attrs["label"] == "side" and table["label"][1] == AWKWARD_NAMES[2]
+
+
 def test_a_member_tied_unlike_its_group_is_not_typical():
     cliques = [(a, b) for a in range(12) for b in range(a) if a // 6 == b // 6]
     g = gt.Graph([*cliques, *((0, b) for b in range(6, 12))], directed=False)

@@ -118,6 +118,14 @@ def test_the_findings_say_whether_the_layers_differ(tmp_path):
         assert verdict in findings(state, tmp_path)
 
 
+def test_the_largest_flow_goes_by_the_nodes_that_make_it(tmp_path):
+    g = network(directed=True)
+    g.ep.flow[g.add_edge(22, 23)] = 1e4
+    text = findings(nested(g=g), tmp_path)
+    assert "from group 2 (node 22 and 5 more) to group 3 (node 23 and 5 more)" in text
+    assert "One edge is 99% of it: node 22 to node 23." in text
+
+
 def test_the_chart_of_a_distribution_has_the_datas_shares(tmp_path):
     state = SHAPES["rated"]()
     html = wsbm.report(state, tmp_path / "report.html").read_text("utf-8")
@@ -161,6 +169,13 @@ def test_the_page_of_a_large_network_stays_under_8_mb(tmp_path):
     assert path.stat().st_size < 8e6 and "too long to be included: address" in path.read_text(
         "utf-8"
     )
+
+
+def test_a_finding_that_fails_costs_only_itself(tmp_path, monkeypatch):
+    monkeypatch.setattr("gt_wsbm.reporting.findings.weight_evidence", lambda state: 1 / 0)
+    with pytest.warns(UserWarning, match="whether the weights matter: division by zero"):
+        text = findings(nested(), tmp_path)
+    assert "could not be found out" in text and "fall into 4 groups" in text
 
 
 def test_a_figure_that_fails_costs_only_itself(tmp_path, monkeypatch):

@@ -96,7 +96,8 @@ class Scene:
             has_tree = not self._is_two_sided and self._paint_tree(context)
             context.scale(options.unit, options.unit)
             note = self._paint_rim(pen)
-        with pen.at(*(centre - min(centre)), scale=options.unit):
+        left, top = centre - min(centre)
+        with pen.at(left, top, scale=options.unit):
             if self._scale is not None:
                 legend.paint_legend(pen, self._scale)
             if has_tree and not (options.attributes["hvprops"] or options.attributes["heprops"]):

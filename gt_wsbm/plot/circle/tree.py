@@ -9,9 +9,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, hierarchy_layout
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot.circle.layout import Points
@@ -72,13 +71,9 @@ def graph_tool_layout(view: AnalysisView, part: Subgraph, placing: dict[str, Any
     g, levels = part.g, _partitions(view, part)
     positions = placing.get("layout")
     if not isinstance(positions, gt.PropertyMap):
-        state = gt.NestedBlockState(
-            g, bs=[*levels, np.zeros(1, np.int64)], state_args={"deg_corr": False}
-        )
         # graph-tool fails on a graph without edges, so one stands in for the length of the call.
         stand_in = None if g.num_edges() else g.add_edge(0, 0)
-        # Given axes, it returns its work and paints nothing.
-        _, tree, positions = gt.draw_hierarchy(state, mplfig=Figure().add_subplot(), **placing)
+        tree, positions = hierarchy_layout(g, [*levels, np.zeros(1, np.int64)], **placing)
         if stand_in is not None:
             g.remove_edge(stand_in)
     else:
