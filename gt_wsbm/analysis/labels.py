@@ -84,6 +84,14 @@ def captions(view: AnalysisView, label: Any, level: int, examples: bool = True) 
     return found
 
 
+def fixed_names(view: AnalysisView, level: int) -> list[Any] | None:
+    """What the user calls each group whose nodes were fixed, and None for the others."""
+    fixed = view.problem.fixed
+    return (
+        None if fixed is None or level else list(fixed.named(fixed.of_groups(view.partitions[0])))
+    )
+
+
 def typical_member(view: AnalysisView, level: int, group: int) -> Caption:
     members = view.members(level)[group]
     return Caption(view.names[members[0]], others=len(members) - 1)

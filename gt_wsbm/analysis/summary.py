@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.analysis.labels import group_labels, usual_label
+from gt_wsbm.analysis.labels import fixed_names, group_labels, usual_label
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 
 _TYPICAL = 5
@@ -42,6 +42,8 @@ def group_summary(
         ``label``, ``share``, ``make_up``
             If there is a label: the value that over half of the nodes have, or else ``"(mixed)"``; the
             share of the most frequent value; and the three most frequent, as text.
+        ``fixed``
+            On level 0 of a fit with ``fixed``: the name that the group was given, if any.
         ``members``
             The names of up to five typical members: those whose ties to all the groups are most
             like the ties of their own group as a whole.
@@ -59,6 +61,8 @@ def group_summary(
     if label is not None:
         table = table.join(group_labels(view, label, level).drop(columns="text"))
         table.attrs["label"] = view.annotation(label).name
+    if (given := fixed_names(view, level)) is not None:
+        table["fixed"] = given
     table["members"] = [
         [view.names[node] for node in members[:_TYPICAL]] for members in view.members(level)
     ]

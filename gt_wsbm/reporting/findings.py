@@ -12,6 +12,7 @@ import pandas as pd
 from gt_wsbm.analysis.labels import captions, percent, worded
 from gt_wsbm.analysis.verdicts import CLEAR, MOST_SEARCHED, SIZE_CLASSES, TIE, asked_once
 from gt_wsbm.analysis.view import AnalysisView, Floats
+from gt_wsbm.knowledge.annotations import annotation_evidence
 from gt_wsbm.layers.evidence import layer_evidence
 from gt_wsbm.plot.scales import amount
 from gt_wsbm.reporting.markup import Markup, counted, join, nats, tag
@@ -34,6 +35,7 @@ def findings(
         _largest_flow(view, label),
         *_attempted("whether the weights matter", lambda: [_weights_matter(state, view)]),
         *_attempted("whether the layers differ", lambda: [_layers_differ(state, view)]),
+        *_attempted("whether the annotation helps", lambda: [_annotation_helps(state, view)]),
         *_choices(view, info, comparison),
         _corrections(view),
         *_knowledge(view, info),
@@ -83,7 +85,9 @@ def _groups(view: AnalysisView) -> Markup:
     sizes, counts = np.bincount(view.memberships[0]), view.group_counts
     if counts[0] == 1:
         return _finding("There is one group:", "this fit does not tell the nodes apart.")
-    spread = f"{sizes.min():,} to " * int(sizes.min() < sizes.max()) + counted(int(sizes.max()), "node")
+    spread = f"{sizes.min():,} to " * int(sizes.min() < sizes.max()) + counted(
+        int(sizes.max()), "node"
+    )
     above = ", and those into ".join(f"{count:,}" for count in counts[1:] if count > 1)
     return _finding(
         f"The {counted(view.problem.num_nodes, 'node')} fall into {counts[0]:,} groups",
@@ -204,16 +208,24 @@ def _layers_differ(state: Any, view: AnalysisView) -> Markup | None:
     )
 
 
+def _annotation_helps(state: Any, view: AnalysisView) -> Markup | None:
+    if view.problem.annotations is None:
+        return None
+    heading = "An annotation was used to find the groups,"
+    text = "so their agreeing with it is no independent test."
+    if view.problem.num_edges > MOST_SEARCHED:
+        return _finding(heading, text)
+    evidence = asked_once(annotation_evidence, state)
+    verdict = "It is related" if evidence > 0 else "It is unrelated"
+    verdict = verdict if abs(evidence) >= TIE else "It is unclear whether it is related"
+    return _finding(heading, text, f" {verdict} to the network’s groups ({nats(evidence)} nats).")
+
+
 def _knowledge(view: AnalysisView, info: dict[str, Any]) -> Iterator[Markup]:
     """What shaped the groups besides the network."""
     if (fixed := view.problem.fixed) is not None:
         count = counted(int((fixed.codes >= 0).sum()), "node")
         yield _finding(f"The groups of {count} were given,", "and only the others’ were found.")
-    if view.problem.annotations is not None:
-        yield _finding(
-            "An annotation helped to find the groups,",
-            "so their agreeing with it is no independent test.",
-        )
     if observations := info.get("observations"):
         yield _finding(
             "Sampling noise was allowed for:",

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex
 
-from gt_wsbm.analysis.labels import group_labels
+from gt_wsbm.analysis.labels import fixed_names, group_labels
 from gt_wsbm.analysis.ordering import Ordering
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
@@ -112,6 +112,8 @@ def _level(
         "colors": [to_hex(color) for color in group_colors(order)],
         "sides": None if sides is None else packed(sides),
     }
+    if (given := fixed_names(view, level)) is not None:
+        stored["fixed"] = ["" if name is None else as_text(name) for name in given]
     if label is not None:
         labels = group_labels(view, label, level)
         stored["labels"] = {

@@ -102,6 +102,17 @@ def test_the_flows_are_those_of_pairs_ranked_by_the_measure(page, state, level, 
         assert numbers(page, "flow-table", column) == pytest.approx(list(ranked[column]), rel=6e-3)
 
 
+def test_a_flow_names_the_node_that_makes_most_of_it(browser, write):
+    g = network(directed=True)
+    g.ep.flow[g.add_edge(22, 23)] = 1e5
+    page = browser.open(write(nested(g=g), label="side"))
+    assert page.each("#flow-table .note")[:2] == ["99% of it: node 22", "99% of it: node 23"]
+    rows = page.each("#matrix [data-axis='1'] text")
+    page.run("document.getElementById('matrix').focus({focusVisible: true})")
+    page.press(*["ArrowDown"] * rows.index("2"), *["ArrowRight"] * rows.index("3"))
+    assert page.each("#matrix-tooltip > div")[1].endswith("; 99% of it: node 22")
+
+
 def test_the_diagram_draws_each_flow_to_scale_and_selects_a_group(page, state):
     marks = page.each(
         "#diagram title", "[it.textContent, it.nextSibling.getAttribute('stroke-width')]"

@@ -118,6 +118,14 @@ def test_the_findings_say_whether_the_layers_differ(tmp_path):
         assert verdict in findings(state, tmp_path)
 
 
+def test_the_page_says_what_was_known_beforehand(tmp_path):
+    state = nested(fixed=["a", "b", *[None] * 22], annotations="side")
+    text = findings(state, tmp_path)
+    assert "The groups of 2 nodes were given" in text and "no independent test" in text
+    assert read(state, tmp_path).data["levels"][0]["fixed"] == ["a", "b", "", ""]
+    assert list(wsbm.group_summary(state)["fixed"][:2]) == ["a", "b"]
+
+
 def test_the_largest_flow_goes_by_the_nodes_that_make_it(tmp_path):
     g = network(directed=True)
     g.ep.flow[g.add_edge(22, 23)] = 1e4

@@ -145,11 +145,13 @@ class Matrix extends Figure {
   mark() {
     const [row, column] = this.places.map((places) => places[selectedGroup()] ?? -1);
     const [[height, width], x, y] = [this.cell, this.left, this.above];
-    fill(
-      this.outlines,
-      row >= 0 && shape("rect", { x, y: y + row * height, width: this.size[1] - x - 2, height, "stroke-width": 1.5 }),
-      column >= 0 && shape("rect", { x: x + column * width, y, width, height: this.size[0] - y - 2, "stroke-width": 1.5 }),
-    );
+    const boxes = [
+      row >= 0 && { x, y: y + row * height, width: this.size[1] - x - 2, height },
+      column >= 0 && { x: x + column * width, y, width, height: this.size[0] - y - 2 },
+    ].filter(Boolean);
+    // White beneath it shows the line on dark cells.
+    const looks = [{ stroke: "#ffffff", "stroke-width": Math.min(4, height) }, { "stroke-width": Math.min(1.5, height) }];
+    fill(this.outlines, looks.map((look) => boxes.map((box) => shape("rect", { ...box, ...look }))));
   }
 
   legend() {
@@ -184,7 +186,11 @@ class Matrix extends Figure {
       flows.isNumeric && line("edges", amount(flows.edges(flow))),
     ];
     const heading = element("strong", {}, `Group ${groups[0]} ${fit.directed ? "→" : "and"} group ${groups[1]}`);
-    const captions = groups.map((group) => element("span", {}, `${group}: `, element("bdi", {}, groupCaption(group))));
+    const main = flow === null ? null : flows.mainEnds([flow]);
+    const captions = groups.map((group, axis) => {
+      const member = main && mainMember(flows, flow, flows.ends(flow)[axis] === group ? axis : 1 - axis, main);
+      return element("span", {}, `${group}: `, element("bdi", {}, groupCaption(group)), member && ["; ", member]);
+    });
     showTip(tip, x + width, y + height - 8, heading, ...captions, ...numbers);
   }
 

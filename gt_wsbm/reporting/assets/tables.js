@@ -76,6 +76,7 @@ function showGroups(flows, matches) {
   const columns = [
     { id: "group", title: "Group", kind: "lead", rising: true, key: (group) => group, cell: (group) => groupButton(group, `group ${group}`) },
     fit.labelled && { id: "label", title: fit.annotations[0].title, kind: "words", cell: label },
+    level.fixed && { id: "fixed", title: "Fixed as", kind: "words", cell: (group) => element("bdi", {}, level.fixed[group]) },
     { id: "members", title: "Typical members", kind: "words wide", cell: members },
     level.sides && { id: "side", title: "Side", key: (group) => level.sides[group], rising: true, cell: (group) => fit.sideTitles[level.sides[group]] },
     numberColumn("size", "Nodes", (group) => level.sizes[group]),
@@ -87,18 +88,19 @@ function showGroups(flows, matches) {
   groupTable.show(columns, rows);
 }
 
+// The node at one end of a flow that makes much of it, if there is one. `main` is from mainEnds.
+function mainMember(flows, row, side, main) {
+  const [node, value] = main?.get(row)[side] ?? [null];
+  if (node === null || flows.level.sizes[flows.ends(row)[side]] < 2 || value < TELLING * flows.total(row)) return null;
+  return [percent(Math.min(value / flows.total(row) + 1e-7, 1)), " of it: ", element("bdi", {}, worded(fit.names[node], "node"))];
+}
+
 function showFlowTable(flows) {
   const group = selectedGroup();
   const end = (side) => (row, main) => {
     const group = flows.ends(row)[side];
-    const [node, value] = main?.get(row)[side] ?? [null];
-    const isTelling = node !== null && flows.level.sizes[group] > 1 && value >= TELLING * flows.total(row);
-    return [
-      groupButton(group, `flow ${row} ${side}`),
-      " ",
-      element("bdi", {}, groupCaption(group)),
-      isTelling && element("div", { class: "note" }, percent(Math.min(value / flows.total(row) + 1e-7, 1)), " of it: ", element("bdi", {}, worded(fit.names[node], "node"))),
-    ];
+    const member = mainMember(flows, row, side, main);
+    return [groupButton(group, `flow ${row} ${side}`), " ", element("bdi", {}, groupCaption(group)), member && element("div", { class: "note" }, member)];
   };
   const titles = fit.directed ? ["From", "To"] : flows.level.sides ? fit.sideTitles : ["Between", "And"];
   const { mode, hits } = flows.column ?? {};
@@ -151,6 +153,7 @@ function groupColumns({ level, table, measured, isNumeric }) {
     const { label, share, makeUp } = level.labels;
     Object.assign(columns, { label: (group) => label[group], share: (group) => share[group], make_up: (group) => makeUp[group] });
   }
+  if (level.fixed) columns.fixed = (group) => level.fixed[group];
   columns.members = (group) => Array.from(level.members[group].subarray(0, TYPICAL), (node) => fit.names[node]).join(" | ");
   for (const [noun, source] of Object.entries({ edges: table.edges, ...(isNumeric && { weight: measured }) })) {
     for (const role of ["sent", "received", "inside"]) columns[`${noun}_${role}`] = (group) => source[role][group];
