@@ -22,7 +22,7 @@ class Margins:
     signed: bool
     """Weights of both signs have no total to share out, so their means are added instead."""
 
-    def expected(self, sources: Labels, targets: Labels, observed: Labels) -> Floats:
+    def expected(self, sources: Labels, targets: Labels, observed: Labels | Floats) -> Floats:
         """The total of each pair, were weight dealt out with no regard to who meets whom."""
         if self.signed:
             return observed * (self.sending[sources] + self.receiving[targets])

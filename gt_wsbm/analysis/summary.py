@@ -40,8 +40,8 @@ def group_summary(
         ``size``
             The number of nodes.
         ``label``, ``share``, ``make_up``
-            If there is a label: the value that over half of the nodes have, or else ``"(mixed)"``; the
-            share of the most frequent value; and the three most frequent, as text.
+            If there is a label: the value that over half of the nodes have, or else
+            ``"(mixed)"``; the share of the most frequent value; and the three most frequent.
         ``fixed``
             On level 0 of a fit with ``fixed``: the name that the group was given, if any.
         ``members``

@@ -11,19 +11,16 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from gt_wsbm.analysis.labels import Caption, captions
-from gt_wsbm.analysis.members import tally
-from gt_wsbm.analysis.ordering import order_hierarchy, run_bounds
-from gt_wsbm.analysis.sizes import margins, relative_weight
-from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
+from gt_wsbm.analysis.ordering import order_hierarchy
+from gt_wsbm.analysis.view import AnalysisView, Floats
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
+from gt_wsbm.plot.cells import Axis, Grid, cell_images
 from gt_wsbm.plot.fonts import set_fonts
-from gt_wsbm.plot.scales import WeightScale, numeric_scale, relative_scale, weight_scale
+from gt_wsbm.plot.scales import WeightScale
 
-# Beyond these, cells would be smaller than a printer's dot, names illegible, lines a solid mesh.
-_MOST_CELLS, _MOST_SPARSE_CELLS = 600, 300
-_MOST_NAMES = 100
-_MOST_BOUNDARIES = 70
+# Beyond these, lines would be a solid mesh, and the strips of colour grey.
+_MOST_BOUNDARIES, _MOST_STRIPES = 70, 300
 _MEASURES = ("mean", "total", "relative")
 _STRIP = 0.018
 
@@ -85,9 +82,9 @@ def matrix(
     if view.sides is not None and view.has_one_way_sides:
         tracks = [ordering.nodes[view.sides.of_node[ordering.nodes] == side] for side in (0, 1)]
     may_name = not by_group and labels is None and (len(parts) == 1 or len(ordering.nodes) <= 30)
-    rows, columns = (_Axis(view, nodes, level, by_group, may_name) for nodes in tracks)
-    grids = [_Grid(part, rows, columns) for part in parts]
-    images, scale = _images(view, grids, weight, measure, by_group, (cmap, norm))
+    rows, columns = (Axis(view, nodes, level, by_group, may_name) for nodes in tracks)
+    grids = [Grid(part, rows, columns) for part in parts]
+    images, scale = cell_images(view, grids, weight, measure, by_group, (cmap, norm))
 
     many_names = any(axis.named and axis.length > 60 for axis in (rows, columns))
     ax = style.axes(ax, style.panel_page(len(parts), (9.0, 7.6) if many_names else (6.6, 5.4)))
@@ -117,121 +114,8 @@ def matrix(
     return ax
 
 
-class _Axis:
-    """The rows or the columns: nodes or groups, of which several may share a cell."""
-
-    def __init__(
-        self, view: AnalysisView, nodes: Labels, level: int, by_group: bool, may_name: bool
-    ) -> None:
-        self.named = may_name and len(nodes) <= _MOST_NAMES
-        self.nodes, self.level, self.by_group = nodes, level, by_group
-        self.bounds = [run_bounds(groups[nodes]) for groups in view.memberships[level:]]
-        self.groups = view.memberships[level][nodes[self.bounds[0][:-1]]]
-        line = np.arange(len(nodes))
-        if by_group:
-            line = np.searchsorted(self.bounds[0], line, side="right") - 1
-            self.bounds = [np.searchsorted(self.bounds[0], upper) for upper in self.bounds]
-        self.length = int(self.bounds[0][-1])
-        dense = self.length <= _MOST_CELLS or view.degrees.mean() > 20
-        self.pooled = -(-self.length // (_MOST_CELLS if dense else _MOST_SPARSE_CELLS))
-        self.cell = np.full(view.problem.num_nodes, -1)
-        self.cell[nodes] = line // self.pooled
-        self.sizes = np.bincount(self.cell[nodes])
-
-
-class _Grid:
-    """Sums over the edges in each cell of an image."""
-
-    def __init__(self, view: AnalysisView, rows: _Axis, columns: _Axis) -> None:
-        self.view, self.rows, self.columns = view, rows, columns
-        self._shape = (len(rows.sizes), len(columns.sizes))
-        first, second = view.problem.sources, view.problem.targets
-        if view.sides is not None and view.has_one_way_sides:
-            turned = view.sides.of_node[first] == 1
-            first, second = np.where(turned, second, first), np.where(turned, first, second)
-        self._mirrored = not view.problem.directed and view.sides is None
-        self._cells = rows.cell[first] * self._shape[1] + columns.cell[second]
-        self.edges = self.sum(view.multiplicity)
-
-    def sum(self, values: NDArray[Any]) -> Floats:
-        sums = np.bincount(self._cells, np.nan_to_num(values), self._shape[0] * self._shape[1])
-        sums = sums.reshape(self._shape).astype(float)
-        return sums + sums.T - np.diag(sums.diagonal()) if self._mirrored else sums
-
-    def room(self) -> Floats:
-        """The pairs of distinct nodes; at least 1, for self-loops."""
-        room = np.outer(self.rows.sizes, self.columns.sizes).astype(float)
-        if not self.view.has_one_way_sides:
-            np.fill_diagonal(room, (room.diagonal() - self.rows.sizes) / (1 + self._mirrored))
-        return np.maximum(room, 1) * self.view.layer_count
-
-    def mode(self, values: Floats) -> Floats:
-        known = ~np.isnan(values)
-        cells, codes = self._cells[known], values[known].astype(np.int64)
-        if self._mirrored:
-            row, column = np.divmod(cells, self._shape[1])
-            cells, codes = np.append(cells, column * self._shape[1] + row), np.tile(codes, 2)
-        voted, code, _ = tally(cells, codes)
-        first = np.unique(voted, return_index=True)[1]
-        image = np.full(self._shape, np.nan)
-        image.flat[voted[first]] = code[first]
-        return image
-
-    def expected(self, weight: Weight | None) -> Floats:
-        """Of the pairs of groups in each cell, shared out among their edges."""
-        view, level = self.view, self.rows.level
-        ends, pair = view.problem.pairs(view.memberships[level])
-        known = np.ones(len(pair)) if weight is None else ~np.isnan(weight.values)
-        counts = np.bincount(pair, known, len(ends))
-        expected = margins(view, level, weight).expected(ends[:, 0], ends[:, 1], counts)
-        return self.sum((expected / np.maximum(counts, 1))[pair] * known)
-
-
-def _images(
-    view: AnalysisView,
-    grids: list[_Grid],
-    weight: Weight | None,
-    measure: str,
-    by_group: bool,
-    coloring: tuple[Any, Any],
-) -> tuple[list[Floats], WeightScale]:
-    """One for each panel, and the scale that they share."""
-    if weight is not None and weight.categories:
-        scale = weight_scale(weight, *coloring)
-        return [grid.mode(scale.values[grid.view.entries]) for grid in grids], scale
-    if measure == "relative" and not by_group:
-        if weight is None:
-            raise ValueError('without weights, measure="relative" needs by_group=True')
-        weight = relative_weight(view, weight)
-    shared = by_group or grids[0].rows.pooled * grids[0].columns.pooled > 1
-    images = []
-    for grid in grids:
-        part = None if weight is None else weight.on(grid.view.entries)
-        total = grid.edges if part is None else grid.sum(part.values)
-        count = grid.edges if part is None else grid.sum(~np.isnan(part.values))
-        with np.errstate(invalid="ignore", divide="ignore"):
-            if measure == "relative" and by_group:
-                expected = grid.expected(part)
-                image = (total - expected) / count if part and part.signed else total / expected
-            elif measure == "total" or (part is None and not shared):
-                image = total
-            else:
-                image = total / (grid.room() if part is None else count)
-        images.append(np.where(count > 0, image, np.nan))
-    values, name = np.ravel(images), "edges" if weight is None else weight.name
-    if measure == "relative":
-        signed = weight is not None and weight.signed
-        suffix = f" {'minus' if signed else 'over'} what size predicts" * by_group
-        return images, relative_scale(Weight(name + suffix, values, signed=signed), *coloring)
-    if weight is None and measure == "mean":
-        name = "edges per pair of nodes"
-    elif weight is not None and (shared or measure == "total"):
-        name = f"{measure} {name}"
-    return images, numeric_scale(name, values, *coloring)
-
-
 def _show(
-    ax: Axes, image: Floats, missing: NDArray[Any], scale: WeightScale, rows: _Axis, columns: _Axis
+    ax: Axes, image: Floats, missing: NDArray[Any], scale: WeightScale, rows: Axis, columns: Axis
 ) -> None:
     height, width = image.shape[0] * rows.pooled, image.shape[1] * columns.pooled
     # Cells are square, unless that would leave a sliver.
@@ -254,7 +138,7 @@ def _show(
         spine.set_linewidth(0.6)
 
 
-def _draw_key(ax: Axes, scale: WeightScale, images: list[Floats], grids: list[_Grid]) -> None:
+def _draw_key(ax: Axes, scale: WeightScale, images: list[Floats], grids: list[Grid]) -> None:
     pairs = zip(images, grids, strict=True)
     if any(((grid.edges > 0) & np.isnan(image)).any() for image, grid in pairs):
         key = Patch(color=style.MISSING_COLOR, label="missing")
@@ -277,7 +161,7 @@ def _draw_key(ax: Axes, scale: WeightScale, images: list[Floats], grids: list[_G
     bar.outline.set_visible(False)
 
 
-def _draw_boundaries(ax: Axes, name: str, axis: _Axis, across: int) -> None:
+def _draw_boundaries(ax: Axes, name: str, axis: Axis, across: int) -> None:
     levels = axis.bounds[1:] if axis.by_group else axis.bounds
     levels = [bounds for bounds in levels if len(bounds) <= _MOST_BOUNDARIES] or levels[-1:]
     for height, bounds in enumerate(levels):
@@ -286,7 +170,7 @@ def _draw_boundaries(ax: Axes, name: str, axis: _Axis, across: int) -> None:
         (ax.hlines if name == "y" else ax.vlines)(bounds[1:-1], 0, across, **look)
 
 
-def _group_ticks(axis: _Axis, most: int) -> tuple[Floats, Labels]:
+def _group_ticks(axis: Axis, most: int) -> tuple[Floats, Labels]:
     """The middles and the numbers of the groups that have room for a label."""
     bounds = axis.bounds[0]
     middles = (bounds[:-1] + bounds[1:]) / 2
@@ -296,12 +180,12 @@ def _group_ticks(axis: _Axis, most: int) -> tuple[Floats, Labels]:
     return middles[kept], axis.groups[kept]
 
 
-def _draw_strip(ax: Axes, name: str, axis: _Axis, palette: Floats, numbered: bool) -> None:
+def _draw_strip(ax: Axes, name: str, axis: Axis, palette: Floats, numbered: bool) -> None:
     """The groups' colours along the top or the right, and their numbers if the ticks are names."""
     box = (0, 1.005, 1, _STRIP) if name == "x" else (1.005, 0, _STRIP, 1)
     strip, bounds = ax.inset_axes(box), axis.bounds[0]
     bars = strip.bar if name == "x" else strip.barh
-    if len(axis.groups) <= _MOST_SPARSE_CELLS:
+    if len(axis.groups) <= _MOST_STRIPES:
         bars(bounds[:-1], 1, np.diff(bounds), align="edge", color=palette[axis.groups], linewidth=0)
     strip.set(xticks=[], yticks=[], xlim=(0, 1), ylim=(0, 1), frame_on=False)
     strip.set(**{f"{name}lim": getattr(ax, f"get_{name}lim")()})
@@ -313,7 +197,7 @@ def _draw_strip(ax: Axes, name: str, axis: _Axis, palette: Floats, numbered: boo
         strip.tick_params(length=0, pad=1.5)
 
 
-def _axis_titles(view: AnalysisView, level: int, rows: _Axis, columns: _Axis) -> list[str]:
+def _axis_titles(view: AnalysisView, level: int, rows: Axis, columns: Axis) -> list[str]:
     titles = []
     for side, (axis, role) in enumerate(((rows, "source "), (columns, "target "))):
         what = "node" if axis.named else f"group at level {level}"
@@ -331,7 +215,7 @@ def _label(
     ax: Axes,
     name: str,
     view: AnalysisView,
-    axis: _Axis,
+    axis: Axis,
     labels: list[Caption] | None,
     title: str | None,
 ) -> None:

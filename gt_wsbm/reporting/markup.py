@@ -51,3 +51,12 @@ def nats(value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def finding(heading: str, *text: object) -> Markup:
+    return join([tag("strong", heading), " ", *text])
+
+
+def term(text: str, name: str) -> Markup:
+    """A link to the page's glossary."""
+    return tag("a", text, href=f"#term-{name}")

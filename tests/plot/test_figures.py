@@ -14,7 +14,7 @@ from scipy import stats
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.plot import matrices, style
+from gt_wsbm.plot import cells, style
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -80,8 +80,8 @@ def test_the_matrix_by_group_holds_the_pairs_numbers(ax, measure):
     wsbm.plot.matrix(state, by_group=True, measure=measure, ax=ax)
     order = [int(text.get_text()) for text in ax.get_yticklabels()]
     table = wsbm.pairs(state).eval("relative = total / expected_total")
-    cells = table.pivot(index="source", columns="target", values=measure).loc[order, order]
-    assert image(ax) == pytest.approx(cells.to_numpy().clip(ax.images[0].norm.vmin), nan_ok=True)
+    shown = table.pivot(index="source", columns="target", values=measure).loc[order, order]
+    assert image(ax) == pytest.approx(shown.to_numpy().clip(ax.images[0].norm.vmin), nan_ok=True)
 
 
 def test_a_bipartite_matrix_is_a_rectangle_with_each_edge_once(ax):
@@ -156,8 +156,8 @@ def test_ordered_categories_stay_in_order(ax):
 
 
 def test_a_large_matrix_pools_its_nodes_and_says_so(ax, monkeypatch):
-    monkeypatch.setattr(matrices, "_MOST_CELLS", 8)
-    monkeypatch.setattr(matrices, "_MOST_SPARSE_CELLS", 8)
+    monkeypatch.setattr(cells, "_MOST_CELLS", 8)
+    monkeypatch.setattr(cells, "_MOST_SPARSE_CELLS", 8)
     wsbm.plot.matrix(nested(), ax=ax)
     assert image(ax).shape == (8, 8) and ax.get_xlim() == (0, SIZE)
     assert "3 nodes per cell" in ax.get_xlabel()
