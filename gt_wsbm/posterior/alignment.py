@@ -30,14 +30,18 @@ class Consensus(NamedTuple):
     """A row per node. The consensus groups come first, then groups that only some samples have."""
 
 
-def align(sample: Labels, reference: Labels) -> Labels:
+def align(sample: Labels, reference: Labels, anchors: Labels | None = None) -> Labels:
     """``sample``, relabelled to agree with ``reference`` on as many nodes as possible.
 
     Both are numbered from 0 without gaps, and ``reference`` has B groups. The k-th largest of the
-    groups left over that lie mostly in its group r gets the label r + kB.
+    groups left over that lie mostly in its group r gets the label r + kB. ``anchors`` are
+    nodes whose groups are matched whatever their overlap.
     """
     count, known = int(sample.max()) + 1, int(reference.max()) + 1
-    cells, overlap = np.unique(sample.astype(np.int64) * known + reference, return_counts=True)
+    codes = sample.astype(np.int64) * known + reference
+    cells, overlap = np.unique(codes, return_counts=True)
+    if anchors is not None:
+        overlap[np.searchsorted(cells, codes[anchors])] += len(sample)
     group, other = np.divmod(cells, known)
     largest = np.lexsort((-overlap, group))[np.searchsorted(group, np.arange(count))]
     labels = home = other[largest]
@@ -67,24 +71,26 @@ def _matched(group: Labels, other: Labels, overlap: Labels, shape: tuple[int, in
     return min_weight_full_bipartite_matching(gains, maximize=True)[1].astype(np.int64)
 
 
-def find_consensus(samples: Sequence[Labels], start: Labels, units: Labels) -> Consensus:
+def find_consensus(
+    samples: Sequence[Labels], start: Labels, units: Labels, anchors: Labels | None = None
+) -> Consensus:
     """Align the samples and let them vote, in turns. The nodes of a unit stay together."""
     if len(samples) > 2 * _FIRST_VOTERS:
-        start = find_consensus(spaced(samples, _FIRST_VOTERS), start, units).groups
+        start = find_consensus(spaced(samples, _FIRST_VOTERS), start, units, anchors).groups
     groups = _numbered(start)
-    votes = _count_votes(samples, groups)
+    votes = _count_votes(samples, groups, anchors)
     for _ in range(_MOST_ROUNDS):
         by_unit = coo_array((votes.data, (units[votes.row], votes.col))).tocsr()
         elected = _numbered(row_argmax(by_unit)[units])
         if np.array_equal(elected, groups):
             break
-        groups, votes = elected, _count_votes(samples, elected)
+        groups, votes = elected, _count_votes(samples, elected, anchors)
     return Consensus(groups, _shares(votes, groups, len(samples)))
 
 
-def vote(samples: Sequence[Labels], groups: Labels) -> csr_array:
+def vote(samples: Sequence[Labels], groups: Labels, anchors: Labels | None = None) -> csr_array:
     """As ``Consensus.probabilities``, under the labels of any partition."""
-    return _shares(_count_votes(samples, groups), groups, len(samples))
+    return _shares(_count_votes(samples, groups, anchors), groups, len(samples))
 
 
 def spaced(items: Sequence[Item], count: int) -> list[Item]:
@@ -99,14 +105,14 @@ def _shares(votes: coo_array, groups: Labels, samples: int) -> csr_array:
     return csr_array((votes.data / samples, cells), shape=(len(groups), len(labels)))
 
 
-def _count_votes(samples: Sequence[Labels], reference: Labels) -> coo_array:
+def _count_votes(samples: Sequence[Labels], reference: Labels, anchors: Labels | None) -> coo_array:
     """How many samples give each node each label."""
     size = len(reference)
     step = max(_BATCH // size, 1)
     batches = (samples[first : first + step] for first in range(0, len(samples), step))
     total = csr_array((size, 1), dtype=np.int64)
     for batch in batches:
-        votes = _tally((align(sample, reference) for sample in batch), size)
+        votes = _tally((align(sample, reference, anchors) for sample in batch), size)
         for table in (total, votes):
             table.resize((size, max(total.shape[1], votes.shape[1])))
         total += votes

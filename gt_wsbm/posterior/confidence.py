@@ -82,7 +82,13 @@ def _own_and_other(level: Consensus) -> tuple[Labels, Floats, Labels, Floats]:
     return groups, own, np.where((rival > 0) & (other <= groups.max()), other, -1), rival
 
 
-def unseen_share(samples: Sequence[Labels], chains: int, found: Consensus, units: Labels) -> Floats:
+def unseen_share(
+    samples: Sequence[Labels],
+    chains: int,
+    found: Consensus,
+    units: Labels,
+    anchors: Labels | None = None,
+) -> Floats:
     """For each node, the share by which chains that disagree overrate their own consensus.
 
     Such chains are a few draws of the many modes, and the consensus is fitted to just those. So
@@ -96,10 +102,10 @@ def unseen_share(samples: Sequence[Labels], chains: int, found: Consensus, units
     inside, outside = np.zeros((2, len(groups)))
     for left_out in spaced(range(chains), _TESTED_CHAINS):
         others = [each for k, chain in enumerate(voters) if k != left_out for each in chain]
-        theirs = find_consensus(others, groups, units).groups
+        theirs = find_consensus(others, groups, units, anchors).groups
         for sample in voters[left_out]:
-            inside += align(sample, groups) == groups
-            outside += align(sample, theirs) == theirs
+            inside += align(sample, groups, anchors) == groups
+            outside += align(sample, theirs, anchors) == theirs
     kept = np.bincount(groups, outside) / np.maximum(np.bincount(groups, inside), 1)
     # A node's own group stays its most probable one.
     own = np.asarray(found.probabilities[np.arange(len(groups)), groups])

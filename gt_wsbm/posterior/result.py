@@ -224,7 +224,8 @@ class Posterior:
         ]
 
     def _votes_on(self, groups: Labels, level: int) -> Consensus:
-        shares = vote(self._on_nodes(level, access.problem_of(self.consensus)), groups)
+        problem = access.problem_of(self.consensus)
+        shares = vote(self._on_nodes(level, problem), groups, _anchors(problem, level))
         if self._unseen:
             shares = discounted(shares, self._unseen[min(level, len(self._unseen) - 1)])
         return Consensus(groups, shares)
@@ -250,14 +251,15 @@ class Posterior:
         unseen: list[NDArray[np.float64]] = []
         partitions: list[Labels] = []
         for level in range(int(np.median([len(levels) for levels in self._samples]))):
-            samples = self._on_nodes(level, problem)
+            samples, anchors = self._on_nodes(level, problem), _anchors(problem, level)
             # Where it can, a group keeps the label that it had in the fit.
             labels = fitted[level] if level < len(fitted) else _above_top(problem)
-            found = find_consensus(samples, align(samples[self.entropy.argmin()], labels), units)
+            start = align(samples[self.entropy.argmin()], labels, anchors)
+            found = find_consensus(samples, start, units, anchors)
             if agreed and found.groups.max() in (0, units.max()):
                 continue
             if chains > 1 and not self.converged:
-                unseen.append(unseen_share(samples, chains, found, units))
+                unseen.append(unseen_share(samples, chains, found, units, anchors))
                 found = Consensus(found.groups, discounted(found.probabilities, unseen[-1]))
             partitions.append(np.empty(units.max() + 1, np.int64))
             partitions[-1][units] = found.groups
@@ -268,3 +270,11 @@ class Posterior:
 
 def _above_top(problem: Problem) -> Labels:
     return np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel
+
+
+def _anchors(problem: Problem, level: int) -> Labels | None:
+    """A node of each fixed group, since those groups have names."""
+    if problem.fixed is None or level > 0:
+        return None
+    codes, firsts = np.unique(problem.fixed.codes, return_index=True)
+    return firsts[codes >= 0]

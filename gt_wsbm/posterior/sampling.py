@@ -128,6 +128,12 @@ def sample(
     check_unchanged(state.g, plan.problem)
     check_executor(executor)
     count_threads(threads)
+    if (getattr(state, "fit_info", None) or {}).get("observations"):
+        warn(
+            "the fit kept only the groups that its observations support, but the chains do not "
+            "know of them, and will bring back groups that are sampling noise. Their confidence "
+            "does not describe this fit; compare fits of resampled time series instead"
+        )
     where = {"threads": threads, "executor": executor}
     shown = shows_progress(progress, executor)
     search_seed, seed = spawn_seeds(seed, 2)

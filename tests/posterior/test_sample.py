@@ -2,6 +2,7 @@
 
 import multiprocessing
 import pickle
+import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
@@ -93,6 +94,23 @@ def test_the_consensus_keeps_constraints():
     posterior = wsbm.sample(wsbm.NestedWeightedState(g, pclabel=sides, **args), seed=1, **SHORT)
     for bs in [*posterior.get_bs(), hierarchy_of(posterior.consensus)]:
         assert keeps_apart(open_levels(bs), sides)
+
+
+def test_confidence_in_a_fixed_group_is_in_that_very_group():
+    """The free nodes stay together, and nothing says whose group they are in."""
+    g = gt.Graph(12)
+    state = wsbm.WeightedState(g, [0] * 11 + [1], fixed={0: "a", 11: "b"})
+    posterior = wsbm.sample(state, samples=60, chains=2, sweeps=2, B_max=2, seed=1)
+    assert posterior.confidence[[0, 11]].tolist() == [1, 1]
+    assert posterior.confidence_in(state)[1:11] == pytest.approx(0.5, abs=0.15)
+
+
+def test_a_fit_that_its_observations_pruned_gets_a_warning():
+    series = np.random.default_rng(1).normal(size=(12, 50))
+    with warnings.catch_warnings(action="ignore"):
+        state = wsbm.fit(np.corrcoef(series), observations=50, seed=1)
+    with pytest.warns(UserWarning, match="bring back groups that are sampling noise"):
+        wsbm.sample(state, seed=1, **SHORT)
 
 
 def test_a_seed_gives_one_result_wherever_the_chains_run():
