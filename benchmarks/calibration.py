@@ -14,11 +14,11 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.posterior.alignment import align
 from gt_wsbm.states.access import partitions
 
-# Group sizes, densities, the model and its parameters: faint, but found.
+# Group sizes, densities, the model and its parameters. A fit finds the groups in about half.
 PLANTED = [
-    ([80] * 2, (0.085, 0.02), "exponential", {"mean": 1}),
-    ([60] * 3, (0.08, 0.025), "normal", {"mean": (1.4, 0), "sigma": 1}),
-    ([50] * 4, (0.11, 0.02), "poisson", {"mean": (4, 2.5)}),
+    ([250] * 2, (0.03, 0.0095), "exponential", {"mean": 1}),
+    ([200] * 2, 0.03, "normal", {"mean": (1.05, 0), "sigma": 1}),
+    ([150] * 3, (0.04, 0.015), "poisson", {"mean": (4, 2.3)}),
 ]
 BINS = [(0.0, 0.6), (0.6, 0.8), (0.8, 0.9), (0.9, 1.01)]
 # Whether each is directed, and its covariate; None for a network of ``gt.collection``.
@@ -32,19 +32,21 @@ REAL = {
 
 
 def against_truth(seeds: int) -> None:
-    confidences, hits = [], []
+    tables = []
     for sizes, densities, model, parameters in PLANTED:
         for seed in range(seeds):
             g = wsbm.planted(sizes, densities, model, seed=seed, **parameters)
             state = wsbm.fit(g, ["weight"], [model], seed=seed, threads=1)
             posterior = wsbm.sample(state, samples=40, seed=seed, threads=1)
+            fitted, groups = partitions(state)[0], partitions(posterior.consensus)[0]
+            print(f"{len(sizes)} groups: the fit has {fitted.max() + 1}", end="")
+            print(f", the consensus {groups.max() + 1}", flush=True)
             # One group says that nothing was found, which is no claim about any node.
-            if (groups := partitions(posterior.consensus)[0]).any():
-                confidences.append(posterior.confidence)
-                hits.append(align(np.array(g.vp.group.a), groups) == groups)
-    print(f"Groups were found in {len(hits)} of {seeds * len(PLANTED)} planted networks.\n")
-    confidence, right = np.concatenate(confidences), np.concatenate(hits)
-    print("| confidence | nodes | mean confidence | right |\n|---|--:|--:|--:|")
+            if groups.any():
+                is_right = align(np.array(g.vp.group.a), groups) == groups
+                tables.append([posterior.confidence, is_right])
+    confidence, right = np.hstack(tables)
+    print("\n| confidence | nodes | mean confidence | right |\n|---|--:|--:|--:|")
     for low, high in BINS:
         among = (low <= confidence) & (confidence < high)
         shares = f"{confidence[among].mean():.1%} | {right[among].mean():.1%}"
@@ -62,27 +64,27 @@ def against_second_run(name: str, data: Path | None, options: dict) -> None:
     started = time.process_time()
     posterior = wsbm.sample(first, seed=1, threads=1, **options)
     seconds = time.process_time() - started
-    others = wsbm.sample(second, samples=20, seed=2, threads=1).get_bs()
+    others = wsbm.sample(second, samples=40, seed=2, threads=1).get_bs()
     cells = []
     for state in (posterior.consensus, first):
         overlaps = [gt.partition_overlap(partitions(state)[0], bs[0]) for bs in others]
         cells += [posterior.confidence_in(state).mean(), np.mean(overlaps)]
-    cells += [posterior.r_hat, posterior.diagnostics["r_hat"].max()]
-    print(f"| `{name}` | {' | '.join(f'{x:.2f}' for x in cells)} | {seconds:.0f} s |", flush=True)
+    cells = [f"{x:.2f}" for x in (*cells, posterior.r_hat, posterior.diagnostics["r_hat"].max())]
+    print(f"| `{name}` | {' | '.join(cells)} | {posterior.sweeps} | {seconds:.0f} s |", flush=True)
 
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="./run bench calibration", description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder of NAME.edges.csv.gz files")
     parser.add_argument("--networks", nargs="*", choices=REAL, help="default: all there are")
-    parser.add_argument("--seeds", type=int, default=6, help="planted networks of each kind")
+    parser.add_argument("--seeds", type=int, default=4, help="planted networks of each kind")
     parser.add_argument("--max-sweeps", type=int, help="for the real networks")
     options = parser.parse_args(argv)
     warnings.simplefilter("ignore")
     if options.seeds:
         against_truth(options.seeds)
     print("\n| network | consensus: confidence | overlap | fit: confidence | overlap ", end="")
-    print("| `r_hat` | worst R-hat | CPU |\n|---|--:|--:|--:|--:|--:|--:|--:|")
+    print("| `r_hat` | worst R-hat | sweeps | CPU |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|")
     available = [name for name in REAL if options.data or REAL[name] is None]
     for name in available if options.networks is None else options.networks:
         against_second_run(name, options.data, {"max_sweeps": options.max_sweeps})

@@ -27,7 +27,8 @@ double& rate_of(Sampler& sampler, const std::string& move) {
     static const std::map<std::string, double MoveRates::*> rates = {
         RATE(nodes),           RATE(pieces),       RATE(node_shortcuts), RATE(piece_shortcuts),
         RATE(differences),     RATE(splits),       RATE(resplits),       RATE(groups),
-        RATE(group_shortcuts), RATE(upper_splits), RATE(upper_resplits)};
+        RATE(group_shortcuts), RATE(upper_splits), RATE(upper_resplits), RATE(guided_splits),
+        RATE(guided_resplits)};
 #undef RATE
     return sampler.rates.*rates.at(move);
 }

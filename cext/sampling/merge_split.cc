@@ -1,5 +1,6 @@
 #include "sampling/merge_split.hh"
 
+#include <map>
 #include <numeric>
 
 namespace wsbm {
@@ -26,6 +27,7 @@ bool MergeSplitMoves::choose_two_groups(Node anchor, Random& random) {
     anchors_[0] = anchor;
     if (skips(level().size(groups_[0]) + level().size(groups_[1]), random)) return false;
     anchors_[1] = random.pick(level().members(place.group));
+    if (!suits_guide()) return false;
     enlist();
     return true;
 }
@@ -80,8 +82,22 @@ void MergeSplitMoves::launch(Random& random) {
     const double share = random.uniform();
     std::vector<char> sides = {0, 1};
     while (sides.size() < nodes_.size()) sides.push_back(random.chance(share));
-    arrange(sides);
+    arrange(guide_ ? guided_sides(random) : sides);
     for (size_t sweep = 1; sweep < settings_.gibbs_sweeps; ++sweep) scan(random);
+}
+
+// The guide's other groups take sides either as wholes, or node by node.
+std::vector<char> MergeSplitMoves::guided_sides(Random& random) const {
+    const Partition& guide = *guide_;
+    const bool as_wholes = random.chance(0.5);
+    std::map<Group, char> taken = {{guide[anchors_[0]], 0}, {guide[anchors_[1]], 1}};
+    std::vector<char> sides;
+    for (const Node node : nodes_) {
+        const auto found = taken.find(guide[node]);
+        sides.push_back(found != taken.end() ? found->second : random.chance(0.5));
+        if (as_wholes) taken.emplace(guide[node], sides.back());
+    }
+    return sides;
 }
 
 double MergeSplitMoves::divide(Random& random, const std::vector<char>* forced) {
@@ -159,6 +175,7 @@ std::optional<Proposed> MergeSplitMoves::split(Node anchor, Random& random) {
     const Node drawn = members[random.below(members.size() - 1)];
     anchors_[0] = anchor;
     anchors_[1] = drawn == anchor ? members.back() : drawn;
+    if (!suits_guide()) return {};
 
     parcel_.gather(hierarchy_, level_, anchors_[1]);
     const Cavity cavity(hierarchy_, parcel_);

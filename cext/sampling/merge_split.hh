@@ -31,6 +31,10 @@ class MergeSplitMoves {
     std::optional<Proposed> resplit(Node anchor, Random& random);
     void reject();
 
+    // From now on the scans start from this partition's division of the nodes, and anchors that
+    // it keeps together are not tried. Scans from a random division take long to find faint groups.
+    void follow(const Partition& guide) { guide_ = &guide; }
+
   private:
     const Level& level() const { return hierarchy_[level_]; }
     bool choose_two_groups(Node anchor, Random& random);
@@ -39,6 +43,7 @@ class MergeSplitMoves {
     bool skips(size_t size, Random& random) const {
         return size > settings_.cheap_size && !random.chance(settings_.cheap_size / size);
     }
+    bool suits_guide() const { return !guide_ || (*guide_)[anchors_[0]] != (*guide_)[anchors_[1]]; }
     Place sibling_place() const { return {level_ + 1, hierarchy_.parent(level_, groups_[0])}; }
     double log_branch_probability(const Cavity& cavity, const Place& branch) const;
 
@@ -46,6 +51,7 @@ class MergeSplitMoves {
     std::vector<char> sides() const;
     void arrange(const std::vector<char>& sides);
     void launch(Random& random);
+    std::vector<char> guided_sides(Random& random) const;
     // These divide the nodes, to sides that are drawn or `forced`, and return ln probability.
     double divide(Random& random, const std::vector<char>* forced = nullptr);
     double scan(Random& random, const std::vector<char>* forced = nullptr);
@@ -56,6 +62,7 @@ class MergeSplitMoves {
     Hierarchy& hierarchy_;
     size_t level_;
     MergeSplitSettings settings_;
+    const Partition* guide_ = nullptr;
     Parcel parcel_;
     Mover mover_, other_mover_;
 

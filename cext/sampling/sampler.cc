@@ -11,6 +11,7 @@ constexpr double kNewGroupChance = 0.1;
 // A merge is mostly refused for the price of one move, so it can be tried more often than a split.
 constexpr double kMergesPerSplit = 4;
 constexpr double kCheapGroup = 40;
+constexpr size_t kGuidedScans = 3;
 // A level with fewer nodes gets as many moves as if it had this many.
 constexpr double kFewestNodes = 30, kFewestUpperNodes = 4;
 // Without shortcuts, and while it looks for them, a sweep tries so many times more single nodes.
@@ -51,8 +52,10 @@ void Sampler::run(Hierarchy& hierarchy, size_t sweeps, bool learning) {
     std::deque<LevelMoves> moves;
     for (size_t level = 0; level < hierarchy.depth(); ++level) {
         const ProposalSettings proposal = level ? ProposalSettings{1, 1, kNewGroupChance} : base_;
-        moves.push_back({{hierarchy, level, proposal},
-                         {hierarchy, level, {proposal, 1, kMergesPerSplit, 0, kCheapGroup}}});
+        moves.push_back(
+            {{hierarchy, level, proposal},
+             {hierarchy, level, {proposal, 1, kMergesPerSplit, 0, kCheapGroup}},
+             {hierarchy, level, {proposal, 1, kMergesPerSplit, kGuidedScans, kCheapGroup}}});
     }
     const std::vector<Node> all = hierarchy.nodes(0);
     for (size_t sweep = 0; sweep < sweeps && all.size() > 1; ++sweep) {
@@ -82,6 +85,7 @@ void Sampler::sweep_nodes(Hierarchy& hierarchy, LevelMoves& moves, const std::ve
     follow(hierarchy, repertoire_.of_pieces, rates.piece_shortcuts * size);
     follow(hierarchy, repertoire_.differences, rates.differences * size);
     regroup(moves.groups, nodes, rates.splits * size, rates.resplits * size);
+    regroup(moves.guided, nodes, rates.guided_splits * size, rates.guided_resplits * size, true);
 }
 
 void Sampler::sweep_groups(Hierarchy& hierarchy, size_t level, LevelMoves& moves,
@@ -141,11 +145,12 @@ void Sampler::follow(Hierarchy& hierarchy, const Shortcut& shortcut) {
 
 // A split is exact only together with the merge that undoes it, so each try draws its kind.
 void Sampler::regroup(MergeSplitMoves& moves, const std::vector<Node>& nodes, double splits,
-                      double resplits) {
+                      double resplits, bool guided) {
     const double total = splits * (1 + kMergesPerSplit) + resplits;
     for (size_t left = rounded(total); left > 0; --left) {
         const double kind = random_.uniform() * total;
         const Node anchor = random_.pick(nodes);
+        if (guided) moves.follow(random_.pick(guides_));
         const auto move = kind < splits             ? moves.split(anchor, random_)
                           : kind < total - resplits ? moves.merge(anchor, random_)
                                                     : moves.resplit(anchor, random_);

@@ -10,7 +10,8 @@ namespace wsbm {
 struct MoveRates {
     // For each node of level 0.
     double nodes = 0.2, pieces = 0.1, node_shortcuts = 0.4, piece_shortcuts = 0.15,
-           differences = 0.1, splits = 0.004, resplits = 0.002;
+           differences = 0.1, splits = 0.004, resplits = 0.002, guided_splits = 0.006,
+           guided_resplits = 0.001;
     // For each node of a higher level.
     double groups = 0.5, group_shortcuts = 1, upper_splits = 0.03, upper_resplits = 0.01;
 };
@@ -28,7 +29,7 @@ class Sampler {
   private:
     struct LevelMoves {
         SingleNodeMoves singles;
-        MergeSplitMoves groups;
+        MergeSplitMoves groups, guided;
     };
 
     void sweep_nodes(Hierarchy& hierarchy, LevelMoves& moves, const std::vector<Node>& nodes);
@@ -39,7 +40,7 @@ class Sampler {
     void follow(Hierarchy& hierarchy, const Stock<Shortcut>& shortcuts, double count);
     void follow(Hierarchy& hierarchy, const Shortcut& shortcut);
     void regroup(MergeSplitMoves& moves, const std::vector<Node>& nodes, double splits,
-                 double resplits);
+                 double resplits, bool guided = false);
     // Fills moving_.
     void choose(const Level& level, Node node, const Piece& piece);
 

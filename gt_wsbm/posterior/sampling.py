@@ -12,25 +12,20 @@ from tqdm import tqdm
 
 from gt_wsbm._checks import flag, whole_number
 from gt_wsbm.engine.chain import SPARE_LEVELS, Draw, Plan, Start, run_chain
-from gt_wsbm.engine.engine import description_length
-from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.cautions import warn
-from gt_wsbm.models.effects import Effects
 from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.parallel.tasks import run_tasks, shows_progress, spawn_seeds
 from gt_wsbm.posterior.alignment import spaced
 from gt_wsbm.posterior.diagnostics import are_stuck, diagnose, have_converged, verdict
+from gt_wsbm.posterior.origins import Origins, find_origins
 from gt_wsbm.posterior.result import Posterior
-from gt_wsbm.search.run import run_once, search
-from gt_wsbm.search.settings import EFFORTS, Settings, group_limits
+from gt_wsbm.search.settings import group_limits
 from gt_wsbm.states import access
 from gt_wsbm.states.arguments import check_unchanged
 
 _LEAST_BURN_IN = 20
 _MOST_GUIDES = 32
-# Two sets of effects that differ by no more than this many nats count as the same.
-_SAME_EFFECTS = 3.0
 
 # Chains that disagree run again with more sweeps, by default up to a factor. With few samples they
 # do not, since R-hat is then high by chance.
@@ -60,8 +55,8 @@ def sample(
     """Sample hierarchies from the posterior, by exact chains.
 
     The numbers of groups and of levels vary. The models, their fitted parameters and the
-    constraints stay those of ``state``, which is left as it is. If a chain's search finds a hierarchy
-    that needs other effects than the state's, all chains may take up those too.
+    constraints stay those of ``state``, which is left as it is. If a chain's search finds a
+    hierarchy that needs other effects than the state's, all chains may take up those too.
 
     Parameters
     ----------
@@ -78,14 +73,15 @@ def sample(
         How many sweeps of moves, splits and merges lie between two samples.
     max_sweeps : int, optional
         Chains that disagree go on with more sweeps, up to this many, and the samples so far are
-        discarded. By default that is up to 32 times ``sweeps`` on a small network, and does not
-        happen on a large one or with under 200 samples in all.
+        discarded. By default that is up to 32 times ``sweeps`` on a small network, less if the
+        chains are stuck, and does not happen on a large one or with under 200 samples in all.
     burn_in : int, optional
         How many samples each chain discards first; by default ``samples / 2``, and at least 20.
         A chain learns from them which moves to try.
     independent_starts : bool
         The first chain starts at ``state``, and each other one where a search of its own ends.
-        If false all start at ``state``, and may never see the explanations far from it.
+        Two further searches look for groups too faint for a fit. If false all chains start at
+        ``state``, and may never see the explanations far from it.
     B_min, B_max : int, optional
         Bounds on the number of groups of level 0; by default those that the fit was given.
     threads, executor, progress
@@ -124,7 +120,7 @@ def sample(
         whole_number("sweeps", sweeps, least=1),
     )
     limits = _most_sweeps(plan, chains, max_sweeps)
-    searches = (chains - 1) * flag("independent_starts", independent_starts)
+    independent_starts = flag("independent_starts", independent_starts)
     check_unchanged(state.g, plan.problem)
     check_executor(executor)
     count_threads(threads)
@@ -138,12 +134,10 @@ def sample(
     shown = shows_progress(progress, executor)
     search_seed, seed = spawn_seeds(seed, 2)
 
-    found = run_tasks(_search, plan, spawn_seeds(search_seed, searches), **where)
-    starts, rivals = [(first, 0)] * (chains - searches), []
-    for levels, rival in found:
-        rivals += [] if rival is None else [rival]
-        starts.append((levels, 0 if rival is None else len(rivals)))
-    plan = dataclasses.replace(plan, rivals=rivals)
+    origins = Origins([(first, 0)] * chains, [], [])
+    if independent_starts:
+        origins = find_origins(plan, first, chains, search_seed, where)
+    plan, starts = dataclasses.replace(plan, rivals=origins.rivals), origins.starts
     seen = [levels[0] for levels, _ in starts]
     while True:
         seed, *seeds = spawn_seeds(seed, chains + 1)
@@ -151,7 +145,9 @@ def sample(
         title = f"sampling, {plan.sweeps} sweeps apart"
         with tqdm(desc=title, total=steps, leave=False, disable=not shown) as bar:
             tick = bar.update if shown else None
-            plan = dataclasses.replace(plan, guides=spaced(seen, _MOST_GUIDES), tick=tick)
+            plan = dataclasses.replace(
+                plan, guides=spaced(seen, _MOST_GUIDES) + origins.hints, tick=tick
+            )
             tasks = [Start(each, *start) for each, start in zip(seeds, starts, strict=True)]
             draws = run_tasks(run_chain, plan, tasks, **where)
         seen = [draw.partitions[0] for chain in draws for draw in chain]
@@ -159,7 +155,7 @@ def sample(
         if (longer := _longer(plan, diagnostics, limits[are_stuck(diagnostics)])) is None:
             break
         plan, starts = longer, [(chain[-1].partitions, chain[-1].variant) for chain in draws]
-    posterior = Posterior(state, draws, rivals, diagnostics, plan.sweeps)
+    posterior = Posterior(state, draws, origins.rivals, diagnostics, plan.sweeps)
     if warning := verdict(diagnostics, chains, plan.sweeps):
         warn(warning)
     return posterior
@@ -190,24 +186,6 @@ def _most_sweeps(plan: Plan, chains: int, given: Any) -> list[int]:
     size = plan.problem.num_nodes + len(plan.problem.sources)
     budgets = _MOST_VISITS, _MOST_VISITS_IF_STUCK
     return [min(visits // size, growth * plan.sweeps) for visits in budgets]
-
-
-def _search(plan: Plan, seed: int) -> tuple[list[Labels], Problem | None]:
-    """Where a chain starts, and its problem if that is not the plan's.
-
-    Effects fit the hierarchy that they were fitted with, and would pull every search and chain
-    toward it. So they are fitted anew, and kept if the state's would not serve as well.
-    """
-    problem, settings = plan.problem, Settings(plan.nested, B_min=plan.B_min, B_max=plan.B_max)
-    if all(covariate.effects is None for covariate in problem.covariates):
-        return run_once(problem, settings, EFFORTS["default"], seed, None, plan.objective), None
-    unfitted = tuple(
-        each if each.effects is None else each.with_effects(Effects.of(each.effects.design))
-        for each in problem.covariates
-    )
-    found = search(dataclasses.replace(problem, covariates=unfitted), settings, seed)
-    gain = description_length(problem, found.partitions, plan.nested) - found.entropy
-    return found.partitions, found.problem if gain > _SAME_EFFECTS else None
 
 
 def _entropies(draws: list[list[Draw]]) -> np.ndarray:

@@ -34,8 +34,13 @@ class Predictor:
     """
 
     def __init__(
-        self, problem: Problem, partitions: Sequence[np.ndarray], covariate: Covariate
+        self,
+        problem: Problem,
+        partitions: Sequence[np.ndarray],
+        covariate: Covariate,
+        new_nodes: bool = False,
     ) -> None:
+        """``new_nodes`` have no affinities that are known, so those count as noise."""
         self._problem, self._covariate = problem, covariate
         self._partitions = [labels.astype(np.int64) for labels in partitions]
         strata = problem.strata
@@ -54,7 +59,9 @@ class Predictor:
         for link in [strata, *links[:0:-1]]:
             parents.insert(0, np.append(link, np.arange(above)))
             above = len(parents[0])
-        self._affinities = fit_affinities(problem, self._partitions[0], covariate)
+        self._affinities = (
+            None if new_nodes else fit_affinities(problem, self._partitions[0], covariate)
+        )
         if self._affinities is not None:
             # Each value is judged as if it were hidden, so the intervals allow for their errors.
             offset = self._affinities.left_out + (

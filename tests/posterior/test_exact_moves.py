@@ -17,7 +17,7 @@ from gt_wsbm.states.access import engine_of, objective_of, problem_of
 
 # The moves of wsbm.sample, and how often a sweep tries each when it is alone.
 MOVES = {"nodes": 0.3, "pieces": 0.3, "node_shortcuts": 1, "piece_shortcuts": 1, "differences": 1}
-MOVES |= {"splits": 0.1, "resplits": 0.3}
+MOVES |= {"splits": 0.1, "resplits": 0.3, "guided_splits": 0.1, "guided_resplits": 0.3}
 UPPER_MOVES = {"groups": 2, "group_shortcuts": 10, "upper_splits": 1, "upper_resplits": 2}
 MOVE_CASES = [
     *[(move, "flat undirected discrete") for move in MOVES],

@@ -157,8 +157,27 @@ def test_independent_starts_find_the_rival_explanation():
         posterior = wsbm.sample(state, **options)
     assert posterior.groups.max() == 2
     assert not posterior.converged
-    assert 0.55 < posterior.confidence_in(state).mean() < 0.9
+    assert 0.55 < posterior.confidence_in(state).mean() < 0.95
     assert "disagree" in posterior.assess(state).summary["warning"]
+
+
+@pytest.mark.parametrize("burn_in", [9, 30])
+def test_chains_find_groups_too_faint_for_the_fit(burn_in):
+    """After a short burn-in no chain starts with them, so guided splits must find them."""
+    g = wsbm.planted([250] * 2, (0.03, 0.009), seed=0)
+    state = wsbm.NestedWeightedState(g)
+    assert state.copy(bs=[g.vp.group]).entropy() > state.entropy()
+    posterior = wsbm.sample(state, samples=30, chains=2, burn_in=burn_in, seed=1)
+    right = gt.partition_overlap(hierarchy_of(posterior.consensus)[0], g.vp.group.a)
+    assert right > 0.85
+    assert posterior.confidence_in(state).mean() < 0.7
+    assert burn_in < 30 or posterior.confidence.mean() == pytest.approx(right, abs=0.04)
+
+
+def test_chains_find_no_groups_in_noise():
+    state = wsbm.NestedWeightedState(wsbm.planted([500], 0.02, seed=0))
+    posterior = wsbm.sample(state, samples=20, chains=2, seed=1)
+    assert posterior.confidence_in(state).mean() > 0.98
 
 
 def test_bounds_on_the_groups_hold():
