@@ -59,6 +59,8 @@ def sample_graph(
     kept = _kept(
         problem, ends, layers, flag("multigraph", multigraph), flag("self_loops", self_loops)
     )
+    # A fit orders layers that have names by their first edges.
+    kept = kept[np.argsort(layers[kept], kind="stable")]
     templates, ends = templates[kept], ends[:, kept]
 
     g = new_graph(problem.num_nodes, directed=problem.directed)

@@ -143,3 +143,36 @@ def test_replicates_and_distributions_follow_the_offset(model):
     ours = scipy.stats.spearmanr(drawn.ep.weight.a, drawn.ep.offset.a).statistic
     assert ours == pytest.approx(scipy.stats.spearmanr(g.ep.weight.a, g.ep.size.a)[0], abs=0.03)
     assert wsbm.weight_distribution(state).distance < 0.02
+
+
+@pytest.mark.parametrize("canonical", [False, True])
+@pytest.mark.parametrize(("model", "parameter"), [("lognormal", "mu"), ("poisson", "mean")])
+def test_a_corrected_replicate_has_the_planted_effects(model, parameter, canonical):
+    shifts = {"node_spread": 0.5, "coefficients": {"far": -0.4}, parameter: (6, 3)}
+    g = wsbm.planted([25, 25], 0.6, model, directed=True, layers=2, seed=7, **shifts)
+    options = {"recs": ["weight"], "rec_types": [model], "ec": "layer", "regressors": ["far"]}
+    state = wsbm.WeightedState(g, g.vp.group, strength_corr="shared", **options)
+
+    drawn = state.sample_graph(canonical, seed=1)
+
+    again = wsbm.WeightedState(drawn, drawn.vp.group, strength_corr="shared", **options)
+    assert np.corrcoef(wsbm.effects(again)["in_effect"], g.vp.in_effect.a)[0, 1] > 0.85
+    assert wsbm.coefficients(again)["estimate"].item() == pytest.approx(-0.4, abs=0.08)
+
+
+def test_a_replicate_keeps_within_its_trials():
+    g, rng = wsbm.planted([30], 0.5, seed=8), np.random.default_rng(8)
+    trials = rng.integers(40, size=g.num_edges())
+    g.ep["asked"], g.ep["yes"] = (g.new_ep("int", x) for x in (trials, rng.binomial(trials, 0.3)))
+    state = wsbm.WeightedState(g, g.vp.group, recs=["yes"], rec_types=["binomial"], trials="asked")
+    drawn = state.sample_graph(seed=1)
+    assert np.all(drawn.ep.yes.a <= drawn.ep.trials.a)
+    assert drawn.ep.yes.a.sum() == g.ep.yes.a.sum()
+    assert np.corrcoef(drawn.ep.yes.a, drawn.ep.trials.a)[0, 1] > 0.7
+
+
+def test_a_replicate_keeps_the_order_of_named_layers():
+    g, order = wsbm.planted([8, 8], 0.5, layers=3, seed=9), ["dusk", "dawn", "noon"]
+    g.ep["layer"] = g.new_ep("string", vals=[sorted(order)[layer] for layer in g.ep.layer])
+    drawn = wsbm.WeightedState(g, g.vp.group, ec="layer", layer_names=order).sample_graph(seed=1)
+    assert wsbm.WeightedState(drawn, ec="layer").layer_names == order
