@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +15,7 @@ from gt_wsbm.layers import pooling
 from gt_wsbm.layers.binning import best_bins
 from gt_wsbm.layers.prices import Prices
 from gt_wsbm.layers.sampling_noise import correlation_layers
+from gt_wsbm.models.cautions import warn
 from gt_wsbm.parallel.tasks import spawn_seeds
 from gt_wsbm.search.run import Found, refitted_to
 from gt_wsbm.search.settings import Settings
@@ -64,6 +66,8 @@ def merge_layers(
     started, ordered = time.time(), flag("ordered", ordered)
     problem, start = pooling.layered_problem(state), pooling.as_found(state)
     settings = pooling.settings_of(state, effort, threads)
+    if ordered:
+        _warn_of_disorder(problem.layer_names)
     seeds = spawn_seeds(seed, _MOST_TURNS)
     if matrices := correlation_layers(state, start.partitions[0]):
         bins = best_bins(functools.cache(matrices.price), len(problem.layer_names), ordered)
@@ -76,6 +80,20 @@ def merge_layers(
         "merge_layers": {"ordered": ordered, "seed": seed, "seconds": time.time() - started},
     }
     return merged
+
+
+def _warn_of_disorder(names: Sequence[Any]) -> None:
+    """Texts are in the order of their first edges, or of their files: week1, week10, week2."""
+    parts = [re.split(r"(\d+)", name) for name in names if isinstance(name, str)]
+    if not parts or any(len(each) != 3 or each[::2] != parts[0][::2] for each in parts):
+        return
+    numbers = [int(each[1]) for each in parts]
+    if numbers not in (sorted(numbers), sorted(numbers, reverse=True)):
+        k = int(np.argmax(np.diff(numbers) < 0))
+        warn(
+            f"the layers are not in the order of their numbers: {names[k]!r} comes before "
+            f"{names[k + 1]!r}. Give the order with state.copy(layer_names=[...])"
+        )
 
 
 def _in_turns(start: Found, ordered: bool, settings: Settings, seeds: Sequence[int]) -> Found:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -16,6 +17,8 @@ from gt_wsbm.engine.problem import Problem
 
 LAYER_KEYWORDS = ("layer_names", "layer_bins")
 """Those that only the states take."""
+
+_DATE = re.compile(r"\d{4}-\d\d\b")
 
 
 class LayeredAttributes:
@@ -47,11 +50,16 @@ class LayeredAttributes:
 
 
 def arranged(problem: Problem, layer_names: Any, layer_bins: Any) -> Problem:
-    """With its layers in the order of ``layer_names``, and pooled as ``layer_bins`` lists them."""
+    """With its layers in the order of ``layer_names``, and pooled as ``layer_bins`` lists them.
+
+    Dates are in the order of time, whatever that of their edges.
+    """
     if problem.ec is None:
         if layer_names is not None or layer_bins is not None:
             raise ValueError("layer_names and layer_bins need layers; give ec")
         return problem
+    if layer_names is None and all(_DATE.match(str(name)) for name in problem.layer_names):
+        layer_names = sorted(problem.layer_names, key=str)
     if layer_names is not None:
         order = _each_layer_once(problem, "layer_names", _listed("layer_names", layer_names))
         names = tuple(problem.layer_names[layer] for layer in order)

@@ -122,3 +122,16 @@ def test_a_script_for_layered_block_state_runs_with_its_class_changed(layers, tm
         assert (base.C, base.layers, list(base.ec)) == (3, layers, list(g.ep.layer))
         state.draw(edge_color=g.ep.layer, edge_gradient=[], output=str(tmp_path / "layers.png"))
         assert (tmp_path / "layers.png").stat().st_size > 1000
+
+
+def test_dates_are_in_the_order_of_time():
+    dates = ["2024-03-01", "2023-12-24", "2024-01-15"]
+    assert wsbm.WeightedState(days(dates), ec="layer").layer_names == sorted(dates)
+
+
+def test_periods_of_numbered_layers_need_their_order():
+    state = wsbm.fit(days(["week1", "week10", "week2"]), ec="layer", seed=1)
+    with pytest.warns(UserWarning, match="'week10' comes before 'week2'"):
+        wsbm.merge_layers(state, ordered=True)
+    weeks = ["week1", "week2", "week10"]
+    assert wsbm.merge_layers(state.copy(layer_names=weeks), ordered=True).layer_bins == [weeks]
