@@ -21,15 +21,17 @@ _TIE = 1e-6
 
 
 def price_of_bins(bins: Labels) -> float:
-    """The nats that say which layers are pooled, given the number of bins: 0 for one, and for all.
+    """The nats that say which layers are pooled: 0 for all of them, and for none.
 
     Without it, the best of the many ways to pool layers that are alike would pass for a finding.
     """
     layers, count = len(bins), len(np.unique(bins))
-    if np.count_nonzero(np.diff(bins)) == count - 1:
-        return float(log_choose(layers - 1, count - 1))
-    # The first layer of each bin, then the bin of each other one.
-    return float(log_choose(layers - 1, count - 1)) + (layers - count) * math.log(count)
+    if count in (1, layers):
+        return 0.0
+    # The number of bins, the first layer of each, and unless they are periods, each other's bin.
+    price = math.log(layers - 2) + float(log_choose(layers - 1, count - 1))
+    are_periods = np.count_nonzero(np.diff(bins)) == count - 1
+    return price if are_periods else price + (layers - count) * math.log(count)
 
 
 def best_bins(prices: Price, layers: int, ordered: bool) -> Labels:

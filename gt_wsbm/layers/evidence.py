@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from typing import Any
 
 import numpy as np
@@ -69,7 +68,7 @@ def layer_evidence(
 
 
 def _lead_of_best_bins(price: Price, layers: int) -> float:
-    """Over one bin. Each number of bins is as probable as any other."""
+    """Over one bin."""
     bins = best_bins(price, layers, ordered=layers > _MOST_UNORDERED)
     apart = sum(price(frozenset(each.tolist())) for each in members(bins))
-    return price(frozenset(range(layers))) - apart - price_of_bins(bins) - math.log(layers - 1)
+    return price(frozenset(range(layers))) - apart - price_of_bins(bins)
