@@ -160,6 +160,9 @@ def kind_by_name(name: str) -> str | None:
         return "an identifier"
     if is_time_name(name):
         return "a date"
-    if len(parts) == 1 and parts[0] in _LAYER_WORDS | _DISPLAY_NAMES:
-        return "a layer" if parts[0] in _LAYER_WORDS else "for display"
+    is_end = not (_FIRST_WORDS | _SECOND_WORDS).isdisjoint(parts)
+    if "".join(parts) in _LAYER_WORDS or ("layer" in parts and is_end):
+        return "a layer"
+    if "".join(parts) in _DISPLAY_NAMES:
+        return "for display"
     return None if _PLACE_WORDS.isdisjoint(parts) else "a coordinate"

@@ -104,5 +104,6 @@ def flags_as_keywords() -> Iterator[None]:
         yield
     except ValueError as error:
         if "--" in str(error):
-            error.add_note("In Python, --flag VALUE is flag=VALUE, and --no-flag is flag=False.")
+            error.add_note("In Python, --flag VALUE is flag=VALUE, and --flag alone is flag=True.")
+            error.add_note("--no-flag is flag=False, and --unweighted is weight=[].")
         raise

@@ -70,6 +70,15 @@ def test_a_multiplex_file_needs_no_option(read, first, size):
     with pytest.warns(UserWarning, match="--layer column1"):
         assert "layers" not in read(text, source=2, target=3).gp
     assert layered(read(text, layer=1)) == Counter(rows)
+    assert layered(read("\n".join(rng.permutation(text.split("\n"))))) == Counter(rows)
+
+
+def test_a_layer_after_each_end_is_pointed_out(read):
+    pairs = 10 + np.argwhere(np.random.default_rng(0).random((20, 20)) < 0.2)
+    text = "\n".join(f"{i} {k} {j} {k} 0.5" for k in (1, 2) for i, j in pairs[:: k * k])
+    with pytest.warns(UserWarning, match="--layer source_layer"):
+        assert read(text).num_vertices() == 20
+    assert set(read(text, layer="source_layer").ep.source_layer) == {1, 2}
 
 
 @pytest.mark.parametrize("values", [["air", "rail", "road"], [2001, 2002, 2003], [4, 9, 2]])

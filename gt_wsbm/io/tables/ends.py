@@ -123,7 +123,8 @@ class _Trial:
         readings = {}
         for pair in [best, *close[:4]]:
             keys = (name.removeprefix("column") for name in self._names(pair))
-            readings[" ".join(map(flag, ("source", "target"), keys))] = ", ".join(found[pair])
+            reasons = "they " + (", ".join(found[pair]) or "come next")
+            readings[" ".join(map(flag, ("source", "target"), keys))] = reasons
         question = "its nodes could be in several columns; give --source and --target"
         raise ValueError(choices(question, readings))
 
@@ -212,7 +213,8 @@ class _Trial:
         """Whether the table runs "node, layer, node, layer"."""
         after = pair[0] + 1, pair[1] + 1
         between = after in self.pairs and after[0] < pair[1]
-        return between and self._share(after) and self._lopsided((pair[0], after[0]))
+        alike = between and (self._share(after) or self._say_the_same(after))
+        return alike and self._lopsided((pair[0], after[0]))
 
     def _lopsided(self, pair: Pair) -> bool:
         return 4 * min(self.kinds[end] for end in pair) <= max(self.kinds[end] for end in pair)

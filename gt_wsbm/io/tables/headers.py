@@ -72,12 +72,15 @@ def name_unnamed(network: Network, ends: tuple[int, int], options: Options) -> N
     numeric = [i for i, x in positions.items() if is_numeric(found[x]) or x in network.faults]
     asked = {str(key).removeprefix("column") for key in (options.layer, options.time) if key}
     unasked = not (asked or options.source or options.repeats or network.faults)
-    if unasked and list(positions) == numeric == [1, 4] and _counts_layers(found["column1"]):
+    if unasked and list(positions) == numeric == [1, 4] and _begins_with_layers(network):
         found["column1"] = found["column1"].astype(np.int64)
         network.layers = _rename(network, 1, "layer")
     # In "node layer node layer weight", the second end has what stands after the first.
     first, last = sorted(end + 1 for end in ends)
     mirrored = [i + last - first for i in numeric if first < i < last]
+    if numeric == list(positions) == [2, 4, 5] and not asked & {"2", "4"}:
+        _rename(network, 2, "source_layer")
+        _rename(network, 4, "target_layer")
     after = [i for i in numeric if i > last and i not in mirrored]
     for position in after if len(found) <= MOST_WEIGHTS or after == [last + 1] else ():
         kind, values = other_kind(network, positions[position]), found[positions[position]]
@@ -89,10 +92,11 @@ def name_unnamed(network: Network, ends: tuple[int, int], options: Options) -> N
             return
 
 
-def _counts_layers(values: Column) -> bool:
-    steps = np.diff(values)
+def _begins_with_layers(network: Network) -> bool:
+    steps = np.diff(values := network.edge_columns["column1"])
     in_runs = values[0] in (0, 1) and np.isin(steps, (0, 1)).all()
-    return bool(in_runs and 0 < steps.sum() < min(MAX_LAYERS, len(values) / 2))
+    counts = in_runs and 0 < steps.sum() < min(MAX_LAYERS, len(values) / 2)
+    return bool(counts) or other_kind(network, "column1") == "a layer"
 
 
 def _rename(network: Network, position: int, new: str) -> str:
