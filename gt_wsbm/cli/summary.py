@@ -148,6 +148,7 @@ def _strength(weight: Summary, groups: int) -> str:
         scope = ", alike in all layers" * (corrected == "shared")
         effect = "saves" if corrected else "would cost"
         lead = "" if margin is None else f": the correction {effect} {margin:,.1f} nats"
+        lead += " (a tie)" * (margin is not None and margin < TIE)
         sentences.append(f"{verdict} for the nodes' strength{scope}{lead}.")
     if weight["strength_explained"] is not None and groups > 1:
         share = weight["strength_explained"]

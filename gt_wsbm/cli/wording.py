@@ -15,6 +15,7 @@ _PHRASES = [
         (r"by (regressors|offset|trials)=, or as a column of a table of pairs", "in PAIRS"),
         (r"\bec=(?![\w'])", "--layer"),
         (r"\bremove_common_mode\b", "--remove-common-mode"),
+        (r"take more samples, or use (sweeps=\d+|more sweeps)", "give more --samples"),
         (r"\bB_min\b", "MIN of --groups"),
         (r"\bB_max\b", "MAX of --groups"),
         (r"rec_params=\{'missing': True\}", "--missing"),

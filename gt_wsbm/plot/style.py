@@ -122,7 +122,7 @@ def panel_columns(count: int) -> int:
 def panel_page(count: int, size: tuple[float, float]) -> tuple[float, float]:
     """The size of a figure of that many panels, given the size of one alone."""
     columns = panel_columns(count)
-    shrink = 1 if count == 1 else 0.62
+    shrink = 1 if count == 1 else 0.8 if count == 2 else 0.62
     return size[0] * columns * shrink, size[1] * -(-count // columns) * shrink
 
 
@@ -133,7 +133,7 @@ def panels(ax: Axes, count: int, note: str, gap: float = 0.01) -> list[Axes]:
     columns = panel_columns(count)
     rows = -(-count // columns)
     # Unlike switching the axes off, this leaves the panels' labels to the layout engine.
-    ax.set(xticks=[], yticks=[], frame_on=False)
+    ax.set(xticks=[], yticks=[], frame_on=False, box_aspect=rows / columns)
     ax.set_title(note, fontsize="small", loc="right", color=FAINT_INK)
     width, height = (1 - gap) / columns, (1 - 1.5 * gap) / rows
     corners = ((k % columns / columns, (rows - 1 - k // columns) / rows) for k in range(count))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -64,20 +64,13 @@ def layers_differ(state: Any, view: AnalysisView) -> Markup | None:
     if evidence >= TIE:
         return finding(
             "The layers differ,",
-            "though they share their groups: describing them apart beats pooling them by ",
+            "though they share their groups: telling layers apart beats pooling them all by ",
             lead,
             ".",
         )
     if evidence > -TIE:
         return finding("It is unclear whether the layers differ:", "only ", lead, " are at stake.")
-    return finding(
-        "The layers do not all differ:",
-        "pooling them beats describing each apart by ",
-        lead,
-        ". Some may differ all the same, which ",
-        tag("code", "wsbm.merge_layers"),
-        " finds out.",
-    )
+    return finding("The layers are alike:", "pooling them is better by ", lead, ".")
 
 
 def annotation_helps(state: Any, view: AnalysisView) -> Markup | None:
@@ -93,27 +86,38 @@ def annotation_helps(state: Any, view: AnalysisView) -> Markup | None:
     return finding(heading, text, f" {verdict} to the network’s groups ({nats(evidence)} nats).")
 
 
+class _Choice(NamedTuple):
+    subject: str
+    winner: str
+    rival: str
+    margin: float
+
+
 def choices_made(
     view: AnalysisView, info: dict[str, Any], comparison: pd.DataFrame | None
 ) -> Iterator[Markup]:
-    choices = {choice["covariate"]: choice for choice in info.get("choices") or []}
-    decided = [(f"model for {name}", choice) for name, choice in choices.items()]
-    for subject, choice in [*decided, ("model for the edges", info.get("structure"))]:
-        if choice and choice.get("margin") is not None:
-            others = {k: v for k, v in choice["candidates"].items() if k != choice["model"]}
-            rival = min(others, key=others.__getitem__, default="the next")
-            yield _verdict(subject, f"“{choice['model']}”", f"“{rival}”", choice["margin"])
-        if choice and choice.get("strength_margin") is not None:
-            options = ["the corrected fit", "the plain fit"][
-                :: 1 if choice["strength_corr"] else -1
-            ]
-            subject = f"strength correction for {choice['covariate']}"
-            yield _verdict(subject, options[0], options[1], choice["strength_margin"])
-    if comparison is not None and len(comparison) > 1:
+    """A doubtful choice gets a finding of its own, and the clear ones share one."""
+    choices = list(_automatic_choices(info))
+    is_compared = comparison is not None and len(comparison) > 1
+    if comparison is not None and is_compared:
         lengths = comparison["description_length"].sort_values(kind="stable")
         best, second = (f"“{name}”" for name in lengths.index[:2])
-        yield _verdict("the compared models", best, second, lengths.iloc[1] - lengths.iloc[0])
-    elif given := [each for each in view.problem.covariates if each.name not in choices]:
+        margin = lengths.iloc[1] - lengths.iloc[0]
+        choices.append(_Choice("model among those compared", best, second, margin))
+    yield from map(_doubt, (choice for choice in choices if choice.margin < CLEAR))
+    clear = {
+        subject: f"{winner} beats {rival} by {nats(margin)} nats."
+        for subject, winner, rival, margin in choices
+        if margin >= CLEAR
+    }
+    if len(clear) > 1:
+        items = (tag("li", f"The {subject}: {text}") for subject, text in clear.items())
+        yield finding("These choices are clear:", tag("ul", *items))
+    else:
+        yield from (finding(f"The choice of {key} is clear:", text) for key, text in clear.items())
+    chosen = {choice["covariate"] for choice in info.get("choices") or []}
+    given = [each for each in view.problem.covariates if each.name not in chosen]
+    if given and not is_compared:
         models = ", ".join(f"{each.model.name} for {each.name}" for each in given)
         yield finding(
             "The model was given, not chosen:",
@@ -123,35 +127,58 @@ def choices_made(
         )
 
 
-def _verdict(subject: str, winner: str, rival: str, margin: float) -> Markup:
-    """How sure a choice is, in words that differ as much as the margins do."""
+def _automatic_choices(info: dict[str, Any]) -> Iterator[_Choice]:
+    decided = [(choice["covariate"], choice) for choice in info.get("choices") or []]
+    for name, choice in [*decided, ("the edges", info.get("structure") or {})]:
+        if choice.get("margin") is not None:
+            others = {k: v for k, v in choice["candidates"].items() if k != choice["model"]}
+            rival = min(others, key=others.__getitem__, default="the next")
+            yield _Choice(
+                f"model for {name}", f"“{choice['model']}”", f"“{rival}”", choice["margin"]
+            )
+        if (margin := choice.get("strength_margin")) is not None:
+            fits = ("the corrected fit", "the plain fit")
+            winner, rival = fits if choice["strength_corr"] else fits[::-1]
+            yield _Choice(f"strength correction for {name}", winner, rival, margin)
+
+
+def _doubt(choice: _Choice) -> Markup:
+    subject, winner, rival, margin = choice
     if margin < TIE:
-        heading, text = "is a tie:", f"{winner} and {rival} do about equally well, within "
-        end = ". Rely only on what both fits show."
-    elif margin < CLEAR:
-        heading, text = "is narrow:", f"{winner} leads {rival} by only "
-        end = ", which another run of the search might reverse."
-    else:
-        heading, text, end = "is clear:", f"{winner} beats {rival} by ", "."
-    return finding(f"The choice of {subject} {heading}", text, f"{nats(margin)} nats", end)
+        return finding(
+            f"The choice of {subject} is a tie:",
+            f"{winner} and {rival} do about equally well, within {nats(margin)} nats. ",
+            "Rely only on what both fits show.",
+        )
+    return finding(
+        f"The choice of {subject} is narrow:",
+        f"{winner} leads {rival} by only {nats(margin)} nats, ",
+        "which another run of the search might reverse.",
+    )
+
+
+def correction_margins(info: dict[str, Any]) -> dict[str, float]:
+    """By covariate, where the fit itself weighed strength correction."""
+    margins = {x["covariate"]: x.get("strength_margin") for x in info.get("choices") or []}
+    return {name: margin for name, margin in margins.items() if margin is not None}
 
 
 def strengths(state: Any, view: AnalysisView, info: dict[str, Any]) -> Iterator[Markup]:
     if view.group_counts[0] == 1 or not view.problem.num_edges:
         return
-    weighed = {
-        x["covariate"] for x in info.get("choices") or [] if x.get("strength_margin") is not None
-    }
+    weighed = correction_margins(info)
     corrected = {x.name for x in view.problem.covariates if x.effects and x.effects.design.strength}
     shares = strength_explained(state)
     for name, share in shares.items():
-        sorted_by_size = share > SIZE_CLASSES and name not in corrected
+        sorted_by_size = (
+            share > SIZE_CLASSES and name not in corrected and weighed.get(name, 0) < CLEAR
+        )
         yield finding(
             f"The groups explain {percent(share)} of the nodes’ strength",
-            f"in {name}, that is, of how heavy their edges are throughout.",
+            f"({name}), that is, of the differences between their usual weights.",
             " They may be largely classes of size." * sorted_by_size,
         )
-    if not (open_ := set(shares) - corrected - weighed):
+    if not (open_ := set(shares) - corrected - set(weighed)):
         return
     remedy = [
         "Fit again with ",

@@ -15,6 +15,7 @@ from gt_wsbm.plot.scales import amount
 from gt_wsbm.reporting.evidence import (
     annotation_helps,
     choices_made,
+    correction_margins,
     layers_differ,
     strengths,
     weights_matter,
@@ -39,7 +40,7 @@ def findings(
         *_attempted("whether the layers differ", lambda: [layers_differ(state, view)]),
         *_attempted("whether the annotation helps", lambda: [annotation_helps(state, view)]),
         *choices_made(view, info, comparison),
-        _corrections(view),
+        _corrections(view, info),
         *_knowledge(view, info),
         *_attempted("what strength explains", lambda: strengths(state, view, info)),
         _certainty(confidence),
@@ -79,10 +80,9 @@ def _groups(view: AnalysisView) -> Markup:
     sizes, counts = np.bincount(view.memberships[0]), view.group_counts
     if counts[0] == 1:
         return finding("There is one group:", "this fit does not tell the nodes apart.")
-    spread = f"{sizes.min():,} to " * int(sizes.min() < sizes.max()) + counted(
-        int(sizes.max()), "node"
-    )
-    above = ", and those into ".join(f"{count:,}" for count in counts[1:] if count > 1)
+    smallest, largest = int(sizes.min()), int(sizes.max())
+    spread = f"{smallest:,} to " * (smallest < largest) + counted(largest, "node")
+    above = ", then ".join(f"{count:,}" for count in counts[1:] if count > 1)
     return finding(
         f"The {counted(view.problem.num_nodes, 'node')} fall into {counts[0]:,} groups",
         f"of {spread}. The nodes of a ",
@@ -154,12 +154,20 @@ def _knowledge(view: AnalysisView, info: dict[str, Any]) -> Iterator[Markup]:
         )
 
 
-def _corrections(view: AnalysisView) -> Markup:
+def _corrections(view: AnalysisView, info: dict[str, Any]) -> Markup:
     problem = view.problem
     parts = ["each node’s number of edges"] * (problem.deg_corr and problem.describes_edges)
     for covariate in problem.covariates:
         if corrected := _corrected_for(covariate):
-            parts.append(f"in {covariate.name}, {', '.join(corrected)}")
+            parts.append(f"{', '.join(corrected)} ({covariate.name})")
+    is_weighed = set(correction_margins(info)) >= {each.name for each in problem.covariates}
+    if not parts and is_weighed and (info.get("structure") or not problem.describes_edges):
+        return finding(
+            "Nothing was corrected for:",
+            "no ",
+            term("correction", "correction"),
+            " for the nodes’ sizes shortened the description.",
+        )
     if not parts:
         return finding(
             "Nothing was corrected for,",
@@ -167,12 +175,14 @@ def _corrections(view: AnalysisView) -> Markup:
             term("size", "correction"),
             " as well as by whom they meet.",
         )
+    has_regressors = any(x.effects and x.effects.design.regressors for x in problem.covariates)
     return finding(
         "Corrected for:",
         "; ".join(parts),
         ". The groups show what remains after this ",
         term("correction", "correction"),
         ".",
+        *[" See the regressors’ ", tag("a", "coefficients", href="#model"), "."] * has_regressors,
     )
 
 
@@ -196,5 +206,12 @@ def _certainty(confidence: Any) -> Markup | None:
         "with a ",
         term("confidence", "confidence"),
         f" of {percent(_SURE)} or more.",
-        *([" ", tag("a", f"{doubtful:,} are not", href="#uncertainty"), "."] * bool(doubtful)),
+        *(
+            [
+                " That leaves ",
+                tag("a", f"{counted(doubtful, 'node')} in doubt", href="#uncertainty"),
+                ".",
+            ]
+            * bool(doubtful)
+        ),
     )

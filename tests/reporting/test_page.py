@@ -106,12 +106,12 @@ def test_the_findings_suggest_the_correction_and_then_name_it(tmp_path):
     assert "classes of size" in text and "Strength correction would fit better" in text
     state = nested(models=["lognormal"], g=g, bs=by_size, strength_corr=True, regressors=["far"])
     text = findings(state, tmp_path)
-    assert "in flow, each node’s strength, far" in text and "would fit better" not in text
+    assert "each node’s strength, far (flow)" in text and "would fit better" not in text
     assert "Regressors of flow" in read(state, tmp_path).texts
 
 
 def test_the_findings_say_whether_the_layers_differ(tmp_path):
-    for means, verdict in [((2, 8), "The layers differ"), ((8, 2), "The layers do not all differ")]:
+    for means, verdict in [((2, 8), "The layers differ"), ((8, 2), "The layers are alike")]:
         changes = [{"mean": (8, 2)}, {"mean": means}]
         g = wsbm.planted([15, 15], 0.5, "poisson", layers=changes, seed=1)
         state = nested(["weight"], ["poisson"], g, [np.arange(30) // 15], ec="layer")
