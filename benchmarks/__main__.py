@@ -18,7 +18,6 @@ BENCHMARKS = {
     "prediction": "held-out weights",
     "knowledge": "fixed nodes and annotations on faint groups, and new nodes",
     "command": "the README's first command, from start to end",
-    "noise": "groups in independent weights of many shapes",
     "reading": "the file readers",
 }
 

@@ -235,13 +235,11 @@ class _Contest:
     def _rivals(self, searched: Choice) -> Iterator[Choice]:
         """The leader's choice with a close weight model, then edge model, that was not searched."""
         leader = self.leader
-        # Another family comes first: it has the most to gain from a hierarchy of its own.
         others = [
-            sorted(
-                (each for each in close if each.key != used.key),
-                key=lambda each: each.model.innermost.name == used.model.innermost.name,
+            self._unsearched(k, close, used)
+            for k, (close, used) in enumerate(
+                zip(self._close(leader), searched.weights, strict=True)
             )
-            for close, used in zip(self._close(leader), searched.weights, strict=True)
         ]
         if any(others):
             sides = zip(others, leader.best.weights, strict=True)
@@ -252,6 +250,17 @@ class _Contest:
             if is_close and (structure.deg_corr, structure.layer_model) != searched.structure[1:]:
                 yield Choice(structure, leader.best.weights)
                 return
+
+    def _unsearched(self, k: int, close: list[Candidate], used: Candidate) -> list[Candidate]:
+        """Covariate k's rivals. First any that led on another model's groups, and then other
+        families: they have the most to gain from a hierarchy of their own."""
+        tried = {keys[k][0] for keys in self.found_by.values()} | {used.model.name}
+        leaders = (trial.rankings[k][0] for trial in self.trials if trial in self.found_by)
+        others = sorted(
+            (each for each in close if each.key != used.key),
+            key=lambda each: each.model.innermost.name == used.model.innermost.name,
+        )
+        return [each for each in leaders if each.model.name not in tried] + others
 
 
 def _is_overtaken(searched: Choice, leader: Scored) -> bool:
