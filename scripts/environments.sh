@@ -87,8 +87,6 @@ make_environment() {
 use_environment() {
     # What another environment has set would bring in its Python or its Boost.
     unset PYTHONHOME CPPFLAGS CXXFLAGS LDFLAGS
-    # Containers often set this, and every command would then compile the package anew.
-    unset PYTHONDONTWRITEBYTECODE
     export PATH=$1/bin:$PATH CONDA_PREFIX=$1 CMAKE_PREFIX_PATH=$1 PYTHONNOUSERSITE=1 CXX=$1/bin/g++
     [ "$(uname -s)" != Darwin ] || CXX=$1/bin/clang++
     # There is no GTK, since nothing here opens a window; graph-tool would say so each time.
