@@ -6,6 +6,7 @@ source=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 target=$1 step=$2 fits=${source%/*}/fits work=${source%/*}/$1
 shift 2
 mkdir -p "$work" && cd "$work"
+unset PYTHONPATH # It may lead to a checkout.
 
 test_cpp() {
     cmake -S "$source/cext/tests" -B build -G Ninja "$@" >/dev/null
