@@ -124,7 +124,16 @@ def test_a_table_of_nodes_is_no_network(read):
     table = text(site=[f"s{i}" for i in range(12)], region=list("xyz") * 4, area=range(5, 29, 2))
     with pytest.raises(ValueError, match="it may list nodes, not edges"):
         read(table)
+    with pytest.raises(ValueError, match="each 'site' has a single 'region'"):
+        read(table + table.partition("\n")[2])
     assert read(table, source="site").num_edges() == 12
+
+
+def test_series_of_many_lengths_are_no_matrix(read):
+    rng = np.random.default_rng(0)
+    series = (",".join(map(str, [f"n{i}", *rng.random(rng.integers(1, 20))])) for i in range(20))
+    with pytest.raises(ValueError, match="has several readings"):
+        read("\n".join(series))
 
 
 def test_a_header_of_words_is_known_by_a_usual_one(read):

@@ -254,9 +254,10 @@ def are_two_sets(network: Network, names: Sequence[str], options: Options) -> bo
     sources, targets = (np.bincount(end, minlength=len(nodes)) for end in ends)
     if not (sources * targets).any():
         guessed = not (options.names_ends or columns.suggest_edges(names))
-        if guessed and sources.max() == 1 and rows >= _FEWEST_RECORDS:
-            fault = f"{quoted(names[0])} differs in every row, and is never {quoted(names[1])}"
-            raise ValueError(f"it may list nodes, not edges: {fault}; else give --source")
+        links = rows - count_repeats(network.pair_codes(True))
+        if guessed and np.count_nonzero(sources) >= max(_FEWEST_RECORDS, _NEARLY_ALL * links):
+            fault = f"each {quoted(names[0])} has a single {quoted(names[1])}"
+            raise ValueError(f"it may list nodes, not edges: {fault}; give --source and --target")
         return False
     if not all(name.removesuffix(".0").isdecimal() for name in nodes):
         return False

@@ -170,11 +170,12 @@ def _may_list_neighbours(cells: Column) -> bool:
         cells = np.where(np.isin(cells[1:], ("NA", "0")), "", cells[1:])  # As a survey pads rows.
     rows = [[cell for cell in row if cell] for row in cells[:200].tolist()]
     lengths, flat = [len(row) for row in rows], [cell for row in rows for cell in row]
-    alike = all(map(str.isdecimal, flat)) or all(map(is_text, flat))
-    if len(rows) < 5 or max(lengths) < 4 or not alike:
+    if len(rows) < 5 or max(lengths) < 4:
         return False
     flush = all(all(full[:length]) for length, full in zip(lengths, cells, strict=False))
-    ragged = flush and len(set(lengths)) > 2 and len(set(np.diff(lengths[1:]))) > 1
+    ragged = flush and len(set(lengths)) > 2 and len(set(steps := np.diff(lengths[1:]))) > 1
+    if not (all(map(str.isdecimal, flat)) or all(map(is_text, flat))):  # Then it takes more.
+        return bool(ragged and len(set(lengths)) > 5 and min(sum(steps > 0), sum(steps < 0)) > 2)
     nodes, once = set(cells[:, 0]), all(len(set(row)) == len(row) for row in rows)
     closed = once and len(nodes) == len(cells) > cells.shape[1] and nodes.issuperset(flat)
     return ragged and once if headed else ragged or closed
