@@ -33,6 +33,10 @@ PLANTED: dict[str, tuple[Callable[[np.ndarray, np.random.Generator], np.ndarray]
         lambda level, rng: rng.negative_binomial(3, 3 / (3 + level)),
         {"negative-binomial"},
     ),
+    "inflated-lognormal": (
+        lambda level, rng: np.where(rng.random(len(level)) < 0.2, -99, rng.lognormal(np.log(level))),
+        {"inflated-lognormal"},
+    ),
 }
 
 # Whether each is directed, and its covariates.
@@ -41,7 +45,7 @@ REAL = {
     "world_trade": (True, ["flow"]),
     "foodweb_baywet": (True, ["carbon_flow"]),
     "brazil_chamber_2009": (False, ["correlation"]),
-    "us_airports_2010": (True, ["passengers", "departures", "seats", "distance"]),
+    "us_airports_2010": (True, ["passengers"]),
     "pit_connectome_1015_strong": (False, ["electrical_connectivity"]),
     "un_migrations_2015_net": (True, ["net_migrant_stock"]),
 }
@@ -69,15 +73,17 @@ def timed_fit(*arguments: Any, **options: Any) -> tuple[Any, float]:
 
 
 def auto_and_cost(g: gt.Graph, recs: list[str], seed: int) -> tuple[Any, float, float]:
-    """The automatic fit, its seconds, and those of a fit that is told the same models."""
+    """The automatic fit, its seconds, and those of a fit that is told all its choices."""
     state, seconds = timed_fit(g, recs, seed=seed)
     models = [choice["model"] for choice in state.fit_info["choices"]]
-    return state, seconds, timed_fit(g, recs, models, seed=seed)[1]
+    told = {"strength_corr": state.strength_corr, "edge_model": state.edge_model}
+    told["deg_corr"] = state.levels[0].deg_corr
+    return state, seconds, timed_fit(g, recs, models, seed=seed, **told)[1]
 
 
 def report_planted(seeds: int) -> None:
     print(
-        f"| planted model | right, of {seeds} | chosen | time over a plain fit |\n|---|---|---|---|"
+        f"| planted model | right, of {seeds} | chosen | time over a told fit |\n|---|---|---|---|"
     )
     for name, (draw, right) in PLANTED.items():
         runs = [auto_and_cost(planted(draw, seed), ["weight"], seed) for seed in range(seeds)]
@@ -88,14 +94,17 @@ def report_planted(seeds: int) -> None:
 
 
 def report_real(data: Path) -> None:
-    print("\n| network | chosen (margin in nats) | groups | seconds | over a plain fit |")
+    print("\n| network | chosen (margin in nats) | groups | seconds | over a told fit |")
     print("|---|---|---|---|---|")
     for name, (directed, recs) in REAL.items():
         g = wsbm.read_network(data / f"{name}.edges.csv.gz", directed=directed)
-        state, seconds, plain = auto_and_cost(g, recs, seed=1)
-        chosen = ", ".join(f"{c['model']} ({c['margin']:,.0f})" for c in state.fit_info["choices"])
+        state, seconds, told = auto_and_cost(g, recs, seed=1)
+        chosen = ", ".join(
+            f"{c['model']}{' with strengths' * bool(c['strength_corr'])} ({c['margin']:,.0f})"
+            for c in state.fit_info["choices"]
+        )
         groups = state.levels[0].get_nonempty_B()
-        print(f"| {name} | {chosen} | {groups} | {seconds:.1f} | {seconds / plain:.1f} |")
+        print(f"| {name} | {chosen} | {groups} | {seconds:.1f} | {seconds / told:.1f} |")
 
     g = wsbm.read_network(data / "pit_connectome_1015_strong.edges.csv.gz", directed=False)
     table = wsbm.compare(g, "electrical_connectivity", ["lognormal", "exponential"], seed=1)
