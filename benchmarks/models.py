@@ -34,7 +34,9 @@ PLANTED: dict[str, tuple[Callable[[np.ndarray, np.random.Generator], np.ndarray]
         {"negative-binomial"},
     ),
     "inflated-lognormal": (
-        lambda level, rng: np.where(rng.random(len(level)) < 0.2, -99, rng.lognormal(np.log(level))),
+        lambda level, rng: np.where(
+            rng.random(len(level)) < 0.2, -99, rng.lognormal(np.log(level))
+        ),
         {"inflated-lognormal"},
     ),
 }

@@ -122,7 +122,8 @@ def _inflated(values: Floats, levels: Floats, counts: Indices, warped: WarpedNor
     if len(points) == is_point.sum():
         names = set(_INNER_OF_COUNTS if is_whole(rest) else _INNER)
         names -= set() if points.any() else {"lognormal"}  # That is the hurdle model.
-        if rest.min() >= 0 and rest.std() > _BROAD * rest.mean():
+        scaled = rest / (np.abs(rest).max() or 1.0)
+        if scaled.min() >= 0 and scaled.std() > _BROAD * scaled.mean():
             names -= {"normal", "poisson"}
         others = levels[~is_point]
         inner = [

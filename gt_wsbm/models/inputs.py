@@ -198,7 +198,9 @@ def _complaint(g: gt.Graph, column: np.ndarray, error: Unsupported, edge_index: 
     count = len(np.unique(edge_index[positions]))
     value = column[positions[0]]
     remedies = [error.hint, error.remedy or _other_models(column)]
-    is_code = count > 2 and isinstance(value, float) and value and (column[positions] == value).all()
+    is_code = (
+        count > 2 and isinstance(value, float) and value and (column[positions] == value).all()
+    )
     if is_code and not error.hint and not error.remedy:
         remedies.append(f"wsbm.Inflated(model, points=[{value:g}]) if that value is a code")
     remedy = ", or ".join(filter(None, remedies))

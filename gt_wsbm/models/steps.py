@@ -212,12 +212,13 @@ def _learn(values: Floats, counts: Indices, width: float, has_steps: bool) -> Le
     # A resolution that the user gave may be so coarse that cells overlap.
     able = has_steps & (counts >= 3) & (np.minimum(gaps[:-1], gaps[1:]) > 0.999 * width)
     on = able & points_among(values, counts)
+    total = int(counts.sum())
     for turn in range(_ROUNDS):
         function = _with_steps(values, counts, width, on)
         new = able & ~on & (turn + 1 < _ROUNDS)
         if new.any():
-            price = location_cost(values, width) + math.log(counts.sum()) / 2 + _MARGIN
-            new[new] = _surprise(function, values[new], counts[new], width, counts.sum()) > price
+            price = location_cost(values, width) + math.log(total) / 2 + _MARGIN
+            new[new] = _surprise(function, values[new], counts[new], width, total) > price
         if not new.any() or on.sum() >= MOST_POINTS:
             break
         on = commonest(on | new, counts)

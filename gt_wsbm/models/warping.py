@@ -1,4 +1,4 @@
-"""Learning a monotone map that makes the values normal.
+"""Learning a smooth monotone map that makes the values normal.
 
 It is an inverse hyperbolic sine or a logit, which evens out the tails, and then a broken line
 through normal scores. Knots are added one by one where they gain most, and kept as far as they pay

@@ -82,7 +82,11 @@ class Categorical(Model):
         codes, labels = pd.factorize(values)
         odd = np.array([not isinstance(_plain(label), str | int) for label in labels], dtype=bool)
         hint = "use 'numeric-categorical' or 'ordinal' for a few distinct numbers"
-        refuse(odd[codes], "neither a string nor a whole number", hint=hint * (len(labels) <= MOST_LEVELS))
+        refuse(
+            odd[codes],
+            "neither a string nor a whole number",
+            hint=hint * (len(labels) <= MOST_LEVELS),
+        )
         if self.frequencies is not None:
             known = dict(self.frequencies)
             unknown = np.array([label not in known for label in labels], dtype=bool)

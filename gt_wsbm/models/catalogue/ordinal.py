@@ -102,7 +102,9 @@ class _OrdinalEncoding(Encoding):
         return sum(step.constant for step in self.steps)
 
     def closing_cost(self) -> float:
-        return sum(step.closing_cost for step in self.steps) + scale_cost(self.levels, len(self.rank))
+        return sum(step.closing_cost for step in self.steps) + scale_cost(
+            self.levels, len(self.rank)
+        )
 
     def parameters(self) -> dict[str, Any]:
         return {}
