@@ -129,6 +129,12 @@ def test_a_table_of_nodes_is_no_network(read):
     assert read(table, source="site").num_edges() == 12
 
 
+def test_four_columns_of_like_counts_are_doubted(read):
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(20, (30, 4)), columns=list("pqrs"))
+    with pytest.raises(ValueError, match="--format edges or --format matrix"):
+        read(counts.to_csv(index=False))
+
+
 def test_series_of_many_lengths_are_no_matrix(read):
     rng = np.random.default_rng(0)
     series = (",".join(map(str, [f"n{i}", *rng.random(rng.integers(1, 20))])) for i in range(20))

@@ -252,14 +252,13 @@ def are_two_sets(network: Network, names: Sequence[str], options: Options) -> bo
         return options.bipartite
     nodes, rows, ends = network.names, len(network.sources), (network.sources, network.targets)
     sources, targets = (np.bincount(end, minlength=len(nodes)) for end in ends)
-    if not (sources * targets).any():
-        guessed = not (options.names_ends or columns.suggest_edges(names))
+    shared, firsts = np.count_nonzero(sources * targets), np.count_nonzero(sources)
+    if 50 * shared <= firsts and not (options.names_ends or columns.suggest_edges(names)):
         links = rows - count_repeats(network.pair_codes(True))
-        if guessed and np.count_nonzero(sources) >= max(_FEWEST_RECORDS, _NEARLY_ALL * links):
+        if firsts >= max(_FEWEST_RECORDS, _NEARLY_ALL * links):
             fault = f"each {quoted(names[0])} has a single {quoted(names[1])}"
             raise ValueError(f"it may list nodes, not edges: {fault}; give --source and --target")
-        return False
-    if not all(name.removesuffix(".0").isdecimal() for name in nodes):
+    if not shared or not all(name.removesuffix(".0").isdecimal() for name in nodes):
         return False
     if columns.name_two_kinds(*names):
         return True

@@ -246,7 +246,7 @@ def _judge_numbers(cells: Column) -> bool | None:
     if resembles_edges(values) and (height > width or width < 6) and width <= _WIDEST_LIST:
         # A table of counts has many zeros, or else columns that are all alike.
         middles = np.median(values, axis=0)
-        alike = _are_whole(values) and width > 4 and middles.max() <= 2 * middles.min()
+        alike = _are_whole(values) and middles.max() <= (2 if width > 4 else 1.3) * middles.min()
         return None if alike or np.mean(values == 0) > 0.3 else False
     return None if resembles_edges(values) and height >= SAMPLE_ROWS // 2 else True
 
