@@ -21,14 +21,15 @@ PLANTED = [
     ([150] * 3, (0.04, 0.015), "poisson", {"mean": (4, 2.3)}),
 ]
 BINS = [(0.0, 0.6), (0.6, 0.8), (0.8, 0.9), (0.9, 1.01)]
-# Whether each is directed, and its covariate; None for a network of ``gt.collection``.
+# The covariate, its model, and whether strength is corrected.
 REAL = {
-    "lesmis": None,
-    "celegansneural": None,
-    "kato1990": (False, "visits"),
-    "foodweb_baywet": (True, "carbon_flow"),
-    "un_migrations_2015_net": (True, "net_migrant_stock"),
+    "lesmis": ("value", "geometric", False),
+    "celegansneural": ("value", "geometric", False),
+    "kato1990": ("visits", "negative-binomial", False),
+    "foodweb_baywet": ("carbon_flow", "lognormal", True),
+    "un_migrations_2015_net": ("net_migrant_stock", "lognormal", True),
 }
+BUNDLED = ["lesmis", "celegansneural"]
 
 
 def against_truth(seeds: int) -> None:
@@ -54,13 +55,16 @@ def against_truth(seeds: int) -> None:
 
 
 def against_second_run(name: str, data: Path | None, options: dict) -> None:
-    """Both runs leave the model to ``auto``, and share no seed."""
-    if REAL[name] is None:
-        g, rec = gt.collection.data[name], "value"
+    """The two runs share no seed."""
+    rec, model, corrected = REAL[name]
+    if name in BUNDLED:
+        g = gt.collection.data[name]
     else:
-        directed, rec = REAL[name]
-        g = wsbm.read_network(data / f"{name}.edges.csv.gz", directed=directed)
-    first, second = (wsbm.fit(g, [rec], seed=seed, threads=1) for seed in (1, 2))
+        g = wsbm.read_network(data / f"{name}.edges.csv.gz", directed=name != "kato1990")
+    first, second = (
+        wsbm.fit(g, [rec], [model], strength_corr=corrected, seed=seed, threads=1)
+        for seed in (1, 2)
+    )
     started = time.process_time()
     posterior = wsbm.sample(first, seed=1, threads=1, **options)
     seconds = time.process_time() - started
@@ -85,6 +89,6 @@ def main(argv: list[str]) -> None:
         against_truth(options.seeds)
     print("\n| network | consensus: confidence | overlap | fit: confidence | overlap ", end="")
     print("| `r_hat` | worst R-hat | sweeps | CPU |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|")
-    available = [name for name in REAL if options.data or REAL[name] is None]
+    available = list(REAL) if options.data else BUNDLED
     for name in available if options.networks is None else options.networks:
         against_second_run(name, options.data, {"max_sweeps": options.max_sweeps})

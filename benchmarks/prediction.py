@@ -58,9 +58,7 @@ def hold_out(g: gt.Graph, rec: str, model: str, seed: int) -> list[float]:
     guesses = [factorisation.predict(problem_of(state), scale(x), hidden, seed)]
     guesses += [scale(table[centre]) for table in tables]
     errors = [np.sqrt(np.mean((guess - scale(x[hidden])) ** 2)) for guess in guesses]
-    # A rounded value stands for its cell.
-    reach = state.get_rec_params()[0].get("resolution", 0) / 2
-    inside = [(t["lower"] - reach <= x[hidden]) & (x[hidden] <= t["upper"] + reach) for t in tables]
+    inside = [(t["lower"] <= x[hidden]) & (x[hidden] <= t["upper"]) for t in tables]
     return errors + [each.mean() for each in inside]
 
 
