@@ -264,5 +264,7 @@ def _with_fair_shape(covariate: Covariate, effects: Effects, cells: Indices) -> 
     if not isinstance(model, Gamma) or not model.fitted_names:
         return covariate
     left = max(effects.count - int(cells.max()) - 1, 1)
-    fair = dataclasses.replace(model, shape=model.estimates[0] * max(1 - effects.freedom / left, 0.1))
+    fair = dataclasses.replace(
+        model, shape=model.estimates[0] * max(1 - effects.freedom / left, 0.1)
+    )
     return covariate.with_model(covariate.model.with_innermost(fair))

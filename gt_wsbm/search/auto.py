@@ -10,7 +10,6 @@ refined in turn if it wins.
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,26 +18,27 @@ import pandas as pd
 
 from gt_wsbm.engine.partitions import compact, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.catalogue.inflated import Inflated
-from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.effects_fit import refitted
-from gt_wsbm.models.scalar import CountModel
-from gt_wsbm.models.support import is_whole
 from gt_wsbm.parallel.scope import TasksInterrupted
 from gt_wsbm.search.candidates import account, structures_of, weight_candidates
 from gt_wsbm.search.run import Found, probe, search
 from gt_wsbm.search.scoring import Candidate, Choice, Scored, score
 from gt_wsbm.search.settings import Settings
+from gt_wsbm.search.shortlists import (
+    borrowers,
+    is_idle,
+    is_of_counts,
+    may_be_poisson,
+    plainest,
+    promising,
+    shortlist,
+)
 
 # A candidate is close if a hierarchy of its own might make up the gap: this many nats, plus so
 # many per edge.
 _CLOSE, _CLOSE_PER_EDGE = 10.0, 0.05
-# Effects that span more are in the unit of the weights, and would overflow as logarithms.
-_WIDEST_LOG_OFFSET = 60.0
 # A model on another scale cannot borrow effects, so this many get their own on their plain merit.
 _PLAIN_FINALISTS = 3
-# Ten times the median of a Poisson count's squared standard score, as borrowed effects err.
-_POISSON_MISFIT = 4.5
 
 
 def search_automatic(
@@ -119,12 +119,27 @@ class _Contest:
             problem = leader.best.applied(self.problem)
             self.latest = search(problem, self.settings, self.seed, leader.partitions)
             self._add(self.latest, [[each] for each in Choice.of(self.latest.problem).weights])
+        if not self.settings.out_of_time():
+            self._score_runners_up()
+
+    def _score_runners_up(self) -> None:
+        """With the leader's correction, whose gain would otherwise pass for its model's margin."""
+        leader, candidates = self.leader, []
+        for k, (best, *others) in enumerate(leader.rankings):
+            able = {c.model.name: c for c in self.candidates[k] if c.strength == best.strength}
+            trials = sorted(self.trials, key=lambda trial: trial.length)
+            names = (each.model.name for trial in trials for each in trial.rankings[k])
+            name = next((n for n in names if n != best.model.name and n in able), None)
+            is_new = name and best.strength and all(c.key != able[name].key for c in others)
+            candidates.append([best, able[name]] if name and is_new else [best])
+        if any(len(each) > 1 for each in candidates):
+            self.trials.append(self._score(leader.partitions, candidates))
 
     def _score_ungrouped(self) -> Scored:
         """Effects are dear, and a few models are enough to tell whether they are worth trying."""
         levels = ungrouped(self.problem)
-        plain = self._score(levels, [_plainest(each) for each in self.candidates])
-        shortlists = list(map(_shortlist, self.candidates, plain.rankings))
+        plain = self._score(levels, [plainest(each) for each in self.candidates])
+        shortlists = list(map(shortlist, self.candidates, plain.rankings))
         if not any(shortlists):
             return plain
         corrected = score(
@@ -139,15 +154,15 @@ class _Contest:
     def _explore(self, null: Scored) -> None:
         """Quick searches without and with strength correction, then for the other edge model."""
         structure = null.best.structure
-        plain = [_plainest(ranking)[0] for ranking in null.rankings]
+        plain = [plainest(ranking)[0] for ranking in null.rankings]
         found = self._probe(self._afresh(Choice(structure, plain)), self.start)
         first = null if self._is_known(found) else self._add(found, null.rankings)
-        promising = list(map(_promising, null.rankings, first.rankings))
-        for turn in range(max(map(len, promising), default=0)):
-            sides = zip(promising, first.best.weights, strict=True)
+        hopeful = list(map(promising, null.rankings, first.rankings))
+        for turn in range(max(map(len, hopeful), default=0)):
+            sides = zip(hopeful, first.best.weights, strict=True)
             weights = [each[turn % len(each)] if each else best for each, best in sides]
             # Counts have a stand-in of their own, and so get a search even if it is the second.
-            is_wanted = turn == 0 or any(map(_is_of_counts, weights))
+            is_wanted = turn == 0 or any(map(is_of_counts, weights))
             if is_wanted and not self.settings.out_of_time():
                 found = self._probe(self._afresh(Choice(structure, weights)), self.start)
                 self._add(found, self._finalists(found, first))
@@ -162,16 +177,16 @@ class _Contest:
         """Who is scored on a corrected search's hierarchy: the close plain models, and the
         corrected forms of its own, of the best plain ones, and of the best under its effects."""
         used = Choice.of(found.problem).weights
-        borrowers = list(map(_borrowers, used, self.candidates))
+        others = list(map(borrowers, used, self.candidates))
         nested, structures = self.settings.nested, self.structures[:1]
-        screened = score(self.problem, found.partitions, nested, structures, borrowers, steps=0)
+        screened = score(self.problem, found.partitions, nested, structures, others, steps=0)
         finalists = self._close(first)
         for k, own in enumerate(used):
             if own.strength:
                 able = [each for each in first.rankings[k] if each.model.takes_offset]
                 best = [each for each in able if not each.strength][:_PLAIN_FINALISTS]
                 names = {each.model.name for each in (screened.rankings[k][0], *best)}
-                if own.effects and _may_be_poisson(found, k, own.effects):
+                if own.effects and may_be_poisson(found, k, own.effects):
                     names |= {"poisson", "discrete-poisson"}
                 keys = {(name, own.strength) for name in names - {own.model.name}}
                 rivals = [each for each in self.candidates[k] if each.key in keys]
@@ -227,7 +242,7 @@ class _Contest:
                 each
                 for each in ranking
                 if each.length - ranking[0].length <= self.reach + slack
-                and (each is ranking[0] or not _is_idle(each))
+                and (each is ranking[0] or not is_idle(each))
             ]
             for ranking in trial.rankings
         ]
@@ -269,67 +284,6 @@ def _is_overtaken(searched: Choice, leader: Scored) -> bool:
     keys = [[each.key for each in choice.weights] for choice in (searched, best)]
     is_other = keys[0] != keys[1] or searched.structure.deg_corr != best.structure.deg_corr
     return is_other and bool(leader.partitions[0].any())
-
-
-def _plainest(candidates: list[Candidate]) -> list[Candidate]:
-    """Those without strength correction, unless that was asked for."""
-    return [each for each in candidates if not each.strength] or candidates
-
-
-def _shortlist(candidates: list[Candidate], ranking: list[Candidate]) -> list[Candidate]:
-    """The corrected forms of the best model that has any, and of the provisional one."""
-    scored = {each.key for each in ranking}
-    corrected = [each for each in candidates if each.strength and each.key not in scored]
-    able = [each.model.name for each in corrected]
-    names = able[:1] + [each.model.name for each in ranking if each.model.name in able][:1]
-    return [each for each in corrected if each.model.name in names]
-
-
-def _borrowers(own: Candidate, candidates: list[Candidate]) -> list[Candidate]:
-    """The models that may do better with its effects. None changes the case for point masses."""
-    if not (own.effects and own.strength and np.ptp(own.effects.offset) < _WIDEST_LOG_OFFSET):
-        return [own]
-    return [
-        Candidate(each.model, own.effects)
-        for each in candidates
-        if each.strength == own.strength
-        and isinstance(each.model, Inflated) <= isinstance(own.model, Inflated)
-    ]
-
-
-def _is_of_counts(candidate: Candidate) -> bool:
-    return bool(candidate.strength) and isinstance(candidate.model.innermost, CountModel)
-
-
-def _may_be_poisson(found: Found, k: int, effects: Effects) -> bool:
-    """Whether many counts vary about as Poisson's would. Under borrowed effects its model would
-    lose even so, since the largest counts forgive no error in them."""
-    covariate = found.problem.covariates[k]
-    counts = covariate.values[covariate.present] + 0.5
-    if counts.min() <= 0 or not is_whole(counts - 0.5):
-        return False
-    offset = effects.offset if covariate.offset is None else effects.offset + covariate.offset
-    logs = pd.Series(np.log(counts) - offset[covariate.present])
-    cells = found.problem.cells(found.partitions[0])[covariate.present]
-    misfit = counts * (logs - logs.groupby(cells).transform("mean")) ** 2
-    # Small counts would pass under any model.
-    return bool(misfit[counts >= min(counts.max(), 5)].median() < _POISSON_MISFIT)
-
-
-def _is_idle(candidate: Candidate) -> bool:
-    """Whether its node effects have shrunk so far that it is the plain model again."""
-    return bool(candidate.strength and candidate.effects and candidate.effects.cost < _CLOSE)
-
-
-def _promising(*rankings: list[Candidate]) -> list[Candidate]:
-    """Each model's best corrected form, if that beats its plain one on some hierarchy."""
-    found: dict[str, Candidate] = {}
-    for ranking in rankings:
-        plain = {each.model.name: each.length for each in ranking if not each.strength}
-        for each in ranking:
-            if each.strength and each.length < plain.get(each.model.name, -math.inf):
-                found.setdefault(each.model.name, each)
-    return list(found.values())
 
 
 def _is_same(first: list[Labels], second: list[Labels]) -> bool:

@@ -84,7 +84,9 @@ def comparable_length(state: Any) -> float:
     """The description length with the closing costs."""
     engine = access.engine_of(state)
     problem = engine.problem
-    closing = problem.closing_cost + (problem.annotations.closing_cost if problem.annotations else 0)
+    closing = problem.closing_cost + (
+        problem.annotations.closing_cost if problem.annotations else 0
+    )
     return float(engine.terms(engine.default_objective).sum()) + closing
 
 

@@ -26,7 +26,9 @@ def test_coefficients_and_errors_are_those_of_a_poisson_regression_with_dummies(
     state = state_of(g, truth, "discrete-poisson", strength_corr=True, regressors=["log(distance)"])
 
     sources, targets = in_index_order(g)
-    design = np.column_stack([np.log(g.ep.distance.a), np.eye(40)[sources], np.eye(40)[targets, 1:]])
+    design = np.column_stack(
+        [np.log(g.ep.distance.a), np.eye(40)[sources], np.eye(40)[targets, 1:]]
+    )
     x = np.array(g.ep.x.a)
     beta = np.linalg.lstsq(design, np.log1p(x), rcond=None)[0]
     for _ in range(30):

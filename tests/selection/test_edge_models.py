@@ -21,7 +21,9 @@ def dense(inside, between, nodes=160, seed=0):
 
 @pytest.mark.parametrize("case", GOLDEN.values(), ids=GOLDEN)
 def test_golden_values(case):
-    g = graph_of(case["edges"], np.zeros(len(case["edges"])), nodes=case["nodes"], directed=case["directed"])
+    g = graph_of(
+        case["edges"], np.zeros(len(case["edges"])), nodes=case["nodes"], directed=case["directed"]
+    )
     recs = [g.new_ep("double") for _ in case["recs"]]
     for rec, values in zip(recs, case["recs"], strict=True):
         rec.a = values
