@@ -21,4 +21,4 @@ def remembered(engine: Engine, key: Hashable, compute: Callable[[], Result]) -> 
         _known[engine] = engine.version, (results := {})
     if key not in results:
         results[key] = compute()
-    return results[key]  # type: ignore[no-any-return]
+    return results[key]
