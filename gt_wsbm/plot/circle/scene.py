@@ -7,6 +7,7 @@ from typing import Any
 
 import cairo
 import numpy as np
+import pandas as pd
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.analysis.labels import Caption
@@ -114,7 +115,7 @@ class Scene:
         view = self._view
         given = self._options.attributes["vprops"].get("text")
         if isinstance(given, gt.PropertyMap):
-            return [as_text(text) for text in view.annotation(given).fillna("")]
+            return ["" if pd.isna(text) else as_text(text) for text in view.annotation(given)]
         if names is None:
             names = bool(view.name_property) or view.problem.num_nodes <= _MOST_NUMBERED_NODES
         return view.names if names and given is None else None
