@@ -27,6 +27,8 @@ print(*(floor.replace('>=', '==') for floor in floors))" <"$source/pyproject.tom
             options=(-Ccmake.define.GT_WSBM_PARTS=none -Ccmake.define.CMAKE_CXX_STANDARD=23)
             ;;
     esac
+    # Later ones need NumPy 2, and do not tell pip.
+    [[ $target != conda-2.68 && $target != debian-2.45 ]] || options+=("pyarrow<22")
     PIP_ROOT_USER_ACTION=ignore python -m pip install --quiet --no-compile "${source}[test]" \
         "${options[@]}"
     gt-wsbm check

@@ -63,11 +63,10 @@ def multilevel_sweep(
         return loop(looping)
     if models and models.provisional is engine.problem and objective == engine.default_objective:
         # Groups that the loop found first would keep the parameters that were fitted to one group.
-        steps = search(models.given), loop({**looping, "force_accept": False})
+        first, second = search(models.given), loop({**looping, "force_accept": False})
     else:
-        steps = loop(looping), search(None)
-    changes, attempts, moves = zip(*steps, strict=True)
-    return sum(changes), sum(attempts), sum(moves)
+        first, second = loop(looping), search(None)
+    return first[0] + second[0], first[1] + second[1], first[2] + second[2]
 
 
 def _is_plain(settings: Mapping[str, float]) -> bool:

@@ -169,11 +169,12 @@ class Sweeps:
         search also fits the open parameters of the weight models, and makes ``"auto"``'s choices.
         ``refine=True``, as in graph-tool 3, makes only local changes.
         """
-        # The minimisers of graph-tool 2.45 and 3 pass these values, which ask for nothing more.
-        for name, idle in [("psingle", 0), ("bisection", True)]:
-            if kwargs.get(name) == idle:
+        nodes = self._engine.problem.num_nodes
+        # The minimisers and nested states of graph-tool 2.45 and 3 pass these values unasked.
+        for name, usual in [("psingle", (0, nodes)), ("bisection", (True,))]:
+            if kwargs.get(name) in usual:
                 del kwargs[name]
-        fewest, most = group_limits(B_min, B_max, self._engine.problem.num_nodes)
+        fewest, most = group_limits(B_min, B_max, nodes)
         if M is not None and (fewest > 1 or B_max != _NO_LIMIT):
             raise ValueError("B_min and B_max apply to global moves only; leave M out")
         settings = _proposal(beta, c, d) | {

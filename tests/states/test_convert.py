@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from graph_tool_features import HAS_EXACT_DEGREE_PRIOR
+from graph_tool_features import HAS_EXACT_DEGREE_PRIOR, needs_entropy_args
 from state_cases import KINDS, MODELS, VIEWS, hierarchy_of, levels_of, random_case
 
 import gt_wsbm as wsbm
@@ -90,9 +90,14 @@ def test_what_we_lack_is_refused():
     for state, message in [
         (gt.BlockState(g, vweight=g.new_vp("int", val=2)), "vweight"),
         (gt.BlockState(g, Bfield=[0, -1]), "Bfield"),
-        (gt.BlockState(g, entropy_args={"dense": True}), "dense=True"),
         (gt.PPBlockState(g), "PPBlockState is not supported"),
         (gt.OverlapBlockState(g), "OverlapBlockState is not supported"),
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             wsbm.from_graph_tool(state)
+
+
+@needs_entropy_args
+def test_entropy_args_that_we_lack_are_refused():
+    with pytest.raises((TypeError, ValueError), match="dense=True"):
+        wsbm.from_graph_tool(gt.BlockState(random_case(0).g, entropy_args={"dense": True}))

@@ -142,7 +142,9 @@ def test_modes_of_sampled_partitions(kind):
 def test_sweep_options(kind):
     state = scattered(kind)
     base, start = levels_of(state)[0], hierarchy_of(state)[0]
-    state.mcmc_sweep(beta=0, niter=20, vertices=[3, state.g.vertex(4)])
+    # graph-tool 2.45's nested state would pass the vertices on to every level.
+    swept = base if kind == "wrapped" else state
+    swept.mcmc_sweep(beta=0, niter=20, vertices=[3, state.g.vertex(4)])
     assert np.array_equal(np.delete(base.b.a, [3, 4]), np.delete(start, [3, 4]))
     count = base.get_nonempty_B()
     assert state.mcmc_sweep(beta=0, niter=20, allow_vacate=False, sequential=False)[2] > 0

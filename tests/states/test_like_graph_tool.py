@@ -53,7 +53,8 @@ def test_entropy_and_its_switches(kind, options):
 def test_views_of_the_hierarchy(kind, seed, capsys):
     ours, stock = both(kind, seed, VIEWS[seed])
     assert len(ours.get_levels()) == len(stock.get_levels())
-    assert ours.get_bs()[0].fa.tolist() == stock.get_bs()[0].fa.tolist()
+    assert ours.levels[0].b.fa.tolist() == stock.levels[0].b.fa.tolist()
+    assert list(ours.get_bs()[0]) == list(stock.get_bs()[0])
     assert [b.tolist() for b in ours.get_bs()[1:]] == [b.tolist() for b in stock.get_bs()[1:]]
     for level in range(len(stock.levels)):
         assert ours.level_entropy(level) == pytest.approx(stock.level_entropy(level), abs=1e-9)
