@@ -88,7 +88,7 @@ def test_simple_graphs_and_multiplicities():
 @pytest.mark.parametrize("weights_only", [False, True])
 def test_a_complete_graph_can_keep_its_edges(weights_only):
     g = wsbm.planted([10, 10], 1, "normal", mean=(5, -5), seed=1)
-    g.ep.sign = g.ep.weight.transform(lambda x: "+" if x > 0 else "-", value_type="string")
+    g.ep.sign = g.new_ep("string", vals=["+" if x > 0 else "-" for x in g.ep.weight])
     args = {"recs": ["weight", "sign"], "rec_types": ["normal", "categorical"]}
     state = wsbm.WeightedState(g, g.vp.group, **args, weights_only=weights_only)
     drawn = state.sample_graph(keep_edges=not weights_only, seed=1)
