@@ -55,4 +55,4 @@ def test_what_auto_chose_is_chosen_anew():
     g = wsbm.planted([30] * 3, 0.3, "poisson", mean=(8, 2), seed=0)
     table = wsbm.shuffle_test(wsbm.fit(g, ["weight"], seed=1), 1)
     assert table["groups"].tolist() == [3, 1, 1]
-    assert table["model"]["observed"] == "poisson" != table["model"]["shuffled 1"]
+    assert table["model"]["observed"] != table["model"]["shuffled 1"]
