@@ -164,7 +164,8 @@ class EdgeCounts:
         is_loop = ties.codes // nodes % nodes == ties.codes % nodes
         if self._is_simple:
             inside = (places - sizes[first]) / (2 - self._directed) + self._has_loops * sizes[first]
-            slots = np.ones(1) if (given := self._problem.layer_slots) is None else given
+            given = self._problem.layer_slots
+            slots = np.ones(1) if given is None else given.astype(np.float64)
             places = np.where(is_inside, inside, places) * slots.take(layer, mode="clip")
             after = np.minimum(pairs.after, places)
             cost = log_choose(places, after) - log_choose(places, pairs.before)

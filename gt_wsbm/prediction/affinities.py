@@ -103,7 +103,7 @@ def _correlation(sizes: Floats, sums: Floats, squares: Floats, left: Floats) -> 
     excess, expected = sums**2 - squares + taken, sizes * (sizes - 1) * left
     if not expected.any():
         return 0.0
-    if excess.sum() < _LEAST_EVIDENCE * np.sqrt(max(2 * expected.sum(), excess @ excess)):
+    if excess.sum() < _LEAST_EVIDENCE * np.sqrt(np.maximum(2 * expected.sum(), excess @ excess)):
         return 0.0
     share = 0.0
     for _ in range(_ROUNDS):

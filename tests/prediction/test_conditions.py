@@ -55,7 +55,7 @@ def test_an_absent_edge_has_its_nodes_effects_and_the_given_regressors():
     frame = pd.DataFrame({"source": [0, 0], "target": [1, 2], "distance": [1, 10]})
     assert state.predict_weights(frame).equals(table)
 
-    own = state.predict_weights([(3, 4)], regressors={"distance": g.ep.distance[3, 4]})
+    own = state.predict_weights([(3, 4)], regressors={"distance": g.ep.distance[g.edge(3, 4)]})
     assert state.predict_weights([(3, 4)]).equals(own)
     assert state.predict_weights([g.edge(3, 4)]).equals(own)
     with pytest.raises(ValueError, match=r"pairs\[1\] is no edge.*'distance'.*regressors="):
@@ -146,7 +146,7 @@ def test_a_nodes_affinity_for_a_group_is_predicted(model):
     state = state_of(g, model, rec_params=[{"missing": True}], strength_corr=True)
     table = state.predict_weights()
     ends = table[["source", "target"]].to_numpy()
-    truth = np.array([g.ep.truth[pair] for pair in map(tuple, ends)])
+    truth = np.array([g.ep.truth[g.edge(*pair)] for pair in ends])
     # The effects alone would leave an error of 0.25.
     assert np.std(np.log(table["mean"]) - level(ends)) < 0.16
     assert 0.85 < np.mean((table["lower"] <= truth) & (truth <= table["upper"])) < 0.96
