@@ -72,5 +72,7 @@ class Search:
         """``beat(progress, best entropy)`` is called as it goes, and may stop it by raising."""
     def steps(self) -> list[tuple[str, str, int, float, float]]:
         """Phase, step, calls, seconds and nats gained, for each kind of step taken so far."""
+    def records(self) -> list[tuple[float, float]]:
+        """The seconds from the start and the description length, each time that it fell."""
     def best(self) -> list[Labels]: ...
     def best_entropy(self) -> float: ...

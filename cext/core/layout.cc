@@ -49,18 +49,18 @@ Layout Layouts::arrange(const NetworkInput& input, bool upper) const {
 
 Layouts::Lift Layouts::plan_lift(const Layout& lower) const {
     Lift lift;
-    lift.copies.push_back({0, 0});
+    lift.copies_.push_back({0, 0});
     for (const Columns& to : upper_.channels) {
         const Columns& from = *std::find_if(lower.channels.begin(), lower.channels.end(),
                                             [&](auto& c) { return c.channel == to.channel; });
         for (size_t i = 0; i < to.grids->sums[0].limbs(); ++i)
-            lift.copies.push_back({from.sums[0] + i, to.sums[0] + i});
+            lift.copies_.push_back({from.sums[0] + i, to.sums[0] + i});
         for (size_t i = 0; i < to.grids->variances.limbs(); ++i)
-            lift.copies.push_back({from.variances + i, to.variances + i});
-        if (std::none_of(lift.counts.begin(), lift.counts.end(),
-                         [&](const Copy& count) { return count.to == to.count; }))
-            lift.counts.push_back({from.count, to.count});
-        if (to.squares) lift.squares.push_back({from.sums[0], &to});
+            lift.copies_.push_back({from.variances + i, to.variances + i});
+        if (std::none_of(lift.counts_.begin(), lift.counts_.end(),
+                         [&](const Lift::Copy& count) { return count.to == to.count; }))
+            lift.counts_.push_back({from.count, to.count});
+        if (to.squares) lift.squares_.push_back({from.sums[0], &to});
     }
     return lift;
 }

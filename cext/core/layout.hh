@@ -40,43 +40,53 @@ class Layouts {
 
     void add_edge(const NetworkInput& input, size_t edge, double* row) const;
 
-    // Adds `sign` times what a pair of `level` contributes to the pair above it. The linear part is
-    // the sums; the rest counts the pair as one value and squares its sum.
-    void lift_linear(size_t level, const double* row, double sign, double* upper) const {
-        for (const Copy& copy : lifts_[level > 0].copies) upper[copy.to] += sign * row[copy.from];
-    }
-    void lift_rest(size_t level, const double* row, double sign, double* upper) const {
-        const Lift& lift = lifts_[level > 0];
-        for (const Copy& count : lift.counts) upper[count.to] += sign * (row[count.from] > 0);
-        for (const Square& square : lift.squares)
-            add_square(*square.columns, row + square.from, sign, upper);
-    }
+    // What a pair contributes to the pair above it: its sums; and the rest, which counts the pair
+    // as one value and squares its sum.
+    class Lift {
+      public:
+        void add(const double* row, double* upper) const {
+            for (const Copy& copy : copies_) upper[copy.to] += row[copy.from];
+            for (const Copy& count : counts_) upper[count.to] += row[count.from] > 0;
+            for (const Square& square : squares_)
+                add_square(*square.columns, row + square.from, 1, upper);
+        }
+        void change_sums(const double* before, const double* after, double* upper) const {
+            for (const auto [from, to] : copies_) upper[to] += after[from] - before[from];
+        }
+        void change_rest(const double* before, const double* after, double* upper) const {
+            for (const auto [from, to] : counts_)
+                upper[to] += int{after[from] > 0} - int{before[from] > 0};
+            for (const auto [from, columns] : squares_) {
+                add_square(*columns, before + from, -1, upper);
+                add_square(*columns, after + from, 1, upper);
+            }
+        }
+        bool rest_differs(const double* before, const double* after) const {
+            bool differs = !squares_.empty();
+            for (const Copy& count : counts_)
+                differs |= (before[count.from] > 0) != (after[count.from] > 0);
+            return differs;
+        }
+
+      private:
+        friend class Layouts;
+        struct Copy {
+            size_t from, to;
+        };
+        struct Square {
+            size_t from;
+            const Columns* columns;
+        };
+        std::vector<Copy> copies_, counts_;
+        std::vector<Square> squares_;
+    };
+
+    const Lift& lift_from(size_t level) const { return lifts_[level > 0]; }
     void lift(size_t level, const double* row, double* upper) const {
-        lift_linear(level, row, 1, upper);
-        lift_rest(level, row, 1, upper);
-    }
-    // Whether lift_rest may differ between two rows.
-    bool rest_differs(size_t level, const double* before, const double* after) const {
-        const Lift& lift = lifts_[level > 0];
-        bool differs = !lift.squares.empty();
-        for (const Copy& count : lift.counts)
-            differs |= (before[count.from] > 0) != (after[count.from] > 0);
-        return differs;
+        lift_from(level).add(row, upper);
     }
 
   private:
-    struct Copy {
-        size_t from, to;
-    };
-    struct Square {
-        size_t from;
-        const Columns* columns;
-    };
-    struct Lift {
-        std::vector<Copy> copies, counts;
-        std::vector<Square> squares;
-    };
-
     static void add_square(const Columns& columns, const double* sum, double sign, double* row) {
         const DoubleDouble squared = square(columns.grids->sums[0].read_precisely(sum));
         columns.square_grid->add(sign * squared.high, row + columns.squares);

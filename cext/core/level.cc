@@ -64,7 +64,9 @@ void Level::sum_pairs(const Level* below) {
             if (targets.size() > known) std::fill_n(at_least(rows, at + stride) + at, stride, 0.0);
             return &rows[at];
         };
-        for (const Node node : members(source)) {
+        const std::vector<Node>& nodes = members(source);
+        for (size_t k = 0; k < nodes.size(); ++k) {
+            const Node node = nodes[k];
             if (below) {
                 below->group(node).pairs.for_each([&](Arc arc, Pair pair) {
                     if (double* row = row_for(node, arc))
@@ -72,6 +74,7 @@ void Level::sum_pairs(const Level* below) {
                 });
                 continue;
             }
+            network_->prefetch(nodes, k, partition_.data());
             Heartbeat::work(network_->num_arcs(node) + 1);
             with_width(layout().width, [&](auto width) {
                 for (size_t i = 0; i < network_->num_arcs(node); ++i)

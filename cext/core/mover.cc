@@ -2,68 +2,104 @@
 
 namespace wsbm {
 
-// The working copy of a pair's row. Every pair that changes has `from` or `to` at one end, which
-// gives it a slot without hashing.
-inline double* Mover::touch(const Level& level, Step& step, const Ends& ends) {
-    const auto [source, target, layer] = ends;
-    const bool directed = level.network().directed();
-    const Group near = source == step.from || target == step.from ? step.from : step.to;
-    const Arc arc = source == near ? level.code().make(target, false, layer)
-                                   : level.code().make(source, directed, layer);
-    const uint32_t slot = 2 * arc + (near != step.from);
-    const size_t stride = level.layout().stride;
-    if (slots_[slot]) return &step.records[(slots_[slot] - 1) * stride];
+// Sums what a move adds to the rows of one level's pairs. Every pair that changes has `from` or
+// `to` at one end, which gives it a slot without hashing. Whether it is new is unpredictable, so no
+// branch depends on that.
+template <class Width>
+class Mover::Changes {
+  public:
+    Changes(Mover& mover, const Level& level, Step& step, size_t most, Width width)
+        : level_(level),
+          step_(step),
+          width_(width),
+          stride_(level.layout().stride),
+          code_(level.code()),
+          directed_(level.network().directed()),
+          from_(step.from),
+          to_(step.to),
+          slots_(mover.slots_.data()),
+          touched_(at_least(step.touched, most + 1)),
+          rows_(at_least(step.records, (most + 1) * stride_)) {}
 
-    const Pair pair = level.pair(near, arc);
-    step.touched.push_back({ends, pair, slot});
-    slots_[slot] = step.touched.size();
-    double* row = at_least(step.records, slots_[slot] * stride) + (slots_[slot] - 1) * stride;
-    with_width(level.layout().width, [&](auto width) { copy_row(row, level.record(pair), width); });
-    return row;
-}
+    double* row(Group source, Group target, Layer layer) {
+        const bool is_from = (source == from_) | (target == from_);
+        const Group near = to_ ^ ((from_ ^ to_) & -Group{is_from});
+        const Arc arc = code_.make(source ^ target ^ near, directed_ & (source != near), layer);
+        const uint32_t slot = 2 * arc + !is_from, known = slots_[slot];
+        touched_[count_] = {{source, target, layer}, 0, slot};
+        clear_row(rows_ + count_ * stride_, width_);
+        count_ += known == 0;
+        const uint32_t place = slots_[slot] = known | (count_ & -uint32_t{known == 0});
+        return rows_ + (place - 1) * stride_;
+    }
+
+    // Turns the changes into the new rows.
+    void finish() {
+        for (uint32_t i = 0; i < count_; ++i) {
+            Touched& touched = touched_[i];
+            touched.pair = level_.pair(touched.slot & 1 ? to_ : from_, touched.slot / 2);
+            add_row(rows_ + i * stride_, level_.record(touched.pair), width_);
+        }
+        step_.num_touched = count_;
+    }
+
+  private:
+    const Level& level_;
+    Step& step_;
+    const Width width_;
+    const size_t stride_;
+    const ArcCode code_;
+    const bool directed_;
+    const Group from_, to_;
+    uint32_t* const slots_;
+    Touched* const touched_;
+    double* const rows_;
+    uint32_t count_ = 0;
+};
 
 void Mover::move_edges(const Level& level, Step& step, const Parcel& parcel) {
     with_width(level.layout().width, [&](auto width) {
+        const size_t most = 2 * (parcel.num_arcs() + parcel.layers().size());
+        Changes changes(*this, level, step, most, width);
+        const Group from = step.from, to = step.to;
         for (size_t i = 0; i < parcel.num_arcs(); ++i) {
-            const Group end = parcel.far_group(i);
+            const Group end = parcel.far_group(i), swap = -Group{is_incoming(parcel.arc(i))};
             const Layer layer = level.code().layer(parcel.arc(i));
             const auto row_at = [&](Group group) {
-                return is_incoming(parcel.arc(i)) ? touch(level, step, {end, group, layer})
-                                                  : touch(level, step, {group, end, layer});
+                const Group turn = (group ^ end) & swap;
+                return changes.row(group ^ turn, end ^ turn, layer);
             };
-            subtract_row(row_at(step.from), parcel.row(i), width);
-            add_row(row_at(step.to), parcel.row(i), width);
+            subtract_row(row_at(from), parcel.row(i), width);
+            add_row(row_at(to), parcel.row(i), width);
         }
         for (const Layer layer : parcel.layers()) {
             const double* row = parcel.internal(layer);
             if (row[0] == 0) continue;
-            subtract_row(touch(level, step, {step.from, step.from, layer}), row, width);
-            add_row(touch(level, step, {step.to, step.to, layer}), row, width);
+            subtract_row(changes.row(from, from, layer), row, width);
+            add_row(changes.row(to, to, layer), row, width);
         }
+        changes.finish();
     });
 }
 
 void Mover::lift_changes(const Level& below, const Step& lower, const Level& level, Step& step) {
-    const Layouts& layouts = level.network().layouts();
+    const Layouts::Lift& lift = level.network().layouts().lift_from(below.index());
     // Under one parent, the sums that one pair loses another gains.
     const bool sums_move = step.from != step.to;
-    for (size_t i = 0; i < lower.touched.size(); ++i) {
-        const Touched& pair = lower.touched[i];
-        const double* before = below.record(pair.pair);
-        const double* after = &lower.records[i * below.layout().stride];
-        const bool rest_moves = layouts.rest_differs(below.index(), before, after);
-        if (!sums_move && !rest_moves) continue;
-        double* row = touch(level, step,
-                            {level.group_of(pair.source), level.group_of(pair.target), pair.layer});
-        if (sums_move) {
-            layouts.lift_linear(below.index(), before, -1, row);
-            layouts.lift_linear(below.index(), after, 1, row);
+    with_width(level.layout().width, [&](auto width) {
+        Changes changes(*this, level, step, lower.num_touched, width);
+        const size_t stride = below.layout().stride;
+        for (size_t i = 0; i < lower.num_touched; ++i) {
+            const Touched& pair = lower.touched[i];
+            const double *before = below.record(pair.pair), *after = &lower.records[i * stride];
+            if (!sums_move && !lift.rest_differs(before, after)) continue;
+            double* row =
+                changes.row(level.group_of(pair.source), level.group_of(pair.target), pair.layer);
+            if (sums_move) lift.change_sums(before, after, row);
+            lift.change_rest(before, after, row);
         }
-        if (rest_moves) {
-            layouts.lift_rest(below.index(), before, -1, row);
-            layouts.lift_rest(below.index(), after, 1, row);
-        }
-    }
+        changes.finish();
+    });
 }
 
 // The pairs of the two groups that no edge enters or leaves, if their group changes size.
@@ -75,7 +111,7 @@ void Mover::list_resized(const Level& level, Step& step) const {
             const SmallMap& pairs = level.group(group).pairs;
             Resized* resized = at_least(step.resized, step.num_resized + pairs.size() + 1);
             for (const auto [arc, pair] : pairs.slots()) {
-                // A pair between the two groups belongs to `from`, as in touch().
+                // A pair between the two groups belongs to `from`, as in Changes.
                 const bool is_shared = group != step.from && code.end(arc) == step.from;
                 const uint32_t slot =
                     is_shared ? 2 * code.make(group, directed && !is_incoming(arc), code.layer(arc))
@@ -118,7 +154,7 @@ double Mover::score_pairs(const Level& level, Step& step, const Parcel& parcel) 
     const Layout& layout = level.layout();
     const bool reads_places = level.edge_term().reads_places;
     double change = reads_places ? score_resized(level, step) : 0;
-    const size_t count = step.touched.size();
+    const size_t count = step.num_touched;
     double* places = reads_places ? at_least(places_, count) : nullptr;
     Layer* layers = level.network().num_layers() > 1 ? at_least(layers_, count) : nullptr;
     for (size_t i = 0; i < count; ++i) {
@@ -196,7 +232,6 @@ double Mover::plan(const Hierarchy& hierarchy, const Parcel& parcel, Group targe
     for (size_t l = first_; l <= hierarchy.depth(); end_ = ++l) {
         const Level& level = hierarchy[l];
         Step& step = steps_[l];
-        step.touched.clear();
         step.num_resized = 0;
         at_least(slots_, 2 * level.code().bound(level.capacity()));
         if (l == first_) {
@@ -211,7 +246,7 @@ double Mover::plan(const Hierarchy& hierarchy, const Parcel& parcel, Group targe
             step.lost = lower.empties(hierarchy[l - 1]);
             step.gained = lower.creates(hierarchy[l - 1]);
             lift_changes(hierarchy[l - 1], lower, level, step);
-            if (step.from == step.to && step.touched.empty() && !step.lost && !step.gained) break;
+            if (step.from == step.to && !step.num_touched && !step.lost && !step.gained) break;
         }
         change += score_pairs(level, step, parcel) + score_groups(level, step, parcel);
         has_spreads |= level.spread_width() > 0;
@@ -238,7 +273,7 @@ void Mover::commit(Hierarchy& hierarchy, const Parcel& parcel) {
         level.refresh(step.from);
         level.refresh(step.to);
         const size_t stride = level.layout().stride;
-        for (size_t i = 0; i < step.touched.size(); ++i) {
+        for (size_t i = 0; i < step.num_touched; ++i) {
             const double* record = &step.records[i * stride];
             const Touched& touched = step.touched[i];
             Pair pair = touched.pair;

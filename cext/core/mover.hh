@@ -43,7 +43,7 @@ class Mover {
         double lost, gained;
         std::vector<Touched> touched;
         std::vector<Resized> resized;
-        size_t num_resized;
+        size_t num_touched, num_resized;
         std::vector<double> records;
         std::vector<double> spread_totals;  // by layer; valid for those of the parcel
 
@@ -54,7 +54,9 @@ class Mover {
         bool creates(const Level& level) const { return level.size(to) == 0; }
     };
 
-    double* touch(const Level& level, Step& step, const Ends& ends);
+    template <class Width>
+    class Changes;
+
     void move_edges(const Level& level, Step& step, const Parcel& parcel);
     void lift_changes(const Level& below, const Step& lower, const Level& level, Step& step);
     void list_resized(const Level& level, Step& step) const;

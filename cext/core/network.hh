@@ -33,6 +33,15 @@ class Network {
         __builtin_prefetch(degree_bins(node).first);
     }
 
+    // For a loop that is at nodes[at], and reads the groups of each node's neighbours.
+    void prefetch(const std::vector<Node>& nodes, size_t at, const Group* groups) const {
+        if (at + 12 >= nodes.size() || num_arcs() < 1 << 18) return;
+        __builtin_prefetch(&offsets_[nodes[at + 12]]);
+        prefetch(nodes[at + 6]);
+        for (size_t i = 0; i < std::min<size_t>(num_arcs(nodes[at + 2]), 32); ++i)
+            __builtin_prefetch(groups + neighbour(nodes[at + 2], i));
+    }
+
     const Degrees& degrees(Node node) const { return degrees_[node]; }
     // The node's bins in a group's histogram: one for each of its degrees that level 0 pays for.
     // Degrees by layer have none for 0.

@@ -119,11 +119,13 @@ void Parcel::gather(const Hierarchy& hierarchy, size_t index, const Node* nodes,
     inside_.clear();
     if (count > 1)
         for (const Node node : nodes_) inside_.insert(node);
-    for (const Node node : nodes_) {
+    for (size_t k = 0; k < count; ++k) {
+        const Node node = nodes[k];
         if (below) {
             add_pairs(level, *below, node);
             continue;
         }
+        level.network().prefetch(nodes_, k, level.partition().data());
         with_width(width_, [&](auto width) {
             if (count == 1)
                 return add_edges(level, node, width, [=](Node end) { return end == node; });

@@ -29,6 +29,7 @@ class Parcel {
     Arc arc(size_t i) const { return arcs_[i]; }
     Group far_group(size_t i) const { return code_.end(arcs_[i]); }
     const double* row(size_t i) const { return rows_.data() + (i + 1) * width_; }
+    Rows rows() const { return {row(0), width_, num_arcs_}; }
     // kNone if the parcel has no such edges.
     uint32_t position(Arc arc) const { return slots_[arc] - 1; }
     double edges_along(Arc arc) const { return slots_[arc] ? row(position(arc))[0] : 0; }

@@ -25,6 +25,13 @@ py::list steps(const Search& search) {
     return rows;
 }
 
+py::list records(const Search& search) {
+    py::list rows;
+    for (const auto [seconds, entropy] : search.records())
+        rows.append(py::make_tuple(seconds, entropy));
+    return rows;
+}
+
 }  // namespace
 
 void export_search() {
@@ -32,6 +39,7 @@ void export_search() {
         .def("__init__", py::make_constructor(make_search))
         .def("run", run)
         .def("steps", steps)
+        .def("records", records)
         .def(
             "best", +[](Search& search) { return to_arrays(search.best()); })
         .def("best_entropy", &Search::best_entropy);

@@ -8,6 +8,19 @@ namespace {
 
 // How many entries ahead a column's echo is fetched.
 constexpr size_t kAhead = 24;
+// Fields are scaled to this size, at which only the larger ones saturate.
+constexpr float kTypicalField = 0.5f;
+// Noise has a strength of 1, and turns by a right angle at each step.
+constexpr float kClearStrength = 1.25f, kClearCosine = 0.85f;
+// A large group stops once its clearest view has settled. A small one can afford to wait for all.
+constexpr float kSettledCosine = 0.98f;
+constexpr size_t kLeastHurriedNodes = 300;
+
+// Saturating spreads the contrast over many nodes, instead of a few extreme ones.
+template <class Views>
+Views saturate(Views field) {
+    return field / ((field < 0 ? -field : field) + 1);
+}
 
 // The mean of one random statistic on an arc, squashed into (−1, 1) around its median. A count
 // with an exposure is set against what that lets one expect instead.
@@ -83,126 +96,165 @@ class Feature {
 
 }  // namespace
 
-void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& nodes, bool by_layer,
+void Bisector::read_edges(const Hierarchy& hierarchy, const std::vector<Node>& nodes, bool apart,
                           Random& random) {
     const Network& network = hierarchy.network();
-    const size_t width = hierarchy[0].layout().width;
+    const Level& level = hierarchy[0];
+    const size_t width = level.layout().width;
     const Feature first(network, nodes, random), second(network, nodes, random);
     size_t size = 0;
     row_ends_.clear();
     for (const Node node : nodes) row_ends_.push_back(size += network.num_arcs(node));
     reset_large(columns_, size + kAhead);
     reset_large(values_, size);
-    far_ends_.clear();
     const ArcCode code = network.code();
-    const bool is_layered = network.num_layers() > 1;
-    SmallMap known;  // with layers, a set of all arcs would be too large
-    std::vector<Arc> layered_arcs;
-    const auto column_for = [&](Arc arc) -> uint32_t {
-        if (!is_layered) return far_ends_.insert(arc);
-        if (const uint32_t column = known.get(arc)) return column - 1;
-        layered_arcs.push_back(arc);
-        known.set(arc, layered_arcs.size());
-        return layered_arcs.size() - 1;
-    };
-    size_t at = 0;
-    for (size_t k = 0; k < nodes.size(); ++k) {
+    // What is usual toward a whole group is known already, so only departures from it count.
+    using Totals = double __attribute__((vector_size(8 * kViews)));
+    std::vector<Totals> totals;
+    far_groups_.clear();
+    for (size_t k = 0, at = 0; k < nodes.size(); ++k) {
         const Node node = nodes[k];
-        network.prefetch(nodes[std::min(k + 2, nodes.size() - 1)]);
+        network.prefetch(nodes, k, level.partition().data());
         Heartbeat::work(network.num_arcs(node) + 1);
-        for (size_t i = 0; i < network.num_arcs(node); ++i, ++at) {
-            const double* row = network.rows(node) + i * width;
+        const double* row = network.rows(node);
+        for (size_t i = 0; i < network.num_arcs(node); ++i, ++at, row += width) {
             const float value = first(row);
-            columns_[at] = column_for(network.arcs(node)[i]);
+            columns_[at] = network.arcs(node)[i];
             values_[at] = Views{std::sqrt(float(row[0])), value, std::abs(value), second(row)};
         }
     }
-
-    // What is usual toward a whole group is known already, so only departures from it count.
-    far_groups_.clear();
-    std::vector<uint32_t> group_of_column;
-    for (const Arc arc : is_layered ? layered_arcs : far_ends_.items())
-        group_of_column.push_back(
-            far_groups_.insert(code.toward(hierarchy[0].group_of(code.end(arc)), arc)));
-    using Totals = double __attribute__((vector_size(8 * kViews)));
-    std::vector<Totals> totals(far_groups_.size(), Totals{});
-    std::vector<uint32_t> joint_column;
-    if (is_layered && !by_layer)
-        for (const Arc arc : layered_arcs)
-            joint_column.push_back(far_ends_.insert(2 * code.end(arc) + is_incoming(arc)));
-    const auto final_column = [&](size_t i) {
-        return joint_column.empty() ? columns_[i] : joint_column[columns_[i]];
+    const auto far_group = [&](size_t i) {
+        __builtin_prefetch(&level.partition()[code.end(columns_[i + kAhead])]);
+        return far_groups_.insert(code.toward(level.group_of(code.end(columns_[i])), columns_[i]));
     };
-    column_weights_.assign(std::max(far_ends_.size(), by_layer * layered_arcs.size()), 1);
     for (size_t i = 0; i < size; ++i) {
-        Totals counted = __builtin_convertvector(values_[i], Totals);
+        const size_t at = far_group(i);
+        if (at == totals.size()) totals.push_back(Totals{});
+        Totals counted = __builtin_convertvector(values_[i].get(), Totals);
         counted[0] = 1;
-        totals[group_of_column[columns_[i]]] += counted;
-        column_weights_[final_column(i)] += 1;
+        totals[at] += counted;
     }
-    for (Totals& total : totals) total = Totals{0, total[1], total[2], total[3]} / total[0];
-    // Scaling each column keeps hubs from drowning the others.
-    for (float& weight : column_weights_) weight = 1 / std::sqrt(weight);
+    Heartbeat::work(size);
+    std::vector<Views> usual;
+    for (const Totals& total : totals)
+        usual.push_back(
+            __builtin_convertvector(Totals{0, total[1], total[2], total[3]} / total[0], Views));
+
+    far_ends_.clear();
+    SmallMap known;  // with layers, a set of all arcs would be too large
+    const auto column_for = [&](Arc arc) -> uint32_t {
+        if (!apart) return far_ends_.insert(code.end(arc));
+        if (network.num_layers() == 1) return far_ends_.insert(arc);
+        if (!known.get(arc)) known.set(arc, known.size() + 1);
+        return known.get(arc) - 1;
+    };
     for (size_t i = 0; i < size; ++i) {
-        const Views usual = __builtin_convertvector(totals[group_of_column[columns_[i]]], Views);
-        columns_[i] = final_column(i);
-        values_[i] = (values_[i] - usual) * column_weights_[columns_[i]];
+        values_[i] = values_[i].get() - usual[far_group(i)];
+        columns_[i] = column_for(columns_[i]);
+    }
+    column_sizes_.assign(far_ends_.size() + known.size(), 0);
+    for (size_t i = 0; i < size; ++i) ++column_sizes_[columns_[i]];
+    drop_lone_entries();
+}
+
+// The only entry of a column hears nothing but its own echo.
+void Bisector::drop_lone_entries() {
+    row_weights_.clear();
+    size_t kept = 0, at = 0;
+    for (size_t& end : row_ends_) {
+        Heartbeat::work((end - at) / 8 + 1);
+        row_weights_.push_back(1 / std::sqrt(end - at + 1.f));
+        for (; at < end; ++at) {
+            const uint32_t size = column_sizes_[columns_[kept] = columns_[at]];
+            // Scaling each column keeps hubs from drowning the others.
+            values_[kept] = values_[at].get() / std::sqrt(size + 1.f);
+            kept += size > 1;
+        }
+        end = kept;
+    }
+    reset_large(messages_, kept);
+}
+
+// Each node tells each of its columns how it leans, apart from what it heard there: that would only
+// come back to confirm itself.
+void Bisector::speak() {
+    reset_large(echoes_, column_sizes_.size() + 1);
+    for (size_t row = 0, at = 0; row < fields_.size(); ++row) {
+        const Views field = fields_[row], unit = unit_ * row_weights_[row];
+        const size_t end = row_ends_[row];
+        Heartbeat::work((end - at) / 8 + 1);
+        for (; at < end; ++at) {
+            __builtin_prefetch(&echoes_[columns_[at + kAhead]]);
+            messages_[at] =
+                values_[at].get() * saturate(field - unit * (messages_[at].get() - mean_));
+            echoes_[columns_[at]] += messages_[at].get();
+        }
     }
 }
 
-Bisector::Views Bisector::step() {
-    reset_large(echoes_, column_weights_.size() + 1);
-    for (size_t row = 0, at = 0; row < leanings_.size(); ++row) {
-        const Views leaning = leanings_[row];
-        Heartbeat::work((row_ends_[row] - at) / 8 + 1);
-        for (; at < row_ends_[row]; ++at) {
-            __builtin_prefetch(&echoes_[columns_[at + kAhead]]);
-            echoes_[columns_[at]] += values_[at] * leaning;
-        }
-    }
-    Views mean{}, squares{}, before{};
-    for (size_t row = 0, at = 0; row < leanings_.size(); ++row) {
-        const Views own = leanings_[row];
-        const float arcs = row_ends_[row] - at;
+Bisector::Views Bisector::listen(Views& cosine) {
+    Views total{}, squares{}, before{}, after{}, alike{};
+    for (size_t row = 0, at = 0; row < fields_.size(); ++row) {
         Views sum{};
-        // A node does not listen to its own echo, which would only confirm the start.
-        for (; at < row_ends_[row]; ++at) {
+        for (const size_t end = row_ends_[row]; at < end; ++at) {
             __builtin_prefetch(&echoes_[columns_[at + kAhead]]);
-            sum += values_[at] * (echoes_[columns_[at]] - values_[at] * own);
+            const Views heard = values_[at].get() * (echoes_[columns_[at]] - messages_[at].get());
+            messages_[at] = heard;
+            sum += heard;
         }
-        leanings_[row] = sum / (arcs + 1);
-        mean += leanings_[row] * arcs;
-        before += own * own;
+        total += fields_[row] = sum;
     }
-    mean /= float(values_.size() + 1);
-    for (const Views& leaning : leanings_) squares += (leaning - mean) * (leaning - mean);
-    Views scale;
+    mean_ = total / float(messages_.size() + 1);
+    for (size_t row = 0; row < fields_.size(); ++row) {
+        const float entries = row_ends_[row] - (row ? row_ends_[row - 1] : 0);
+        fields_[row] = (fields_[row] - mean_ * entries) * row_weights_[row];
+        squares += fields_[row] * fields_[row];
+    }
     for (size_t view = 0; view < kViews; ++view)
-        scale[view] = std::sqrt(squares[view] / leanings_.size()) + 1e-20f;
-    // Saturating spreads the contrast over many nodes, instead of a few extreme ones.
-    for (Views& leaning : leanings_) {
-        const Views offset = leaning - mean;
-        leaning = offset / ((offset < 0 ? -offset : offset) + scale);
+        unit_[view] = kTypicalField / (std::sqrt(squares[view] / fields_.size()) + 1e-20f);
+    for (size_t row = 0; row < fields_.size(); ++row) {
+        const Views earlier = leanings_[row],
+                    leaning = leanings_[row] = saturate(fields_[row] *= unit_);
+        before += earlier * earlier;
+        after += leaning * leaning;
+        alike += leaning * earlier;
     }
+    for (size_t view = 0; view < kViews; ++view)
+        cosine[view] = alike[view] / std::sqrt(after[view] * before[view] + 1e-20f);
     return squares / (before + 1e-20f);
 }
 
 const std::array<Bisector::Cut, Bisector::kViews>& Bisector::cut(const Hierarchy& hierarchy,
                                                                  const std::vector<Node>& nodes,
-                                                                 bool by_layer, Random& random) {
-    read_edges(hierarchy, nodes, by_layer, random);
+                                                                 bool apart, double steps_per_log,
+                                                                 Random& random) {
+    read_edges(hierarchy, nodes, apart, random);
     leanings_.resize(nodes.size());
-    for (Views& leaning : leanings_)
-        for (size_t view = 0; view < kViews; ++view) leaning[view] = random.uniform() - 0.5;
+    fields_.resize(nodes.size());
+    for (size_t row = 0; row < nodes.size(); ++row) {
+        for (size_t view = 0; view < kViews; ++view) fields_[row][view] = random.uniform() - 0.5;
+        leanings_[row] = saturate(fields_[row]);
+    }
+    unit_ = mean_ = Views{};
     // A random start overlaps the contrast by 1 / √n.
-    const Views noise = step();
-    Views gain = noise;
-    for (int steps = 1 + 1.2 * std::log(nodes.size()); steps > 0; --steps) gain = step();
+    Views cosine;
+    speak();
+    const Views noise = listen(cosine) + 1e-20f;
+    Views strength{};
+    for (int steps = 1 + steps_per_log * std::log(nodes.size()); steps > 0; --steps) {
+        speak();
+        strength = listen(cosine) / noise;
+        size_t clearest = 0;
+        for (size_t view = 1; view < kViews; ++view)
+            if (strength[view] > strength[clearest]) clearest = view;
+        if (cosine[clearest] > kSettledCosine && nodes.size() > kLeastHurriedNodes) break;
+    }
     for (size_t view = 0; view < kViews; ++view) {
         size_t positive = 0;
         for (const Views& leaning : leanings_) positive += leaning[view] > 0;
         const bool takes_positive = 2 * positive <= nodes.size();
-        cuts_[view].strength = gain[view] / (noise[view] + 1e-20f);
+        cuts_[view].strength = strength[view];
+        cuts_[view].is_clear = strength[view] > kClearStrength && cosine[view] > kClearCosine;
         cuts_[view].side.clear();
         for (size_t i = 0; i < nodes.size(); ++i)
             if ((leanings_[i][view] > 0) == takes_positive) cuts_[view].side.push_back(nodes[i]);

@@ -110,12 +110,25 @@ void Context::list_upper_targets(const Hierarchy& hierarchy, Scratch& scratch, s
     }
 }
 
-void Context::refresh_shortlist(const Hierarchy& hierarchy, size_t level) {
-    const size_t arcs =
-        level ? 8 * hierarchy[level - 1].num_pairs() : hierarchy.network().num_arcs();
-    const bool is_needed = hierarchy[level].num_groups() > schedule.listed + schedule.unlisted + 1;
-    shortlist_.refresh(hierarchy, level,
-                       is_needed * std::min(schedule.cells_per_arc * arcs, schedule.most_cells));
+void Context::draw_targets(const Hierarchy& hierarchy, Scratch& scratch, size_t count,
+                           Random& random) const {
+    const Level& level = hierarchy[scratch.parcel.level()];
+    // With hardly more groups than that, drawing them would cost more than trying them all.
+    if (level.num_groups() <= count + count / 3 + 1) {
+        for (const Group group : level.occupied()) scratch.offer(hierarchy, group);
+    } else if (level.index() == 0) {
+        list_base_targets(hierarchy, scratch, count, random);
+    } else {
+        list_upper_targets(hierarchy, scratch, count, random);
+    }
+}
+
+void Context::refresh_shortlist(const Hierarchy& hierarchy, size_t level, bool even_for_few) {
+    const Schedule& s = schedule;
+    const size_t cells = level ? s.cells_per_pair * hierarchy[level - 1].num_pairs()
+                               : s.cells_per_arc * hierarchy.network().num_arcs();
+    const bool is_needed = even_for_few || hierarchy[level].num_groups() >= s.least_listed_groups;
+    shortlist_.refresh(hierarchy, level, is_needed ? std::min(cells, s.most_cells) : 0);
 }
 
 Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, Breadth breadth,
@@ -131,27 +144,20 @@ Choice Context::choose(const Hierarchy& hierarchy, Scratch& scratch, Breadth bre
             if (group == kNone) break;
             if (level.size(group) > 0) scratch.offer(hierarchy, group);
         }
-        if (shortlist_.sees_all()) count = scratch.targets.size() + breadth.unlisted;
+        if (shortlist_.sees_all())
+            count = scratch.targets.size() + size_t(breadth.unlisted + random.uniform());
     }
-    if (scratch.targets.size() >= count) {
-    } else if (level.num_groups() <= count + count / 3 + 1) {
-        for (const Group group : level.occupied()) scratch.offer(hierarchy, group);
-    } else if (level.index() == 0) {
-        list_base_targets(hierarchy, scratch, count, random);
-    } else {
-        list_upper_targets(hierarchy, scratch, count, random);
-    }
+    if (scratch.targets.size() < count) draw_targets(hierarchy, scratch, count, random);
     const std::vector<Group>& targets = scratch.targets.items();
     Choice best;
     if (targets.empty()) return best;
-    const double* scores =
-        level.index() == 0 ? scratch.screen.scores(hierarchy[0], parcel, targets).data() : nullptr;
+    double* scores = nullptr;
+    if (level.index() == 0) {
+        scores = scratch.screen.scores(level, parcel, targets).data();
+        if (parcel.nodes().size() == 1) shortlist_.add_upper_costs(parcel, targets, scores);
+    }
     for (size_t i = 0; i < targets.size(); ++i) {
-        double score = scores ? scores[i] : scratch.mover.plan(hierarchy, parcel, targets[i]);
-        if (scores && !shortlist_.empty() && parcel.nodes().size() == 1 &&
-            hierarchy.parent(0, targets[i]) != hierarchy.parent(0, parcel.origin()))
-            score += shortlist_.upper_cost(parcel, targets[i]) -
-                     shortlist_.upper_cost(parcel, parcel.origin());
+        const double score = scores ? scores[i] : scratch.mover.plan(hierarchy, parcel, targets[i]);
         if (score < best.score) best = {targets[i], score};
     }
     return best;

@@ -33,12 +33,6 @@ struct alignas(128) Scratch {
     }
 };
 
-// How many destinations to try: from the shortlist and drawn besides, or only drawn if there is
-// none.
-struct Breadth {
-    size_t listed, unlisted, drawn;
-};
-
 // Bounds on the number of groups of level 0.
 struct GroupLimits {
     size_t fewest = 1, most = SIZE_MAX;
@@ -53,8 +47,9 @@ class Context {
 
     Scratch& scratch(size_t thread = 0) { return scratch_[thread]; }
 
-    // Must precede `choose` on another level, and should whenever much has changed.
-    void refresh_shortlist(const Hierarchy& hierarchy, size_t level);
+    // Must precede `choose` on another level or once there are new groups.
+    void refresh_shortlist(const Hierarchy& hierarchy, size_t level, bool even_for_few = false);
+    const Shortlist& shortlist() const { return shortlist_; }
     // The best of some likely destinations of the scratch's parcel. Its score is exact above level
     // 0, and the screen's estimate at level 0.
     Choice choose(const Hierarchy& hierarchy, Scratch& scratch, Breadth breadth,
@@ -62,6 +57,14 @@ class Context {
     // Notes a good destination, which is then tried for the same nodes and for their fellows.
     void remember(const Hierarchy& hierarchy, Node node, Group target) {
         hints_[node] = random.pick(hierarchy[0].members(target));
+    }
+
+    // What a parcel's temperature is multiplied by.
+    double heat(const Level& level, const Parcel& parcel) const {
+        const double edges =
+            (parcel.degrees().out + parcel.degrees().in) / schedule.degree_per_heat;
+        const double most = level.num_groups() / groups_per_heat;
+        return edges > 1 && most > 1 ? std::min(std::pow(edges, schedule.heat_exponent), most) : 1;
     }
 
     bool may_empty_group(const Level& level) const {
@@ -104,9 +107,11 @@ class Context {
     const GroupLimits limits;
     const bool is_large, is_huge;
     Random random;
+    double groups_per_heat = INFINITY;
     Workers workers;
 
   private:
+    void draw_targets(const Hierarchy&, Scratch&, size_t count, Random&) const;
     void list_base_targets(const Hierarchy&, Scratch&, size_t count, Random&) const;
     void list_upper_targets(const Hierarchy&, Scratch&, size_t count, Random&) const;
 

@@ -14,13 +14,11 @@ std::vector<Merge> rank_merges(Context& context, const Hierarchy& hierarchy, siz
     const Level& level = hierarchy[index];
     const std::vector<Group>& groups = level.occupied().items();
     std::vector<Merge> merges;
+    Breadth breadth = index ? context.schedule.of_upper_merges : context.schedule.of_merges;
     // At level 0, as many candidates as cost about one sweep of the nodes.
     const size_t affordable = 2 * hierarchy.network().num_arcs() / (level.num_pairs() + 1);
-    const size_t candidates = index ? 4 : std::clamp<size_t>(affordable, 8, 256);
+    if (index == 0) breadth.drawn = std::clamp<size_t>(affordable, 8, 256);
     context.refresh_shortlist(hierarchy, index);
-    const Schedule& s = context.schedule;
-    const Breadth breadth{index ? s.upper_listed : s.merge_listed,
-                          index ? s.upper_unlisted : s.merge_unlisted, candidates};
     const auto judge = [&](size_t i, Scratch& scratch, Random& random) {
         scratch.parcel.gather_group(hierarchy, index, groups[i]);
         return context.choose(hierarchy, scratch, breadth, random);
@@ -113,14 +111,22 @@ double merge_groups(Context& context, Hierarchy& hierarchy, size_t index) {
     const Level& level = hierarchy[index];
     Scratch& scratch = context.scratch();
     double total = 0;
+    const Schedule& s = context.schedule;
+    size_t failures = 0;
     for (const Merge& merge : rank_merges(context, hierarchy, index)) {
+        if (failures > s.merge_failures + level.num_groups() / s.groups_per_failure &&
+            merge.score > 0)
+            break;
         const Group target = level.group_of(merge.partner);
         if (!context.may_empty_group(level) || (index > 0 && merge.score >= 0)) break;
         if (target == merge.group) continue;
         scratch.parcel.gather_group(hierarchy, index, merge.group);
         const double change = scratch.mover.plan(hierarchy, scratch.parcel, target);
-        if (change >= -kNegligible) continue;
+        failures = change >= -kNegligible ? failures + 1 : 0;
+        if (failures) continue;
         scratch.mover.commit(hierarchy, scratch.parcel);
+        if (index == 0)
+            for (const Node node : level.members(target)) context.rest(node, 0);
         total += change;
     }
     return total;

@@ -14,7 +14,7 @@ std::vector<std::vector<Node>> cut_group(const Level& level, Group group, size_t
     const std::vector<Node>& nodes = level.members(group);
     std::vector<uint32_t> starts = {0}, neighbours, order, piece_of;
     for (const Node node : nodes) {
-        __builtin_prefetch(network.arcs(nodes[std::min(order.size() + 4, nodes.size() - 1)]));
+        network.prefetch(nodes, order.size(), level.partition().data());
         Heartbeat::work(network.num_arcs(node) + 1);
         for (size_t i = 0; i < network.num_arcs(node); ++i)
             if (const Node end = network.neighbour(node, i);

@@ -1,6 +1,7 @@
 // The numbers that steer a search, and why. Temperatures and margins are in nats.
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 namespace wsbm {
@@ -9,26 +10,55 @@ namespace wsbm {
 struct Cooling {
     double temperature;
     int sweeps;
+};
 
-    Cooling times(double heat) const { return {heat * temperature, sweeps}; }
+// A kind of round of refinement.
+struct Round {
+    enum { as_it_is, halved, regrown } start;
+    double temperature;
+    int stages;       // each a few sweeps at one temperature
+    double unmerged;  // the share of the stages that pass before groups may merge
+};
+
+// How many destinations to try: the shortlist's best, and some drawn at random besides; or only
+// drawn ones if the shortlist cannot judge. A fraction is a chance.
+struct Breadth {
+    size_t listed;
+    double unlisted;
+    size_t drawn;
 };
 
 struct Schedule {
     // Sizes. An edge is two arcs.
     size_t tiny_arcs = 4000;  // few nodes get stuck more but cost little: restart to fill this,
     double most_starts = 6, most_start_effort = 3;  // until longer refinement pays better
-    size_t small_arcs = 6000;    // below it, rounds are cheap enough to have more
+    size_t small_arcs = 6000;    // below it, rounds are cheap enough to have twice as many
     size_t large_arcs = 100000;  // from it on, a block of work is worth handing to threads
     size_t huge_nodes = 30000;   // from it on, the nodes outgrow the cache and each gets less care
+    size_t few_groups = 8;       // with fewer, trying each thing twice is cheap enough
+
+    // Cutting. A contrast needs some multiple of ln(nodes) steps to rise from a random start.
+    double steps_per_log = 1.2, few_steps_per_log = 2.5;
+    double directions_apart = 0.7;  // the chance; most directed networks tell in from out
+    double promising_cost = 0.5;    // per node; a cut through noise costs 0.7 to 0.9
+
+    // Following clear cuts, for as long as each pair's parameters rest on many edges.
+    double least_arcs_per_pair = 40, least_redrawn_size = 20;
+    double redraw_temperature = 0.8;  // at 1, a cut that is only partly right melts
+    int least_redraws = 4, most_redraws = 8;
+    double least_redraw_gain = 0.03;  // per node
+    double most_moved_singly = 0.08;  // of the nodes; for more, summing all pairs anew is quicker
+    Cooling after_redraws{0.8, 3};
 
     // Growing.
     Cooling after_halving{1.5, 4};     // just above 1, where nodes cross a poor cut but groups hold
     Cooling after_huge_halving{0, 3};  // so many nodes make a cut good without heat
     double least_growth = 1.1;         // of the number of groups; less means the cuts were undone
-    size_t few_groups = 8;             // with fewer, halving twice in a row is cheap enough to try
+    double sure_gain = 0.5;            // per node; after such a halving, nothing would merge
 
     // Merging.
-    int merge_passes = 3;       // a merge can make another pay, but seldom a long chain of them
+    int merge_passes = 3;  // a merge can make another pay, but seldom a long chain of them
+    size_t merge_failures = 3, groups_per_failure = 16;  // in a row; later ones rank worse still
     double forced_share = 0.8;  // of the groups, left by one forced step; then its ranks are stale
     int forced_stalls = 20;     // candidates are drawn at random, so one empty step proves nothing
 
@@ -42,33 +72,51 @@ struct Schedule {
     // A search that follows a refit of shapes has half the effort, and must still reach these.
     double effort_to_doubt_one = 0.5, effort_to_doubt_few = 4;
 
-    // Refining. Rounds and patience are per unit of effort.
-    int rounds = 4, small_rounds = 8, large_dense_rounds = 6;  // dense networks gain for longer
-    double patience = 1, dense_patience = 3;  // rounds that may miss; hotter ones miss more often
-    double least_gain_per_arc = 5e-4;         // a large network's round that gains less is a miss
-    double degree_per_heat = 20;  // the more edges a node has, the more heat it takes to loosen it,
-    double groups_per_heat = 2;   // but a few groups would only melt
-    double dense_heat = 2;        // above it, a round cools twice: from its heat, then as usual
-    Cooling in_round{1.2, 8};     // milder than after halving, to keep what was found
-    Cooling last{0, 2};           // leaves no node with an obvious move
+    // Refining. Which kind of round pays differs between networks, so each gets a turn, and then
+    // the one that has gained most for its cost.
+    std::array<Round, 5> rounds{{{Round::as_it_is, 1.4, 4, 0.5},
+                                 {Round::halved, 1.4, 3, 0},
+                                 {Round::regrown, 1.4, 4, 0.5},
+                                 {Round::as_it_is, 2.4, 4, 0.3},
+                                 {Round::halved, 1.2, 3, 0.6}}};
+    double forgiveness = 0.2;                 // of each round's yield, added to the other kinds'
+    double regrown_share = 0.35;              // of the groups; two halvings then overshoot a little
+    int regrowing_merges = 4;                 // one step merges at most half of the groups
+    double setting_temperature = 0.4;         // below it, hardly a node moves uphill
+    Cooling after_round{0.4, 2}, last{0, 2};  // leave no node with an obvious move
+    int stages_per_upper_refinement = 3, rounds_per_upper_retry = 3;  // each costs a few sweeps
+    // In stages, per unit of effort. Rounds get longer, and more, with the effort's square root.
+    double budget = 34, cost_of_round = 2;
+    double cost_of_pair = 1.5;  // in arcs, on each level that has another above it
+    double huge_length = 0.15;  // of a round, relative to the usual
+    // The search ends after so many rounds in a row that gain less than this.
+    double patience = 5, large_patience = 2, huge_patience = 1;
+    double least_gain = 0.5, least_gain_per_arc = 5e-4, huge_gain_per_arc = 3e-3;
+    size_t arcs_per_retried_pair = 500, last_upper_retries = 4;  // next to free on a large network
+
+    // Heat multiplies a parcel's temperature: the more edges it has, the more it takes to loosen
+    // it.
+    double degree_per_heat = 20, heat_exponent = 0.7;
+    double groups_per_heat = 2, growing_groups_per_heat = 8;  // but a few groups would only melt
 
     // Sweeps.
     int sweeps_per_piece_sweep = 3;  // cutting pieces costs about as much as a sweep
     size_t least_piece_limit = 3, piece_doublings = 4;  // cliques come in all sizes: 3 to 24 nodes
-    size_t targets = 7, huge_targets = 4, upper_targets = 3;  // upper ones are scored exactly
-    double nested_margin = 2, flat_margin = 0.5;  // how far the screen may miss the upper levels
+    double idle_piece_change = 1e-3;  // per arc; less means that the network has no cliques
+    Breadth of_nodes{1, 0.7, 7}, of_huge_nodes{1, 0.7, 4}, of_merges{4, 2, 0};
+    Breadth of_upper_nodes{2, 0, 3}, of_upper_merges{2, 0, 4};  // these are scored exactly
+    double nested_margin = 1, flat_margin = 0.5;  // how far the screen may miss the upper levels
     size_t blocks = 32, most_block = 1024;  // a small share of the nodes, so few verdicts go stale
 
     // Resting. A node's slack is how far it was from moving; it wears off as its groups change.
     float slack_kept = 0.7f, slack_lost = 0.5f;  // per sweep
-    float slack_per_neighbour = 4;               // about what one edge is worth
+    float slack_per_neighbour = 2;               // about what one edge is worth
     double most_slack = 1e3;                     // so that each node wakes within 15 sweeps
-    double restless_slack = 6;  // times 1 + temperature; with more, under 1 in 400 would move
+    double restless_slack = 4;  // times 1 + temperature; with more, under 1 in 100 would move
 
-    // The shortlist.
-    size_t listed = 3, unlisted = 1, upper_listed = 3, upper_unlisted = 0, merge_listed = 6,
-           merge_unlisted = 3;
-    size_t cells_per_arc = 16, most_cells = 1 << 19;
+    // The shortlist's table should cost less to fill than a sweep, and stay in the cache.
+    size_t cells_per_arc = 16, cells_per_pair = 128, most_cells = 1 << 19;
+    size_t least_listed_groups = 6;  // fewer are all screened
 
     // Likely destinations at level 0.
     double neighbour_share = 0.7;  // of the last kind of try; the rest reach groups of like degree,

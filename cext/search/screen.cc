@@ -8,12 +8,7 @@ template <class Width>
 void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Group>& targets,
                   Width width) {
     const size_t arcs = parcel.num_arcs(), priced = level.layout().priced_cost();
-    const bool resizes = level.edge_term().reads_places;
-    size_t most = (targets.size() + 1) * (arcs + 3 * parcel.layers().size());
-    if (resizes) {
-        most += level.group(parcel.origin()).pairs.size();
-        for (const Group target : targets) most += level.group(target).pairs.size();
-    }
+    const size_t most = (targets.size() + 1) * (arcs + 3 * parcel.layers().size());
     const ArcCode code = level.code();
     Arc* const arc_of = at_least(arcs_, most);
     const bool directed = level.network().directed();
@@ -25,7 +20,6 @@ void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Gr
 
     for (size_t block = 0; block <= targets.size(); ++block) {
         const Group group = block ? targets[block - 1] : origin;
-        const SmallMap& pairs = level.group(group).pairs;
         const double sign = block ? 1 : -1;
         const size_t first = size;
         level.with_pairs(group, [&](auto pair_of) {
@@ -67,12 +61,6 @@ void Screen::fill(const Level& level, const Parcel& parcel, const std::vector<Gr
                     subtract_row(row_of(code.make(origin, directed && !in, layer)), parcel.row(i),
                                  width);
         }
-        // The group's other pairs keep their edges, but not their places.
-        if (const Arc *mended = arc_of + first + arcs, *end = arc_of + size; resizes)
-            pairs.for_each([&](Arc arc, Pair) {
-                if (parcel.position(arc) == kNone && std::find(mended, end, arc) == end)
-                    row_of(arc);
-            });
         block_ends_.push_back(size);
     }
 }
@@ -101,8 +89,60 @@ Whereabouts Screen::locate(const Level& level, const Parcel& parcel,
     return where;
 }
 
-const std::vector<double>& Screen::scores(const Level& level, const Parcel& parcel,
-                                          const std::vector<Group>& targets) {
+// A group's pairs that keep their edges still change their places, which the edge term alone reads.
+double Screen::resize(const Level& level, const Parcel& parcel, size_t block, Group group) {
+    const ArcCode code = level.code();
+    const EdgeTerm& term = level.edge_term();
+    const Arc* const mended =
+        arcs_.data() + (block ? block_ends_[block - 1] : 0) + parcel.num_arcs();
+    const Arc* const end = arcs_.data() + block_ends_[block];
+    const double moved = parcel.nodes().size(), size = level.size(group);
+    const double resized = block ? size + moved : size - moved;
+    double edges[kBatch], places[kBatch], costs[kBatch], total = 0;
+    size_t count = 0;
+    const auto flush = [&] {
+        term.pair_costs({edges, 1, count}, places, level.weights().edges, costs);
+        for (size_t i = 0; i < count; i += 2) total += costs[i + 1] - costs[i];
+        count = 0;
+    };
+    level.group(group).pairs.for_each([&](Arc arc, Pair pair) {
+        const Group far = code.end(arc);
+        if (parcel.position(arc) != kNone) return;
+        const bool is_near = far == group || far == parcel.origin();
+        if (is_near && std::find(mended, end, arc) != end) return;
+        const double other = level.size(far),
+                     other_after = other - moved * (far == parcel.origin());
+        edges[count] = edges[count + 1] = level.record(pair)[0];
+        places[count] = term.places(size, other, far == group, code.layer(arc));
+        places[count + 1] = term.places(resized, other_after, far == group, code.layer(arc));
+        if ((count += 2) == kBatch) flush();
+    });
+    flush();
+    return total;
+}
+
+// The share of the departure's resize() that is between the origin and a target.
+double Screen::resize_between(const Level& level, const Parcel& parcel, Group target) const {
+    const EdgeTerm& term = level.edge_term();
+    const double size = level.size(parcel.origin());
+    double total = 0;
+    for (Layer layer = 0; layer < level.network().num_layers(); ++layer) {
+        for (int incoming = 0; incoming <= level.network().directed(); ++incoming) {
+            const Arc arc = level.code().make(target, incoming, layer);
+            const Pair pair = level.pair(parcel.origin(), arc);
+            if (!pair || parcel.position(arc) != kNone) continue;
+            double costs[kBatch], places[] = {term.places(size, level.size(target), false, layer),
+                                              term.places(size - parcel.nodes().size(),
+                                                          level.size(target), false, layer)};
+            term.pair_costs({level.record(pair), 0, 2}, places, level.weights().edges, costs);
+            total += costs[1] - costs[0];
+        }
+    }
+    return total;
+}
+
+std::vector<double>& Screen::scores(const Level& level, const Parcel& parcel,
+                                    const std::vector<Group>& targets) {
     with_width(level.layout().width, [&](auto width) { fill(level, parcel, targets, width); });
     const size_t size = block_ends_.back();
     Heartbeat::work(size);
@@ -115,6 +155,7 @@ const std::vector<double>& Screen::scores(const Level& level, const Parcel& parc
         double sum = 0;
         for (size_t i = block ? block_ends_[block - 1] : 0; i < block_ends_[block]; ++i)
             sum += change[i];
+        if (level.edge_term().reads_places) sum += resize(level, parcel, block, group);
         return sum + parcel.group_change(level, group, sign) +
                sign * level.internal_edge_cost() * parcel.edges_with(group);
     };
@@ -123,17 +164,13 @@ const std::vector<double>& Screen::scores(const Level& level, const Parcel& parc
     for (size_t t = 0; t < targets.size(); ++t) {
         double score = departure + block_change(t + 1, targets[t], 1);
         // The arrival has scored the pairs between the two groups in full.
-        if (level.edge_term().reads_places) {
-            for (size_t i = 0; i < block_ends_[0]; ++i)
-                if (level.code().end(arcs_[i]) == targets[t]) score -= change[i];
-        } else {
-            for (const Layer layer : parcel.layers())
-                for (const bool incoming : {false, true})
-                    if (const uint32_t i =
-                            parcel.position(level.code().make(targets[t], incoming, layer));
-                        i != kNone)
-                        score -= change[i];
-        }
+        if (level.edge_term().reads_places) score -= resize_between(level, parcel, targets[t]);
+        for (const Layer layer : parcel.layers())
+            for (const bool incoming : {false, true})
+                if (const uint32_t i =
+                        parcel.position(level.code().make(targets[t], incoming, layer));
+                    i != kNone)
+                    score -= change[i];
         scores_.push_back(score);
     }
     return scores_;

@@ -16,8 +16,8 @@ class Screen {
   public:
     // Estimates the change of the description length for each target, an occupied group. What the
     // move saves by emptying its group is left out.
-    const std::vector<double>& scores(const Level& level, const Parcel& parcel,
-                                      const std::vector<Group>& targets);
+    std::vector<double>& scores(const Level& level, const Parcel& parcel,
+                                const std::vector<Group>& targets);
 
   private:
     template <class Width>
@@ -25,6 +25,9 @@ class Screen {
               Width width);
 
     Whereabouts locate(const Level& level, const Parcel& parcel, const std::vector<Group>& targets);
+
+    double resize(const Level& level, const Parcel& parcel, size_t block, Group group);
+    double resize_between(const Level& level, const Parcel& parcel, Group target) const;
 
     // Block 0 of the rows is the departure, block 1 + i the arrival at target i.
     std::vector<double> rows_, before_, after_, places_, scores_;

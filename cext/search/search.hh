@@ -1,11 +1,12 @@
 // Finds the hierarchy with the shortest description. docs/architecture.md explains the plan.
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <optional>
 #include <string_view>
 
-#include "search/context.hh"
+#include "search/steps.hh"
 
 namespace wsbm {
 
@@ -26,6 +27,11 @@ struct StepCount {
 };
 using StepCounts = std::map<std::pair<std::string_view, std::string_view>, StepCount>;
 
+// When, in seconds from its start, a search had found a description of this length.
+struct Record {
+    double seconds, entropy;
+};
+
 class Search {
   public:
     // `start` is compact, or empty to start from one group.
@@ -41,22 +47,53 @@ class Search {
     // From 0 to 1.
     double progress() const { return progress_; }
     const StepCounts& steps() const { return steps_; }
+    const std::vector<Record>& records() const { return records_; }
 
   private:
+    using Clock = std::chrono::steady_clock;
+    double seconds() const {
+        return std::chrono::duration<double>(Clock::now() - started_).count();
+    }
+
+    // Runs a step on the hierarchy, counts it, and returns its change.
     template <class Step>
-    double count(std::string_view name, Step&& step);
+    double count(std::string_view name, Step&& step) {
+        const double start = seconds(), change = step(context_, *hierarchy_);
+        StepCount& count = steps_[{phase_, name}];
+        count.calls += 1;
+        count.seconds += seconds() - start;
+        count.gain -= change;
+        return change;
+    }
     void offer(const Hierarchy& hierarchy);
     void restore(const Partitions& partitions, double change);
     size_t num_groups() const { return (*hierarchy_)[0].num_groups(); }
 
+    void set_prices();
+    void move_nodes(double temperature);
+    void move_pieces(double temperature);
+    void cool(const Cooling& cooling);
+    double merge_once();
+    void merge();
+    void force_merges(size_t goal);
+    void halve(Cuts cuts);
+    void refine_upper();
+    void retry_upper();
+
+    // In grow.cc.
+    void follow_clear_cuts();
     void grow();
     void anneal_many_groups();
-    void refine();
-
-    void halve_and_settle(int halvings, double heat);
+    bool has_large_groups() const;
+    void cool_halves();
+    void redraw_halves();
     void settle();
-    void cool(const Cooling& cooling);
-    void merge();
+
+    // In refine.cc.
+    void refine();
+    void regrow();
+    void anneal(const Round& round, int stages);
+    void recombine(const Partitions& kept, double kept_entropy);
 
     std::shared_ptr<const Network> network_;
     SearchSettings settings_;
@@ -66,6 +103,10 @@ class Search {
     std::optional<Hierarchy> hierarchy_;  // the one being worked on
     std::string_view phase_;
     StepCounts steps_;
+    Clock::time_point started_;
+    std::vector<Record> records_;
+    size_t piece_pause_ = 0, piece_pause_left_ = 0;
+    bool has_no_clear_cut_ = false;
     double best_entropy_ = INFINITY, progress_ = 0;
 };
 

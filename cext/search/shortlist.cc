@@ -9,20 +9,66 @@ namespace wsbm {
 namespace {
 
 // Rows are padded to a multiple of this many targets.
-constexpr size_t kChunk = 32;
+constexpr size_t kChunk = 8;
 // Each pair's estimates are shrunk toward its far group's by this many values.
 constexpr float kPriorValues = 1;
 
+using Chunk = float __attribute__((vector_size(4 * kChunk), aligned(4)));
+
+// Few chunks take the planes in turns, so that no addition waits for the one before.
+template <size_t kChunks, size_t kTurns = 4 / kChunks>
+WSBM_INLINE void add_chunks(const float* const* planes, const float* weights, size_t count,
+                            size_t at, float* totals) {
+    Chunk sums[kTurns][kChunks] = {};
+    const auto add = [&](size_t i, size_t turn) {
+        for (size_t k = 0; k < kChunks; ++k)
+            sums[turn][k] += weights[i] * reinterpret_cast<const Chunk*>(planes[i] + at)[k];
+    };
+    size_t i = 0;
+    for (; i + kTurns <= count; i += kTurns)
+        for (size_t turn = 0; turn < kTurns; ++turn) add(i + turn, turn);
+    for (; i < count; ++i) add(i, 0);
+    for (size_t k = 0; k < kChunks; ++k) {
+        for (size_t turn = 1; turn < kTurns; ++turn) sums[0][k] += sums[turn][k];
+        reinterpret_cast<Chunk*>(totals + at)[k] = sums[0][k];
+    }
+}
+
 WSBM_DISPATCHED void add_planes(const float* const* planes, const float* weights, size_t count,
                                 size_t width, float* totals) {
-    using Eight = float __attribute__((vector_size(32), aligned(4)));
+    size_t at = 0;
+    for (; at + 4 * kChunk <= width; at += 4 * kChunk)
+        add_chunks<4>(planes, weights, count, at, totals);
+    if (at + 3 * kChunk == width) add_chunks<3>(planes, weights, count, at, totals);
+    if (at + 2 * kChunk == width) add_chunks<2>(planes, weights, count, at, totals);
+    if (at + kChunk == width) add_chunks<1>(planes, weights, count, at, totals);
+}
+
+// Writes about exp(−coldness × (cost − least)), and returns the sum.
+WSBM_DISPATCHED float find_odds(const float* costs, float least, float coldness, size_t width,
+                                float* odds) {
+    Chunk sums = {};
     for (size_t at = 0; at < width; at += kChunk) {
-        Eight sums[kChunk / 8] = {};
-        for (size_t i = 0; i < count; ++i)
-            for (size_t k = 0; k < kChunk / 8; ++k)
-                sums[k] += weights[i] * reinterpret_cast<const Eight*>(planes[i] + at)[k];
-        std::memcpy(totals + at, sums, sizeof sums);
+        Chunk x = 1 - (*reinterpret_cast<const Chunk*>(costs + at) - least) * (coldness / 64);
+        x = x > 0.5f ? x : 0;
+        for (int squarings = 0; squarings < 6; ++squarings) x *= x;
+        sums += *reinterpret_cast<Chunk*>(odds + at) = x;
     }
+    return ((sums[0] + sums[1]) + (sums[2] + sums[3])) +
+           ((sums[4] + sums[5]) + (sums[6] + sums[7]));
+}
+
+// The place of the least value, to within a relative `width` / 2^22: that goes into the low bits.
+WSBM_DISPATCHED size_t find_least(const float* values, size_t width) {
+    const int32_t mask = (2 << (31 - __builtin_clz(width - 1))) - 1;
+    int32_t least = INT32_MAX;
+    for (int32_t i = 0; i < int32_t(width); ++i) {
+        int32_t bits;
+        std::memcpy(&bits, values + i, sizeof bits);
+        const int32_t ordered = bits ^ ((bits >> 31) & INT32_MAX);
+        least = std::min(least, (ordered & ~mask) | i);
+    }
+    return least & mask;
 }
 
 // To float precision, for x > 0, in a form that compilers vectorise.
@@ -38,63 +84,94 @@ WSBM_INLINE float rough_log(float x) {
 
 }  // namespace
 
+// Visits each pair of `far` as its other group sees it: that group, the arc's layer and direction,
+// and the record.
+template <class Visit>
+void Shortlist::for_each_pair_to(const Level& level, Group far, Visit&& visit) const {
+    level.group(far).pairs.for_each([&](Arc arc, Pair pair) {
+        const Group near = code_.end(arc);
+        const size_t outward = code_.layer(arc) * directions_;
+        visit(near, outward + (directions_ - 1 - is_incoming(arc)), level.record(pair));
+        if (near == far && directions_ == 2) visit(near, outward, level.record(pair));
+    });
+}
+
+void Shortlist::plan_channel(const Level& level, const Columns& columns) {
+    const auto& grids = columns.grids->sums;
+    double values = 0, sum = 0, squares = 0;
+    level.for_each_pair([&](const Ends&, const double* record) {
+        values += record[columns.count];
+        sum += grids[0].read(record + columns.sums[0]);
+        if (columns.squares) squares += columns.square_grid->read(record + columns.squares);
+    });
+    if (values == 0) return;
+    Law law = columns.family->law();
+    const double mean = sum / values, variance = squares / values - mean * mean;
+    // Real values are standardised to fit a float; on a large offset that would cancel.
+    if (law.kind == Law::unknown ||
+        (law.kind == Law::normal && !(variance > 1e-10 * mean * mean))) {
+        sees_all_ = false;
+        return;
+    }
+    const auto add = [&](size_t column, size_t limbs, double factor) {
+        for (size_t i = 0; i < limbs; ++i) summands_.back().push_back({column + i, factor});
+    };
+    const auto add_plane = [&](size_t column, size_t limbs, double factor) {
+        summands_.emplace_back();
+        add(column, limbs, factor);
+        return summands_.size() - 1;
+    };
+    size_t exposure = 0;
+    if (columns.family->has_exposure()) {
+        law.size = 1;
+        exposure = add_plane(columns.sums[1], grids[1].limbs(), 1);
+    } else if (columns.count) {
+        exposure = add_plane(columns.count, 1, 1);
+    }
+    const double scale = law.kind == Law::normal              ? 1 / std::sqrt(variance)
+                         : law.kind == Law::gamma && mean > 0 ? 1 / mean
+                                                              : 1;
+    const size_t first = add_plane(columns.sums[0], grids[0].limbs(), scale);
+    if (law.kind == Law::normal) {
+        add(columns.count, 1, -mean * scale);
+        add_plane(columns.squares, columns.square_grid->limbs(), 1 / variance);
+        add(columns.variances, columns.grids->variances.limbs(), 1 / variance);
+        add(columns.sums[0], grids[0].limbs(), -2 * mean / variance);
+        add(columns.count, 1, mean * mean / variance);
+    }
+    for (size_t k = 1; law.kind == Law::categorical && k < grids.size(); ++k)
+        add_plane(columns.sums[k], grids[k].limbs(), 1);
+    channels_.push_back({law, exposure, first, summands_.size() - first});
+}
+
 void Shortlist::plan_planes(const Level& level) {
     channels_.clear();
-    num_planes_ = 1;
+    summands_.assign(1, {{0, 1}});
     sees_all_ = !level.has_marks();
-    for (const Columns& columns : level.layout().channels) {
-        if (!columns.family || level.weights().covariates == 0) continue;
-        double values = 0, sum = 0, squares = 0;
-        level.for_each_pair([&](const Ends&, const double* record) {
-            values += record[columns.count];
-            sum += columns.grids->sums[0].read(record + columns.sums[0]);
-            if (columns.squares) squares += columns.square_grid->read(record + columns.squares);
-        });
-        if (values == 0) continue;
-        Planes planes{&columns, columns.family->law(), 0, 0, 1, 0, 1};
-        const double mean = sum / values, variance = squares / values - mean * mean;
-        // Real values are standardised to fit a float; on a large offset that would cancel.
-        if (planes.law.kind == Law::normal && !(variance > 1e-10 * mean * mean)) planes.law = {};
-        sees_all_ &= planes.law.kind != Law::unknown;
-        if (planes.law.kind == Law::unknown) continue;
-        if (planes.law.kind == Law::gamma && mean > 0) planes.scale = 1 / mean;
-        if (planes.law.kind == Law::categorical) planes.count = columns.sums.size();
-        if (planes.law.kind == Law::normal)
-            planes = {&columns, planes.law, 0, 0, 2, mean, 1 / std::sqrt(variance)};
-        if (columns.family->has_exposure()) planes.law.size = 1;
-        if (columns.count || columns.family->has_exposure()) planes.exposure = num_planes_++;
-        planes.first = std::exchange(num_planes_, num_planes_ + planes.count);
-        channels_.push_back(planes);
-    }
+    for (const Columns& columns : level.layout().channels)
+        if (columns.family && level.weights().covariates != 0) plan_channel(level, columns);
+    num_planes_ = summands_.size();
 }
 
-inline void Shortlist::read(const double* row, float* planes, size_t stride) const {
-    planes[0] = row[0];
-    for (const auto& [columns, law, exposure, first, count, centre, scale] : channels_) {
-        const auto& grids = columns->grids->sums;
-        const double values = row[columns->count], sum = grids[0].read(row + columns->sums[0]);
-        if (exposure) {
-            const bool is_given = law.kind != Law::categorical && columns->sums.size() == 2;
-            planes[exposure * stride] = is_given ? grids[1].read(row + columns->sums[1]) : values;
-        }
-        planes[first * stride] = (sum - centre * values) * scale;
-        if (law.kind == Law::normal) {
-            double squares = columns->square_grid->read(row + columns->squares);
-            if (columns->variances)
-                squares += columns->grids->variances.read(row + columns->variances);
-            planes[(first + 1) * stride] =
-                (squares - centre * (2 * sum - centre * values)) * scale * scale;
+// Writes plane p of row i to planes[p * stride + i].
+inline void Shortlist::read(const Rows& rows, float* planes, size_t stride) const {
+    for (const std::vector<Summand>& summands : summands_) {
+        if (const auto [column, factor] = summands[0]; summands.size() == 1) {
+            for (size_t i = 0; i < rows.size; ++i) planes[i] = factor * rows[i][column];
         } else {
-            for (size_t k = 1; k < count; ++k)
-                planes[(first + k) * stride] = grids[k].read(row + columns->sums[k]);
+            for (size_t i = 0; i < rows.size; ++i) {
+                double sum = 0;
+                for (const Summand& summand : summands)
+                    sum += summand.factor * rows[i][summand.column];
+                planes[i] = sum;
+            }
         }
+        planes += stride;
     }
 }
 
-// kNone for a group that the table does not know.
 inline size_t Shortlist::cell_row(Arc arc) const {
     const uint32_t far = groups_.position(code_.end(arc));
-    if (far == IndexSet::kAbsent) return kNone;
     return (far * layers_ + code_.layer(arc)) * directions_ + is_incoming(arc);
 }
 
@@ -232,39 +309,69 @@ void Shortlist::fill_groups(const Level& level) {
     }
 }
 
+// From the top down, each level adds its own slopes to those of its groups' parents.
 void Shortlist::fill_slopes(const Hierarchy& hierarchy, size_t index) {
-    parents_.clear();
-    parent_of_.clear();
-    for (const Group group : groups_)
-        parent_of_.push_back(parents_.insert(hierarchy.parent(index, group)));
-    slopes_.clear();
-    for (const Group far_parent : parents_) {
-        for (size_t i = 0; i < layers_ * directions_; ++i) {
-            for (Group near : parents_) {
-                float slope = 0;
-                Group far = far_parent;
-                for (size_t l = index + 1; l < hierarchy.depth();
-                     far = hierarchy.parent(l, far), near = hierarchy.parent(l++, near)) {
-                    const Level& level = hierarchy[l];
-                    const Layer layer = i / directions_;
-                    const float edges = level.record(level.pair(
-                        near, code_.make(far, i % directions_ && far != near, layer)))[0];
-                    const float places = level.edge_term().places(level.size(near), level.size(far),
-                                                                  near == far, layer);
-                    slope += level.weights().edges * rough_log((places + edges) / (edges + 1));
-                }
-                slopes_.push_back(slope);
+    const size_t kinds = layers_ * directions_;
+    slopes_.assign(kinds, 0);
+    parents_ = hierarchy[hierarchy.depth()].occupied();
+    std::vector<float> above, edges;
+    for (size_t l = hierarchy.depth() - 1; l > index; --l) {
+        const Level& level = hierarchy[l];
+        const size_t count = level.num_groups(), count_above = parents_.size();
+        locate_parents(hierarchy, l);
+        parents_ = level.occupied();
+        above.swap(slopes_);
+        slopes_.resize(count * kinds * count);
+        for (size_t far = 0; far < count; ++far) {
+            edges.assign(kinds * count, 0);
+            for_each_pair_to(level, parents_[far], [&](Group near, size_t kind, const double* row) {
+                edges[kind * count + parents_.position(near)] = row[0];
+            });
+            for (size_t kind = 0; kind < kinds; ++kind) {
+                const float* inherited = &above[(parent_of_[far] * kinds + kind) * count_above];
+                float* slopes = &slopes_[(far * kinds + kind) * count];
+                const float* known = &edges[kind * count];
+                for (size_t near = 0; near < count; ++near)
+                    slopes[near] = level.edge_term().places(
+                        level.size(parents_[near]), level.size(parents_[far]), near == far, 0);
+                const float weight = level.weights().edges;
+                for (size_t near = 0; near < count; ++near)
+                    slopes[near] =
+                        weight * rough_log((slopes[near] + known[near]) / (known[near] + 1));
+                for (size_t near = 0; near < count; ++near)
+                    slopes[near] += inherited[parent_of_[near]];
             }
         }
     }
+    locate_parents(hierarchy, index);
 }
 
-double Shortlist::upper_cost(const Parcel& parcel, Group group) const {
-    const uint32_t parent = parent_of_[groups_.position(group)];
-    double cost = 0;
-    for (size_t i = 0; i < parcel.num_arcs(); ++i)
-        cost += parcel.row(i)[0] * slopes_[slope_row(parcel.arc(i)) * parents_.size() + parent];
-    return cost;
+void Shortlist::locate_parents(const Hierarchy& hierarchy, size_t index) {
+    parent_of_.clear();
+    for (const Group group : hierarchy[index].occupied())
+        parent_of_.push_back(parents_.position(hierarchy.parent(index, group)));
+}
+
+void Shortlist::add_upper_costs(const Parcel& parcel, const std::vector<Group>& targets,
+                                double* scores) const {
+    if (empty() || parents_.size() == 1) return;
+    const auto parent = [&](Group group) { return parent_of_[groups_.position(group)]; };
+    constexpr size_t kAtOnce = 4;
+    const uint32_t home = parent(parcel.origin());
+    for (size_t first = 0; first < targets.size(); first += kAtOnce) {
+        uint32_t parents[kAtOnce];
+        float costs[kAtOnce] = {};
+        for (size_t k = 0; k < kAtOnce; ++k)
+            parents[k] = first + k < targets.size() ? parent(targets[first + k]) : home;
+        for (size_t i = 0; i < parcel.num_arcs(); ++i) {
+            const float *slopes = &slopes_[slope_row(parcel.arc(i)) * parents_.size()],
+                        edges = parcel.row(i)[0];
+            for (size_t k = 0; k < kAtOnce; ++k)
+                costs[k] += edges * (slopes[parents[k]] - slopes[home]);
+        }
+        for (size_t k = 0; k < kAtOnce && first + k < targets.size(); ++k)
+            scores[first + k] += costs[k];
+    }
 }
 
 void Shortlist::refresh(const Hierarchy& hierarchy, size_t index, size_t most_cells) {
@@ -290,13 +397,8 @@ void Shortlist::refresh(const Hierarchy& hierarchy, size_t index, size_t most_ce
     std::vector<float> sums(layers_ * directions_ * block);
     for (const Group far : groups_) {
         std::fill(sums.begin(), sums.end(), 0.f);
-        // Seen from the target, each of the far group's pairs has the other direction.
-        level.group(far).pairs.for_each([&](Arc arc, Pair pair) {
-            const Group target = code_.end(arc);
-            float* at = &sums[code_.layer(arc) * directions_ * block + groups_.position(target)];
-            if (directions_ == 2 && !is_incoming(arc)) read(level.record(pair), at + block, width_);
-            if (directions_ == 1 || is_incoming(arc) || target == far)
-                read(level.record(pair), at, width_);
+        for_each_pair_to(level, far, [&](Group target, size_t kind, const double* record) {
+            read({record, 0, 1}, &sums[kind * block + groups_.position(target)], width_);
         });
         for (size_t i = 0; i < layers_ * directions_; ++i) {
             const Arc arc = code_.make(far, i % directions_, i / directions_);
@@ -311,47 +413,97 @@ void Shortlist::refresh(const Hierarchy& hierarchy, size_t index, size_t most_ce
     }
 }
 
+inline void Shortlist::make_room(size_t rows, size_t bins, Scores& scores) const {
+    at_least(scores.planes, 1 + bins + rows * num_planes_)[0] = per_node_.data();
+    at_least(scores.weights, 1 + bins + rows * num_planes_);
+    at_least(scores.totals, width_);
+}
+
+// Appends the planes of some rows to the `count` that are listed, and returns the new count.
+template <class RowOf>
+size_t Shortlist::list_planes(const Rows& rows, RowOf row_of, size_t count, Scores& scores) const {
+    read(rows, scores.weights.data() + count, rows.size);
+    const float **planes = scores.planes.data() + count, *const table = table_.data();
+    const size_t width = width_, block = num_planes_ * width;
+    for (size_t i = 0; i < rows.size; ++i) planes[i] = table + row_of(i) * block;
+    for (size_t i = rows.size; i < rows.size * num_planes_; i += rows.size)
+        for (size_t k = 0; k < rows.size; ++k) planes[i + k] = planes[i + k - rows.size] + width;
+    size_t size = rows.size * num_planes_;
+    if (num_planes_ > 4) {  // of many categories, a row has few
+        float* const weights = scores.weights.data() + count;
+        const size_t all = std::exchange(size, 0);
+        for (size_t i = 0; i < all; ++i) {
+            planes[size] = planes[i];
+            size += (weights[size] = weights[i]) != 0;
+        }
+    }
+    return count + size;
+}
+
 void Shortlist::score(const Parcel& parcel, Scores& scores) const {
-    const size_t most =
-        1 + parcel.bins().size() + (parcel.num_arcs() + 2 * parcel.layers().size()) * num_planes_;
-    const float** planes = at_least(scores.planes, most);
-    float* weights = at_least(scores.weights, most);
-    planes[0] = per_node_.data();
-    weights[0] = parcel.nodes().size();
+    make_room(parcel.num_arcs() + 2 * parcel.layers().size(), parcel.bins().size(), scores);
+    scores.weights[0] = parcel.nodes().size();
     size_t count = 1;
     for (size_t i = 0; i < parcel.bins().size() && !per_bin_.empty(); ++i, ++count) {
-        planes[count] = &per_bin_[parcel.bins()[i] * width_];
-        weights[count] = parcel.bin_count(i);
+        scores.planes[count] = &per_bin_[parcel.bins()[i] * width_];
+        scores.weights[count] = parcel.bin_count(i);
     }
-    const auto add = [&](Arc arc, const double* row) {
-        const size_t at = cell_row(arc);
-        if (at == kNone) return;
-        read(row, weights + count, 1);
-        for (size_t p = 0; p < num_planes_; ++p)
-            planes[count++] = &table_[(at * num_planes_ + p) * width_];
-    };
-    for (size_t i = 0; i < parcel.num_arcs(); ++i) add(parcel.arc(i), parcel.row(i));
+    count = list_planes(
+        parcel.rows(), [&](size_t i) { return cell_row(parcel.arc(i)); }, count, scores);
     // Each end of an internal edge counts as an edge to the group that the parcel is in.
-    for (const Layer layer : parcel.layers())
-        for (size_t end = 0; end < 2 && parcel.internal(layer)[0] > 0; ++end)
-            add(code_.make(parcel.origin(), end % directions_, layer), parcel.internal(layer));
-    add_planes(planes, weights, count, width_, at_least(scores.totals, width_));
-    if (groups_.contains(parcel.origin()))
-        scores.totals[groups_.position(parcel.origin())] = INFINITY;
+    for (const Layer layer : parcel.layers()) {
+        const auto row_of = [&](size_t end) {
+            return cell_row(code_.make(parcel.origin(), end % directions_, layer));
+        };
+        if (parcel.internal(layer)[0] > 0)
+            count = list_planes({parcel.internal(layer), 0, 2}, row_of, count, scores);
+    }
+    add_planes(scores.planes.data(), scores.weights.data(), count, width_, scores.totals.data());
+    scores.totals[groups_.position(parcel.origin())] = INFINITY;
+}
+
+void Shortlist::score(const Network& network, Node node, const uint16_t* places,
+                      Scores& scores) const {
+    const Rows rows{network.rows(node), network.layouts().of_level(0).width,
+                    network.num_arcs(node)};
+    make_room(rows.size, 2, scores);
+    scores.weights[0] = 1;
+    size_t count = 1;
+    if (!per_bin_.empty()) {
+        for (const uint32_t bin : network.degree_bins(node)) {
+            scores.planes[count] = &per_bin_[bin * width_];
+            scores.weights[count++] = 1;
+        }
+    }
+    const auto row_of = [arcs = network.arcs(node), places, code = code_, layers = layers_,
+                         directions = directions_](size_t i) {
+        return (places[code.end(arcs[i])] * layers + code.layer(arcs[i])) * directions +
+               is_incoming(arcs[i]);
+    };
+    count = list_planes(rows, row_of, count, scores);
+    add_planes(scores.planes.data(), scores.weights.data(), count, width_, scores.totals.data());
+}
+
+uint32_t Shortlist::draw(Scores& scores, double temperature, Random& random) const {
+    const size_t best = find_least(scores.totals.data(), width_);
+    if (!std::isfinite(scores.totals[best])) return kNone;
+    if (temperature == 0) return best;
+    float* const odds = at_least(scores.odds, width_);
+    const float total =
+        find_odds(scores.totals.data(), scores.totals[best], 1 / temperature, width_, odds);
+    float left = random.uniform() * total - odds[best];
+    odds[best] = 0;
+    for (size_t t = 0; left > 0 && t < groups_.size(); ++t)
+        if ((left -= odds[t]) <= 0) return t;
+    return best;
 }
 
 Group Shortlist::take_best(Scores& scores) const {
     float* const totals = scores.totals.data();
-    float lanes[8];
-    std::fill_n(lanes, 8, INFINITY);
-    for (size_t t = 0; t < groups_.size(); t += 8)
-        for (size_t k = 0; k < 8; ++k)
-            lanes[k] = totals[t + k] < lanes[k] ? totals[t + k] : lanes[k];
-    const float least = *std::min_element(lanes, lanes + 8);
-    if (least == INFINITY) return kNone;
-    float* const best = std::find(totals, totals + groups_.size(), least);
-    *best = INFINITY;
-    return groups_[best - totals];
+    const size_t best = find_least(totals, width_);
+    if (!(totals[best] < INFINITY)) return kNone;
+    totals[best] = INFINITY;
+    return groups_[best];
 }
 
 }  // namespace wsbm

@@ -13,8 +13,15 @@ double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double 
 // node, since each node alone is better off staying. Must follow a sweep of the nodes.
 double sweep_pieces(Context& context, Hierarchy& hierarchy, double temperature);
 
-// Cuts every group of level 0 in two, whether or not that pays.
-double halve_groups(Context& context, Hierarchy& hierarchy);
+// Draws each node's group anew by the shortlist alone, which must be fresh and see all. That is
+// many times quicker than a sweep, and about as good while groups are large.
+double redraw_nodes(Context& context, Hierarchy& hierarchy, double temperature);
+
+// Which groups to cut: those that show more than noise; also those whose cut nearly pays; or all.
+enum class Cuts { clear, promising, all };
+
+// Cuts groups of level 0 in two, whether or not that pays.
+double halve_groups(Context& context, Hierarchy& hierarchy, Cuts cuts);
 
 // Tries a random cut of each group, and keeps those that pay once their nodes have settled.
 void split_groups(Context& context, Hierarchy& hierarchy, size_t level);
@@ -28,6 +35,10 @@ double merge_groups(Context& context, Hierarchy& hierarchy, size_t level);
 // Merges several pairs of groups of level 0 under one parent, where only all together pay: a parent
 // whose children are all halves describes them better than it would a mix of halves and wholes.
 double merge_siblings(Context& context, Hierarchy& hierarchy);
+
+// Rebuilds each group of another partition of level 0, as far as that pays. Of two good partitions,
+// each is better in some places.
+double adopt_groups(Context& context, Hierarchy& hierarchy, const Partition& other);
 
 // Moves, merges and splits on each upper level, then drops the levels that do not pay.
 double refine_upper_levels(Context& context, Hierarchy& hierarchy);

@@ -7,6 +7,7 @@ namespace {
 struct Verdict {
     Choice choice;
     double threshold = 0;  // the change below which the move is made
+    double heat = 1;
     bool passes = false;
 };
 
@@ -53,9 +54,8 @@ class Sweep {
     }
 
     Breadth breadth() const {
-        const Schedule& s = schedule_;
-        if (!is_base_) return {s.upper_listed, s.upper_unlisted, s.upper_targets};
-        return {s.listed, s.unlisted, context_.is_huge ? s.huge_targets : s.targets};
+        if (!is_base_) return schedule_.of_upper_nodes;
+        return context_.is_huge ? schedule_.of_huge_nodes : schedule_.of_nodes;
     }
 
     Verdict judge(size_t i, Scratch& scratch, Random& random) const {
@@ -64,7 +64,9 @@ class Sweep {
         Verdict verdict{context_.choose(hierarchy_, scratch, breadth(), random)};
         auto& [target, score] = verdict.choice;
         if (target == kNone) return verdict;
-        verdict.threshold = temperature_ > 0 ? temperature_ * random.exponential() : -kNegligible;
+        if (is_base_) verdict.heat = context_.heat(level_, scratch.parcel);
+        verdict.threshold =
+            temperature_ > 0 ? verdict.heat * temperature_ * random.exponential() : -kNegligible;
         const double margin = !is_base_                ? 0
                               : hierarchy_.depth() > 1 ? schedule_.nested_margin
                                                        : schedule_.flat_margin;
@@ -79,7 +81,7 @@ class Sweep {
     void act(size_t i, const Verdict& verdict) {
         auto [target, change] = verdict.choice;
         const Node node = *pieces_.first(i);
-        if (is_base_ && pieces_.count(i) == 1) context_.rest(node, std::abs(change));
+        if (is_base_ && pieces_.count(i) == 1) context_.rest(node, std::abs(change) / verdict.heat);
         if (target == kNone || level_.size(target) == 0) return;
         if (is_base_)
             context_.remember(hierarchy_, node, verdict.passes ? level_.group_of(node) : target);

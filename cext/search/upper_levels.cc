@@ -5,17 +5,18 @@
 namespace wsbm {
 namespace {
 
-// The best partition of the top level's groups under the closing level alone, if any beats none.
-// Merges singletons rung by rung, and leaves the last rung on the hierarchy.
-Partition find_next_level(Context& context, Hierarchy& hierarchy) {
+// Adds the top level that pays most, if any does, by merging singletons rung by rung.
+bool add_level(Context& context, Hierarchy& hierarchy) {
     const size_t index = hierarchy.depth(), nodes = hierarchy[index - 1].num_groups();
+    if (nodes <= 2) return false;
     double least = hierarchy.entropy() - kNegligible;
-    Partition best, singletons(hierarchy[index - 1].capacity());
+    Partitions best;
+    Partition singletons(hierarchy[index - 1].capacity());
     std::iota(singletons.begin(), singletons.end(), 0);
     hierarchy.rebuild(index, {singletons});
     const Level& level = hierarchy[index];
     double entropy = hierarchy.entropy();
-    for (int stalls = 0, rises = 0; level.num_groups() > 2 && stalls < 3 && rises < 3;) {
+    for (int stalls = 0, rises = 0; level.num_groups() > 2 && stalls < 3 && rises < 2;) {
         const size_t before = level.num_groups();
         const double previous = entropy;
         entropy += merge_down_to(context, hierarchy, index, std::max<size_t>(2, before * 2 / 3));
@@ -24,19 +25,16 @@ Partition find_next_level(Context& context, Hierarchy& hierarchy) {
         rises = entropy > previous && !best.empty() ? rises + 1 : 0;
         if (entropy < least && level.num_groups() > 1 && level.num_groups() < nodes) {
             least = entropy;
-            best = level.partition();
+            best = {level.partition()};
         }
     }
-    return best;
+    hierarchy.rebuild(index, best);
+    return !best.empty();
 }
 
 void build_from(Context& context, Hierarchy& hierarchy, size_t first) {
     hierarchy.rebuild(first, {});
-    for (size_t index = first; hierarchy[index - 1].num_groups() > 2; ++index) {
-        const Partition next = find_next_level(context, hierarchy);
-        if (next.empty()) return hierarchy.rebuild(index, {});
-        hierarchy.rebuild(index, {next});
-    }
+    while (add_level(context, hierarchy)) continue;
 }
 
 // The levels above `index`, with the nodes of that level hanging directly under their parents.

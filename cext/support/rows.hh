@@ -60,6 +60,11 @@ inline void copy_row(double* to, const double* row, Width width) {
 }
 
 template <class Width>
+inline void clear_row(double* row, Width width) {
+    combine_rows(row, row, row, width, [](auto x, auto) { return decltype(x){}; });
+}
+
+template <class Width>
 inline void add_row(double* to, const double* row, Width width) {
     combine_rows(to, to, row, width, [](auto sum, auto x) { return sum + x; });
 }

@@ -6,8 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 
-// Run-time dispatch resolves before ThreadSanitizer starts, which crashes it.
-#if defined(__x86_64__) && defined(__linux__) && !defined(__SANITIZE_THREAD__)
+// Run-time dispatch resolves before ThreadSanitizer starts, which crashes it. clang wants the
+// attribute on every declaration, so it gets the portable code.
+#if defined(__x86_64__) && defined(__linux__) && !defined(__SANITIZE_THREAD__) && \
+    !defined(__clang__)
 #define WSBM_DISPATCHED __attribute__((target_clones("avx2", "default")))
 #else
 #define WSBM_DISPATCHED

@@ -95,6 +95,58 @@ TEST_SUITE("search") {
         CHECK(std::abs(entropy - search.best_entropy()) < 1e-6);
     }
 
+    TEST_CASE("the bisector tells a faint contrast from noise") {
+        for (const bool has_groups : {false, true}) {
+            Random random(7);
+            Sample sample(2001, 6000, false, random);
+            sample.num_nodes = 2000;
+            for (size_t edge = 0; has_groups && edge < 6000; ++edge)
+                if (random.chance(0.6))
+                    sample.targets[edge] = sample.targets[edge] / 2 * 2 + sample.sources[edge] % 2;
+            const Hierarchy whole(sample.network(Precision::search), {Partition(2000, 0)}, {});
+            const Bisector::Cut cut =
+                Bisector().cut(whole, whole[0].members(0), false, 2.5, random)[0];
+            CHECK(cut.is_clear == has_groups);
+            const double odd =
+                std::count_if(cut.side.begin(), cut.side.end(), [](Node node) { return node % 2; });
+            CHECK((std::abs(odd / cut.side.size() - 0.5) > 0.25) == has_groups);
+        }
+    }
+
+    TEST_CASE("the shortlist's first choice for a misplaced node is its planted group") {
+        Random random(8);
+        const auto network = planted_sample(600, 9000, 12, random).network(Precision::search);
+        Partition groups(600);
+        for (Node node = 0; node < 600; ++node) groups[node] = (node + (node < 24)) % 12;
+        const Hierarchy hierarchy(network, {groups}, {});
+        Shortlist shortlist;
+        shortlist.refresh(hierarchy, 0, 1000);
+        Parcel parcel;
+        Shortlist::Scores scores;
+        for (Node node = 0; node < 24; ++node) {
+            parcel.gather(hierarchy, 0, node);
+            shortlist.score(parcel, scores);
+            CHECK(shortlist.take_best(scores) == node % 12);
+        }
+    }
+
+    TEST_CASE("two partitions that are wrong in different places combine into the right one") {
+        Random random(9);
+        const auto network = planted_sample(240, 4000, 6, random).network(Precision::search);
+        Partition own(240), other(240);
+        for (Node node = 0; node < 240; ++node) {
+            own[node] = std::max<Group>(node % 6, 1);
+            other[node] = std::min<Group>(node % 6, 4);
+        }
+        Hierarchy hierarchy(network, {own}, {});
+        const double before = hierarchy.entropy();
+        Context context(*network, {}, {}, 1, 1);
+        const double change = adopt_groups(context, hierarchy, other);
+        CHECK(std::abs(before + change - fresh_entropy(hierarchy)) < 1e-6);
+        const Partition found = hierarchy.compact_partitions()[0];
+        for (Node node = 0; node < 240; ++node) REQUIRE(found[node] == node % 6);
+    }
+
     TEST_CASE("half the default effort still checks a verdict of one group") {
         Random random(4);
         const auto network = Sample(200, 1000, false, random).network(Precision::search);
