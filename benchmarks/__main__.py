@@ -4,8 +4,7 @@ import sys
 from importlib import import_module
 
 BENCHMARKS = {
-    "peer": "wsbm.fit beside graph-tool on real networks (the default)",
-    "scaling": "time, memory and threads on large planted networks",
+    "speed": "wsbm.fit beside graph-tool and the release, on real and large networks (the default)",
     "recovery": "planted groups near the detection threshold, and none in noise",
     "steps": "the time and the gain of each step of the search",
     "sampling": "effective samples per second beside graph-tool",
@@ -28,7 +27,7 @@ def main(argv: list[str]) -> None:
         for name, purpose in BENCHMARKS.items():
             print(f"  {name:<14}{purpose}")
         return
-    name = argv.pop(0) if argv and argv[0] in BENCHMARKS else "peer"
+    name = argv.pop(0) if argv and argv[0] in BENCHMARKS else "speed"
     import_module(f"benchmarks.{name}").main(argv)
 
 

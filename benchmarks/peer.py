@@ -1,28 +1,30 @@
-"""wsbm.fit beside graph-tool, one thread each, both scored by our description length."""
+"""wsbm.fit on real networks, beside graph-tool and the release. Each gets one thread."""
 
 from __future__ import annotations
 
-import argparse
-import json
-import os
+import math
 import statistics
+import sys
 import time
+from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import gt_wsbm as wsbm
-from benchmarks.real_networks import NETWORKS, is_available, load
+from benchmarks.checkouts import process
+from benchmarks.real_networks import TUNING, load
+from benchmarks.tables import print_head, print_row
 from gt_wsbm._graph_tool import gt
 
-SEEDS = (1, 2, 3)
-SLOW_SECONDS = 300
-QUICK = ("celegansneural", "netscience", "un_migrations_2015_net", "us_airports_2010")
-ROOT = Path(__file__).resolve().parent.parent
+SEEDS = range(1, 6)
 
 
 def fair_peer(g, args, seed):
     """graph-tool without its doubled prior on the sums, refined as its cookbook advises."""
+    gt.seed_rng(seed)
+    np.random.seed(seed)
     fair = {"entropy_args": {"recs_dl": False}}
     state = gt.minimize_nested_blockmodel_dl(g, state_args=args, multilevel_mcmc_args=fair)
     for _ in range(10):
@@ -30,142 +32,121 @@ def fair_peer(g, args, seed):
     return state
 
 
-def default_call(g, args, seed):
-    return gt.minimize_nested_blockmodel_dl(g, state_args=args)
+def fit(g, args, seed, effort="default"):
+    return wsbm.fit(g, **args, seed=seed, effort=effort, threads=1)
 
 
-def leiden(g, args, seed):
-    import igraph
-    import leidenalg
-
-    graph = igraph.Graph(g.num_vertices(), g.get_edges().tolist(), directed=g.is_directed())
-    weights = args["recs"][0].a
-    weights = weights - min(weights.min(), 0)
-    leidenalg.find_partition(graph, leidenalg.ModularityVertexPartition, weights=weights, seed=seed)
-
-
-def ours(effort):
-    return lambda g, args, seed: wsbm.fit(g, **args, seed=seed, effort=effort, threads=1)
-
-
-OTHERS = {"peer": fair_peer, "graph-tool default": default_call, "leiden": leiden}
-OURS = {effort: ours(effort) for effort in ("quick", "default", "thorough")}
+def measure(method, name, data, seconds):
+    """Medians over as many seeds as fit into ``seconds``, and at least one."""
+    g, args = load(name, data)
+    wsbm.fit(gt.collection.data["karate"], seed=1)  # leaves out the imports of a first fit
+    times, lengths = [], []
+    for seed in SEEDS:
+        started = time.process_time()
+        state = method(g, args, seed)
+        times.append(time.process_time() - started)
+        lengths.append(wsbm.NestedWeightedState(g, bs=state.get_bs(), **args).entropy())
+        if sum(times) + statistics.mean(times) > seconds:
+            break
+    return {"s": statistics.median(times), "nats": statistics.median(lengths), "seeds": len(times)}
 
 
-def measure(method, g, args, seed):
-    gt.seed_rng(seed)
-    np.random.seed(seed)
-    started = time.process_time()
-    state = method(g, args, seed)
-    run = {"seconds": time.process_time() - started}
-    if state is not None:
-        scored = wsbm.NestedWeightedState(g, bs=state.get_bs(), **args)
-        run |= {"entropy": scored.entropy(), "groups": scored.levels[0].get_nonempty_B()}
-    return run
+def time_to_reach(length, name, data):
+    """From the graph until the default search holds a hierarchy as good; a median over seeds."""
+    # The release runs this module too, and lacks what that one imports.
+    from benchmarks.steps import records
 
-
-def run_all(names, data, results, path):
-    """Fills in what ``results`` lacks, and saves it after each run."""
-    for label, method in (OTHERS | OURS).items():
-        for name in names:
-            g, args = load(name, data)
-            runs = results.setdefault(name, {}).setdefault(label, [])
-            for seed in SEEDS[len(runs) :]:
-                is_slow = label == "peer" and runs and runs[0]["seconds"] > SLOW_SECONDS
-                if is_slow or (runs and label == "graph-tool default"):
-                    break
-                runs.append(measure(method, g, args, seed))
-                path.write_text(json.dumps(results, indent=1))
-                print(f"{name}, {label}, seed {seed}: {runs[-1]}", flush=True)
-
-
-def median(runs, key):
-    return statistics.median(run[key] for run in runs)
-
-
-def print_tables(results):
-    print("\n| network | peer, nats | default − peer | peer, s | default, s | speed-up |")
-    print("|---|--:|--:|--:|--:|--:|")
-    ratios = []
-    for name, result in results.items():
-        peer, default = result["peer"], result["default"]
-        ratios.append(median(peer, "seconds") / median(default, "seconds"))
-        print(
-            f"| `{name}` | {median(peer, 'entropy'):,.0f} "
-            f"| {median(default, 'entropy') - median(peer, 'entropy'):+,.0f} "
-            f"| {median(peer, 'seconds'):.1f} | {median(default, 'seconds'):.2f} "
-            f"| {ratios[-1]:.0f}× |"
-        )
-    print(f"\nGeometric mean of the speed-ups: {statistics.geometric_mean(ratios):.1f}×")
-    print(
-        "\n| network | quick − peer | quick, s | thorough − peer's best | thorough, s "
-        "| graph-tool's default − peer | its time, s | leidenalg, s |"
+    g, args = load(name, data)
+    return statistics.median(
+        min((seconds for seconds, nats in records(g, args, seed) if nats <= length), default=math.inf)
+        for seed in SEEDS
     )
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    for name, result in results.items():
-        typical = median(result["peer"], "entropy")
-        best = min(run["entropy"] for run in result["peer"])
-        bases = {"quick": typical, "thorough": best, "graph-tool default": typical}
-        cells = [
-            f"{median(result[label], 'entropy') - base:+,.0f} "
-            f"| {median(result[label], 'seconds'):.2f}"
-            for label, base in bases.items()
-        ]
-        print(f"| `{name}` | {' | '.join(cells)} | {median(result['leiden'], 'seconds'):.2f} |")
 
 
-def plot(results, path):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(11, 4.6), layout="constrained")
-    axes = figure.subplots(2, 5).ravel()
-    markers = dict(zip([*OURS, "peer", "graph-tool default"], "voDsx", strict=True))
-    for ax, (name, result) in zip(axes, results.items(), strict=False):
-        for label, marker in markers.items():
-            above = [run["entropy"] - median(result["peer"], "entropy") for run in result[label]]
-            seconds = [run["seconds"] for run in result[label]]
-            ax.plot(seconds, above, marker, markersize=4, label=label)
-        ax.axhline(0, color="0.8", zorder=0)
-        ax.set(xscale="log")
-        ax.set_title(name, fontsize=9)
-    figure.supxlabel("CPU seconds")
-    figure.supylabel("nats above the peer's median")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    figure.savefig(path, dpi=100)
+def measure_all(names, without_peer, data, release, seconds):
+    results = {name: {} for name in names}
+    with process() as ours, process(release) as theirs:
+        for name, result in results.items():
+            for label, where, method in [
+                ("default", ours, fit),
+                ("release", theirs, fit),
+                ("release thorough", theirs, partial(fit, effort="thorough")),
+                *([] if name in without_peer else [("peer", ours, fair_peer)]),
+            ]:
+                result[label] = where.submit(measure, method, name, data, seconds).result()
+            if "peer" in result:
+                result["reach"] = ours.submit(time_to_reach, result["peer"]["nats"], name, data).result()
+            print(name, result, file=sys.stderr, flush=True)
+    return results
 
 
-def main(argv: list[str]) -> None:
-    parser = argparse.ArgumentParser("./run bench peer", description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"of {', '.join(NETWORKS)}")
-    parser.add_argument("--quick", action="store_true", help="the small networks: under 5 minutes")
-    parser.add_argument(
-        "--data",
-        type=Path,
-        default=os.environ.get("GT_WSBM_DATA"),
-        help="the folder of NAME.edges.csv.gz and NAME.nodes.csv.gz (default: $GT_WSBM_DATA)",
-    )
-    parser.add_argument("--results", type=Path, default=ROOT / "build" / "peer.json")
-    parser.add_argument(
-        "--reuse", action="store_true", help="keep the other programs' runs that --results holds"
-    )
-    parser.add_argument("--plot", type=Path, help="draw description length against time")
-    options = parser.parse_args(argv)
-    if unknown := set(options.names) - set(NETWORKS):
-        parser.error(f"no such network: {', '.join(sorted(unknown))}")
-
-    wanted = options.names or (QUICK if options.quick else NETWORKS)
-    names = [name for name in wanted if is_available(name, options.data)]
-    if absent := [name for name in wanted if name not in names]:
-        print(f"Left out, for want of --data: {', '.join(absent)}")
-    earlier = json.loads(options.results.read_text()) if options.reuse else {}
-    results = {
-        name: {label: runs for label, runs in result.items() if label in OTHERS}
-        for name, result in earlier.items()
+def print_halves(rows, summary):
+    """``rows`` has each network's cells and ratios; ``summary`` words some networks' ratios."""
+    halves = {
+        "Tuned": [name for name in rows if name in TUNING],
+        "Held out": [name for name in rows if name not in TUNING],
     }
-    gt.openmp_set_num_threads(1)
-    options.results.parent.mkdir(parents=True, exist_ok=True)
-    run_all(names, options.data, results, options.results)
-    chosen = {name: results[name] for name in names}
-    print_tables(chosen)
-    if options.plot:
-        plot(chosen, options.plot)
+    for half, names in halves.items():
+        for name in names:
+            print_row([f"`{name}`", half.lower(), *rows[name][0]])
+    print()
+    for half, names in (halves | {"All": list(rows)}).items():
+        if names:
+            print(f"- {half}: {summary(*np.transpose([rows[name][1] for name in names]))}.")
+
+
+def print_beside_peer(results):
+    rows = {}
+    for name, result in results.items():
+        if "peer" not in result:
+            continue
+        peer, default, reach = result["peer"], result["default"], result["reach"]
+        ratios = peer["s"] / reach, peer["s"] / default["s"]
+        rows[name] = [
+            f"{peer['nats']:,.0f}",
+            f"{peer['s']:.1f} ({peer['seeds']})",
+            f"{reach:.3f}",
+            f"{ratios[0]:,.0f}×",
+            f"{default['nats'] - peer['nats']:+,.0f}",
+            f"{default['s']:.2f}",
+            f"{ratios[1]:,.0f}×",
+        ], ratios
+    columns = "network, half, peer's nats, its s (seeds), our s to reach that, speed-up, "
+    columns += "default − peer, default's s, speed-up"
+    print_head("Beside graph-tool", *columns.split(", "))
+    print_halves(
+        rows,
+        lambda reach, whole: f"to reach the peer, median {np.median(reach):,.0f}× and minimum "
+        f"{reach.min():,.0f}×; for the whole fit, {np.median(whole):,.0f}× and {whole.min():,.0f}×",
+    )
+
+
+def print_beside_release(results):
+    rows = {}
+    for name, result in results.items():
+        default, old, thorough = (result[k] for k in ("default", "release", "release thorough"))
+        gap, gain = old["nats"] - thorough["nats"], old["nats"] - default["nats"]
+        ratios = gain / gap if gap > 1 else math.nan, default["s"] / old["s"]
+        rows[name] = [
+            f"{old['nats']:,.0f}",
+            f"{old['s']:.2f}",
+            f"{gap:,.0f}",
+            f"{thorough['s']:.1f} ({thorough['seeds']})",
+            f"{gain:,.0f}",
+            f"{ratios[0]:.2f}" if gap > 1 else "no gap",
+            f"{ratios[1]:.2f}",
+        ], ratios
+    columns = "network, half, release's nats, its s, its thorough's gain, that one's s (seeds), "
+    columns += "our default's gain, share of the gap, our time over the release's"
+    print_head("Beside the release", *columns.split(", "))
+    print_halves(
+        rows,
+        lambda shares, times: f"share of the gap, median {np.nanmedian(shares):.2f} and minimum "
+        f"{np.nanmin(shares):.2f}; time, median {np.median(times):.2f} and maximum {times.max():.2f}",
+    )
+
+
+def report(names: list[str], without_peer: Collection[str], data: Path | None, release: Path, seconds: float) -> None:
+    results = measure_all(names, without_peer, data, release, seconds)
+    print_beside_peer(results)
+    print_beside_release(results)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import argparse
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -51,6 +53,15 @@ TUNING = (
     "bitcoin_alpha",
     "pit_connectome_463",
 )
+
+
+def add_data_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("GT_WSBM_DATA"),
+        help="the folder of NAME.edges.csv.gz and NAME.nodes.csv.gz (default: $GT_WSBM_DATA)",
+    )
 
 
 def is_available(name: str, data: Path | None) -> bool:

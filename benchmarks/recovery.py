@@ -25,8 +25,6 @@ def network(inside, ratio, seed):
 
 def compare(g, seed):
     args = {"recs": [g.ep.weight], "rec_types": ["real-exponential"]}
-    gt.seed_rng(seed)
-    np.random.seed(seed)
     peer = wsbm.NestedWeightedState(g, fair_peer(g, args, seed).get_bs(), **args)
     ours = wsbm.fit(g, **args, seed=seed)
     overlaps = [gt.partition_overlap(s.levels[0].b.a, g.vp.group.a) for s in (peer, ours)]

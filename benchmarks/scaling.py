@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import argparse
-import multiprocessing
 import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import gt_wsbm as wsbm
+from benchmarks.checkouts import ROOT, process
+from benchmarks.tables import print_head, print_row
 from gt_wsbm._graph_tool import gt
 
 DEGREE = 20
@@ -70,14 +70,15 @@ def measure(name, threads):
     return {
         "seconds": time.perf_counter() - started,
         "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9,
+        "nats": state.entropy(),
         "edges": g.num_edges(),
         "groups": state.levels[0].get_nonempty_B(),
         "overlap": gt.partition_overlap(state.levels[0].b.a, g.vp.group.a),
     }
 
 
-def isolated(name, threads):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+def isolated(name, threads, checkout=ROOT):
+    with process(checkout) as pool:
         return pool.submit(measure, name, threads).result()
 
 
@@ -94,27 +95,27 @@ def plot(runs, path):
     figure.savefig(path, dpi=130)
 
 
-def main(argv: list[str]) -> None:
-    parser = argparse.ArgumentParser("./run bench scaling", description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(CASES), help=f"of {', '.join(CASES)}")
-    parser.add_argument("--threads", type=int, help="also fit with this many threads")
-    parser.add_argument("--plot", type=Path, help="draw the time against the number of edges")
-    options = parser.parse_args(argv)
-    if unknown := set(options.names) - set(CASES):
-        parser.error(f"no such case: {', '.join(sorted(unknown))}")
-
-    print("| network | edges | seconds | peak GB | groups | overlap | speed-up with threads |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+def report(names: Iterable[str], release: Path, figure: Path | None) -> None:
+    columns = "network, edges, groups, overlap, seconds, release's s, ratio, peak GB, release's GB, "
+    print_head("Large networks", *columns.split(", ")[:-1], "two threads' speed-up")
     runs = {}
-    for name in options.names:
-        run = runs[name] = isolated(name, 1)
-        speed_up = ""
-        if options.threads:
-            speed_up = f"{run['seconds'] / isolated(name, options.threads)['seconds']:.2f}×"
-        print(
-            f"| `{name}` | {run['edges']:,} | {run['seconds']:.2f} | {run['gigabytes']:.2f} "
-            f"| {run['groups']:,} | {run['overlap']:.3f} | {speed_up} |",
-            flush=True,
+    for name in names:
+        run, old, shared = isolated(name, 1), isolated(name, 1, release), isolated(name, 2)
+        if shared["nats"] != run["nats"]:
+            raise AssertionError(f"two threads changed the fit of {name}")
+        runs[name] = run
+        print_row(
+            [
+                f"`{name}`",
+                f"{run['edges']:,}",
+                f"{run['groups']:,}",
+                f"{run['overlap']:.3f}",
+                *(f"{x:.2f}" for x in (run["seconds"], old["seconds"], run["seconds"] / old["seconds"])),
+                *(f"{each['gigabytes']:.2f}" for each in (run, old)),
+                f"{run['seconds'] / shared['seconds']:.2f}×",
+            ]
         )
-    if options.plot:
-        plot([run for name, run in runs.items() if name in SERIES], options.plot)
+    if runs.keys() >= {"1e6", "1e7"}:
+        print(f"\n`1e7` takes {runs['1e7']['seconds'] / runs['1e6']['seconds']:.1f} times as long as `1e6`.")
+    if figure:
+        plot([run for name, run in runs.items() if name in SERIES], figure)

@@ -3,26 +3,40 @@
 from __future__ import annotations
 
 import argparse
-import os
-from pathlib import Path
+import time
 
 import pandas as pd
 
 import gt_wsbm as wsbm
-from benchmarks.real_networks import NETWORKS, is_available, load
+from benchmarks.real_networks import NETWORKS, add_data_option, is_available, load
 from gt_wsbm._extension import core
-from gt_wsbm.engine.engine import make_network
+from gt_wsbm.engine.engine import description_length, make_network
 from gt_wsbm.engine.objective import make_objective
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.search.settings import EFFORTS
 from gt_wsbm.states.access import problem_of
 
 
-def count_steps(problem: Problem, effort: float, seed: int) -> pd.DataFrame:
+def make_search(problem: Problem, effort: float, seed: int) -> core.Search:
     network, objective = make_network(problem, exact=False), make_objective(problem, True).flat()
-    search = core.Search(network, objective, [], True, 1, problem.num_nodes, effort, seed, 1)
+    return core.Search(network, objective, [], True, 1, problem.num_nodes, effort, seed, 1)
+
+
+def count_steps(problem: Problem, effort: float, seed: int) -> pd.DataFrame:
+    search = make_search(problem, effort, seed)
     search.run(lambda progress, entropy: None)
     return pd.DataFrame(search.steps(), columns=["phase", "step", "calls", "seconds", "gain"])
+
+
+def records(g, args, seed: int) -> list[tuple[float, float]]:
+    """Each shorter description of a default search, and its seconds with the checks before it."""
+    started = time.perf_counter()
+    problem = problem_of(wsbm.NestedWeightedState(g, **args))
+    search = make_search(problem, EFFORTS["default"], seed)
+    before = time.perf_counter() - started
+    search.run(lambda progress, entropy: None)
+    constant = description_length(problem, search.best()) - search.best_entropy()
+    return [(before + seconds, constant + entropy) for seconds, entropy in search.records()]
 
 
 def print_table(steps: pd.DataFrame) -> None:
@@ -42,9 +56,7 @@ def main(argv: list[str]) -> None:
     parser.add_argument("names", nargs="*", help=f"of {', '.join(NETWORKS)}")
     parser.add_argument("--effort", choices=EFFORTS, default="default")
     parser.add_argument("--seeds", type=int, default=3, help="searches to average")
-    parser.add_argument(
-        "--data", type=Path, default=os.environ.get("GT_WSBM_DATA"), help="as for `bench peer`"
-    )
+    add_data_option(parser)
     options = parser.parse_args(argv)
     available = [name for name in NETWORKS if is_available(name, options.data)]
     if absent := set(options.names) - set(available):
