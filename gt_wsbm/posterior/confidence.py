@@ -57,7 +57,8 @@ class Confidence:
         found: dict[str, Any] = {}
         for name in _LABELS + _PROBABILITIES:
             array, is_labels = np.asarray(arrays.get(name)), name in _LABELS
-            fits = array.ndim == 2 and array.size and array.shape == np.shape(arrays.get("groups", ()))
+            shape = np.shape(arrays.get("groups", ()))
+            fits = array.ndim == 2 and array.size and array.shape == shape
             if fits and array.dtype.kind in ("iu" if is_labels else "f"):
                 low, high = (-(name == "other"), np.max(arrays["groups"])) if is_labels else (0, 1)
                 if np.all((array >= low) & (array <= high)):
