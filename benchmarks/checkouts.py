@@ -42,6 +42,9 @@ def built_release() -> Path:
         archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         options = ["-G", "Ninja", "-DGT_WSBM_IN_PLACE=ON", f"-DPython_EXECUTABLE={sys.executable}"]
-        for arguments in (["-S", folder, "-B", folder / "build", *options], ["--build", folder / "build"]):
+        for arguments in (
+            ["-S", folder, "-B", folder / "build", *options],
+            ["--build", folder / "build"],
+        ):
             subprocess.run(["cmake", *arguments], stdout=subprocess.DEVNULL, check=True)
     return folder

@@ -58,7 +58,10 @@ def time_to_reach(length, name, data):
 
     g, args = load(name, data)
     return statistics.median(
-        min((seconds for seconds, nats in records(g, args, seed) if nats <= length), default=math.inf)
+        min(
+            (seconds for seconds, nats in records(g, args, seed) if nats <= length),
+            default=math.inf,
+        )
         for seed in SEEDS
     )
 
@@ -75,7 +78,9 @@ def measure_all(names, without_peer, data, release, seconds):
             ]:
                 result[label] = where.submit(measure, method, name, data, seconds).result()
             if "peer" in result:
-                result["reach"] = ours.submit(time_to_reach, result["peer"]["nats"], name, data).result()
+                result["reach"] = ours.submit(
+                    time_to_reach, result["peer"]["nats"], name, data
+                ).result()
             print(name, result, file=sys.stderr, flush=True)
     return results
 
@@ -102,22 +107,27 @@ def print_beside_peer(results):
             continue
         peer, default, reach = result["peer"], result["default"], result["reach"]
         ratios = peer["s"] / reach, peer["s"] / default["s"]
-        rows[name] = [
-            f"{peer['nats']:,.0f}",
-            f"{peer['s']:.1f} ({peer['seeds']})",
-            f"{reach:.3f}",
-            f"{ratios[0]:,.0f}×",
-            f"{default['nats'] - peer['nats']:+,.0f}",
-            f"{default['s']:.2f}",
-            f"{ratios[1]:,.0f}×",
-        ], ratios
+        rows[name] = (
+            [
+                f"{peer['nats']:,.0f}",
+                f"{peer['s']:.1f} ({peer['seeds']})",
+                f"{reach:.3f}",
+                f"{ratios[0]:,.0f}×",
+                f"{default['nats'] - peer['nats']:+,.0f}",
+                f"{default['s']:.2f}",
+                f"{ratios[1]:,.0f}×",
+            ],
+            ratios,
+        )
     columns = "network, half, peer's nats, its s (seeds), our s to reach that, speed-up, "
     columns += "default − peer, default's s, speed-up"
     print_head("Beside graph-tool", *columns.split(", "))
     print_halves(
         rows,
-        lambda reach, whole: f"to reach the peer, median {np.median(reach):,.0f}× and minimum "
-        f"{reach.min():,.0f}×; for the whole fit, {np.median(whole):,.0f}× and {whole.min():,.0f}×",
+        lambda reach, whole: (
+            f"to reach the peer, median {np.median(reach):,.0f}× and minimum "
+            f"{reach.min():,.0f}×; for the whole fit, {np.median(whole):,.0f}× and {whole.min():,.0f}×"
+        ),
     )
 
 
@@ -127,26 +137,37 @@ def print_beside_release(results):
         default, old, thorough = (result[k] for k in ("default", "release", "release thorough"))
         gap, gain = old["nats"] - thorough["nats"], old["nats"] - default["nats"]
         ratios = gain / gap if gap > 1 else math.nan, default["s"] / old["s"]
-        rows[name] = [
-            f"{old['nats']:,.0f}",
-            f"{old['s']:.2f}",
-            f"{gap:,.0f}",
-            f"{thorough['s']:.1f} ({thorough['seeds']})",
-            f"{gain:,.0f}",
-            f"{ratios[0]:.2f}" if gap > 1 else "no gap",
-            f"{ratios[1]:.2f}",
-        ], ratios
+        rows[name] = (
+            [
+                f"{old['nats']:,.0f}",
+                f"{old['s']:.2f}",
+                f"{gap:,.0f}",
+                f"{thorough['s']:.1f} ({thorough['seeds']})",
+                f"{gain:,.0f}",
+                f"{ratios[0]:.2f}" if gap > 1 else "no gap",
+                f"{ratios[1]:.2f}",
+            ],
+            ratios,
+        )
     columns = "network, half, release's nats, its s, its thorough's gain, that one's s (seeds), "
     columns += "our default's gain, share of the gap, our time over the release's"
     print_head("Beside the release", *columns.split(", "))
     print_halves(
         rows,
-        lambda shares, times: f"share of the gap, median {np.nanmedian(shares):.2f} and minimum "
-        f"{np.nanmin(shares):.2f}; time, median {np.median(times):.2f} and maximum {times.max():.2f}",
+        lambda shares, times: (
+            f"share of the gap, median {np.nanmedian(shares):.2f} and minimum "
+            f"{np.nanmin(shares):.2f}; time, median {np.median(times):.2f} and maximum {times.max():.2f}"
+        ),
     )
 
 
-def report(names: list[str], without_peer: Collection[str], data: Path | None, release: Path, seconds: float) -> None:
+def report(
+    names: list[str],
+    without_peer: Collection[str],
+    data: Path | None,
+    release: Path,
+    seconds: float,
+) -> None:
     results = measure_all(names, without_peer, data, release, seconds)
     print_beside_peer(results)
     print_beside_release(results)

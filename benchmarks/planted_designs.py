@@ -75,6 +75,14 @@ def report(count: int, release: Path) -> None:
             truth, _ = ours.submit(fit, g, model, seed, **start).result()
             fits = [where.submit(fit, g, model, seed).result() for where in (ours, theirs)]
             runs.append([(length - truth, seconds) for length, seconds in fits])
-    print_head(f"{count} planted designs", "search", f"over {MISS} nats above the truth", "over 100", "seconds in all")
-    for label, (above, seconds) in zip(("ours", "the release"), np.transpose(runs, (1, 2, 0)), strict=True):
+    print_head(
+        f"{count} planted designs",
+        "search",
+        f"over {MISS} nats above the truth",
+        "over 100",
+        "seconds in all",
+    )
+    for label, (above, seconds) in zip(
+        ("ours", "the release"), np.transpose(runs, (1, 2, 0)), strict=True
+    ):
         print_row([label, (above > MISS).sum(), (above > 100).sum(), f"{seconds.sum():.0f}"])

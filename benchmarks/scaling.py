@@ -96,7 +96,9 @@ def plot(runs, path):
 
 
 def report(names: Iterable[str], release: Path, figure: Path | None) -> None:
-    columns = "network, edges, groups, overlap, seconds, release's s, ratio, peak GB, release's GB, "
+    columns = (
+        "network, edges, groups, overlap, seconds, release's s, ratio, peak GB, release's GB, "
+    )
     print_head("Large networks", *columns.split(", ")[:-1], "two threads' speed-up")
     runs = {}
     for name in names:
@@ -110,12 +112,17 @@ def report(names: Iterable[str], release: Path, figure: Path | None) -> None:
                 f"{run['edges']:,}",
                 f"{run['groups']:,}",
                 f"{run['overlap']:.3f}",
-                *(f"{x:.2f}" for x in (run["seconds"], old["seconds"], run["seconds"] / old["seconds"])),
+                *(
+                    f"{x:.2f}"
+                    for x in (run["seconds"], old["seconds"], run["seconds"] / old["seconds"])
+                ),
                 *(f"{each['gigabytes']:.2f}" for each in (run, old)),
                 f"{run['seconds'] / shared['seconds']:.2f}×",
             ]
         )
     if runs.keys() >= {"1e6", "1e7"}:
-        print(f"\n`1e7` takes {runs['1e7']['seconds'] / runs['1e6']['seconds']:.1f} times as long as `1e6`.")
+        print(
+            f"\n`1e7` takes {runs['1e7']['seconds'] / runs['1e6']['seconds']:.1f} times as long as `1e6`."
+        )
     if figure:
         plot([run for name, run in runs.items() if name in SERIES], figure)

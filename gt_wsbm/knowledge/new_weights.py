@@ -36,7 +36,9 @@ class WeightEvidence:
         self._count = int(self._groups.max()) + 1
         # The predictor is asked about one further node of each group.
         with_stand_ins = np.append(self._groups, np.arange(self._count))
-        self._predictor = Predictor(problem, [with_stand_ins, *partitions[1:]], covariate)
+        self._predictor = Predictor(
+            problem, [with_stand_ins, *partitions[1:]], covariate, new_nodes=True
+        )
         self._values = self._read_values()
 
     def scores(self, new_groups: Labels) -> Floats:

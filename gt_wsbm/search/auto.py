@@ -224,16 +224,20 @@ class _Contest:
             if any(each.effects for each in used):  # They may be new, or better fitted.
                 self._add(found, [[each] for each in used])
             return False
-        close: list[list[Candidate]] = [[] for _ in used]
-        if self.trials:
-            # The more the new hierarchy gains, the less the earlier ranking says about it.
-            leader = self.leader
-            close = self._close(leader, max(leader.length - found.entropy, 0.0))
-        candidates = [
-            [own, *(each for each in others if each.key != own.key)]
-            for own, others in zip(used, close, strict=True)
-        ]
-        self._add(found, candidates)
+        if not self.trials:
+            self._add(found, [[each] for each in used])
+            return True
+        # The more the new hierarchy gains, the less the earlier ranking says about it. A first
+        # scoring may show that it gains more than its own model knew.
+        leader, length, scored = self.leader, found.entropy, 0
+        for _ in range(2):
+            close = self._close(leader, max(leader.length - length, 0.0))
+            candidates = [
+                [own, *(each for each in others if each.key != own.key)]
+                for own, others in zip(used, close, strict=True)
+            ]
+            if (count := sum(map(len, candidates))) > scored:
+                length, scored = self._add(found, candidates).length, count
         return True
 
     def _close(self, trial: Scored, slack: float = 0.0) -> list[list[Candidate]]:

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 import reference
+from graph_tool_features import HAS_EXACT_DEGREE_PRIOR
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
@@ -55,9 +56,11 @@ def test_the_result_is_compact_and_has_the_reference_entropy(worm):
 def test_an_unweighted_fit_is_as_good_as_graph_tools():
     g = gt.collection.data["football"]
     gt.seed_rng(1)
-    state = wsbm.fit(g, seed=1)
-    assert state.entropy() == pytest.approx(gt.NestedBlockState(g, bs=state.get_bs()).entropy())
-    assert state.entropy() <= gt.minimize_nested_blockmodel_dl(g).entropy() + 1e-6
+    args = {"deg_corr": HAS_EXACT_DEGREE_PRIOR}
+    state = wsbm.fit(g, seed=1, **args)
+    stock = gt.NestedBlockState(g, bs=state.get_bs(), state_args=args)
+    assert state.entropy() == pytest.approx(stock.entropy())
+    assert state.entropy() <= gt.minimize_nested_blockmodel_dl(g, state_args=args).entropy() + 1e-6
 
 
 def test_a_seed_repeats_a_fit(worm):
