@@ -42,7 +42,6 @@ dependencies:
   - doctest
   - xlwt
   - python-igraph
-  - leidenalg
   - arviz-stats-core
   # Lint and docs
   - ruff

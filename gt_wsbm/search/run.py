@@ -54,7 +54,7 @@ def search(
     has_effects = any(covariate.effects for covariate in problem.covariates)
     is_fixed = not (has_effects or any(c.has_fitted_parameters for c in problem.covariates))
     runs: list[Found] = []
-    found, before = None, math.inf
+    found, before, is_fresh = None, math.inf, start is None
     try:
         if any(covariate.lacks_estimates for covariate in problem.covariates):
             found, null = _opening(problem, settings, seed, start)
@@ -62,13 +62,18 @@ def search(
             runs.append(found := refitted_to(found.problem, found.partitions, nested))
             problem, start, before = found.problem, found.partitions, found.entropy
         for turn in range(_MOST_TURNS):
-            share = 1.0 if turn == 0 else 0.25 if has_effects else 0.5
+            share = 1.0 if turn == 0 or has_effects else 0.5
             levels = run_once(problem, settings, share * effort, seed + turn, start)
             found = Found(problem, levels, math.inf)
             runs.append(found := refitted_to(found.problem, found.partitions, nested))
             settled = _SETTLED + _SETTLED_PER_EDGE * problem.num_edges
             if is_fixed or before - found.entropy < settled or settings.out_of_time():
                 break
+            if has_effects and turn == 0 and is_fresh:
+                # The first groups were found under rough effects, and may have kept their errors.
+                levels = run_once(found.problem, settings, effort, seed + _MOST_TURNS, None)
+                runs.append(again := refitted_to(found.problem, levels, nested))
+                found = min(found, again, key=lambda run: run.entropy)
             problem, start, before = found.problem, found.partitions, found.entropy
     except KeyboardInterrupt as interrupt:
         if found is None or isinstance(interrupt, SearchInterrupted):
