@@ -41,7 +41,8 @@ class Local(NamedTuple):
     """Of ln P in each value's offset."""
     curvature: Floats
     """Between the observed and the expected one, which bounds the steps of counts."""
-    surcharge: float = 0.0
+    squares: Floats | None = None
+    """Of a normal family: each pair's spread."""
     discount: Floats | float = 1.0
     """How much of each count is believed, where the counts are taken as overdispersed."""
 
@@ -116,13 +117,29 @@ class Regression:
         squares = self._sums(residuals**2 + self.response.variances) + least * sizes
         pooled = (squares + unsure).sum() / max(len(y) - len(sizes), 1)
         variances = (squares + unsure + _POOLED_VALUES * pooled) / (sizes - 1 + _POOLED_VALUES)
-        # Fitted effects leave too small a spread where nodes have few edges. Laplace's
-        # approximation pays for that to first order only, and Jensen's inequality bounds the rest:
-        # the cost of a pair's m values grows as (m - 3) / 2 times the logarithm of their spread.
-        bound = np.maximum(sizes - 3, 0) / 2 @ np.log1p(unsure / squares)
-        excess = bound - (sizes - 1) / 2 @ (unsure / (sizes * variances))
         precision = 1 / variances[self.pair]
-        return Local(level[self.pair], residuals * precision, precision, max(float(excess), 0.0))
+        return Local(level[self.pair], residuals * precision, precision, squares)
+
+    def surcharge(self, local: Local, variances: Floats, pair_spread: float) -> float:
+        """What Laplace's approximation pays too little, where effects narrow a pair's spread.
+
+        The effects' errors shift a pair's level and add to its spread. The cost of m values grows
+        as (m - 3) / 2 times the logarithm of that spread, which Jensen's inequality bounds.
+        """
+        if local.squares is None or not len(variances):
+            return 0.0
+        sizes, unsure = self.sizes, self._sums(variances[self.ends].sum(axis=0))
+        cells = np.ones(self.ends.size), (np.tile(self.pair, 2), self.ends.ravel())
+        degrees = sparse.csr_matrix(cells, (len(sizes), len(variances)))
+        shifts, precision = (
+            degrees.power(2) @ variances / sizes,
+            self._sums(local.curvature) / sizes,
+        )
+        widening = np.maximum(sizes - 3, 0) @ np.log1p(
+            np.maximum(unsure - shifts, 0) / local.squares
+        )
+        shifting = np.sum(shifts / (sizes * pair_spread**2 + 1 / precision))
+        return max(float(widening + shifting - unsure @ precision) / 2, 0.0)
 
     def _gamma(self, y: Floats, origin: float) -> Local:
         means = (self._sums(y) / self.sizes)[self.pair]
@@ -138,7 +155,7 @@ class Regression:
             discount = 1 / (1 + excess * means)
             rates = (self._sums(discount * x) / self._sums(discount * exposure))[self.pair]
             level, means = np.log(np.where(rates > 0, rates, 1.0)) - origin, rates * exposure
-            return Local(level, discount * (x - means), discount * (x + means) / 2, 0.0, discount)
+            return Local(level, discount * (x - means), discount * (x + means) / 2, None, discount)
         if self.response.kind == "poisson":
             return Local(level, x - means, (x + means) / 2)
         shapes = self.response.shape * exposure / exposure.mean()
@@ -224,8 +241,8 @@ def fit_effects(
     laplace = effects.values**2 / np.where(squares > 0, squares, 1.0) + np.log1p(
         squares * curvatures
     )
-    effects = dataclasses.replace(effects, cost=float(laplace.sum()) / 2 + local.surcharge)
-    return Fitted(effects, regression, local, pair_spread)
+    cost = float(laplace.sum()) / 2 + regression.surcharge(local, effects.variances, pair_spread)
+    return Fitted(dataclasses.replace(effects, cost=cost), regression, local, pair_spread)
 
 
 def _spread(sums: Floats, curvatures: Floats) -> float:
