@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -45,15 +46,21 @@ def test_the_import_loads_nothing_heavy():
     assert not {"graph_tool", "gt_wsbm._core", "numpy", "pandas", "matplotlib"} & set(loaded)
 
 
-def test_without_graph_tool():
-    # -S leaves out site-packages.
-    message = refusal(python("-S", "-c", "import gt_wsbm"))
+@pytest.fixture
+def alone(tmp_path):
+    """Runs a Python that sees our package and no other: -S leaves out site-packages."""
+    (tmp_path / "gt_wsbm").symlink_to(PACKAGE)
+    return partial(python, "-S", path=[tmp_path])
+
+
+def test_without_graph_tool(alone):
+    message = refusal(alone("-c", "import gt_wsbm"))
     assert "needs graph-tool" in message and "conda install" in message
 
 
-def test_without_graph_tool_the_command_has_help_and_says_what_to_install():
-    assert "usage: gt-wsbm" in python("-S", "-m", "gt_wsbm", "--help").stdout
-    (line,) = python("-S", "-m", "gt_wsbm", "fit", "--collection", "karate").stderr.splitlines()
+def test_without_graph_tool_the_command_has_help_and_says_what_to_install(alone):
+    assert "usage: gt-wsbm" in alone("-m", "gt_wsbm", "--help").stdout
+    (line,) = alone("-m", "gt_wsbm", "fit", "--collection", "karate").stderr.splitlines()
     assert "needs graph-tool" in line
 
 
