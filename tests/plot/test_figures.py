@@ -16,7 +16,10 @@ import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.plot import cells, style
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Old versions of matplotlib call pyparsing by deprecated names.
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore::DeprecationWarning:matplotlib", "ignore::DeprecationWarning:pyparsing"
+)
 
 
 @pytest.fixture

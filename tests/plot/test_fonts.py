@@ -10,7 +10,7 @@ import gt_wsbm as wsbm
 from gt_wsbm.plot import fonts
 from gt_wsbm.plot.circle.pen import Pen
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:matplotlib before 3.11")
 needs_pango = pytest.mark.skipif(not fonts.pango(), reason="Pango is not installed")
 
 UNKNOWN = "\U00016fe4\U00018b00"  # Khitan, for which fonts are rare.
