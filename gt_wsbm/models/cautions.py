@@ -21,6 +21,8 @@ from gt_wsbm.models.scalar import RealModel
 # Point masses make groups if they hold this many values and this share of all, in cells that are
 # narrower than this share of the values' spread.
 _LEAST_TIES, _LEAST_SHARE, _NARROW = 10, 0.03, 0.05
+# So many values are enough to see that none is that common.
+_SAMPLED = 100_000
 
 _records: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
 
@@ -89,6 +91,10 @@ def caution_about(covariate: Covariate) -> str | None:
 
 
 def _point_masses(covariate: Covariate) -> str | None:
+    sample = covariate.values[:: len(covariate.values) // _SAMPLED + 1]
+    repeats = np.unique(sample[~np.isnan(sample)], return_counts=True)[1]
+    if repeats.max(initial=0) < _LEAST_SHARE / 2 * repeats.sum():
+        return None
     response = covariate.response()
     if len(response.y) < _LEAST_TIES:
         return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 
 import numpy as np
+from scipy.special import entr
 
 from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.partitions import project, ungrouped
@@ -93,12 +94,18 @@ def _is_beaten_on_a_sample(found: Found, k: int, settings: Settings) -> bool:
         return True
     if pooled.min() > pooled[0] - _TELLING:
         return False
-    bare = dataclasses.replace(problem, covariates=())
-    with_groups, without = (
-        description_length(bare, levels, settings.nested)
-        for levels in (found.partitions, ungrouped(problem))
-    )
-    return bool(pooled.min() < grouped[0] + share * (with_groups - without))
+    return bool(pooled.min() < grouped[0] + share * _naming_cost(groups) - _edge_gain(*ends))
+
+
+def _naming_cost(groups: Labels) -> float:
+    return float(entr(np.bincount(groups) / len(groups)).sum() * len(groups))
+
+
+def _edge_gain(sources: Labels, targets: Labels) -> float:
+    """About what the groups of their ends save in describing some edges, beyond chance."""
+    pairs = np.unique(sources * (targets.max() + 1) + targets, return_inverse=True)[1]
+    gain = _naming_cost(sources) + _naming_cost(targets) - _naming_cost(pairs)
+    return max(gain - float(pairs.max()), 0.0)
 
 
 def _rivals(problem: Problem, k: int) -> list[Problem]:
@@ -123,7 +130,7 @@ def _fitted(problem: Problem, k: int, levels: list[Labels], settings: Settings) 
 
 
 def _length(found: Found) -> float:
-    return found.entropy + sum(each.closing_cost for each in found.problem.covariates)
+    return found.entropy + found.problem.closing_cost
 
 
 def _count(levels: list[Labels]) -> int:
