@@ -14,7 +14,8 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.io.atomic import check_writable
-from gt_wsbm.io.memory import as_graph
+from gt_wsbm.io.memory import converted
+from gt_wsbm.io.options import Options
 from gt_wsbm.models.cautions import recorded
 from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.scope import TasksInterrupted
@@ -153,7 +154,7 @@ def fit(
     seed = reported_seed(seed)
     seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
     if not isinstance(g, gt.Graph):
-        g = as_graph(g)
+        g = converted(g, Options(), doubt="warn" if recs is None else "ignore")
         if recs is None and "weights" in g.gp:
             recs = [name for name in g.gp["weights"] if name not in columns_named(g, model)]
     elif recs is None and eweight is None:

@@ -18,7 +18,7 @@ from gt_wsbm.io.layers import stack
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import ColumnKey, Options
 from gt_wsbm.io.properties import to_graph
-from gt_wsbm.io.settle import complete, flags_as_keywords
+from gt_wsbm.io.settle import Doubt, complete, flags_as_keywords
 from gt_wsbm.io.source import naming
 from gt_wsbm.io.tables.annotations import Nodes
 from gt_wsbm.io.tables.frames import read_frame
@@ -70,16 +70,19 @@ def as_graph(
     >>> list(g.vp.name), g.ep.tonnes.a.tolist()
     (['a', 'b', 'c'], [3.5, 1.0])
     """
-    options = Options.among(locals())
-    if isinstance(data, gt.Graph) and options == Options() and nodes is None:
-        return data
     if format not in (None, "edges", "matrix"):
         raise ValueError(f"format must be 'edges', 'matrix' or None, not {format!r}")
+    return converted(data, Options.among(locals()), nodes)
+
+
+def converted(data: Any, options: Options, nodes: Any = None, doubt: Doubt = "warn") -> gt.Graph:
+    if isinstance(data, gt.Graph) and options == Options() and nodes is None:
+        return data
     origin = f"the {type(data).__name__}"
     with flags_as_keywords():
         with naming(origin):
             network = _to_network(data, options)
-        complete(network, options, nodes, origin, origin, strict=False)
+        complete(network, options, nodes, origin, origin, doubt)
     return to_graph(network)
 
 

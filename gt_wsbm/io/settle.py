@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -20,14 +20,16 @@ from gt_wsbm.io.tables.annotations import annotate
 from gt_wsbm.io.weights import choose_weights, describe_weights, edge_column
 from gt_wsbm.io.wording import counted
 
+Doubt = Literal["raise", "warn", "ignore"]
+
 
 def complete(
-    network: Network, options: Options, nodes: Any, name: str, origin: str, strict: bool = True
+    network: Network, options: Options, nodes: Any, name: str, origin: str, doubt: Doubt = "raise"
 ) -> None:
     """Decide what the input left open, add the annotations, and finish the notes.
 
-    Errors call the input ``name``; the notes call it ``origin``. Unless ``strict``, a doubt
-    about the weights is only a warning.
+    Errors call the input ``name``; the notes call it ``origin``. ``doubt`` is what to do if the
+    weights are not evident.
     """
     with naming(name):
         if len(network.names) == 0:
@@ -35,8 +37,8 @@ def complete(
         _tell_sides_apart(network)
         network.not_weights = [edge_column(network, x, "column") for x in options.not_weights or []]
         settle_layers(network, options)
-        if (doubt := choose_weights(network, options)) and strict:
-            raise ValueError(doubt)
+        if (question := choose_weights(network, options)) and doubt == "raise":
+            raise ValueError(question)
         settle_direction(network, options.directed)
         _drop_listed_diagonal(network)
         if options.repeats and options.repeats != "keep":
@@ -47,8 +49,9 @@ def complete(
         annotate(network, nodes, options.encoding)
     advice = point_out_repeats(network, asked=options.repeats is not None)
     _summarise(network, origin)
-    for caution in filter(None, (doubt and f"no weights were chosen: {doubt}", advice)):
-        warnings.warn(f"{name}: {caution}", stacklevel=4 if strict else 3)
+    unsure = doubt == "warn" and question and f"no weights were chosen: {question}"
+    for caution in filter(None, (unsure, advice)):
+        warnings.warn(f"{name}: {caution}", stacklevel=4)
 
 
 def _tell_sides_apart(network: Network) -> None:

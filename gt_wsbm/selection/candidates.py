@@ -8,7 +8,8 @@ from typing import Any
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Problem
-from gt_wsbm.io.memory import as_graph
+from gt_wsbm.io.memory import converted
+from gt_wsbm.io.options import Options
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.inputs import unique_names
 from gt_wsbm.models.model import Model
@@ -27,7 +28,7 @@ def read_candidates(
 
     ``options`` are the other keywords of ``make_problem``.
     """
-    g = as_graph(g)
+    g = converted(g, Options(), doubt="warn" if rec is None else "ignore")
     options = with_graph_defaults(g, options)
     rec = _one("rec", _only_weight(g, columns_named(g, options)) if rec is None else rec)
     rec_params = _one("rec_params", rec_params)

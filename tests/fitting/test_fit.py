@@ -4,6 +4,7 @@ import io
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 import reference
 from graph_tool_features import HAS_EXACT_DEGREE_PRIOR
@@ -163,3 +164,13 @@ def test_progress_shows_on_a_terminal_only(worm, monkeypatch):
         monkeypatch.setattr(sys, "stderr", stream)
         fit_counts(worm, seed=1, effort="quick")
         assert ("fitting" in stream.getvalue()) == is_terminal
+
+
+def test_a_table_of_many_columns_needs_no_guess_once_its_weight_is_named(recwarn):
+    rng = np.random.default_rng(0)
+    columns = dict(zip(["source", "target"], np.triu_indices(8, 1), strict=True))
+    table = pd.DataFrame(columns | {name: rng.random(28) for name in "abcdef"})
+    wsbm.fit(table, ["c"], ["exponential"], seed=1)
+    assert not recwarn.list
+    with pytest.warns(UserWarning, match="no weights were chosen"):
+        wsbm.fit(table, seed=1)
