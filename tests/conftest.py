@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import older_graph_tool
@@ -10,6 +11,10 @@ from gt_wsbm._graph_tool import gt
 
 settings.register_profile("repeatable", derandomize=True, database=None, deadline=None)
 settings.load_profile("repeatable")
+
+# A shell's background job ignores Ctrl-C, which some tests send.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 older_graph_tool.catch_up()
 
 # When an installed package is tested, child processes must not find the checkout's sources first.

@@ -28,8 +28,7 @@ def complete(
 ) -> None:
     """Decide what the input left open, add the annotations, and finish the notes.
 
-    Errors call the input ``name``; the notes call it ``origin``. ``doubt`` is what to do if the
-    weights are not evident.
+    Errors call the input ``name``, and notes ``origin``. ``doubt`` is about the weights.
     """
     with naming(name):
         if len(network.names) == 0:

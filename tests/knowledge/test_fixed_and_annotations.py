@@ -58,9 +58,9 @@ def test_five_percent_fixed_find_and_name_groups_that_a_plain_fit_misses():
 
 
 def test_groups_too_faint_to_shorten_the_description_are_filled_from_the_posterior():
-    g, truth = four_groups(0.55, seed=2)
+    g, truth = four_groups(0.55)
     with pytest.warns(UserWarning, match="too faint to shorten"):
-        state = fit(g, fixed=some(truth, 0.05, seed=2))
+        state = fit(g, fixed=some(truth, 0.05))
     assert np.mean(group_names(state) == truth) > 0.7
 
 
