@@ -158,16 +158,15 @@ def peer(options):
         )
 
 
-def measure(nodes, keywords):
+def measure(nodes):
     """Ten groups, half of whose edges stay inside, with weights that differ by layer."""
     inside, outside = 5e4 / (nodes / 10) ** 2 / 50, 5e5 / 100 / (0.45 * nodes**2)
     layers = [{"mean": (2 + layer % 5, 2)} for layer in range(100)]
     g = wsbm.planted([nodes // 10] * 10, (inside, outside), "poisson", layers=layers, seed=1)
-    started, used = time.perf_counter(), time.process_time()
-    state = fit(g, 1, **keywords)
+    used = time.process_time()
+    state = fit(g, 1, rec_types=["poisson"], layer_model="independent")
     return (
-        f"{g.num_edges():,} | {time.perf_counter() - started:.0f} "
-        f"| {time.process_time() - used:.0f} "
+        f"{g.num_edges():,} | {time.process_time() - used:.0f} "
         f"| {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9:.2f} "
         f"| {state.levels[0].get_nonempty_B()} "
         f"| {gt.partition_overlap(state.levels[0].b.a, g.vp.group.a):.3f}"
@@ -175,17 +174,12 @@ def measure(nodes, keywords):
 
 
 def scale(options):
-    print("| nodes | models | edges | seconds | CPU seconds | peak GB | groups | overlap |")
-    print("|--:|---|--:|--:|--:|--:|--:|--:|")
-    named = {"rec_types": ["poisson"], "layer_model": "independent"}
-    for nodes, label, keywords in [
-        (2000, "`poisson`, `independent`", named),
-        (50000, "`poisson`, `independent`", named),
-        (10000, "all `auto`", {}),
-    ]:
+    print("| nodes | edges | CPU seconds | peak GB | groups | overlap |")
+    print("|--:|--:|--:|--:|--:|--:|")
+    for nodes in (2000, 50000):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            row = pool.submit(measure, nodes, keywords).result()
-        print(f"| {nodes:,} | {label} | {row} |", flush=True)
+            row = pool.submit(measure, nodes).result()
+        print(f"| {nodes:,} | {row} |", flush=True)
 
 
 PARTS = {"planted": planted, "known": known, "peer": peer, "scale": scale}
