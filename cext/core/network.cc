@@ -66,8 +66,12 @@ void Network::read_edges(const NetworkInput& input) {
     reset_large(rows_, incident.size() * width_);
     offsets_.assign(1, 0);
     IndexSet distinct;
-    for (size_t node = 0, at = 0; node < num_nodes(); ++node) {
+    for (size_t node = 0, at = 0, fetched = 0; node < num_nodes(); ++node) {
         Heartbeat::work(ends[node] - at + 1);
+        // The values of a node's edges lie scattered, so fetch those of the next ones.
+        for (; fetched < std::min(ends[node] + 64, incident.size()); ++fetched)
+            for (const Channel& channel : input.channels)
+                __builtin_prefetch(channel.row(incident[fetched].second));
         // With layers, a set of all arcs would be too large.
         if (num_layers_ > 1) std::sort(incident.begin() + at, incident.begin() + ends[node]);
         for (; num_layers_ > 1 && at < ends[node]; ++at) {

@@ -64,7 +64,7 @@ void Search::follow_clear_cuts() {
 void Search::grow() {
     const bool is_sparing = context_.is_huge && num_groups() >= settings_.limits.fewest;
     if (is_sparing && has_no_clear_cut_ && num_groups() >= schedule_.few_groups) return;
-    context_.groups_per_heat = schedule_.growing_groups_per_heat;
+    context_.groups_per_heat = schedule_.groups_per_heat;
     bool is_settled = true;
     for (int halvings = 1; halvings <= 2;) {
         const size_t before = num_groups();

@@ -74,10 +74,10 @@ struct Schedule {
 
     // Refining. Which kind of round pays differs between networks, so each gets a turn, and then
     // the one that has gained most for its cost.
-    std::array<Round, 5> rounds{{{Round::as_it_is, 1.4, 4, 0.5},
-                                 {Round::halved, 1.4, 3, 0},
+    std::array<Round, 5> rounds{{{Round::as_it_is, 1.6, 7, 0.5},
+                                 {Round::halved, 1.4, 4, 0},
                                  {Round::regrown, 1.4, 4, 0.5},
-                                 {Round::as_it_is, 2.4, 4, 0.3},
+                                 {Round::as_it_is, 2.4, 7, 0.3},
                                  {Round::halved, 1.2, 3, 0.6}}};
     double forgiveness = 0.2;                 // of each round's yield, added to the other kinds'
     double regrown_share = 0.35;              // of the groups; two halvings then overshoot a little
@@ -86,9 +86,9 @@ struct Schedule {
     Cooling after_round{0.4, 2}, last{0, 2};  // leave no node with an obvious move
     int stages_per_upper_refinement = 3, rounds_per_upper_retry = 3;  // each costs a few sweeps
     // In stages, per unit of effort. Rounds get longer, and more, with the effort's square root.
-    double budget = 34, cost_of_round = 2;
+    double budget = 40, cost_of_round = 2;
     double cost_of_pair = 1.5;  // in arcs, on each level that has another above it
-    double huge_length = 0.15;  // of a round, relative to the usual
+    double huge_length = 0.14;  // of a round, relative to the usual
     // The search ends after so many rounds in a row that gain less than this.
     double patience = 5, large_patience = 2, huge_patience = 1;
     double least_gain = 0.5, least_gain_per_arc = 5e-4, huge_gain_per_arc = 3e-3;
@@ -97,13 +97,13 @@ struct Schedule {
     // Heat multiplies a parcel's temperature: the more edges it has, the more it takes to loosen
     // it.
     double degree_per_heat = 20, heat_exponent = 0.7;
-    double groups_per_heat = 2, growing_groups_per_heat = 8;  // but a few groups would only melt
+    double groups_per_heat = 2;  // but a few groups would only melt
 
     // Sweeps.
     int sweeps_per_piece_sweep = 3;  // cutting pieces costs about as much as a sweep
     size_t least_piece_limit = 3, piece_doublings = 4;  // cliques come in all sizes: 3 to 24 nodes
     double idle_piece_change = 1e-3;  // per arc; less means that the network has no cliques
-    Breadth of_nodes{1, 0.7, 7}, of_huge_nodes{1, 0.7, 4}, of_merges{4, 2, 0};
+    Breadth of_nodes{1, 0.25, 7}, of_huge_nodes{1, 0.7, 4}, of_merges{4, 2, 0};
     Breadth of_upper_nodes{2, 0, 3}, of_upper_merges{2, 0, 4};  // these are scored exactly
     double nested_margin = 1, flat_margin = 0.5;  // how far the screen may miss the upper levels
     size_t blocks = 32, most_block = 1024;  // a small share of the nodes, so few verdicts go stale
@@ -112,7 +112,7 @@ struct Schedule {
     float slack_kept = 0.7f, slack_lost = 0.5f;  // per sweep
     float slack_per_neighbour = 2;               // about what one edge is worth
     double most_slack = 1e3;                     // so that each node wakes within 15 sweeps
-    double restless_slack = 4;  // times 1 + temperature; with more, under 1 in 100 would move
+    double restless_slack = 2;                   // times 1 + temperature; with more, few would move
 
     // The shortlist's table should cost less to fill than a sweep, and stay in the cache.
     size_t cells_per_arc = 16, cells_per_pair = 128, most_cells = 1 << 19;
