@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.engine.problem import Labels
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states.view import FitView
+
+# A fit that was not told of the sides may put a few nodes in a group of the other side.
+_MOST_STRAYS = 0.1
 
 
 @dataclass(frozen=True)
@@ -18,18 +21,24 @@ class Sides:
     of_node: Labels
     """0 or 1. A node without edges stands with its group."""
     titles: tuple[str, str]
+    problem: Problem
 
     def of_groups(self, membership: Labels) -> Labels | None:
-        """The side of each group, or None if a group has nodes on both."""
-        sides = np.zeros(membership.max() + 1, dtype=np.int64)
-        sides[membership] = self.of_node
-        return sides if np.array_equal(sides[membership], self.of_node) else None
+        """The side of most of each group, or None if the edges do not run between those sides."""
+        sides, problem = _majority(membership, self.of_node), self.problem
+        first, second = (sides[membership[ends]] for ends in (problem.sources, problem.targets))
+        is_turned = problem.directed and (first != self.of_node[problem.sources]).any()
+        return None if is_turned or (first == second).any() else sides
+
+
+def _majority(groups: Labels, sides: Labels, voting: Any = True) -> Labels:
+    return (np.bincount(groups, (2 * sides - 1) * voting) > 0).astype(np.int64)
 
 
 def find_sides(view: FitView) -> Sides | None:
     """The sides, if a constraint, an annotation or the direction shows that every edge joins two.
 
-    The groups must respect them, or a drawing by sides would tear groups apart.
+    The groups must nearly respect them, or a drawing by sides would tear groups apart.
     """
     problem, groups = view.problem, view.memberships[0]
     if not len(problem.sources):
@@ -50,13 +59,14 @@ def find_sides(view: FitView) -> Sides | None:
         ):
             codes, kinds, titles = 1 - codes, kinds[::-1], titles[::-1]
         linked = view.degrees > 0
-        of_group = np.zeros(groups.max() + 1, dtype=np.int64)
-        of_group[groups], of_group[groups[linked]] = codes.clip(0, 1), codes[linked]
-        if not np.array_equal(of_group[groups[linked]], codes[linked]):
+        # Nodes without edges decide only in a group that has no others.
+        usual = _majority(groups, codes.clip(0, 1), np.where(linked, len(groups), 1))[groups]
+        if (usual != codes)[linked].mean() > _MOST_STRAYS:
             continue
+        of_node = np.where(linked, codes, usual)
         if isinstance(kinds[0], str):
-            return Sides(of_group[groups], (kinds[0], kinds[1]))
-        found = found or Sides(of_group[groups], titles or ("first side", "second side"))
+            return Sides(of_node, (kinds[0], kinds[1]), problem)
+        found = found or Sides(of_node, titles or ("first side", "second side"), problem)
     return found
 
 

@@ -155,6 +155,14 @@ def test_a_bipartite_network_has_two_columns_with_names_and_titles(written):
     assert np.ptp(np.hypot(*around)) < 1e-9
 
 
+def test_a_node_in_a_group_of_the_other_side_keeps_its_own_column():
+    g, groups = SHAPES["bipartite"]().g, GROUPS.copy()
+    del g.gp["sides"]
+    groups[0] = 1
+    x, _ = nested(g=g, bs=[groups]).draw(output=io.BytesIO(), fmt="pdf")[0].get_2d_array([0, 1])
+    assert list(x < 0) == list(GROUPS % 2 == 0)
+
+
 def test_each_layer_has_a_panel_in_the_same_order_and_on_the_same_scale(painted, written):
     state = SHAPES["layered"]()
     png = io.BytesIO()
