@@ -24,8 +24,10 @@ def _import_from(checkout: Path) -> None:
     sys.path.pop(0)
     if not Path(package.__file__).is_relative_to(checkout):
         raise ImportError(f"{checkout} holds no gt_wsbm; give --release a built checkout")
-    import_module("gt_wsbm._graph_tool").gt.openmp_set_num_threads(1)
+    gt = import_module("gt_wsbm._graph_tool").gt
+    gt.openmp_set_num_threads(1)
     warnings.simplefilter("ignore", UserWarning)  # that a named model suits the weights badly
+    package.fit(gt.collection.data["karate"], seed=1)  # leaves imports out of the timings
 
 
 def process(checkout: Path = ROOT) -> ProcessPoolExecutor:

@@ -39,7 +39,6 @@ def fit(g, args, seed, effort="default"):
 def measure(method, name, data, seconds):
     """Medians over as many seeds as fit into ``seconds``, and at least one."""
     g, args = load(name, data)
-    wsbm.fit(gt.collection.data["karate"], seed=1)  # leaves out the imports of a first fit
     times, lengths = [], []
     for seed in SEEDS:
         started = time.process_time()
@@ -85,8 +84,8 @@ def measure_all(names, without_peer, data, release, seconds):
     return results
 
 
-def print_halves(rows, summary):
-    """``rows`` has each network's cells and ratios; ``summary`` words some networks' ratios."""
+def print_halves(rows, *ratios):
+    """``rows`` has each network's cells and ratios; ``ratios`` a name and a format for each."""
     halves = {
         "Tuned": [name for name in rows if name in TUNING],
         "Held out": [name for name in rows if name not in TUNING],
@@ -94,10 +93,12 @@ def print_halves(rows, summary):
     for half, names in halves.items():
         for name in names:
             print_row([f"`{name}`", half.lower(), *rows[name][0]])
-    print()
+    print_head("Median (minimum to maximum)", "networks", *(name for name, _ in ratios))
     for half, names in (halves | {"All": list(rows)}).items():
         if names:
-            print(f"- {half}: {summary(*np.transpose([rows[name][1] for name in names]))}.")
+            columns = np.nanpercentile([rows[name][1] for name in names], [50, 0, 100], axis=0).T
+            forms = (f"{form} ({form} to {form})" for _, form in ratios)
+            print_row([half, *(f.format(*x) for f, x in zip(forms, columns, strict=True))])
 
 
 def print_beside_peer(results):
@@ -122,13 +123,7 @@ def print_beside_peer(results):
     columns = "network, half, peer's nats, its s (seeds), our s to reach that, speed-up, "
     columns += "default − peer, default's s, speed-up"
     print_head("Beside graph-tool", *columns.split(", "))
-    print_halves(
-        rows,
-        lambda reach, whole: (
-            f"to reach the peer, median {np.median(reach):,.0f}× and minimum "
-            f"{reach.min():,.0f}×; for the whole fit, {np.median(whole):,.0f}× and {whole.min():,.0f}×"
-        ),
-    )
+    print_halves(rows, ("speed-up to reach the peer", "{:,.0f}×"), ("of the whole fit", "{:,.0f}×"))
 
 
 def print_beside_release(results):
@@ -152,13 +147,7 @@ def print_beside_release(results):
     columns = "network, half, release's nats, its s, its thorough's gain, that one's s (seeds), "
     columns += "our default's gain, share of the gap, our time over the release's"
     print_head("Beside the release", *columns.split(", "))
-    print_halves(
-        rows,
-        lambda shares, times: (
-            f"share of the gap, median {np.nanmedian(shares):.2f} and minimum "
-            f"{np.nanmin(shares):.2f}; time, median {np.median(times):.2f} and maximum {times.max():.2f}"
-        ),
-    )
+    print_halves(rows, ("share of the gap", "{:.2f}"), ("time over the release's", "{:.2f}"))
 
 
 def report(

@@ -121,8 +121,7 @@ def report(names: Iterable[str], release: Path, figure: Path | None) -> None:
             ]
         )
     if runs.keys() >= {"1e6", "1e7"}:
-        print(
-            f"\n`1e7` takes {runs['1e7']['seconds'] / runs['1e6']['seconds']:.1f} times as long as `1e6`."
-        )
+        growth = runs["1e7"]["seconds"] / runs["1e6"]["seconds"]
+        print(f"\n`1e7` takes {growth:.1f} times as long as `1e6`.")
     if figure:
         plot([run for name, run in runs.items() if name in SERIES], figure)
