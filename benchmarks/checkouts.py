@@ -27,7 +27,8 @@ def _import_from(checkout: Path) -> None:
     gt = import_module("gt_wsbm._graph_tool").gt
     gt.openmp_set_num_threads(1)
     warnings.simplefilter("ignore", UserWarning)  # that a named model suits the weights badly
-    package.fit(gt.collection.data["karate"], seed=1)  # leaves imports out of the timings
+    g = gt.collection.data["lesmis"]
+    package.fit(g, [g.ep.value], ["exponential"], seed=1)  # leaves imports out of the timings
 
 
 def process(checkout: Path = ROOT) -> ProcessPoolExecutor:
