@@ -87,21 +87,23 @@ def null(seeds):
         print(f"| {family} | {'sparse' if degree else 'complete'} | {ones}/{seeds} |", flush=True)
 
 
-def real(data):
+def real(data, seeds):
     print("| network | shorter by, nats | groups | strength explained |\n|---|--:|--:|--:|")
     for name, (column, model, directed) in REAL.items():
         edges = pd.read_csv(data / f"{name}.edges.csv.gz", keep_default_na=False)
         edges = edges[edges[column] > 0] if model == "lognormal" else edges
         g = wsbm.as_graph(edges[["source", "target", column]], directed, zeros="keep")
-        plain, corrected = (
-            quiet_fit(g, [column], [model], strength_corr=wish, seed=1) for wish in (False, True)
-        )
-        groups = " → ".join(str(s.levels[0].get_nonempty_B()) for s in (plain, corrected))
-        shares = " → ".join(f"{strength_explained(s)[column]:.0%}" for s in (plain, corrected))
-        print(
-            f"| `{name}` | {wsbm.log_odds(corrected, plain):,.0f} | {groups} | {shares} |",
-            flush=True,
-        )
+        rows = []
+        for seed in range(seeds):
+            plain, corrected = fits = [
+                quiet_fit(g, [column], [model], strength_corr=wish, seed=seed)
+                for wish in (False, True)
+            ]
+            groups = [state.levels[0].get_nonempty_B() for state in fits]
+            shares = [strength_explained(state)[column] for state in fits]
+            rows.append([wsbm.log_odds(corrected, plain), *groups, *shares])
+        row = "{:,.0f} | {:.0f} → {:.0f} | {:.0%} → {:.0%}".format(*np.median(rows, axis=0))
+        print(f"| `{name}` | {row} |", flush=True)
 
 
 def timing(sizes):
@@ -133,6 +135,6 @@ def main(argv: list[str]) -> None:
     {
         "recovery": lambda: recovery(options.seeds or 1),
         "null": lambda: null(options.seeds or 20),
-        "real": lambda: real(options.data),
+        "real": lambda: real(options.data, options.seeds or 5),
         "time": lambda: timing(options.edges),
     }[options.part]()
