@@ -32,6 +32,11 @@ set_property(TARGET loops PROPERTY CXX_COMPILER_LAUNCHER ${launcher} ${CMAKE_CXX
 file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cext/python/*.cc)
 Python_add_library(_core MODULE WITH_SOABI ${WSBM_SOURCES} ${BINDING_SOURCES})
 target_link_libraries(_core PRIVATE loops boost_python)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # Since GCC 13, <iostream> names this function, which nothing calls. With it, we could not load
+  # after a wheel such as pyarrow's has brought in the system's older libstdc++.
+  target_link_options(_core PRIVATE LINKER:--defsym=_ZSt21ios_base_library_initv=0)
+endif()
 set_target_properties(_core PROPERTIES UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${WSBM_SOURCES} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${BINDING_SOURCES} PROPERTIES UNITY_GROUP bindings)
