@@ -43,7 +43,7 @@ requirements:
     - graph-tool-base ==${{ graph_tool_version }}
     - cloudpickle >=2.2
     - numpy >=1.26.1
-    - pandas >=2.1
+    - pandas >=2.1.1
     - scipy >=1.11.1
     - tqdm >=4.64
     # `gt-wsbm fit` draws. The graph-tool metapackage would bring these, but GTK too.
