@@ -14,7 +14,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, BinaryIO
 
 from gt_wsbm import _installation
 
@@ -59,6 +59,16 @@ def new_graph(nodes: int, directed: bool = True) -> gt.Graph:
     g = gt.Graph(directed=directed)
     if nodes:
         g.add_vertex(nodes)
+    return g
+
+
+def load_binary(stream: BinaryIO) -> gt.Graph:
+    """A ``.gt`` file. Older versions apply a view's masks only if graph properties ask them to."""
+    g = gt.load_graph(stream, fmt="gt")
+    for maps, name, apply in [(g.vp, "v", g.set_vertex_filter), (g.ep, "e", g.set_edge_filter)]:
+        if (mask := f"_Graph__save__{name}filter") in maps:
+            apply(maps[mask])
+            del maps[mask]
     return g
 
 

@@ -59,6 +59,8 @@ def test_a_saved_view_is_read_as_the_view(tmp_path, edges, suffix):
     g = graph_tool_graph(True)
     view = gt.GraphView(g, vfilt=np.array([1, 1, 1, 0], bool), efilt=g.ep.weight.a != 2)
     view.save(str(tmp_path / f"g.{suffix}"))
+    if suffix == "gml" and b"\0" in (tmp_path / "g.gml").read_bytes():
+        pytest.skip("this graph-tool writes a view's masks as raw bytes, and cannot read them back")
     assert edges(wsbm.read_network(tmp_path / f"g.{suffix}")) == [ROWS[0], ROWS[2]]
 
 

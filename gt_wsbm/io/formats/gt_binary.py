@@ -9,7 +9,7 @@ from __future__ import annotations
 import io
 import struct
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import load_binary
 from gt_wsbm.io.graphs import from_graph_tool
 from gt_wsbm.io.limits import MAX_EDGES, MAX_NODES, check_count
 from gt_wsbm.io.network import Network
@@ -71,7 +71,7 @@ def _sound_part(data: bytes) -> tuple[bytes, list[str]]:
 def read(source: Source, options: Options) -> Network:
     with library_errors("it is damaged, or no file of graph-tool's"):
         data, pickled = _sound_part(source.data)
-        g = gt.load_graph(io.BytesIO(data), fmt="gt")
+        g = load_binary(io.BytesIO(data))
     network = from_graph_tool(g)
     network.notes += [f"Left out pickled Python objects: {listed(pickled)}."] if pickled else []
     return network
