@@ -41,7 +41,7 @@ def read_npy(data: bytes) -> Column:
     if dtype.hasobject:
         raise ValueError("it holds pickled objects, which could run code; save numbers or text")
     count = math.prod(shape)
-    if min(shape, default=0) < 0 or not 0 <= count * dtype.itemsize <= len(data) - stream.tell():
+    if min(*shape, 0, dtype.itemsize - 1) < 0 or count * dtype.itemsize > len(data) - stream.tell():
         raise ValueError(f"it is incomplete: an array of shape {shape} does not fit in it")
     array = np.frombuffer(data, dtype, count, stream.tell())
     return array.reshape(shape, order="F" if fortran_order else "C")

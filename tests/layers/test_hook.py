@@ -6,6 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
+from graph_tool_features import HAS_EXACT_DEGREE_PRIOR
 from layer_cases import LAYER_MODELS, random_case, stacked
 from state_cases import KINDS, hierarchy_of, same_partition
 
@@ -37,7 +38,8 @@ def test_graph_tools_words_select_a_model(layers, model):
 @pytest.mark.parametrize("layers", [True, False])
 def test_the_length_is_graph_tools_but_for_saying_who_is_in_which_layer(layers):
     g = days(None)
-    theirs = stock_state(g, [g.vp.group], False, {"ec": g.ep.layer, "layers": layers})
+    args = {"ec": g.ep.layer, "layers": layers, "deg_corr": HAS_EXACT_DEGREE_PRIOR}
+    theirs = stock_state(g, [g.vp.group], False, args)
     ours = wsbm.from_graph_tool(theirs)
     membership = layers * g.num_vertices() * math.log(2**3 - 1)
     assert ours.entropy() + membership == pytest.approx(theirs.entropy(), rel=1e-9)
