@@ -1,6 +1,7 @@
 """What `import gt_wsbm` does in installations that cannot work."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -137,3 +138,9 @@ def test_an_untried_graph_tool_is_announced_once(tmp_path):
     assert result.returncode == 0
     assert result.stderr.count("not yet been run with 3.6") == 1
     assert "gt-wsbm check" in result.stderr
+
+
+def test_no_pattern_has_a_possessive_group():
+    """Python before 3.11.5, such as Debian 12's, matches them wrongly. Write ``(?>(...)*)``."""
+    for path in PACKAGE.rglob("*.py"):
+        assert not re.findall(r".*\)[*+?]\+.*", path.read_text("utf-8")), path

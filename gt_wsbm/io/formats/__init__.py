@@ -31,13 +31,13 @@ class Format(NamedTuple):
 
 def _is_metis(source: Source) -> bool:
     """The numbers of nodes and edges, and then a line of any length for each node."""
-    sizes = re.match(r"(?:%.*\n)*+(\d{1,9}) +\d+( +[01]{1,3})? *\n", source.opening)
+    sizes = re.match(r"(?>(?:%.*\n)*)(\d{1,9}) +\d+( +[01]{1,3})? *\n", source.opening)
     if not sizes or len({len(x.split()) for x in source.opening[sizes.end() :].split("\n")}) < 5:
         return False
     return int(sizes[1]) + 1 == len(re.findall(r"(?m)^(?!%|\Z)", source.text))
 
 
-_JSON, _MTX = r'((//|```).*\s+)*+[\[{]\s*["\[{]', r"(?i)%%?MatrixMarket"
+_JSON, _MTX = r'(?>((//|```).*\s+)*)[\[{]\s*["\[{]', r"(?i)%%?MatrixMarket"
 _NUMPY = rb"(?s)\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy"
 _FRAME = "source target bipartite unipartite"
 _GRID = f"{_FRAME} header skip_lines decimal"
@@ -78,9 +78,9 @@ _REFUSED: dict[str, tuple[Sign, str]] = {
     "UCINET DL": (r"(?i)dl[\s,]+(n[rcm]?|format)\s*=", ".dl"),
     "NetDraw VNA": (r"(?i)\*(node|tie) data", ".vna"),
     "GUESS GDF": (r"(?i)nodedef>", ""),
-    "TGF": (r"(\w+( [^\n]*+)?\n)++#\n\w+ \w", ".tgf"),
-    "LEDA": (r"(#.*\n)*+LEDA\.GRAPH", ""),
-    "DIMACS": (r"(c( .*)?\n)*+p (edges?|col|sp|max|min|tw) +\d+ +\d+ *\n", ".dimacs"),
+    "TGF": (r"(?>(\w+( [^\n]*+)?\n)+)#\n\w+ \w", ".tgf"),
+    "LEDA": (r"(?>(#.*\n)*)LEDA\.GRAPH", ""),
+    "DIMACS": (r"(?>(c( .*)?\n)*)p (edges?|col|sp|max|min|tw) +\d+ +\d+ *\n", ".dimacs"),
     "METIS": (_is_metis, ".metis"),
     "LGL": (None, ".lgl"),
     "graph6 or sparse6": (r">>(di)?(graph|sparse)6<<", ".g6 .s6 .d6"),

@@ -22,7 +22,7 @@ from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import Records
 from gt_wsbm.io.source import Source, library_errors
 
-_COMMENTS = r"(?:(?://|#)[^\n]*+\s*+|/\*.*?\*/\s*+)*+"
+_COMMENTS = r"(?>(?:(?://|#)[^\n]*+\s*+|/\*.*?\*/\s*+)*)"
 OPENING = rf'(?is){_COMMENTS}(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{{'
 _MAX_NESTING, _MOST_PYDOT_STEPS = 100, 2**24
 
@@ -31,7 +31,7 @@ def read(source: Source, options: Options) -> Network:
     if (opening := re.match(OPENING, text := source.text.lstrip())) is None:
         raise ValueError("it does not start with 'graph {' or 'digraph {', as DOT must")
     # Both loaders recurse into subgraphs, and join all of {...} -> {...}.
-    bare = re.sub(r'(?s)"(?:[^"\\]|\\.)*+"?|//[^\n]*|/\*.*?(?:\*/|\Z)', " x ", text)
+    bare = re.sub(r'(?s)"(?>(?:[^"\\]++|\\.)*)"?|//[^\n]*|/\*.*?(?:\*/|\Z)', " x ", text)
     steps = (1 if brace == "{" else -1 for brace in re.findall(r"[{}]", bare))
     check_count(depth := max(accumulate(steps), default=0), _MAX_NESTING, "nested subgraphs")
     if re.search(r"\}\s*+-[->]\s*+(?:subgraph\b|\{)", bare):

@@ -12,10 +12,10 @@ from gt_wsbm.io.records import Records, literal
 from gt_wsbm.io.source import Source
 from gt_wsbm.io.wording import quoted
 
-OPENING = r'(?:#[^\n]*+\s*+|\w++\s++(?:"[^"]*+"|[\d.]++)\s++)*+graph\s*\['
+OPENING = r'(?>(?:#[^\n]*+\s*+|\w++\s++(?:"[^"]*+"|[\d.]++)\s++)*)graph\s*\['
 _ENTITY = re.compile(r"&#?\w{1,10};")
 # The end of a list, a key with its value or with the start of a list, or something amiss.
-_GAP = r"(?:\s++|#[^\n]*+)*+"
+_GAP = r"(?>(?:\s++|#[^\n]*+)*)"
 _ITEM = re.compile(rf'{_GAP}(?:(\]|\Z)|([^\W\d][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s\[\]"]+)|(\S+))')
 
 

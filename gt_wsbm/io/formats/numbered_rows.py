@@ -27,7 +27,7 @@ KONECT_HEADER = (
 )
 _BANNER = (
     r"(?i)\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|[\w-]*integer|pattern)\s+"
-    r"(general|symmetric|skew-symmetric)\b.*+(?:\s*+%.*+)*+\s*+(.*)"
+    r"(general|symmetric|skew-symmetric)\b.*+(?>(?:\s*+%.*+)*)\s*+(.*)"
 )
 
 

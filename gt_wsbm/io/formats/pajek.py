@@ -17,9 +17,9 @@ from gt_wsbm.io.records import adopt_attributes
 from gt_wsbm.io.source import Source
 from gt_wsbm.io.wording import quoted
 
-OPENING = r"(?i)(?:[%#][^\n]*+\s*+)*+\*(network|vertices|partition|vector)\s"
+OPENING = r"(?i)(?>(?:[%#][^\n]*+\s*+)*)\*(network|vertices|partition|vector)\s"
 _VERTICES = re.compile(r"(?im)^[ \t]*+\*vertices\b(?:[ \t]+([0-9]{1,30})(?: +([0-9]{1,30}))?)?(.*)")
-_LABEL = re.compile(r'\s*+\S++\s*+(?:"((?:\\"|[^"])*+)"|(\S*))')
+_LABEL = re.compile(r'\s*+\S++\s*+(?:"((?>(?:\\"|[^"])*))"|(\S*))')
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 # The parts of a project. Each opens with a *Vertices line of its own.
 _PART = re.compile(r"(?im)^[ \t]*+\*(network|partition|vector|cluster|permutation|hierarchy)\b")
