@@ -2,6 +2,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from graph_tool_features import HAS_EXACT_DEGREE_PRIOR
 from scipy.special import logsumexp, softmax
 
 import gt_wsbm as wsbm
@@ -31,7 +32,7 @@ def chances_of_truth(chances, g):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("deg_corr", [False, True])
+@pytest.mark.parametrize("deg_corr", sorted({False, HAS_EXACT_DEGREE_PRIOR}))
 def test_one_node_has_the_posterior_of_stock_graph_tool(directed, deg_corr):
     g = wsbm.planted([8, 12, 10], (0.5, 0.25), directed=directed, seed=1)
     state = wsbm.WeightedState(g, b="group", deg_corr=deg_corr)
