@@ -34,10 +34,11 @@ def warn_of_misfit(asked: Problem, found: Found, settings: Settings) -> None:
         has_shape = covariate.model.takes_offset or covariate.model.takes_trials
         if given.automatic or not has_shape or covariate.effects or settings.out_of_time():
             continue
+        if caution_about(covariate):
+            continue  # The user has been warned already.
         if problem.num_edges > _SMALL and not _is_beaten_on_a_sample(found, k, settings):
             continue
-        better = _with_fewer_groups(found, k, settings)
-        if better is not None and not caution_about(covariate):
+        if (better := _with_fewer_groups(found, k, settings)) is not None:
             count = _count(better.partitions)
             warn(
                 f"covariate {covariate.name!r} does not have the shape of the model "
