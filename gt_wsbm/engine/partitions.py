@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from gt_wsbm.engine.problem import Labels, Problem
 
@@ -85,3 +86,9 @@ def ungrouped(problem: Problem) -> list[Labels]:
     """The hierarchy with as few groups as the constraints allow."""
     groups = np.zeros(problem.num_nodes, np.int64) if problem.clabel is None else problem.clabel
     return [groups if problem.fixed is None else problem.fixed.imposed(groups)]
+
+
+def is_same(first: Sequence[Labels], second: Sequence[Labels]) -> bool:
+    """Whether two hierarchies differ only in their labels."""
+    one, other = ([pd.factorize(groups)[0] for groups in project(each)] for each in (first, second))
+    return np.array_equal(one, other)

@@ -13,10 +13,7 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from gt_wsbm.engine.partitions import compact, project, ungrouped
+from gt_wsbm.engine.partitions import compact, is_same, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.parallel.scope import TasksInterrupted
@@ -203,7 +200,7 @@ class _Contest:
         return Choice(choice.structure, weights)
 
     def _is_known(self, found: Found) -> bool:
-        return any(_is_same(trial.partitions, found.partitions) for trial in self.trials)
+        return any(is_same(trial.partitions, found.partitions) for trial in self.trials)
 
     def _probe(self, choice: Choice, start: Sequence[Labels] | None) -> Found:
         self.latest = probe(choice.applied(self.problem), self.settings, self.seed, start)
@@ -288,8 +285,3 @@ def _is_overtaken(searched: Choice, leader: Scored) -> bool:
     keys = [[each.key for each in choice.weights] for choice in (searched, best)]
     is_other = keys[0] != keys[1] or searched.structure.deg_corr != best.structure.deg_corr
     return is_other and bool(leader.partitions[0].any())
-
-
-def _is_same(first: list[Labels], second: list[Labels]) -> bool:
-    one, other = ([pd.factorize(groups)[0] for groups in project(each)] for each in (first, second))
-    return np.array_equal(one, other)

@@ -12,7 +12,7 @@ from typing import Any
 from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import description_length, make_network
 from gt_wsbm.engine.objective import Objective, make_objective
-from gt_wsbm.engine.partitions import compact, open_depth, ungrouped
+from gt_wsbm.engine.partitions import compact, is_same, open_depth, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.models.effects_stand_ins import roughly
@@ -24,6 +24,8 @@ from gt_wsbm.search.settings import EFFORTS, Settings
 # plus so many for each edge.
 _SETTLED, _SETTLED_PER_EDGE = 1.0, 1e-3
 _MOST_TURNS = 4
+# Above so many edges, groups on which two searches agree are not searched a third time.
+_LARGE = 500_000
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,11 @@ def search(
     found, before, is_fresh = None, math.inf, start is None
     try:
         if any(covariate.lacks_estimates for covariate in problem.covariates):
-            found, null = _opening(problem, settings, seed, start)
+            found, null, is_plain = _opening(problem, settings, seed, start)
             runs += [refitted_to(null.problem, null.partitions, nested)] if null else []
             runs.append(found := refitted_to(found.problem, found.partitions, nested))
+            if is_plain and problem.num_edges > _LARGE and settings.effort != "thorough":
+                return found
             problem, start, before = found.problem, found.partitions, found.entropy
         for turn in range(_MOST_TURNS):
             share = 1.0 if turn == 0 or has_effects else 0.5
@@ -96,8 +100,9 @@ def probe(problem: Problem, settings: Settings, seed: int, start: Sequence[Label
 
 def _opening(
     problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
-) -> tuple[Found, Found | None]:
-    """Rough effects and a first hierarchy; and the fit without groups, if that may be better.
+) -> tuple[Found, Found | None, bool]:
+    """Rough effects and a first hierarchy; the fit without groups, if that may be better; and
+    whether the groups are so plain that a search under better effects left them as they were.
 
     The effects start from one group. Quick searches follow for as long as they halve the noise.
     """
@@ -115,10 +120,13 @@ def _opening(
         null = Found(problem, levels, math.inf) if is_allowed else None
         blurred = dataclasses.replace(problem, covariates=stand_ins)
         try:
-            start = levels = run_once(blurred, quiet, EFFORTS["quick"], seed + turn, start)
+            levels = run_once(blurred, quiet, EFFORTS["quick"], seed + turn, start)
         except SearchInterrupted as interrupt:
             raise SearchInterrupted(Found(problem, interrupt.found.partitions, math.inf)) from None
-    return Found(problem, levels, math.inf), null
+        if turn and start is not None and is_same(start, levels):
+            return Found(problem, levels, math.inf), null, True
+        start = levels
+    return Found(problem, levels, math.inf), null, False
 
 
 def _is_shattered(levels: list[Labels]) -> bool:

@@ -5,6 +5,7 @@ from effect_networks import sized
 from model_networks import same_groups
 
 import gt_wsbm as wsbm
+from gt_wsbm.search import run
 from gt_wsbm.selection.effects import correction_gain, strength_explained
 
 FAMILIES = ("lognormal", "gamma", "poisson")
@@ -57,3 +58,10 @@ def test_a_regressor_takes_the_place_of_the_groups_that_stood_for_it():
 def test_auto_says_that_it_corrected(capsys):
     wsbm.fit(sized("lognormal")[0], ["x"], seed=1)
     assert "; strength correction, " in capsys.readouterr().err
+
+
+def test_a_large_network_is_spared_the_search_that_two_have_agreed_on(monkeypatch):
+    g, truth, _ = sized("poisson")
+    monkeypatch.setattr(run, "_LARGE", 0)
+    state = wsbm.fit(g, ["x"], ["poisson"], strength_corr=True, seed=1)
+    assert same_groups(state.get_bs()[0], truth)
