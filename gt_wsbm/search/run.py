@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import description_length, make_network
 from gt_wsbm.engine.objective import Objective, make_objective
-from gt_wsbm.engine.partitions import compact, is_same, open_depth, ungrouped
+from gt_wsbm.engine.partitions import compact, open_depth, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.models.effects_stand_ins import roughly
@@ -25,7 +27,7 @@ from gt_wsbm.search.settings import EFFORTS, Settings
 _SETTLED, _SETTLED_PER_EDGE = 1.0, 1e-3
 _MOST_TURNS = 4
 # Above so many edges, groups on which two searches agree are not searched a third time.
-_LARGE = 500_000
+_LARGE, _AGREEING = 500_000, 0.99
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def search(
             found, null, is_plain = _opening(problem, settings, seed, start)
             runs += [refitted_to(null.problem, null.partitions, nested)] if null else []
             runs.append(found := refitted_to(found.problem, found.partitions, nested))
-            if is_plain and problem.num_edges > _LARGE and settings.effort != "thorough":
+            if is_plain and settings.effort != "thorough":
                 return found
             problem, start, before = found.problem, found.partitions, found.entropy
         for turn in range(_MOST_TURNS):
@@ -102,7 +104,7 @@ def _opening(
     problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
 ) -> tuple[Found, Found | None, bool]:
     """Rough effects and a first hierarchy; the fit without groups, if that may be better; and
-    whether the groups are so plain that a search under better effects left them as they were.
+    whether a large network's groups are so plain that a search under better effects kept them.
 
     The effects start from one group. Quick searches follow for as long as they halve the noise.
     """
@@ -123,10 +125,22 @@ def _opening(
             levels = run_once(blurred, quiet, EFFORTS["quick"], seed + turn, start)
         except SearchInterrupted as interrupt:
             raise SearchInterrupted(Found(problem, interrupt.found.partitions, math.inf)) from None
-        if turn and start is not None and is_same(start, levels):
+        if (
+            turn
+            and problem.num_edges > _LARGE
+            and start is not None
+            and _agree(start[0], levels[0])
+        ):
             return Found(problem, levels, math.inf), null, True
         start = levels
     return Found(problem, levels, math.inf), null, False
+
+
+def _agree(before: Labels, after: Labels) -> bool:
+    """Whether they have the same groups, but for a few nodes on their borders."""
+    count = int(before.max()) + 1
+    shared = np.sort(np.unique(after * count + before, return_counts=True)[1])
+    return bool(after.max() + 1 == count and shared[-count:].sum() >= _AGREEING * len(after))
 
 
 def _is_shattered(levels: list[Labels]) -> bool:
