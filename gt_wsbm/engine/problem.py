@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gt_wsbm.engine.specification import Specification
 from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects import Design, Regressor
 
 Labels = NDArray[np.int64]
 
@@ -71,6 +72,11 @@ class Problem(Specification):
 
     def stratum_of(self, layers: Any) -> Any:
         return layers if self.layer_bins is None else np.array(self.layer_bins, np.int64)[layers]
+
+    def design(self, regressors: tuple[Regressor, ...] = ()) -> Design:
+        """For effects on these edges, as yet without any of the nodes."""
+        network = self.sources, self.targets, self.num_nodes, self.directed, self.strata
+        return Design(*network, regressors=regressors)
 
     def pairs(self, groups: Labels) -> tuple[Labels, Labels]:
         """The occupied pairs of a partition of the nodes, shape (pairs, 2), and each edge's."""

@@ -82,5 +82,4 @@ def best_fit(problem: Problem, settings: Settings, seed: int, start: Sequence[La
 
 def total_length(found: Found) -> float:
     """The description length, the closing costs, and the price of the bins."""
-    closing = sum(covariate.closing_cost for covariate in found.problem.covariates)
-    return found.entropy + closing + price_of_bins(bin_labels(found.problem))
+    return found.entropy + found.problem.closing_cost + price_of_bins(bin_labels(found.problem))

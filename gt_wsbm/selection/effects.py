@@ -14,7 +14,7 @@ from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.models.catalogue.normal import WarpedNormal
 from gt_wsbm.models.covariate import Covariate
-from gt_wsbm.models.effects import Design, Effects
+from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.effects_checks import check_regressors
 from gt_wsbm.models.effects_errors import coefficient_errors, effect_errors
 from gt_wsbm.search.run import search
@@ -142,8 +142,7 @@ def _gain(state: Any, threads: int | None) -> float:
 def _with_strength(problem: Problem, covariate: Covariate, own: Candidate) -> list[Candidate]:
     if own.strength or not own.model.takes_offset:
         return []
-    network = problem.sources, problem.targets, problem.num_nodes, problem.directed, problem.strata
-    design = Design(*network) if own.effects is None else own.effects.design
+    design = problem.design() if own.effects is None else own.effects.design
     design = dataclasses.replace(design, strength=True)
     try:
         check_regressors(covariate, design)

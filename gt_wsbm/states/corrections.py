@@ -32,8 +32,7 @@ def with_effects(g: gt.Graph, problem: Problem, strength_corr: Any, regressors: 
         raise ValueError(f"strength_corr has {len(wishes)} entries for {count} covariates")
     if not count and (columns or _checked(strength_corr or None, problem) in (True, "shared")):
         raise ValueError("strength_corr and regressors describe weights; give recs")
-    network = problem.sources, problem.targets, problem.num_nodes, problem.directed, problem.strata
-    design = Design(*network, regressors=columns)
+    design = problem.design(columns)
     covariates = [
         _corrected(covariate, design, _checked(wish, problem))
         for covariate, wish in zip(problem.covariates, wishes, strict=True)
