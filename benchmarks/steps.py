@@ -10,7 +10,7 @@ import pandas as pd
 import gt_wsbm as wsbm
 from benchmarks.real_networks import NETWORKS, add_data_option, is_available, load
 from gt_wsbm._extension import core
-from gt_wsbm.engine.engine import description_length, make_network
+from gt_wsbm.engine.engine import description_length, search_network
 from gt_wsbm.engine.objective import make_objective
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.search.settings import EFFORTS
@@ -18,7 +18,7 @@ from gt_wsbm.states.access import problem_of
 
 
 def make_search(problem: Problem, effort: float, seed: int) -> core.Search:
-    network, objective = make_network(problem, exact=False), make_objective(problem, True).flat()
+    network, objective = search_network(problem), make_objective(problem, True).flat()
     return core.Search(network, objective, [], True, 1, problem.num_nodes, effort, seed, 1)
 
 

@@ -13,7 +13,8 @@ from gt_wsbm.cli.console import Console
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.io.wording import counted, listed, quoted
 from gt_wsbm.saved.fits import versions
-from gt_wsbm.selection.effects import correction_gain, strength_explained
+from gt_wsbm.selection.correction import correction_gain
+from gt_wsbm.selection.effects import strength_explained
 from gt_wsbm.states.access import is_nested, memberships, problem_of
 from gt_wsbm.states.names import as_text
 

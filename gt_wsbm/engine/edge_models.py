@@ -49,7 +49,9 @@ def edge_variants(problem: Problem) -> list[Problem]:
 
 def parallel_edges(problem: Problem) -> int:
     """How many edges repeat an earlier one of their layer."""
-    places = dataclasses.replace(problem, layer_bins=None).cells(np.arange(problem.num_nodes))
+    places = dataclasses.replace(problem, layer_bins=None).pair_of_edge(
+        np.arange(problem.num_nodes)
+    )
     return problem.num_edges - int(places.max(initial=-1)) - 1
 
 

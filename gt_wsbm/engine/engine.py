@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import threading
 import weakref
 from collections.abc import Iterator, Sequence
@@ -17,6 +16,7 @@ from gt_wsbm.engine.layers import lower
 from gt_wsbm.engine.objective import Objective, make_objective
 from gt_wsbm.engine.partitions import open_depth
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.channel import Channel
 
 
 class Built(NamedTuple):
@@ -31,14 +31,18 @@ class Built(NamedTuple):
 _exact_networks: weakref.WeakKeyDictionary[Problem, Built] = weakref.WeakKeyDictionary()
 
 
-def build_network(problem: Problem, exact: bool) -> Built:
-    lowered = lower(problem, exact)
-    network = core.Network(lowered.problem, lowered.channels, exact)
-    return Built(network, lowered.columns, lowered.constant)
+def _exact_network(problem: Problem) -> Built:
+    if problem not in _exact_networks:
+        lowered = lower(problem)
+        network = core.Network(lowered.problem, lowered.channels, True)
+        _exact_networks[problem] = Built(network, lowered.columns, lowered.constant)
+    return _exact_networks[problem]
 
 
-def make_network(problem: Problem, exact: bool) -> core.Network:
-    return build_network(problem, exact).network
+def search_network(problem: Problem, channels: list[Channel] | None = None) -> core.Network:
+    """With sums that are rounded where that changes no decision. ``channels`` as for ``lower``."""
+    lowered = lower(problem, channels)
+    return core.Network(lowered.problem, lowered.channels, False)
 
 
 class Engine:
@@ -55,9 +59,7 @@ class Engine:
         self.reset(problem, partitions)
 
     def reset(self, problem: Problem, partitions: Sequence[Labels]) -> None:
-        if problem.annotations is not None and problem.annotations.concentration is None:
-            fitted = problem.annotations.fitted(partitions[0])
-            problem = dataclasses.replace(problem, annotations=fitted)
+        problem = problem.annotations_fitted(partitions[0])
         with self._lock:
             self.problem = problem
             self.default_objective = make_objective(problem, self.nested)
@@ -73,9 +75,7 @@ class Engine:
         """The hierarchy, for this thread alone. With an objective, the caller may change it."""
         with self._lock:
             if self._hierarchy is None:
-                if self.problem not in _exact_networks:
-                    _exact_networks[self.problem] = build_network(self.problem, exact=True)
-                self._built = _exact_networks[self.problem]
+                self._built = _exact_network(self.problem)
                 self._objective = self.default_objective
                 self._hierarchy = core.Hierarchy(
                     self._built.network, self._given[: self.depth], self._objective.flat()

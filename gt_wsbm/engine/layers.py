@@ -16,7 +16,6 @@ from scipy.special import gammaln
 
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.channel import Channel
-from gt_wsbm.models.effects_stand_ins import cautious_channels
 from gt_wsbm.models.special import log_choose
 
 MOST_LAYERS = 1000
@@ -38,9 +37,10 @@ class Lowered(NamedTuple):
     """The nats to add to the edges of level 0."""
 
 
-def lower(problem: Problem, exact: bool = True) -> Lowered:
-    own = (c.channels if exact else cautious_channels(c) for c in problem.covariates)
-    channels = [channel for each in own for channel in each]
+def lower(problem: Problem, channels: list[Channel] | None = None) -> Lowered:
+    """``channels`` stand in for the covariates' own, one for one."""
+    if channels is None:
+        channels = [channel for each in problem.covariates for channel in each.channels]
     columns = [k + 1 for k, each in enumerate(problem.covariates) for _ in each.channels]
     if problem.ec is None:
         return Lowered(problem, channels, columns, 0.0)

@@ -50,7 +50,7 @@ def closed(partitions: Sequence[Labels]) -> list[Labels]:
     return [*partitions, np.zeros(top + 1, np.int64)] if top else list(partitions)
 
 
-def rehung(problem: Problem, lower: Sequence[Labels], old: Labels, is_open: bool) -> Labels:
+def fitted_above(problem: Problem, lower: Sequence[Labels], old: Labels, is_open: bool) -> Labels:
     """The level ``old`` above changed ``lower`` ones. New labels join its group 0, and an open
     level splits the groups that would break a constraint."""
     below = project(lower)[-1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -54,8 +55,15 @@ class Problem(Specification):
 
     @property
     def closing_cost(self) -> float:
-        """What makes the descriptions of different weight models comparable."""
-        return sum(covariate.closing_cost for covariate in self.covariates)
+        """What makes the descriptions of different models comparable."""
+        parts = (*self.covariates, self.annotations)
+        return sum(part.closing_cost for part in parts if part is not None)
+
+    def annotations_fitted(self, groups: Labels) -> Problem:
+        """With the annotations' concentration fitted to these groups, if it is still open."""
+        if self.annotations is None or self.annotations.concentration is not None:
+            return self
+        return dataclasses.replace(self, annotations=self.annotations.fitted(groups))
 
     @property
     def num_nodes(self) -> int:
@@ -87,8 +95,8 @@ class Problem(Specification):
         codes, pair_of_edge = _ranked(first * size + second, size * size)
         return np.column_stack(np.divmod(codes, size)), pair_of_edge
 
-    def cells(self, groups: Labels) -> Labels:
-        """Each edge's cell, numbered from 0: its pair of groups, within its stratum."""
+    def pair_of_edge(self, groups: Labels) -> Labels:
+        """Each edge's pair of groups, numbered from 0. Each stratum has pairs of its own."""
         pairs, pair_of_edge = self.pairs(groups)
         if self.strata is None:
             return pair_of_edge

@@ -66,7 +66,7 @@ def sample_graph(
     g = new_graph(problem.num_nodes, directed=problem.directed)
     g.add_edge_list(ends.T)
     g.vp["group"] = g.new_vp("int64_t", vals=groups)
-    cells = problem.cells(groups)
+    cells = problem.pair_of_edge(groups)
     for covariate in problem.covariates:
         given = _conditions(covariate, templates, ends)
         g.ep[covariate.name] = _edge_map(g, covariate.sample(cells, cells[templates], rng, given))

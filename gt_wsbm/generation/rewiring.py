@@ -118,7 +118,7 @@ def _places_taken(
     problem: Problem, groups: Labels, places: Labels, rng: Generator, canonical: bool
 ) -> tuple[Labels, Labels]:
     """Templates, and for each one of its pair's ``places``, which no two in a layer share."""
-    cells = dataclasses.replace(problem, layer_bins=None).cells(groups)
+    cells = dataclasses.replace(problem, layer_bins=None).pair_of_edge(groups)
     counts, room = np.bincount(cells), places[np.unique(cells, return_index=True)[1]]
     templates = np.argsort(cells, kind="stable")
     if canonical:

@@ -16,9 +16,9 @@ from scipy import sparse
 
 from gt_wsbm._optional import require
 from gt_wsbm.io.isolated import checked, load_apart
-from gt_wsbm.io.layers import stack
 from gt_wsbm.io.limits import MAX_NODES, check_count
 from gt_wsbm.io.matrix import from_matrix
+from gt_wsbm.io.multilayer import stack
 from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source, library_errors, read_member

@@ -11,7 +11,7 @@ from typing import Any
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.io.formats import choose_format
-from gt_wsbm.io.layers import stack
+from gt_wsbm.io.multilayer import stack
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import ColumnKey, Options
 from gt_wsbm.io.properties import to_graph

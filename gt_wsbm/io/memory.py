@@ -14,7 +14,7 @@ from scipy import sparse
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.io.arrays import from_anndata, read_array
 from gt_wsbm.io.graphs import from_graph_tool, from_igraph, from_networkx
-from gt_wsbm.io.layers import stack
+from gt_wsbm.io.multilayer import stack
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import ColumnKey, Options
 from gt_wsbm.io.properties import to_graph

@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 
 from gt_wsbm.io.direction import settle_direction
-from gt_wsbm.io.layers import count_layers, settle_layers
 from gt_wsbm.io.matrix import are_correlations
+from gt_wsbm.io.multilayer import count_layers, settle_layers
 from gt_wsbm.io.network import Network, is_numeric, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.repeats import merge_repeats, point_out_repeats

@@ -11,7 +11,7 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.io.wording import listed
 from gt_wsbm.states.flat import WeightedState
-from gt_wsbm.states.known import blank
+from gt_wsbm.states.node_labels import blank
 from gt_wsbm.states.view import FitView
 
 

@@ -19,8 +19,8 @@ from gt_wsbm.search.run import search
 from gt_wsbm.search.settings import make_settings
 from gt_wsbm.search.spreading import spread
 from gt_wsbm.states.access import is_nested
-from gt_wsbm.states.known import with_known
 from gt_wsbm.states.names import as_text
+from gt_wsbm.states.node_labels import with_known
 from gt_wsbm.states.view import FitView
 
 

@@ -27,7 +27,7 @@ def ties_persist(problem: Problem, groups: Labels, seed: int) -> bool:
     if problem.layer_bins is None:
         return False
     rng, units = np.random.default_rng(seed), _units(problem, ties_of(problem), problem.strata)
-    cells = problem.cells(groups)
+    cells = problem.pair_of_edge(groups)
     if units.max() + 1 < _FEWEST_TIES * (cells.max() + 1):
         return True
     for covariate in problem.covariates:

@@ -15,14 +15,10 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 from scipy.special import digamma
 
-from gt_wsbm.models.catalogue.gamma import Gamma
-from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design, Effects, Response
 from gt_wsbm.models.support import Floats, Indices
 
-_MOST_STEPS = 30
-# Enough to estimate a shape, which the remaining steps need.
-_ROUGH_STEPS = 4
+MOST_STEPS = 30
 # A fit ends with a step that gains less than this many nats, plus so many for each value.
 _SETTLED, _SETTLED_PER_VALUE = 0.2, 3e-5
 # A pair's variance is shrunk toward the pooled one as if by this many values.
@@ -179,7 +175,7 @@ class Fitted:
 
 
 def fit_effects(
-    effects: Effects, response: Response, pair_of_edge: Indices, most_steps: int = _MOST_STEPS
+    effects: Effects, response: Response, pair_of_edge: Indices, most_steps: int = MOST_STEPS
 ) -> Fitted:
     """Improve ``effects``. Those not yet fitted first take up all of each node's level, as
     degrees do: groups fitted first would keep what they have of it, and stay size classes."""
@@ -260,28 +256,3 @@ def _spread(sums: Floats, curvatures: Floats) -> float:
 
 def _from_zero(labels: Indices) -> Indices:
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
-
-
-def refitted(covariate: Covariate, cells: Indices, steps: int = _MOST_STEPS) -> Covariate:
-    """With its effects, and the open parameters of its model, fitted to these cells."""
-    effects = covariate.effects
-    if effects is None or not steps or not (response := covariate.response()).present.any():
-        return covariate.refit(cells)
-    if covariate.has_fitted_parameters:
-        if not effects.count:
-            effects = fit_effects(effects, response, cells, _ROUGH_STEPS).effects
-        covariate = _with_fair_shape(covariate.with_effects(effects).refit(cells), effects, cells)
-        response = covariate.response()
-    return covariate.with_effects(fit_effects(effects, response, cells, steps).effects)
-
-
-def _with_fair_shape(covariate: Covariate, effects: Effects, cells: Indices) -> Covariate:
-    """A gamma's shape, lowered for the freedom that the effects took from the residuals."""
-    model = covariate.model.innermost
-    if not isinstance(model, Gamma) or not model.fitted_names:
-        return covariate
-    left = max(effects.count - int(cells.max()) - 1, 1)
-    fair = dataclasses.replace(
-        model, shape=model.estimates[0] * max(1 - effects.freedom / left, 0.1)
-    )
-    return covariate.with_model(covariate.model.with_innermost(fair))

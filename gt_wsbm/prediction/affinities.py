@@ -50,7 +50,7 @@ def fit_affinities(problem: Problem, groups: Labels, covariate: Covariate) -> Af
     design, response = effects.design, covariate.response()
     if not response.present.any():
         return None
-    regression = Regression(design, response, problem.cells(groups))
+    regression = Regression(design, response, problem.pair_of_edge(groups))
     local = regression.local(effects)
     codes = _codes(design, groups, design.sources, design.targets, design.layer)[
         :, response.present

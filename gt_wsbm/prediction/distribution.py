@@ -58,7 +58,7 @@ def weight_distribution(
         shown = np.asarray(problem.ec == layer_number(problem, layer))
         if not covariate.present[shown].any():
             raise ValueError(f"covariate {covariate.name!r} has no value in the layer {layer!r}")
-    cells = problem.cells(np.zeros_like(groups) if one_group else groups)
+    cells = problem.pair_of_edge(np.zeros_like(groups) if one_group else groups)
     return distribution_of(covariate.refit(cells) if one_group else covariate, cells, shown)
 
 

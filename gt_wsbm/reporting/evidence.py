@@ -13,7 +13,8 @@ from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.knowledge.annotations import annotation_evidence
 from gt_wsbm.layers.evidence import layer_evidence
 from gt_wsbm.reporting.markup import Markup, finding, join, nats, tag, term
-from gt_wsbm.selection.effects import correction_gain, strength_explained
+from gt_wsbm.selection.correction import correction_gain
+from gt_wsbm.selection.effects import strength_explained
 from gt_wsbm.selection.odds import evidence_on_own_groups, weight_evidence
 
 

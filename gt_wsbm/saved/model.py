@@ -18,7 +18,7 @@ from gt_wsbm.models.registry import BUILT_IN
 from gt_wsbm.models.stored import model_to_json
 from gt_wsbm.saved.archive import Reader, Writer, as_json, from_json, typed
 from gt_wsbm.states.access import base_of, is_nested, problem_of
-from gt_wsbm.states.layers import layer_keywords
+from gt_wsbm.states.layered import layer_keywords
 
 _PER_EDGE = ("offset", "trials")
 # The built-in models that every reader of version 1 has.

@@ -15,9 +15,10 @@ from typing import Any
 
 from gt_wsbm.engine.partitions import compact, is_same, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.effects_fit import refitted
+from gt_wsbm.engine.structures import structures_of
+from gt_wsbm.models.refitting import refitted
 from gt_wsbm.parallel.scope import TasksInterrupted
-from gt_wsbm.search.candidates import account, structures_of, weight_candidates
+from gt_wsbm.search.candidates import account, weight_candidates
 from gt_wsbm.search.run import Found, probe, search
 from gt_wsbm.search.scoring import Candidate, Choice, Scored, score
 from gt_wsbm.search.settings import Settings
@@ -69,7 +70,7 @@ def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) 
         given = tuple(next(chosen) if c.has_choices else c for c in given)
     elif not any(c.unfitted or c.lacks_estimates for c in given):
         return problem
-    cells = problem.cells(partitions[0])
+    cells = problem.pair_of_edge(partitions[0])
     fitted = (refitted(c, cells) if c.unfitted or c.lacks_estimates else c for c in given)
     return dataclasses.replace(problem, covariates=tuple(fitted))
 
@@ -263,7 +264,10 @@ class _Contest:
         leader = self.leader
         for structure, length in leader.structures.items():
             is_close = length + leader.weights_length <= leader.length + self.reach
-            if is_close and (structure.deg_corr, structure.layer_model) != searched.structure[1:]:
+            if is_close and (structure.deg_corr, structure.layer_model) != (
+                searched.structure.deg_corr,
+                searched.structure.layer_model,
+            ):
                 yield Choice(structure, leader.best.weights)
                 return
 

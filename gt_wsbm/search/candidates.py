@@ -7,26 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm.engine.edge_models import edge_variants
-from gt_wsbm.engine.layers import layer_models
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.models.catalogue.binomial import Binomial
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects, Strength
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.registry import lookup
-from gt_wsbm.search.scoring import Candidate, Scored, Structure
-
-
-def structures_of(problem: Problem) -> list[Structure]:
-    variants = edge_variants(problem)
-    if "layer_model" not in problem.undecided:
-        return [Structure.of(variant) for variant in variants]
-    return [
-        Structure.of(variant)._replace(layer_model=layer_model)
-        for variant in variants
-        for layer_model in layer_models(variant)
-    ]
+from gt_wsbm.search.scoring import Candidate, Scored
 
 
 def weight_candidates(covariate: Covariate) -> list[Candidate]:
@@ -87,11 +74,11 @@ def account(problem: Problem, trials: list[Scored]) -> dict[str, Any]:
     info: dict[str, Any] = {"choices": choices}
     if problem.undecided:
         lengths = [
-            (describe(structure, problem), length + trial.weights_length)
+            (structure.label(problem), length + trial.weights_length)
             for trial in trials
             for structure, length in trial.structures.items()
         ]
-        name = describe(best.best.structure, problem)
+        name = best.best.structure.label(problem)
         info["structure"] = {"model": name, **_ranked(lengths, name)}
     return info
 
@@ -103,11 +90,6 @@ def _ranked(scores: list[tuple[Any, float]], winner: Any) -> dict[str, Any]:
     others = [length for name, length in lengths.items() if name != winner]
     margin = max(min(others) - lengths[winner], 0.0) if others else None
     return {"margin": margin, "candidates": lengths}
-
-
-def describe(structure: Structure, problem: Problem) -> str:
-    name = "degree-corrected multigraph" if structure.deg_corr else structure.edge_model
-    return name if problem.ec is None else f"{name}, {structure.layer_model}"
 
 
 def announcements(info: dict[str, Any]) -> list[str]:

@@ -12,7 +12,7 @@ from gt_wsbm.engine.partitions import project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.automatic import rivals_of
 from gt_wsbm.models.cautions import caution_about, warn
-from gt_wsbm.models.effects_fit import refitted
+from gt_wsbm.models.refitting import refitted
 from gt_wsbm.models.support import Unsupported
 from gt_wsbm.search.run import Found, SearchInterrupted, probe
 from gt_wsbm.search.settings import Settings
@@ -125,7 +125,7 @@ def _rivals(problem: Problem, k: int) -> list[Problem]:
 
 def _fitted(problem: Problem, k: int, levels: list[Labels], settings: Settings) -> Found:
     covariates = list(problem.covariates)
-    covariates[k] = refitted(covariates[k], problem.cells(levels[0]))
+    covariates[k] = refitted(covariates[k], problem.pair_of_edge(levels[0]))
     problem = dataclasses.replace(problem, covariates=tuple(covariates))
     return Found(problem, levels, description_length(problem, levels, settings.nested))
 

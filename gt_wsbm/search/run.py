@@ -12,15 +12,16 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm._extension import core
-from gt_wsbm.engine.engine import description_length, make_network
+from gt_wsbm.engine.engine import description_length, search_network
 from gt_wsbm.engine.objective import Objective, make_objective
 from gt_wsbm.engine.partitions import compact, open_depth, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.effects_fit import refitted
-from gt_wsbm.models.effects_stand_ins import roughly
+from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.refitting import refitted
 from gt_wsbm.parallel.scope import check_stop, count_threads
-from gt_wsbm.search.known import run_informed
+from gt_wsbm.search.informed import run_informed
 from gt_wsbm.search.settings import EFFORTS, Settings
+from gt_wsbm.search.stand_ins import StandIn, first_estimates
 
 # Fitted parameters and the hierarchy take turns until a turn gains less than this many nats,
 # plus so many for each edge.
@@ -112,17 +113,18 @@ def _opening(
     # The stand-ins are no model of the network, so a checkpoint must not hold them.
     quiet = dataclasses.replace(settings, checkpoints=None)
     for turn in range(_MOST_TURNS):
-        cells = problem.cells(levels[0])
-        rough, stand_ins = zip(*(roughly(c, cells) for c in problem.covariates), strict=True)
+        cells = problem.pair_of_edge(levels[0])
+        rough, stand_ins = zip(
+            *(first_estimates(c, cells) for c in problem.covariates), strict=True
+        )
         problem = dataclasses.replace(problem, covariates=rough)
         before, noise = noise, math.prod(c.effects.noise for c in rough if c.effects)
         if turn and (noise >= before / 2 or _is_shattered(levels) or settings.out_of_time()):
             break
         is_allowed = turn == 0 and settings.B_min <= levels[0].max() + 1
         null = Found(problem, levels, math.inf) if is_allowed else None
-        blurred = dataclasses.replace(problem, covariates=stand_ins)
         try:
-            levels = run_once(blurred, quiet, EFFORTS["quick"], seed + turn, start)
+            levels = run_once(problem, quiet, EFFORTS["quick"], seed + turn, start, None, stand_ins)
         except SearchInterrupted as interrupt:
             raise SearchInterrupted(Found(problem, interrupt.found.partitions, math.inf)) from None
         if (
@@ -151,7 +153,7 @@ def _is_shattered(levels: list[Labels]) -> bool:
 def refitted_to(problem: Problem, levels: list[Labels], nested: bool) -> Found:
     """With the open parameters and the effects fitted to this hierarchy."""
     if any(c.has_fitted_parameters or c.effects for c in problem.covariates):
-        cells = problem.cells(levels[0])
+        cells = problem.pair_of_edge(levels[0])
         covariates = tuple(refitted(covariate, cells) for covariate in problem.covariates)
         problem = dataclasses.replace(problem, covariates=covariates)
     return Found(problem, levels, description_length(problem, levels, nested))
@@ -164,21 +166,28 @@ def run_once(
     seed: int,
     start: Sequence[Labels] | None,
     objective: Objective | None = None,
+    stand_ins: Sequence[StandIn] | None = None,
 ) -> list[Labels]:
     """The C++ search alone: the models' parameters stay as they are."""
+    if stand_ins is None:
+        stand_ins = [StandIn.of(covariate) for covariate in problem.covariates]
+    else:
+        problem = dataclasses.replace(problem, covariates=tuple(s.covariate for s in stand_ins))
+    channels = [channel for each in stand_ins for channel in each.channels]
     if problem.fixed is None and problem.annotations is None:
-        return _run_core(problem, settings, effort, seed, start, objective)
+        return _run_core(problem, channels, settings, effort, seed, start, objective)
     fewest = max(settings.B_min, int(ungrouped(problem)[0].max()) + 1)
     bounded = dataclasses.replace(settings, B_min=fewest)
 
     def run(held: Problem, levels: Sequence[Labels]) -> list[Labels]:
-        return _run_core(held, bounded, effort, seed, levels, objective)
+        return _run_core(held, channels, bounded, effort, seed, levels, objective)
 
     return run_informed(run, problem, settings, seed, start)
 
 
 def _run_core(
     problem: Problem,
+    channels: list[Channel],
     settings: Settings,
     effort: float,
     seed: int,
@@ -188,7 +197,7 @@ def _run_core(
     if start is not None:
         start = start[: open_depth(problem, start) if settings.nested else 1]
     runner = core.Search(
-        make_network(problem, exact=False),
+        search_network(problem, channels),
         (objective or make_objective(problem, settings.nested)).flat(),
         compact(start) if start is not None else [],
         settings.nested,

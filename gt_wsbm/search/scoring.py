@@ -9,27 +9,16 @@ from typing import NamedTuple
 
 from gt_wsbm.engine.engine import Engine, description_length
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.structures import Structure
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects, Strength
-from gt_wsbm.models.effects_fit import refitted
 from gt_wsbm.models.model import Model
+from gt_wsbm.models.refitting import refitted
 from gt_wsbm.models.support import Unsupported
 from gt_wsbm.parallel.scope import check_stop
 
 # Candidates share one pass over the network until their arrays reach this many values.
 _VALUES_AT_ONCE = 5_000_000
-
-
-class Structure(NamedTuple):
-    """How the edges are described."""
-
-    edge_model: str
-    deg_corr: bool
-    layer_model: str
-
-    @classmethod
-    def of(cls, problem: Problem) -> Structure:
-        return cls(problem.edge_model, problem.deg_corr, problem.layer_model)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +51,7 @@ class Choice(NamedTuple):
 
     def applied(self, problem: Problem) -> Problem:
         covariates = tuple(map(_described, problem.covariates, self.weights))
-        return dataclasses.replace(
-            problem, covariates=covariates, undecided=frozenset(), **self.structure._asdict()
-        )
+        return self.structure.applied(dataclasses.replace(problem, covariates=covariates))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +107,8 @@ def score(
 
     Effects get at most ``steps`` to settle; those that take longer are of a model that fits badly.
     """
-    cells, levels = problem.cells(partitions[0]), partitions if nested else partitions[:1]
-    problem = dataclasses.replace(problem, **structures[0]._asdict())
+    cells, levels = problem.pair_of_edge(partitions[0]), partitions if nested else partitions[:1]
+    problem = structures[0].applied(problem)
     entries = [(k, candidate) for k, each in enumerate(candidates) for candidate in each]
     rankings: list[list[Candidate]] = [[] for _ in candidates]
     adjacency, step = {}, max(1, _VALUES_AT_ONCE // max(len(cells), 1))
@@ -142,7 +129,7 @@ def score(
         for (k, c), length in zip(fitted, terms[1:], strict=True):
             rankings[k].append(Candidate(c.model, c.effects, length + c.closing_cost))
     for structure in structures[len(adjacency) :]:
-        bare = dataclasses.replace(problem, covariates=(), **structure._asdict())
+        bare = structure.applied(dataclasses.replace(problem, covariates=()))
         adjacency[structure] = description_length(bare, levels, nested)
     # Ties, to rounding, go to the earlier and simpler candidate.
     return Scored(

@@ -61,7 +61,7 @@ def may_be_poisson(found: Found, k: int, effects: Effects) -> bool:
         return False
     offset = effects.offset if covariate.offset is None else effects.offset + covariate.offset
     logs = pd.Series(np.log(counts) - offset[covariate.present])
-    cells = found.problem.cells(found.partitions[0])[covariate.present]
+    cells = found.problem.pair_of_edge(found.partitions[0])[covariate.present]
     misfit = counts * (logs - logs.groupby(cells).transform("mean")) ** 2
     # Small counts would pass under any model.
     return bool(misfit[counts >= min(counts.max(), 5)].median() < _POISSON_MISFIT)

@@ -2,25 +2,16 @@
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gt_wsbm.engine.layers import bins_of
-from gt_wsbm.engine.memo import remembered
-from gt_wsbm.engine.partitions import ungrouped
-from gt_wsbm.engine.problem import Problem
 from gt_wsbm.models.catalogue.normal import WarpedNormal
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects
-from gt_wsbm.models.effects_checks import check_regressors
 from gt_wsbm.models.effects_errors import coefficient_errors, effect_errors
-from gt_wsbm.search.run import search
-from gt_wsbm.search.scoring import Candidate, Choice, score
-from gt_wsbm.search.settings import make_settings
-from gt_wsbm.selection.odds import comparable_length
 from gt_wsbm.states import access
 from gt_wsbm.states.view import FitView
 
@@ -59,7 +50,7 @@ def effects(state: Any, rec: int | str | None = None) -> pd.DataFrame:
         names = [each[0] if len(each) == 1 else tuple(each) for each in bins_of(problem)]
         columns["layer"] = pd.Index(names, tupleize_cols=False).to_numpy()[layers]
     groups, unit = view.partitions[0], _unit(covariate)
-    errors = effect_errors(covariate, problem.cells(groups), groups)
+    errors = effect_errors(covariate, problem.pair_of_edge(groups), groups)
     for role, prefix in enumerate(["out_", "in_"] if design.directed else [""]):
         keys = design.keys_of(nodes, role, layers)
         columns[f"{prefix}effect"] = unit * design.look_up(fitted.values, keys)
@@ -86,7 +77,7 @@ def coefficients(state: Any, rec: int | str | None = None) -> pd.DataFrame:
     """
     view = FitView(state)
     covariate, fitted = _corrected(view, rec, "regressors", "regressors=[...]")
-    errors = coefficient_errors(covariate, view.problem.cells(view.partitions[0]))
+    errors = coefficient_errors(covariate, view.problem.pair_of_edge(view.partitions[0]))
     unit = _unit(covariate)
     columns = {"estimate": unit * fitted.coefficients, "standard_error": unit * errors}
     return pd.DataFrame(columns, pd.Index(fitted.design.names, name="regressor"))
@@ -112,43 +103,6 @@ def strength_explained(state: Any) -> dict[str, float]:
             within = ((means - by_group.transform("mean")) ** 2).sum() / freedom
             shares[covariate.name] = max(float(1 - within / means.var()), 0.0)
     return shares
-
-
-def correction_gain(state: Any, *, threads: int | None = None) -> float:
-    """By how many nats, at least, strength correction would shorten the description; or 0.
-
-    Where the nodes' strengths differ at all, this takes a quick fit.
-    """
-    return remembered(access.engine_of(state), correction_gain, lambda: _gain(state, threads))
-
-
-def _gain(state: Any, threads: int | None) -> float:
-    problem, nested = access.problem_of(state), access.is_nested(state)
-    own = Choice.of(problem)
-    rivals = [
-        [candidate, *_with_strength(problem, covariate, candidate)]
-        for covariate, candidate in zip(problem.covariates, own.weights, strict=True)
-    ]
-    if all(len(each) == 1 for each in rivals):
-        return 0.0
-    best = score(problem, ungrouped(problem), nested, [own.structure], rivals).best
-    if [each.key for each in best.weights] == [each.key for each in own.weights]:
-        return 0.0
-    settings = make_settings(problem, nested, "quick", threads=threads, progress=False)
-    found = search(best.applied(problem), settings, 0)
-    return max(comparable_length(state) - found.entropy - found.problem.closing_cost, 0.0)
-
-
-def _with_strength(problem: Problem, covariate: Covariate, own: Candidate) -> list[Candidate]:
-    if own.strength or not own.model.takes_offset:
-        return []
-    design = problem.design() if own.effects is None else own.effects.design
-    design = dataclasses.replace(design, strength=True)
-    try:
-        check_regressors(covariate, design)
-    except ValueError:
-        return []  # A regressor already stands for the nodes' sizes.
-    return [Candidate(own.model, Effects.of(design))]
 
 
 def _unit(covariate: Covariate) -> float:

@@ -83,11 +83,7 @@ def evidence_on_own_groups(state: Any) -> float:
 def comparable_length(state: Any) -> float:
     """The description length with the closing costs."""
     engine = access.engine_of(state)
-    problem = engine.problem
-    closing = problem.closing_cost + (
-        problem.annotations.closing_cost if problem.annotations else 0
-    )
-    return float(engine.terms(engine.default_objective).sum()) + closing
+    return float(engine.terms(engine.default_objective).sum()) + engine.problem.closing_cost
 
 
 def _check_same_data(a: Problem, b: Problem) -> None:

@@ -13,7 +13,7 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import options_of
 from gt_wsbm.models.effects import Strength
-from gt_wsbm.states.layers import LAYER_KEYWORDS, layer_keywords
+from gt_wsbm.states.layered import LAYER_KEYWORDS, layer_keywords
 
 GRAPH_CHANGED = (
     "the graph, or a filter on it, was changed after this state was made; undo the change, or "

@@ -20,7 +20,7 @@ from gt_wsbm.search.auto import settle_models
 from gt_wsbm.states import arguments
 from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, vertex_indices
-from gt_wsbm.states.layers import LAYER_KEYWORDS, LayeredAttributes, translated
+from gt_wsbm.states.layered import LAYER_KEYWORDS, LayeredAttributes, translated
 from gt_wsbm.states.level import Level
 from gt_wsbm.states.names import remember
 from gt_wsbm.states.partitions import read_base

@@ -18,9 +18,9 @@ from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.models.columns import describe_edge, edge_column
 from gt_wsbm.models.inputs import read_covariates
 from gt_wsbm.states.corrections import with_effects
-from gt_wsbm.states.known import with_known
-from gt_wsbm.states.layers import arranged
+from gt_wsbm.states.layered import arranged
 from gt_wsbm.states.names import Nodes, is_keyed
+from gt_wsbm.states.node_labels import with_known
 
 KEYWORDS = ("recs", "rec_types", "rec_params", "eweight", *OPTIONS)
 

@@ -15,7 +15,7 @@ from gt_wsbm._graph_tool import as_stock_level, gt
 from gt_wsbm.engine.edge_gains import log_gain, without_layers
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective, checked, make_objective
-from gt_wsbm.engine.partitions import label_limit, open_depth, project, rehung
+from gt_wsbm.engine.partitions import fitted_above, label_limit, open_depth, project
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states.arguments import edge_map
 from gt_wsbm.states.block_graph import GroupCounts
@@ -251,7 +251,7 @@ class Level(Sweeps, GroupCounts, Refusals):
         levels[self._index] = partition
         is_open = open_depth(problem, levels[: self._index + 1]) > self._index
         for index in range(self._index + 1, len(levels)):
-            levels[index] = rehung(
+            levels[index] = fitted_above(
                 problem, levels[:index], levels[index], is_open and index < engine.depth
             )
         engine.reset(engine.problem, levels)

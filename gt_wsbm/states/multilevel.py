@@ -18,7 +18,7 @@ import numpy as np
 from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective
-from gt_wsbm.engine.partitions import rehung
+from gt_wsbm.engine.partitions import fitted_above
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.run import run_once
@@ -133,5 +133,5 @@ def _searched(
         levels = run_once(problem, settings, EFFORTS["default"], seed, None, objective)
     levels = levels[: engine.depth]
     for index in range(len(levels), engine.num_levels):
-        levels.append(rehung(problem, levels, np.zeros(0, np.int64), index < engine.depth))
+        levels.append(fitted_above(problem, levels, np.zeros(0, np.int64), index < engine.depth))
     return Engine(problem, levels, engine.nested)

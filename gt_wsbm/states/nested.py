@@ -14,7 +14,7 @@ from gt_wsbm.states import arguments
 from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem
-from gt_wsbm.states.layers import LAYER_KEYWORDS, translated
+from gt_wsbm.states.layered import LAYER_KEYWORDS, translated
 from gt_wsbm.states.level import Level, UpperLevel
 from gt_wsbm.states.partitions import read_hierarchy
 from gt_wsbm.states.spellings import take_recs

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm.io.cells import clean, parse
-from gt_wsbm.io.layers import stack
 from gt_wsbm.io.limits import MAX_NODES, check_count
 from gt_wsbm.io.matrix import from_matrix
+from gt_wsbm.io.multilayer import stack
 from gt_wsbm.io.network import Network, numbered, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.records import adopt_attributes

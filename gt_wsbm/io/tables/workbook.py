@@ -14,8 +14,8 @@ from gt_wsbm._optional import require
 from gt_wsbm.io.cells import is_number
 from gt_wsbm.io.columns import named_ends
 from gt_wsbm.io.isolated import load_apart
-from gt_wsbm.io.layers import stack
 from gt_wsbm.io.limits import MAX_CELLS, check_count
+from gt_wsbm.io.multilayer import stack
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.source import Source, library_errors, naming

@@ -1,0 +1,55 @@
+"""What strength correction would gain for a fit that has none."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from gt_wsbm.engine.memo import remembered
+from gt_wsbm.engine.partitions import ungrouped
+from gt_wsbm.engine.problem import Problem
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects import Effects
+from gt_wsbm.models.effects_checks import check_regressors
+from gt_wsbm.search.run import search
+from gt_wsbm.search.scoring import Candidate, Choice, score
+from gt_wsbm.search.settings import make_settings
+from gt_wsbm.selection.odds import comparable_length
+from gt_wsbm.states import access
+
+
+def correction_gain(state: Any, *, threads: int | None = None) -> float:
+    """By how many nats, at least, strength correction would shorten the description; or 0.
+
+    Where the nodes' strengths differ at all, this takes a quick fit.
+    """
+    return remembered(access.engine_of(state), correction_gain, lambda: _gain(state, threads))
+
+
+def _gain(state: Any, threads: int | None) -> float:
+    problem, nested = access.problem_of(state), access.is_nested(state)
+    own = Choice.of(problem)
+    rivals = [
+        [candidate, *_with_strength(problem, covariate, candidate)]
+        for covariate, candidate in zip(problem.covariates, own.weights, strict=True)
+    ]
+    if all(len(each) == 1 for each in rivals):
+        return 0.0
+    best = score(problem, ungrouped(problem), nested, [own.structure], rivals).best
+    if [each.key for each in best.weights] == [each.key for each in own.weights]:
+        return 0.0
+    settings = make_settings(problem, nested, "quick", threads=threads, progress=False)
+    found = search(best.applied(problem), settings, 0)
+    return max(comparable_length(state) - found.entropy - found.problem.closing_cost, 0.0)
+
+
+def _with_strength(problem: Problem, covariate: Covariate, own: Candidate) -> list[Candidate]:
+    if own.strength or not own.model.takes_offset:
+        return []
+    design = problem.design() if own.effects is None else own.effects.design
+    design = dataclasses.replace(design, strength=True)
+    try:
+        check_regressors(covariate, design)
+    except ValueError:
+        return []  # A regressor already stands for the nodes' sizes.
+    return [Candidate(own.model, Effects.of(design))]
