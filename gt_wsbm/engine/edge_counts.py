@@ -14,6 +14,7 @@ from scipy.special import gammaln
 
 from gt_wsbm._extension import core
 from gt_wsbm.engine.objective import Objective, TermWeights
+from gt_wsbm.engine.pair_codes import pair_codes, positions
 from gt_wsbm.engine.partitions import project
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.special import log_choose, log_multiset
@@ -36,23 +37,6 @@ class Changes(NamedTuple):
         layers = zeros if problem.ec is None else problem.ec
         amounts = zeros + 1 if problem.multiplicity is None else problem.multiplicity
         return cls(zeros, problem.sources, problem.targets, layers, amounts)
-
-
-def pair_codes(
-    first: Labels, second: Labels, size: int, directed: bool, layers: Labels | None = None
-) -> Labels:
-    """One number for each layer and pair of items below ``size``."""
-    if not directed:
-        first, second = np.minimum(first, second), np.maximum(first, second)
-    return (first if layers is None else layers * size + first) * size + second
-
-
-def positions(known: Labels, codes: Labels) -> Labels:
-    """Of each code among the sorted ``known`` ones, or -1."""
-    if len(known) == 0:
-        return np.full(len(codes), -1)
-    found = np.minimum(np.searchsorted(known, codes), len(known) - 1)
-    return np.where(known[found] == codes, found, -1)
 
 
 class Changed(NamedTuple):

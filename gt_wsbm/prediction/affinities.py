@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.engine.edge_counts import positions
+from gt_wsbm.engine.pair_codes import positions
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from gt_wsbm.engine.edge_counts import pair_codes, positions
+from gt_wsbm.engine.pair_codes import pair_codes, positions
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.conditions import Conditions
 from gt_wsbm.models.covariate import Covariate

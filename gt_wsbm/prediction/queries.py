@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.engine.edge_counts import pair_codes
 from gt_wsbm.engine.layers import layer_number
+from gt_wsbm.engine.pair_codes import pair_codes
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.support import Floats
