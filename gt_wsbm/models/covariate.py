@@ -13,7 +13,7 @@ import pandas as pd
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions, Edges
-from gt_wsbm.models.effects import Effects, Response
+from gt_wsbm.models.effects import Effects, Regressor, Response, Strength
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Encoding, Model
 from gt_wsbm.models.pairs import Pairs, PairTree
@@ -74,9 +74,23 @@ class Covariate:
         return self.request is not None
 
     @property
+    def strength(self) -> Strength:
+        """Which node effects it has."""
+        return self.effects is not None and self.effects.design.strength
+
+    @property
+    def regressors(self) -> tuple[Regressor, ...]:
+        return () if self.effects is None else self.effects.design.regressors
+
+    @property
+    def is_strength_undecided(self) -> bool:
+        """Whether ``"auto"`` has yet to choose the strength correction."""
+        return self.effects is not None and self.effects.undecided
+
+    @property
     def has_choices(self) -> bool:
         """Whether its model or its strength correction is still to be chosen."""
-        return self.automatic or (self.effects is not None and self.effects.undecided)
+        return self.automatic or self.is_strength_undecided
 
     @property
     def lacks_estimates(self) -> bool:
@@ -133,6 +147,10 @@ class Covariate:
     def with_effects(self, effects: Effects | None) -> Covariate:
         """Effects that are still ``undecided`` may wait on a model that takes no offset."""
         return self.under(self.given, effects)
+
+    def with_unfitted_effects(self) -> Covariate:
+        """With its effects, if it has any, as they were before any fit."""
+        return self if self.effects is None else self.with_effects(self.effects.unfitted())
 
     def in_layers(self, layer: Indices | None) -> Covariate:
         """Centred and closed within each of these layers."""

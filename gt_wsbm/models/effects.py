@@ -174,6 +174,11 @@ class Effects:
         nodes, spreads = np.zeros(len(design.keys)), np.zeros(design.roles * bool(design.strength))
         return cls(design, nodes, nodes, spreads, np.zeros(len(design.names)), undecided=undecided)
 
+    def unfitted(self, **changes: Any) -> Effects:
+        """Without the estimates, and with these changes to the design."""
+        design = dataclasses.replace(self.design, **changes) if changes else self.design
+        return Effects.of(design, self.undecided)
+
     @property
     def closing_cost(self) -> float:
         return (len(self.spreads) + len(self.coefficients)) * math.log(max(self.count, 1)) / 2
