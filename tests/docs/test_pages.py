@@ -63,6 +63,15 @@ def test_links_outside_the_manual_lead_to_files(page):
     assert [target for target in targets if not (ROOT / target).exists()] == []
 
 
+def test_the_readmes_links_to_sections_lead_to_headings():
+    """Sphinx checks those of the manual."""
+    links = re.findall(r"\]\(([\w/-]+\.md)#([^)]+)\)", (ROOT / "README.md").read_text("utf-8"))
+    assert links
+    for page, anchor in links:
+        headings = re.findall(r"^#+ (.+)", (ROOT / page).read_text("utf-8"), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
 def test_the_api_page_has_every_public_name():
     listed = re.findall(r"\.\. auto\w+:: (\w+)", (ROOT / "docs/api.md").read_text("utf-8"))
     assert set(listed) - {"gt_wsbm"} == set(wsbm.__all__)
