@@ -19,6 +19,7 @@ from gt_wsbm.analysis.sides import Sides, find_sides
 from gt_wsbm.analysis.typical import by_typicality, tie_profiles
 from gt_wsbm.engine.layers import bins_of, layer_number
 from gt_wsbm.engine.problem import Labels
+from gt_wsbm.states.access import record_of
 from gt_wsbm.states.view import FitView, as_text
 
 if TYPE_CHECKING:
@@ -58,8 +59,7 @@ class AnalysisView(FitView):
         self.layer_name: str | None = None
         self.layers = self.problem.strata
         """Of each edge of the whole. Layers that the fit pools count as one."""
-        choices = getattr(state, "fit_info", {}).get("choices") or []
-        self._automatic = {choice.get("covariate") for choice in choices}
+        self.record = record_of(state)
         kept = getattr(state, "confidence", None)
         self.confidence = kept if kept is not None and kept.describes(state) else None
         self.layer_count = max(len(self.problem.layer_names), 1)
@@ -116,7 +116,8 @@ class AnalysisView(FitView):
         if covariate is None:
             return None
         if id(covariate) not in self._weights:
-            self._weights[id(covariate)] = _as_weight(covariate, covariate.name in self._automatic)
+            is_automatic = covariate.name in self.record.automatic
+            self._weights[id(covariate)] = _as_weight(covariate, is_automatic)
         return self._weights[id(covariate)].on(self.entries)
 
     def in_layer(self, layer: Any) -> AnalysisView:

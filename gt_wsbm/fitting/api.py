@@ -2,33 +2,26 @@
 
 from __future__ import annotations
 
-import dataclasses
-import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
-from gt_wsbm._checks import number, refuse_keywords, whole_number
+from gt_wsbm._checks import refuse_keywords
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords
+from gt_wsbm.fitting.announcements import announce
+from gt_wsbm.fitting.request import plain_request
 from gt_wsbm.io.atomic import check_writable
 from gt_wsbm.io.memory import converted
 from gt_wsbm.io.options import Options
-from gt_wsbm.models.cautions import recorded
+from gt_wsbm.models.cautions import recorded, warn
 from gt_wsbm.parallel.executors import check_executor
-from gt_wsbm.parallel.scope import TasksInterrupted
-from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
-from gt_wsbm.search.auto import search_automatic
-from gt_wsbm.search.candidates import announcements
-from gt_wsbm.search.checkpoints import Checkpoints
-from gt_wsbm.search.correlations import read_correlations, surviving, warn_of_sampling_noise
-from gt_wsbm.search.faint import with_faint_groups
-from gt_wsbm.search.misfit import warn_of_misfit
-from gt_wsbm.search.run import Found, SearchInterrupted, search
-from gt_wsbm.search.settings import Settings, make_settings
-from gt_wsbm.states.access import State, make_state
+from gt_wsbm.parallel.scope import Interrupted
+from gt_wsbm.parallel.tasks import reported_seed, shows_progress
+from gt_wsbm.search.pipeline import Fit, fit_problem
+from gt_wsbm.search.settings import Settings
+from gt_wsbm.states.access import State, state_of
 from gt_wsbm.states.corrections import columns_named
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, with_graph_defaults
 from gt_wsbm.states.partitions import read_hierarchy
@@ -117,7 +110,8 @@ def fit(
     effort : {"quick", "default", "thorough"}
         How long to refine.
     restarts : int
-        How many independent searches to run; the best is returned.
+        How many independent searches to run; the best is returned. Each makes its own choices
+        under ``"auto"``.
     threads : int, optional
         By default the cores that the process may use, within ``OMP_NUM_THREADS``.
     time_limit : float, optional
@@ -151,72 +145,59 @@ def fit(
     recs = take_recs(recs, kwargs)
     refuse_keywords("fit", kwargs, [*KEYWORDS, *_OPTIONS], UNSUPPORTED)
     check_executor(executor)
-    seed = reported_seed(seed)
-    seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
+    settings = Settings(
+        seed=reported_seed(seed),
+        effort=effort,
+        restarts=restarts,
+        B_min=B_min,
+        B_max=B_max,
+        time_limit=time_limit,
+        observations=observations,
+        remove_common_mode=remove_common_mode,
+        nested=nested,
+        threads=threads,
+        progress=shows_progress(progress, executor),
+    )
     if not isinstance(g, gt.Graph):
         g = converted(g, Options(), doubt="warn" if recs is None else "ignore")
         if recs is None and "weights" in g.gp:
             recs = [name for name in g.gp["weights"] if name not in columns_named(g, model)]
     elif recs is None and eweight is None:
         _warn_of_unused_weights(g)
-    model = with_graph_defaults(g, model) | {"layer_model": layer_model or "auto"}
+    model |= {"recs": recs, "rec_types": rec_types, "rec_params": rec_params}
+    model = with_graph_defaults(g, model)
     with recorded() as cautions:
-        asked = problem = make_problem(g, recs, rec_types, rec_params, **model)
-    correlations = read_correlations(problem, observations, remove_common_mode)
+        problem = make_problem(g, **model | {"layer_model": layer_model or "auto"})
+    settings = settings.checked(problem)
     if observations is not None and problem.fixed is not None:
         raise ValueError("observations merges groups, which fixed may forbid; give one of them")
-    deadline = None if time_limit is None else started + number("time_limit", time_limit)
-    settings = make_settings(
-        problem, nested, effort, B_min, B_max, threads, deadline, progress, executor
-    )
     start = None if bs is None else read_hierarchy(g, problem, bs)
     if start is not None and not nested and len(start) > 1:
         raise ValueError("a flat fit starts from one partition; pass bs=[b]")
-    chosen: dict[str, Any] = {"choices": []}
+    request = plain_request(g, problem, model | {"nested": settings.nested, "bs": bs})
+    write = None if checkpoint is None else _writer(checkpoint)
 
-    def finish(found: Found, stopped_early: bool) -> State:
-        state = make_state(g, found.problem, found.partitions, nested)
-        state.fit_info = {
-            "seed": seed,
-            "effort": effort,
-            "restarts": len(seeds),
-            "B_min": settings.B_min,
-            "B_max": None if B_max is None else settings.B_max,
-            "seconds": time.time() - started,
-            "stopped_early": stopped_early,
-            "warnings": cautions,
-            **chosen,
-            **(correlations.info() if correlations else {}),
-        }
-        return state
+    def as_state(result: Fit) -> State:
+        told = (*cautions, *result.record.warnings)
+        return state_of(g, Fit(result.found, result.record.but(request=request, warnings=told)))
 
-    if checkpoint is not None:
-        write = _writer(checkpoint)
-        checkpoints = Checkpoints(lambda found: write(finish(found, True)))
-        settings = dataclasses.replace(settings, checkpoints=checkpoints)
-
-    runs: list[Found] = []
     try:
-        if problem.has_choices:
-            first, chosen = search_automatic(problem, settings, seeds[0], start)
-            for line in announcements(chosen):
-                print(line, file=sys.stderr)
-            runs, problem = [first], first.problem
-        shared, left = (problem, settings, start), seeds[len(runs) :]
-        runs += run_tasks(_restart, shared, left, threads=threads, executor=executor)
-        best = surviving(_best(runs), correlations, settings) if correlations else _best(runs)
-        with recorded() as doubts:
-            best = with_faint_groups(best, settings, seeds[0])
-            warn_of_misfit(asked, best, settings)
-        cautions += doubts
+        result = fit_problem(
+            problem,
+            settings,
+            start,
+            executor=executor,
+            checkpoint=None if write is None else lambda best: write(as_state(best)),
+            reviews=True,
+            started=started,
+        )
     except KeyboardInterrupt as interrupt:
-        runs += _rescued(interrupt)
-        raise FitInterrupted(finish(_best(runs), True) if runs else None) from None
-    with recorded() as noted:
-        if correlations is None:
-            warn_of_sampling_noise(best.problem, best.partitions[0])
-    cautions += noted
-    return finish(best, settings.out_of_time())
+        rescued = interrupt.results() if isinstance(interrupt, Interrupted) else []
+        raise FitInterrupted(as_state(rescued[0]) if rescued else None) from None
+    announce(result.record)
+    for message in result.record.warnings:
+        warn(message)
+    return as_state(result)
 
 
 def _warn_of_unused_weights(g: gt.Graph) -> None:
@@ -235,22 +216,3 @@ def _writer(checkpoint: Any) -> Callable[[State], Any]:
         return checkpoint
     check_writable(checkpoint)
     return lambda state: state.save(checkpoint)
-
-
-def _restart(shared: tuple[Problem, Settings, list[Labels] | None], seed: int) -> Found:
-    problem, settings, start = shared
-    return search(problem, settings, seed, start)
-
-
-def _best(runs: list[Found]) -> Found:
-    return min(runs, key=lambda run: run.entropy)
-
-
-def _rescued(outcome: Any) -> Iterator[Found]:
-    if isinstance(outcome, Found):
-        yield outcome
-    elif isinstance(outcome, SearchInterrupted):
-        yield outcome.found
-    elif isinstance(outcome, TasksInterrupted):
-        for inner in outcome.outcomes:
-            yield from _rescued(inner)

@@ -9,16 +9,14 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._checks import whole_number
-from gt_wsbm.engine.engine import Engine, description_length
+from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.known import Annotations
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.support import Floats
-from gt_wsbm.parallel.tasks import spawn_seeds
 from gt_wsbm.search.faint import visited_groups
-from gt_wsbm.search.run import search
-from gt_wsbm.search.settings import make_settings
+from gt_wsbm.search.pipeline import best_rival
 from gt_wsbm.search.spreading import spread
-from gt_wsbm.states.access import is_nested
+from gt_wsbm.states.access import found_of, is_nested, rival_settings
 from gt_wsbm.states.names import as_text
 from gt_wsbm.states.node_labels import with_known
 from gt_wsbm.states.view import FitView
@@ -43,21 +41,17 @@ def annotation_evidence(
     float
         In nats. Clearly positive if the groups predict the labels; near 0 or negative if not.
     """
-    view, nested = FitView(state), is_nested(state)
-    known, own = _annotations(view, label), view.partitions
-    evidence = known.unrelated_cost - known.related_cost(own[0])
+    view, own = FitView(state), found_of(state)
+    known = _annotations(view, label)
+    evidence = known.unrelated_cost - known.related_cost(own.partitions[0])
     if known is not view.problem.annotations:
         return evidence
-    plain = dataclasses.replace(view.problem, annotations=None)
-    settings = make_settings(plain, nested, threads=threads, progress=False)
-    first, second = spawn_seeds(seed, 2)
-    rivals = search(plain, settings, first, own), search(plain, settings, second)
-    length = description_length(plain, own, nested)
-    best = min(rivals, key=lambda found: found.entropy)
+    plain = own.under(dataclasses.replace(view.problem, annotations=None))
+    best = best_rival(plain, rival_settings(state, seed=seed, threads=threads))
     # The annotation may relate to the rival's groups too.
     on_rival = known.unrelated_cost - known.related_cost(best.partitions[0])
-    evidence = max(evidence - max(length - best.entropy, 0.0), on_rival)
-    reached = spread(plain, known) if best.partitions[0].max() == 0 else None
+    evidence = max(evidence - max(plain.length - best.length, 0.0), on_rival)
+    reached = spread(plain.problem, known) if best.num_groups == 1 else None
     return evidence if reached is None else max(evidence, reached.evidence)
 
 

@@ -12,7 +12,7 @@ from gt_wsbm.layers import pooling
 from gt_wsbm.layers.binning import Price, best_bins, price_of_bins
 from gt_wsbm.layers.prices import Prices
 from gt_wsbm.layers.sampling_noise import correlation_layers
-from gt_wsbm.parallel.tasks import spawn_seeds
+from gt_wsbm.states import access
 
 # Trying any layers together takes the square of their number; beyond it, only neighbours are tried.
 _MOST_UNORDERED = 24
@@ -49,15 +49,15 @@ def layer_evidence(
     >>> layer_evidence(wsbm.fit(g, ["weight"], ["poisson"], ec="layer", seed=1)) > 100
     True
     """
-    problem, own = pooling.layered_problem(state), pooling.as_found(state)
-    settings, (seed,) = pooling.settings_of(state, effort, threads), spawn_seeds(seed, 1)
+    problem, own = pooling.layered_problem(state), access.found_of(state)
+    settings = access.rival_settings(state, seed=seed, effort=effort, threads=threads)
     bins = pooling.bin_labels(problem)
     other = np.zeros_like(bins) if bins.any() else np.arange(len(bins))
     rival = own
     if matrices := correlation_layers(state, own.partitions[0]):
         lead = matrices.length(other) - matrices.length(bins) - price_of_bins(bins)
     else:
-        rival = pooling.best_fit(pooling.rebinned(problem, other), settings, seed, own.partitions)
+        rival = pooling.best_fit(own, other, settings)
         lead = pooling.total_length(rival) - pooling.total_length(own)
     if lead <= 0 and problem.layer_bins is None and len(bins) > 2:
         price = matrices.price if matrices else Prices(problem, rival.partitions, settings.nested)

@@ -17,7 +17,7 @@ from gt_wsbm.layers.prices import Prices
 from gt_wsbm.layers.sampling_noise import correlation_layers
 from gt_wsbm.models.cautions import warn
 from gt_wsbm.parallel.tasks import spawn_seeds
-from gt_wsbm.search.run import Found, refitted_to
+from gt_wsbm.search.found import Found
 from gt_wsbm.search.settings import Settings
 from gt_wsbm.states import access
 
@@ -64,19 +64,18 @@ def merge_layers(
     [[0, 1], [2, 3, 4]]
     """
     started, ordered = time.time(), flag("ordered", ordered)
-    problem, start = pooling.layered_problem(state), pooling.as_found(state)
-    settings = pooling.settings_of(state, effort, threads)
+    problem, start = pooling.layered_problem(state), access.found_of(state)
+    settings = access.rival_settings(state, seed=seed, effort=effort, threads=threads)
     if ordered:
         _warn_of_disorder(problem.layer_names)
-    seeds = spawn_seeds(seed, _MOST_TURNS)
     if matrices := correlation_layers(state, start.partitions[0]):
         bins = best_bins(functools.cache(matrices.price), len(problem.layer_names), ordered)
-        best = refitted_to(pooling.rebinned(problem, bins), start.partitions, settings.nested)
+        best = start.under(pooling.rebinned(problem, bins)).refitted()
     else:
-        best = _in_turns(start, ordered, settings, seeds)
+        best = _in_turns(start, ordered, settings)
     merged = access.make_state(state.g, best.problem, best.partitions, settings.nested)
     merged.fit_info = {
-        **getattr(state, "fit_info", {}),
+        **access.base_of(state).fit_info,
         "merge_layers": {"ordered": ordered, "seed": seed, "seconds": time.time() - started},
     }
     return merged
@@ -96,15 +95,15 @@ def _warn_of_disorder(names: Sequence[Any]) -> None:
         )
 
 
-def _in_turns(start: Found, ordered: bool, settings: Settings, seeds: Sequence[int]) -> Found:
+def _in_turns(start: Found, ordered: bool, settings: Settings) -> Found:
     problem, latest, own = start.problem, start, pooling.bin_labels(start.problem)
     fits = {} if ordered and np.any(np.diff(own) < 0) else {tuple(own): start}
-    for seed in seeds:
+    for seed in spawn_seeds(settings.seed, _MOST_TURNS):
         prices = Prices(problem, latest.partitions, settings.nested)
         bins = best_bins(prices, len(own), ordered)
         if tuple(bins) in fits:
             break
-        binned = pooling.rebinned(problem, bins)
-        latest = fits[tuple(bins)] = pooling.best_fit(binned, settings, seed, latest.partitions)
+        regrouped = start.regrouped(latest.partitions)
+        latest = fits[tuple(bins)] = pooling.best_fit(regrouped, bins, settings.but(seed=seed))
     # On a tie the later fit wins, which is the one with fewer bins.
     return min(reversed(fits.values()), key=lambda fit: round(pooling.total_length(fit), 6))

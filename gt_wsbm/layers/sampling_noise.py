@@ -11,16 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from gt_wsbm.correlations.blocks import block_cost, block_sums
+from gt_wsbm.correlations.matrices import looks_like_correlations, read_correlations
 from gt_wsbm.engine.layers import members
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.cautions import warn
 from gt_wsbm.models.support import Floats
-from gt_wsbm.search.correlations import (
-    block_cost,
-    block_sums,
-    looks_like_correlations,
-    read_correlations,
-)
 from gt_wsbm.states import access
 
 
@@ -56,9 +52,8 @@ class CorrelationLayers:
 def correlation_layers(state: Any, groups: Labels) -> CorrelationLayers | None:
     """None unless the fit had ``observations``; with a warning if it seems to have needed them."""
     problem = access.problem_of(state)
-    found = read_correlations(problem, getattr(state, "fit_info", {}).get("observations"))
-    if found is not None:
-        return CorrelationLayers(found.matrices, found.observations, groups)
+    if observations := access.record_of(state).settings.observations:
+        return CorrelationLayers(*read_correlations(problem, observations), groups)
     if looks_like_correlations(problem):
         warn(
             "the layers look like correlation matrices, whose sampling noise will pass for a "

@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 from typing import Any
 
 from gt_wsbm.parallel.backends import UNDELIVERED, Backend, Cluster, Processes, Threads, is_dask
-from gt_wsbm.parallel.scope import TasksInterrupted, check_stop
+from gt_wsbm.parallel.scope import Interrupted, check_stop
 
 _POLL_SECONDS = 0.05
 
@@ -55,7 +55,7 @@ def run_on_executor(
             return run.complete(len(items))
         except KeyboardInterrupt:
             run.stop()
-            raise TasksInterrupted([run.outcomes[k] for k in sorted(run.outcomes)]) from None
+            raise Interrupted([run.outcomes[k] for k in sorted(run.outcomes)]) from None
         except BaseException:
             run.stop()
             raise

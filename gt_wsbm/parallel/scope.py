@@ -14,12 +14,27 @@ _thread_share: ContextVar[int | None] = ContextVar("thread_share", default=None)
 _stop_test: ContextVar[Callable[[], bool] | None] = ContextVar("stop_test", default=None)
 
 
-class TasksInterrupted(KeyboardInterrupt):
-    """Ctrl-C, with what the tasks had by then: their results, or their own interrupts."""
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what the work had by then: results, or the interrupts of its parts."""
 
     def __init__(self, outcomes: list[Any]) -> None:
         super().__init__()
         self.outcomes = outcomes
+
+    def results(self) -> list[Any]:
+        """Its own, and those of all its parts."""
+        parts = (each.results() for each in self.outcomes if isinstance(each, Interrupted))
+        own = [each for each in self.outcomes if not isinstance(each, BaseException)]
+        return own + [result for part in parts for result in part]
+
+
+@contextmanager
+def rescuing(results: list[Any]) -> Iterator[None]:
+    """A Ctrl-C carries with it whatever ``results`` holds by then."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        raise Interrupted([*results, interrupt]) from None
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import numpy as np
 from gt_wsbm._checks import flag, whole_number
 from gt_wsbm._extension import draw_seed
 from gt_wsbm.parallel.executors import run_on_executor
-from gt_wsbm.parallel.scope import TasksInterrupted, count_threads
+from gt_wsbm.parallel.scope import count_threads, rescuing
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -61,9 +61,7 @@ def run_tasks(
         with ThreadPoolExecutor(workers) as pool:
             return run_on_executor(pool, function, shared, items, threads // workers)
     results: list[Result] = []
-    try:
+    with rescuing(results):
         for item in items:
             results.append(function(shared, item))
-    except KeyboardInterrupt as interrupt:
-        raise TasksInterrupted([*results, interrupt]) from None
     return results

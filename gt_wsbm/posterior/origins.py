@@ -9,13 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gt_wsbm.engine.chain import Plan, Start, run_chain
-from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.effects import Effects
 from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
 from gt_wsbm.posterior.alignment import align
-from gt_wsbm.search.faint import with_faint_groups
-from gt_wsbm.search.run import Found, run_once, search
+from gt_wsbm.search.optimiser import optimise
+from gt_wsbm.search.pipeline import fit_problem
 from gt_wsbm.search.settings import EFFORTS, Settings
 
 # Two sets of effects that differ by no more than this many nats count as the same.
@@ -55,19 +53,17 @@ def _search(plan: Plan, seed: int) -> tuple[list[Labels], Problem | None]:
     Effects fit the hierarchy that they were fitted with, and would pull every search and chain
     toward it. So they are fitted anew, and kept if the state's would not serve as well.
     """
-    problem, settings = plan.problem, Settings(plan.nested, B_min=plan.B_min, B_max=plan.B_max)
-    if all(covariate.effects is None for covariate in problem.covariates):
-        levels = run_once(problem, settings, EFFORTS["default"], seed, None, plan.objective)
-        found = Found(problem, levels, description_length(problem, levels, plan.nested))
-        return with_faint_groups(found, settings, seed, warns=False).partitions, None
-    unfitted = tuple(
-        each if each.effects is None else each.with_effects(Effects.of(each.effects.design))
-        for each in problem.covariates
+    own = plan.problem
+    has_effects = any(covariate.effects for covariate in own.covariates)
+    covariates = tuple(
+        c.with_unfitted_effects() if has_effects else c.held() for c in own.covariates
     )
-    found = search(dataclasses.replace(problem, covariates=unfitted), settings, seed)
-    found = with_faint_groups(found, settings, seed, warns=False)
-    gain = description_length(problem, found.partitions, plan.nested) - found.entropy
-    return found.partitions, found.problem if gain > _SAME_EFFECTS else None
+    settings = Settings(
+        seed=seed, B_min=plan.B_min, B_max=plan.B_max, nested=plan.nested, objective=plan.objective
+    )
+    found = fit_problem(dataclasses.replace(own, covariates=covariates), settings).found
+    is_rival = has_effects and found.under(own).entropy - found.entropy > _SAME_EFFECTS
+    return found.partitions, found.problem if is_rival else None
 
 
 def _faint_groups(shared: tuple[Plan, int], kind: tuple[float, int]) -> tuple[list[Labels], bool]:
@@ -77,13 +73,14 @@ def _faint_groups(shared: tuple[Plan, int], kind: tuple[float, int]) -> tuple[li
     search also divides noise, which a chain would take very long to merge again.
     """
     (plan, groups), (share, seed) = shared, kind
-    settings = Settings(plan.nested, B_min=plan.B_min, B_max=min(2 * groups + 2, plan.B_max))
     # The prior on degrees would now pay for sorting the nodes by degree.
     base = plan.objective.base
     objective = plan.objective._replace(
         base=base._replace(partition=share * base.partition, degrees=0.0)
     )
-    levels = run_once(plan.problem, settings, EFFORTS["default"], seed, None, objective)
+    most = min(2 * groups + 2, plan.B_max)
+    settings = Settings(B_min=plan.B_min, B_max=most, nested=plan.nested, objective=objective)
+    levels = optimise(plan.problem, settings, EFFORTS["default"], seed).partitions
     found = levels[0]
     if found.max() < groups or plan.burn_in * plan.sweeps < _TRIAL_SWEEPS:
         return levels, False

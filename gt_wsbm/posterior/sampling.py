@@ -124,7 +124,7 @@ def sample(
     check_unchanged(state.g, plan.problem)
     check_executor(executor)
     count_threads(threads)
-    if (getattr(state, "fit_info", None) or {}).get("observations"):
+    if access.record_of(state).settings.observations:
         warn(
             "the fit kept only the groups that its observations support, but the chains do not "
             "know of them, and will bring back groups that are sampling noise. Their confidence "
@@ -162,14 +162,9 @@ def sample(
 
 
 def _group_limits(state: Any, B_min: Any, B_max: Any) -> tuple[int, int]:
-    """A state that has since left its fit's bounds is not held to them."""
-    groups, nodes = int(access.partitions(state)[0].max()) + 1, access.problem_of(state).num_nodes
-    fitted = getattr(state, "fit_info", None) or {}
-    if B_min is None:
-        B_min = fewest if (fewest := fitted.get("B_min") or 1) <= groups else 1
-    if B_max is None:
-        B_max = most if (most := fitted.get("B_max") or nodes) >= groups else nodes
-    fewest, most = group_limits(B_min, B_max, nodes)
+    found, own = access.found_of(state), access.rival_settings(state)
+    given = own.B_min if B_min is None else B_min, own.B_max if B_max is None else B_max
+    groups, (fewest, most) = found.num_groups, group_limits(*given, found.problem.num_nodes)
     if not fewest <= groups <= most:
         raise ValueError(
             f"the state has {groups} groups, outside B_min={fewest} and B_max={most}; "

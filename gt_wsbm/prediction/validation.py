@@ -17,12 +17,12 @@ from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.resolution import spacing
 from gt_wsbm.models.support import Indices, Mask, is_whole
-from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
+from gt_wsbm.parallel.tasks import run_tasks, shows_progress, spawn_seeds
 from gt_wsbm.prediction.forecast import PairForecast, Predictor
 from gt_wsbm.prediction.queries import Queries
-from gt_wsbm.search.auto import search_automatic
+from gt_wsbm.search.pipeline import fit_problem
 from gt_wsbm.search.scoring import remodelled
-from gt_wsbm.search.settings import Settings, make_settings
+from gt_wsbm.search.settings import Settings
 from gt_wsbm.selection.candidates import read_candidates
 
 # Independent fits differ more than the samples of one chain, and so average to less error.
@@ -96,9 +96,10 @@ def cross_validate(
     folds, interval = whole_number("folds", folds, least=2), checked_interval(interval)
     samples = whole_number("samples", samples, least=1)
     _, problem, chosen = read_candidates(g, rec, models, rec_params, model_keywords(locals()))
-    settings = make_settings(
-        problem, nested, effort, B_min, B_max, threads, None, progress, executor
-    )
+    shown = shows_progress(progress, executor)
+    settings = Settings(
+        effort=effort, B_min=B_min, B_max=B_max, nested=nested, threads=threads, progress=shown
+    ).checked(problem)
 
     shuffle, *seeds = spawn_seeds(seed, folds + 1)
     dealt = _deal(problem, folds, np.random.default_rng(shuffle))
@@ -115,7 +116,7 @@ def fitted_predictors(
 ) -> list[Predictor]:
     """Of the first covariate, from ``samples`` hierarchies."""
     seeds = [seed, *spawn_seeds(seed, min(samples, _MOST_FITS) - 1)]
-    fits = [search_automatic(problem, settings, each)[0] for each in seeds]
+    fits = [fit_problem(problem, settings.but(seed=each)).found for each in seeds]
     predictors = []
     for k, (found, chain_seed) in enumerate(zip(fits, seeds, strict=True)):
         own, hierarchies = found.problem, [found.partitions]

@@ -11,16 +11,17 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from gt_wsbm.engine.partitions import compact, is_same, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.structures import structures_of
 from gt_wsbm.models.refitting import refitted
-from gt_wsbm.parallel.scope import TasksInterrupted
-from gt_wsbm.search.candidates import account, weight_candidates
-from gt_wsbm.search.run import Found, probe, search
-from gt_wsbm.search.scoring import Candidate, Choice, Scored, score
+from gt_wsbm.parallel.scope import Interrupted
+from gt_wsbm.search.candidates import weight_candidates
+from gt_wsbm.search.decisions import Score, scores_of
+from gt_wsbm.search.found import Found
+from gt_wsbm.search.scoring import Candidate, Combination, Trial, score
 from gt_wsbm.search.settings import Settings
 from gt_wsbm.search.shortlists import (
     borrowers,
@@ -31,6 +32,7 @@ from gt_wsbm.search.shortlists import (
     promising,
     shortlist,
 )
+from gt_wsbm.search.turns import probe, search
 
 # A candidate is close if a hierarchy of its own might make up the gap: this many nats, plus so
 # many per edge.
@@ -39,21 +41,33 @@ _CLOSE, _CLOSE_PER_EDGE = 10.0, 0.05
 _PLAIN_FINALISTS = 3
 
 
+class Contested(NamedTuple):
+    found: Found
+    scores: list[Score]
+
+
 def search_automatic(
     problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None = None
-) -> tuple[Found, dict[str, Any]]:
-    """Search for a hierarchy and for all that is left to ``"auto"``; and say what was chosen."""
+) -> Contested:
+    """Search for a hierarchy and for all that is left to ``"auto"``."""
     if not problem.has_choices:
-        return search(problem, settings, seed, start), {"choices": []}
+        return Contested(search(problem, settings, seed, start), [])
     contest = _Contest(problem, settings, seed, start)
+
+    def leading() -> Found:
+        return Found(
+            contest.leader.best.applied(problem), contest.leader.partitions, settings.nested
+        )
+
     try:
         contest.run()
     except KeyboardInterrupt as interrupt:
-        raise TasksInterrupted([contest.latest, interrupt]) from None
-    best = contest.leader
-    chosen = best.best.applied(problem)
-    found = Found(chosen, best.partitions, best.length - chosen.closing_cost)
-    return found, account(problem, contest.trials)
+        raise Interrupted(
+            [*([leading()] if contest.trials else []), *filter(None, [contest.latest]), interrupt]
+        ) from None
+    return Contested(
+        leading(), [each for trial in contest.trials for each in scores_of(problem, trial)]
+    )
 
 
 def settle_models(problem: Problem, partitions: Sequence[Labels], nested: bool) -> Problem:
@@ -83,13 +97,13 @@ class _Contest:
         self.structures = structures_of(problem)
         self.candidates = [weight_candidates(covariate) for covariate in problem.covariates]
         self.reach = _CLOSE + _CLOSE_PER_EDGE * problem.num_edges
-        self.trials: list[Scored] = []
-        self.found_by: dict[Scored, list[Any]] = {}
+        self.trials: list[Trial] = []
+        self.found_by: dict[Trial, list[Any]] = {}
         """The keys of the candidates whose search gave each trial its hierarchy."""
         self.latest: Found | None = None
 
     @property
-    def leader(self) -> Scored:
+    def leader(self) -> Trial:
         return min(self.trials, key=lambda trial: trial.length)
 
     def run(self) -> None:
@@ -116,7 +130,7 @@ class _Contest:
         if _is_overtaken(winner, leader) and not self.settings.out_of_time():
             problem = leader.best.applied(self.problem)
             self.latest = search(problem, self.settings, self.seed, leader.partitions)
-            self._add(self.latest, [[each] for each in Choice.of(self.latest.problem).weights])
+            self._add(self.latest, [[each] for each in Combination.of(self.latest.problem).weights])
         if not self.settings.out_of_time():
             self._score_runners_up()
 
@@ -133,7 +147,7 @@ class _Contest:
         if any(len(each) > 1 for each in candidates):
             self.trials.append(self._score(leader.partitions, candidates))
 
-    def _score_ungrouped(self) -> Scored:
+    def _score_ungrouped(self) -> Trial:
         """Effects are dear, and a few models are enough to tell whether they are worth trying."""
         levels = ungrouped(self.problem)
         plain = self._score(levels, [plainest(each) for each in self.candidates])
@@ -147,13 +161,13 @@ class _Contest:
             sorted(one + other, key=lambda each: each.length)
             for one, other in zip(plain.rankings, corrected.rankings, strict=True)
         ]
-        return Scored(levels, plain.structures, rankings)
+        return Trial(levels, plain.structures, rankings)
 
-    def _explore(self, null: Scored) -> None:
+    def _explore(self, null: Trial) -> None:
         """Quick searches without and with strength correction, then for the other edge model."""
         structure = null.best.structure
         plain = [plainest(ranking)[0] for ranking in null.rankings]
-        found = self._probe(self._afresh(Choice(structure, plain)), self.start)
+        found = self._probe(self._afresh(Combination(structure, plain)), self.start)
         first = null if self._is_known(found) else self._add(found, null.rankings)
         hopeful = list(map(promising, null.rankings, first.rankings))
         for turn in range(max(map(len, hopeful), default=0)):
@@ -162,19 +176,19 @@ class _Contest:
             # Counts have a stand-in of their own, and so get a search even if it is the second.
             is_wanted = turn == 0 or any(map(is_of_counts, weights))
             if is_wanted and not self.settings.out_of_time():
-                found = self._probe(self._afresh(Choice(structure, weights)), self.start)
+                found = self._probe(self._afresh(Combination(structure, weights)), self.start)
                 self._add(found, self._finalists(found, first))
         leader = self.leader
         others = [each for each in leader.structures if each.deg_corr != structure.deg_corr]
         if others and not self.settings.out_of_time():
-            rival = Choice(others[0], leader.best.weights)
+            rival = Combination(others[0], leader.best.weights)
             rival = self._afresh(rival) if leader is null else rival
             self._rescore(self._probe(rival, self.start))
 
-    def _finalists(self, found: Found, first: Scored) -> list[list[Candidate]]:
+    def _finalists(self, found: Found, first: Trial) -> list[list[Candidate]]:
         """Who is scored on a corrected search's hierarchy: the close plain models, and the
         corrected forms of its own, of the best plain ones, and of the best under its effects."""
-        used = Choice.of(found.problem).weights
+        used = Combination.of(found.problem).weights
         others = list(map(borrowers, used, self.candidates))
         nested, structures = self.settings.nested, self.structures[:1]
         screened = score(self.problem, found.partitions, nested, structures, others, steps=0)
@@ -192,32 +206,32 @@ class _Contest:
                 finalists[k] = [*plain[:2], own, *rivals]
         return finalists
 
-    def _afresh(self, choice: Choice) -> Choice:
+    def _afresh(self, choice: Combination) -> Combination:
         """With nothing fitted yet. What was fitted to one group can hide that there are more."""
         weights = [
             next(each for each in candidates if each.key == chosen.key)
             for candidates, chosen in zip(self.candidates, choice.weights, strict=True)
         ]
-        return Choice(choice.structure, weights)
+        return Combination(choice.structure, weights)
 
     def _is_known(self, found: Found) -> bool:
         return any(is_same(trial.partitions, found.partitions) for trial in self.trials)
 
-    def _probe(self, choice: Choice, start: Sequence[Labels] | None) -> Found:
+    def _probe(self, choice: Combination, start: Sequence[Labels] | None) -> Found:
         self.latest = probe(choice.applied(self.problem), self.settings, self.seed, start)
         return self.latest
 
-    def _score(self, partitions: list[Labels], candidates: list[list[Candidate]]) -> Scored:
+    def _score(self, partitions: list[Labels], candidates: list[list[Candidate]]) -> Trial:
         return score(self.problem, partitions, self.settings.nested, self.structures, candidates)
 
-    def _add(self, found: Found, candidates: list[list[Candidate]]) -> Scored:
+    def _add(self, found: Found, candidates: list[list[Candidate]]) -> Trial:
         self.trials.append(trial := self._score(found.partitions, candidates))
-        self.found_by[trial] = [each.key for each in Choice.of(found.problem).weights]
+        self.found_by[trial] = [each.key for each in Combination.of(found.problem).weights]
         return trial
 
     def _rescore(self, found: Found) -> bool:
         """Score a hierarchy, if it is new, under the candidates that may lead on it."""
-        used = Choice.of(found.problem).weights
+        used = Combination.of(found.problem).weights
         if self._is_known(found):
             if any(each.effects for each in used):  # They may be new, or better fitted.
                 self._add(found, [[each] for each in used])
@@ -238,7 +252,7 @@ class _Contest:
                 length, scored = self._add(found, candidates).length, count
         return True
 
-    def _close(self, trial: Scored, slack: float = 0.0) -> list[list[Candidate]]:
+    def _close(self, trial: Trial, slack: float = 0.0) -> list[list[Candidate]]:
         return [
             [
                 each
@@ -249,7 +263,7 @@ class _Contest:
             for ranking in trial.rankings
         ]
 
-    def _rivals(self, searched: Choice) -> Iterator[Choice]:
+    def _rivals(self, searched: Combination) -> Iterator[Combination]:
         """The leader's choice with a close weight model, then edge model, that was not searched."""
         leader = self.leader
         others = [
@@ -260,7 +274,7 @@ class _Contest:
         ]
         if any(others):
             sides = zip(others, leader.best.weights, strict=True)
-            yield Choice(leader.best.structure, [(each or [best])[0] for each, best in sides])
+            yield Combination(leader.best.structure, [(each or [best])[0] for each, best in sides])
         leader = self.leader
         for structure, length in leader.structures.items():
             is_close = length + leader.weights_length <= leader.length + self.reach
@@ -268,7 +282,7 @@ class _Contest:
                 searched.structure.deg_corr,
                 searched.structure.layer_model,
             ):
-                yield Choice(structure, leader.best.weights)
+                yield Combination(structure, leader.best.weights)
                 return
 
     def _unsearched(self, k: int, close: list[Candidate], used: Candidate) -> list[Candidate]:
@@ -283,7 +297,7 @@ class _Contest:
         return [each for each in leaders if each.model.name not in tried] + others
 
 
-def _is_overtaken(searched: Choice, leader: Scored) -> bool:
+def _is_overtaken(searched: Combination, leader: Trial) -> bool:
     """Whether a model that had no full search now leads, with groups to refine."""
     best = leader.best
     keys = [[each.key for each in choice.weights] for choice in (searched, best)]

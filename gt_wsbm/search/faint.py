@@ -22,9 +22,9 @@ from gt_wsbm.engine.known import Annotations, Fixed
 from gt_wsbm.engine.objective import Objective, make_objective
 from gt_wsbm.engine.partitions import compact
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.cautions import warn
 from gt_wsbm.parallel.scope import check_stop
-from gt_wsbm.search.run import Found, refitted_to, run_once
+from gt_wsbm.search.found import Found
+from gt_wsbm.search.optimiser import optimise
 from gt_wsbm.search.settings import EFFORTS, Settings
 from gt_wsbm.search.spreading import spread
 
@@ -43,16 +43,14 @@ _MOST_FOR_GIBBS = 16
 Outcome = tuple[Found, str | None]
 
 
-def with_faint_groups(found: Found, settings: Settings, seed: int, warns: bool = True) -> Found:
+def with_faint_groups(found: Found, settings: Settings, seed: int) -> Outcome:
     """``found``, unless it misses given groups that the posterior can fill."""
-    problem, rng, caution = found.problem, np.random.default_rng(seed), None
+    problem, rng = found.problem, np.random.default_rng(seed)
     if problem.fixed is not None:
-        found, caution = _with_fixed(found, problem.fixed, settings, rng)
-    elif problem.annotations is not None and found.partitions[0].max() == 0:
-        found, caution = _with_annotated(found, problem.annotations, settings, rng)
-    if caution and warns:
-        warn(caution)
-    return found
+        return _with_fixed(found, problem.fixed, settings, rng)
+    if problem.annotations is not None and found.num_groups == 1:
+        return _with_annotated(found, problem.annotations, settings, rng)
+    return found, None
 
 
 def _with_annotated(
@@ -65,7 +63,7 @@ def _with_annotated(
     held = dataclasses.replace(found.problem, fixed=fixed, annotations=None)
     groups, _ = _most_probable(held, [reached.codes], settings, rng)
     problem = dataclasses.replace(found.problem, annotations=known.fitted(groups))
-    return refitted_to(problem, [groups], settings.nested), (
+    return Found(problem, [groups], settings.nested).refitted(), (
         "the annotations agree with the network, but too faintly to shorten the description. So "
         "each label is made a group, and each other node is put in its most probable one; "
         "wsbm.predict_annotations(state) tells how probable that is"
@@ -83,7 +81,7 @@ def _with_fixed(
     if levels := [reached.codes] if reached else _confirmed(found, fixed, settings, rng):
         groups, free_energy = _most_probable(problem, levels, settings, rng)
         if free_energy < found.entropy:
-            return refitted_to(problem, compact([groups, *levels[1:]]), settings.nested), (
+            return found.regrouped(compact([groups, *levels[1:]])).refitted(), (
                 "the groups in fixed are too faint to shorten the description, so each free node "
                 "is put in its most probable one; wsbm.sample(state) tells how probable that is"
             )
@@ -116,15 +114,15 @@ def _confirmed(
     groups, count = levels[0], int(levels[0].max()) + 1
     is_named = fixed.of_groups(groups)[groups] >= 0
     free = dataclasses.replace(problem, fixed=None, annotations=None)
-    bounded = dataclasses.replace(settings, B_min=count, B_max=count, checkpoints=None)
     objective, effort = _free_naming(problem, settings), EFFORTS[settings.effort]
+    bounded = settings.but(B_min=count, B_max=count, objective=objective, checkpoints=None)
     judge, best, most = Annotations(fixed.codes, fixed.names), None, _LEAST_EVIDENCE
     for _ in range(_TRIES):
         if settings.out_of_time():
             break
         dealt = np.where(is_named, fixed.filled(problem.clabel, rng, groups), groups)
         start = None if is_named.all() else [dealt, *levels[1:]]
-        tried = run_once(free, bounded, effort, int(rng.integers(2**62)), start, objective)
+        tried = optimise(free, bounded, effort, int(rng.integers(2**62)), start).partitions
         evidence = judge.unrelated_cost - judge.related_cost(tried[0])
         if evidence > most:
             best, most = tried, evidence

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from gt_wsbm.engine.engine import description_length
-from gt_wsbm.engine.known import UNRELATED, Annotations, Known
+from gt_wsbm.engine.known import UNRELATED, Known
 from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.parallel.scope import rescuing
+from gt_wsbm.search.found import Found
 from gt_wsbm.search.settings import Settings
 
-Run = Callable[[Problem, Sequence[Labels]], list[Labels]]
+Run = Callable[[Problem, Sequence[Labels]], Found]
 
 # The concentration and the hierarchy take turns.
 _MOST_TURNS = 3
@@ -21,14 +22,16 @@ _MOST_TURNS = 3
 
 def run_informed(
     run: Run, problem: Problem, settings: Settings, seed: int, start: Sequence[Labels] | None
-) -> list[Labels]:
+) -> Found:
     """The best that ``run`` finds from ``start``; or else from one group, and from the labels."""
-    found: list[tuple[float, list[Labels]]] = []
-    for levels, concentration in _starts(problem, seed) if start is None else [(start, None)]:
-        if found and settings.out_of_time():
-            break
-        found.append(_refined(run, problem, list(levels), concentration, settings))
-    return min(found, key=lambda pair: round(pair[0], 3))[1]
+    if start is not None:
+        return _refined(run, problem, start, None, settings)
+    results: list[Found] = []
+    with rescuing(results):
+        for levels, concentration in _starts(problem, seed):
+            if not (results and settings.out_of_time()):
+                results.append(_refined(run, problem, levels, concentration, settings))
+        return min(results, key=lambda found: round(found.length, 3))
 
 
 def _starts(problem: Problem, seed: int) -> Iterator[tuple[list[Labels], float | None]]:
@@ -49,20 +52,15 @@ def _by_label(problem: Problem, known: Known, rng: np.random.Generator) -> Label
 
 
 def _refined(
-    run: Run, problem: Problem, levels: list[Labels], first: float | None, settings: Settings
-) -> tuple[float, list[Labels]]:
+    run: Run, problem: Problem, levels: Sequence[Labels], first: float | None, settings: Settings
+) -> Found:
     annotations = problem.annotations
     if annotations is None or annotations.concentration is not None:
-        levels = run(problem, levels)
-        return description_length(problem, levels, settings.nested), levels
-
-    def under(held: Annotations) -> Problem:
-        return dataclasses.replace(problem, annotations=held)
-
+        return run(problem, levels)
     held = annotations.fitted(levels[0]) if first is None else annotations.at(first)
     for _ in range(_MOST_TURNS):
-        levels = run(under(held), levels)
-        used, held = held, annotations.fitted(levels[0])
+        found = run(dataclasses.replace(problem, annotations=held), levels)
+        levels, used, held = found.partitions, held, annotations.fitted(found.partitions[0])
         if held.concentration == used.concentration or settings.out_of_time():
             break
-    return description_length(under(held), levels, settings.nested) + held.closing_cost, levels
+    return found.under(problem)

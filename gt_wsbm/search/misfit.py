@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import entr
 
-from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.partitions import project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.automatic import rivals_of
-from gt_wsbm.models.cautions import caution_about, warn
+from gt_wsbm.models.cautions import caution_about
 from gt_wsbm.models.refitting import refitted
 from gt_wsbm.models.support import Unsupported
-from gt_wsbm.search.run import Found, SearchInterrupted, probe
+from gt_wsbm.search.found import Found, shortest
 from gt_wsbm.search.settings import Settings
+from gt_wsbm.search.turns import probe
 
 # A smaller difference, in nats, would hardly pay for one more group.
 _TELLING = 10.0
@@ -25,10 +26,10 @@ _FEW, _FEWER = 8, 0.6
 _SMALL = 20_000
 
 
-def warn_of_misfit(asked: Problem, found: Found, settings: Settings) -> None:
-    """Warn if another model describes a named covariate better, and with clearly fewer groups."""
-    problem, groups = found.problem, _count(found.partitions)
-    if groups <= max(_count(ungrouped(problem)), settings.B_min):
+def misfit_warnings(asked: Problem, found: Found, settings: Settings) -> Iterator[str]:
+    """Say if another model describes a named covariate better, and with clearly fewer groups."""
+    problem, groups = found.problem, found.num_groups
+    if groups <= max(int(ungrouped(problem)[0].max()) + 1, settings.B_min):
         return
     for k, (given, covariate) in enumerate(zip(asked.covariates, problem.covariates, strict=True)):
         has_shape = covariate.model.takes_offset or covariate.model.takes_trials
@@ -39,38 +40,35 @@ def warn_of_misfit(asked: Problem, found: Found, settings: Settings) -> None:
         if problem.num_edges > _SMALL and not _is_beaten_on_a_sample(found, k, settings):
             continue
         if (better := _with_fewer_groups(found, k, settings)) is not None:
-            count = _count(better.partitions)
-            warn(
+            count = better.num_groups
+            yield (
                 f"covariate {covariate.name!r} does not have the shape of the model "
                 f"{covariate.model.name!r}, so some of the {groups} groups may only patch that: "
                 f"{better.problem.covariates[k].model.name!r} describes it better, by "
-                f"{_length(found) - _length(better):,.0f} nats, with "
+                f"{found.length - better.length:,.0f} nats, with "
                 f"{'one group' if count == 1 else f'{count} groups'}. Use that model, or 'auto'"
             )
 
 
 def _with_fewer_groups(found: Found, k: int, settings: Settings) -> Found | None:
     """A better fit under a rival of covariate k, which itself prefers fewer groups."""
-    rivals, enough = _rivals(found.problem, k), _length(found) - _TELLING
+    rivals, enough = _rivals(found.problem, k), found.length - _TELLING
     if not rivals:
         return None
     levels = found.partitions
     coarser = [[groups, *levels[above:]] for above, groups in enumerate(project(levels), 1)][1:]
     same, *others = (
-        min((_fitted(rival, k, each, settings) for rival in rivals), key=_length)
+        shortest([_fitted(rival, k, each, settings) for rival in rivals])
         for each in (levels, *coarser, ungrouped(found.problem))
     )
-    fewer = min(others, key=_length)
-    if min(_length(same), _length(fewer)) > enough:
+    fewer = shortest(others)
+    if min(same.length, fewer.length) > enough:
         return None
     if found.problem.num_edges <= _SMALL:
-        quiet = dataclasses.replace(settings, progress=False, checkpoints=None)
-        try:
-            fewer = min(fewer, probe(fewer.problem, quiet, 0, None), key=_length)
-        except SearchInterrupted:
-            raise KeyboardInterrupt from None  # What it found is no fit of the user's model.
-    is_better = _length(fewer) < min(enough, _length(same))
-    before, after = _count(levels), _count(fewer.partitions)
+        quiet = settings.but(progress=False, checkpoints=None)
+        fewer = shortest([fewer, probe(fewer.problem, quiet, 0, None)])
+    is_better = fewer.length < min(enough, same.length)
+    before, after = found.num_groups, fewer.num_groups
     is_fewer = after < before <= _FEW or after <= _FEWER * before
     return fewer if is_better and is_fewer else None
 
@@ -82,13 +80,13 @@ def _is_beaten_on_a_sample(found: Found, k: int, settings: Settings) -> bool:
     keep = np.random.default_rng(0).random(problem.num_edges) < share
     covariate = problem.covariates[k].select(keep).in_layers(None)
     # With a node for each group, the time does not depend on the size of the network.
-    nodes = np.arange(_count(found.partitions))
+    nodes = np.arange(found.num_groups)
     ends = groups[problem.sources[keep]], groups[problem.targets[keep]]
     sample = Problem(problem.directed, nodes, *ends, problem.edge_index[keep], (covariate,))
     sample = dataclasses.replace(sample, weights_only=True)
     contestants = [sample, *_rivals(sample, 0)]
     grouped, pooled = (
-        np.array([_length(_fitted(each, 0, levels, settings)) for each in contestants])
+        np.array([_fitted(each, 0, levels, settings).length for each in contestants])
         for levels in ([nodes, *above], ungrouped(sample))
     )
     if grouped.min() < grouped[0] - _TELLING:
@@ -127,12 +125,4 @@ def _fitted(problem: Problem, k: int, levels: list[Labels], settings: Settings) 
     covariates = list(problem.covariates)
     covariates[k] = refitted(covariates[k], problem.pair_of_edge(levels[0]))
     problem = dataclasses.replace(problem, covariates=tuple(covariates))
-    return Found(problem, levels, description_length(problem, levels, settings.nested))
-
-
-def _length(found: Found) -> float:
-    return found.entropy + found.problem.closing_cost
-
-
-def _count(levels: list[Labels]) -> int:
-    return int(levels[0].max()) + 1
+    return Found(problem, levels, settings.nested)

@@ -30,6 +30,10 @@ class Candidate:
     length: float = 0.0
     """Once it is fitted to a hierarchy: its part of the description, with its closing cost."""
 
+    @classmethod
+    def of(cls, covariate: Covariate) -> Candidate:
+        return cls(covariate.model, covariate.effects)
+
     @property
     def strength(self) -> Strength:
         return self.effects is not None and self.effects.design.strength
@@ -39,15 +43,15 @@ class Candidate:
         return self.model.name, self.strength
 
 
-class Choice(NamedTuple):
+class Combination(NamedTuple):
+    """A whole model: one of the edges, and one of each covariate."""
+
     structure: Structure
     weights: list[Candidate]
 
     @classmethod
-    def of(cls, problem: Problem) -> Choice:
-        return cls(
-            Structure.of(problem), [Candidate(c.model, c.effects) for c in problem.covariates]
-        )
+    def of(cls, problem: Problem) -> Combination:
+        return cls(Structure.of(problem), list(map(Candidate.of, problem.covariates)))
 
     def applied(self, problem: Problem) -> Problem:
         covariates = tuple(map(_described, problem.covariates, self.weights))
@@ -55,7 +59,7 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Scored:
+class Trial:
     """A hierarchy, with the lengths of the structures and of each covariate's candidates."""
 
     partitions: list[Labels]
@@ -64,8 +68,8 @@ class Scored:
     """Best first, as the structures are."""
 
     @property
-    def best(self) -> Choice:
-        return Choice(next(iter(self.structures)), [ranking[0] for ranking in self.rankings])
+    def best(self) -> Combination:
+        return Combination(next(iter(self.structures)), [ranking[0] for ranking in self.rankings])
 
     @property
     def weights_length(self) -> float:
@@ -102,37 +106,41 @@ def score(
     structures: Sequence[Structure],
     candidates: Sequence[Sequence[Candidate]],
     steps: int = 10,
-) -> Scored:
+) -> Trial:
     """Score each of ``structures``, and ``candidates[k]`` for each covariate k.
 
     Effects get at most ``steps`` to settle; those that take longer are of a model that fits badly.
     """
-    cells, levels = problem.pair_of_edge(partitions[0]), partitions if nested else partitions[:1]
-    problem = structures[0].applied(problem)
+    pair_of_edge, levels = (
+        problem.pair_of_edge(partitions[0]),
+        partitions if nested else partitions[:1],
+    )
+    problem = structures[0].applied(problem.annotations_fitted(partitions[0]))
+    closing = dataclasses.replace(problem, covariates=()).closing_cost
     entries = [(k, candidate) for k, each in enumerate(candidates) for candidate in each]
     rankings: list[list[Candidate]] = [[] for _ in candidates]
-    adjacency, step = {}, max(1, _VALUES_AT_ONCE // max(len(cells), 1))
+    adjacency, step = {}, max(1, _VALUES_AT_ONCE // max(len(pair_of_edge), 1))
     for start in range(0, len(entries), step):
         fitted = []
         for k, candidate in entries[start : start + step]:
             check_stop()
             try:
                 fitted.append(
-                    (k, refitted(_described(problem.covariates[k], candidate), cells, steps))
+                    (k, refitted(_described(problem.covariates[k], candidate), pair_of_edge, steps))
                 )
             except Unsupported:
                 continue  # In its support, but too large or too coarsely rounded for this model.
         together = dataclasses.replace(problem, covariates=tuple(c for _, c in fitted))
         engine = Engine(together, levels, nested)
         terms = engine.terms(engine.default_objective).sum(axis=0).tolist()
-        adjacency[structures[0]] = terms[0]
+        adjacency[structures[0]] = terms[0] + closing
         for (k, c), length in zip(fitted, terms[1:], strict=True):
             rankings[k].append(Candidate(c.model, c.effects, length + c.closing_cost))
     for structure in structures[len(adjacency) :]:
         bare = structure.applied(dataclasses.replace(problem, covariates=()))
-        adjacency[structure] = description_length(bare, levels, nested)
+        adjacency[structure] = description_length(bare, levels, nested) + closing
     # Ties, to rounding, go to the earlier and simpler candidate.
-    return Scored(
+    return Trial(
         partitions,
         dict(sorted(adjacency.items(), key=lambda item: round(item[1], 6))),
         [sorted(ranking, key=lambda each: round(each.length, 6)) for ranking in rankings],

@@ -1,60 +1,75 @@
-"""The arguments that steer a search."""
+"""The arguments that steer a fit."""
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import time
 from dataclasses import dataclass
 from typing import Any
 
-from gt_wsbm._checks import flag, whole_number
+from gt_wsbm._checks import flag, number, whole_number
+from gt_wsbm.correlations.matrices import checked_observations
+from gt_wsbm.engine.objective import Objective
 from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.parallel.scope import count_threads
-from gt_wsbm.parallel.tasks import shows_progress
 from gt_wsbm.search.checkpoints import Checkpoints
 
 # How long the search refines, relative to the default.
 EFFORTS = {"quick": 0.25, "default": 1.0, "thorough": 8.0}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
-    nested: bool = True
+    """A state keeps the fields before ``nested`` in its record."""
+
+    seed: int | None = None
     effort: str = "default"
+    restarts: int = 1
     B_min: int = 1
     B_max: int | None = None
+    time_limit: float | None = None
+    observations: float | None = None
+    remove_common_mode: bool = False
+
+    nested: bool = True
+    objective: Objective | None = None
+    """What the core minimises, if that is not the whole description length."""
     threads: int | None = None
+    progress: bool = False
     deadline: float | None = None
     """On the clock of ``time.time``."""
-    progress: bool = False
     checkpoints: Checkpoints | None = None
+
+    def but(self, **changes: Any) -> Settings:
+        return dataclasses.replace(self, **changes)
 
     def out_of_time(self) -> bool:
         return self.deadline is not None and time.time() >= self.deadline
 
-
-def make_settings(
-    problem: Problem,
-    nested: bool = True,
-    effort: str = "default",
-    B_min: int = 1,
-    B_max: int | None = None,
-    threads: int | None = None,
-    deadline: float | None = None,
-    progress: bool | None = None,
-    executor: Any = None,
-) -> Settings:
-    if not isinstance(effort, str) or effort not in EFFORTS:
-        raise ValueError(f"effort must be one of {', '.join(map(repr, EFFORTS))}, not {effort!r}")
-    fewest, most = group_limits(B_min, B_max, problem.num_nodes)
-    if problem.clabel is not None and most < (labels := int(problem.clabel.max()) + 1):
-        raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
-    if problem.fixed is not None and most < (needed := int(ungrouped(problem)[0].max()) + 1):
-        raise ValueError(f"B_max must be at least {needed}, for the groups that fixed names")
-    count_threads(threads)
-    shown = shows_progress(progress, executor)
-    return Settings(flag("nested", nested), effort, fewest, most, threads, deadline, shown)
+    def checked(self, problem: Problem) -> Settings:
+        """In plain Python types, or an error that names the argument which does not suit."""
+        if not isinstance(self.effort, str) or self.effort not in EFFORTS:
+            known = ", ".join(map(repr, EFFORTS))
+            raise ValueError(f"effort must be one of {known}, not {self.effort!r}")
+        fewest, most = group_limits(self.B_min, self.B_max, problem.num_nodes)
+        if problem.clabel is not None and most < (labels := int(problem.clabel.max()) + 1):
+            raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
+        if problem.fixed is not None and most < (needed := int(ungrouped(problem)[0].max()) + 1):
+            raise ValueError(f"B_max must be at least {needed}, for the groups that fixed names")
+        count_threads(self.threads)
+        limit = self.time_limit
+        return self.but(
+            seed=None if self.seed is None else whole_number("seed", self.seed),
+            restarts=whole_number("restarts", self.restarts, least=1),
+            B_min=fewest,
+            B_max=None if self.B_max is None else most,
+            time_limit=None if limit is None else number("time_limit", limit),
+            observations=checked_observations(self.observations, self.remove_common_mode),
+            remove_common_mode=bool(self.remove_common_mode),
+            nested=flag("nested", self.nested),
+        )
 
 
 def group_limits(B_min: Any, B_max: Any, num_nodes: int) -> tuple[int, int]:

@@ -11,7 +11,7 @@ from gt_wsbm.models.catalogue.inflated import Inflated
 from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.scalar import CountModel
 from gt_wsbm.models.support import is_whole
-from gt_wsbm.search.run import Found
+from gt_wsbm.search.found import Found
 from gt_wsbm.search.scoring import Candidate
 
 # Effects that cost fewer nats have shrunk to nothing.

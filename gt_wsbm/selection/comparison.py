@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
-import time
 from typing import Any
 
 import pandas as pd
 
-from gt_wsbm._checks import flag, number, whole_number
+from gt_wsbm._checks import flag
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords
+from gt_wsbm.models.cautions import warn
 from gt_wsbm.models.model import Model
-from gt_wsbm.parallel.tasks import reported_seed, run_tasks, spawn_seeds
-from gt_wsbm.search.auto import search_automatic
-from gt_wsbm.search.run import search
-from gt_wsbm.search.scoring import Choice, remodelled
-from gt_wsbm.search.settings import Settings, make_settings
+from gt_wsbm.parallel.tasks import reported_seed, run_tasks, shows_progress
+from gt_wsbm.search.pipeline import fit_problem
+from gt_wsbm.search.record import Record
+from gt_wsbm.search.scoring import Combination, remodelled
+from gt_wsbm.search.settings import Settings
 from gt_wsbm.selection.candidates import read_candidates
 from gt_wsbm.states.access import make_state
 
@@ -93,29 +93,34 @@ def compare(
     """
     options, corrections = model_keywords(locals()), _corrections(deg_corr)
     options["deg_corr"] = any(corrections) if deg_corr is not None else None
-    seed = reported_seed(seed)
-    seeds = spawn_seeds(seed, whole_number("restarts", restarts, least=1))
-    limit = None if time_limit is None else number("time_limit", time_limit)
     g, problem, chosen = read_candidates(g, rec, models, rec_params, options)
-    settings = make_settings(
-        problem, nested, effort, B_min, B_max, threads, None, progress, executor
-    )
+    settings = Settings(
+        seed=reported_seed(seed),
+        effort=effort,
+        restarts=restarts,
+        B_min=B_min,
+        B_max=B_max,
+        time_limit=time_limit,
+        nested=nested,
+        threads=threads,
+        progress=shows_progress(progress, executor),
+    ).checked(problem)
 
     variants = {
         label + suffix: (model, corrected)
         for label, model in chosen.items()
         for corrected, suffix in corrections.items()
     }
-    items = [(*variant, seeds) for variant in variants.values()]
-    runs = run_tasks(_fit, (problem, settings, limit), items, threads=threads, executor=executor)
+    runs = run_tasks(
+        _fit, (problem, settings), variants.values(), threads=threads, executor=executor
+    )
 
     rows = []
-    for choice, partitions, entropy, info in runs:
-        fitted = choice.applied(problem)
-        state = make_state(g, fitted, partitions, nested)
-        state.fit_info = {"seed": seed, "effort": effort, "restarts": len(seeds), **info}
-        length = entropy + fitted.covariates[0].closing_cost
+    for combination, partitions, length, record in runs:
+        state = make_state(g, combination.applied(problem), partitions, nested, record)
         rows.append((length, 0.0, int(partitions[0].max()) + 1, state))
+        for message in record.warnings:
+            warn(message)
     columns = ["description_length", "log_odds", "groups", "state"]
     table = pd.DataFrame(rows, pd.Index(list(variants), name="model"), columns)
     table["log_odds"] = table["description_length"].min() - table["description_length"]
@@ -140,21 +145,13 @@ def _corrections(deg_corr: Any) -> dict[bool, str]:
 
 
 def _fit(
-    shared: tuple[Problem, Settings, float | None], item: tuple[Model, bool, list[int]]
-) -> tuple[Choice, list[Labels], float, dict[str, Any]]:
-    """The best of the restarts, without the network, which need not travel back."""
-    (problem, settings, limit), (model, deg_corr, seeds), started = shared, item, time.time()
+    shared: tuple[Problem, Settings], variant: tuple[Model, bool]
+) -> tuple[Combination, list[Labels], float, Record]:
+    """Without the network, which need not travel back."""
+    (problem, settings), (model, deg_corr) = shared, variant
     covariates = (remodelled(problem.covariates[0], model),)
     problem = dataclasses.replace(
         problem, covariates=covariates, deg_corr=deg_corr and problem.deg_corr
     )
-    if limit is not None:
-        settings = dataclasses.replace(settings, deadline=started + limit)
-    first, chosen = search_automatic(problem, settings, seeds[0])
-    others = (
-        search(first.problem if problem.has_choices else problem, settings, seed)
-        for seed in seeds[1:]
-    )
-    found = min([first, *others], key=lambda run: run.entropy)
-    info = {"seconds": time.time() - started, "stopped_early": settings.out_of_time(), **chosen}
-    return Choice.of(found.problem), found.partitions, found.entropy, info
+    found, record = fit_problem(problem, settings)
+    return Combination.of(found.problem), found.partitions, found.length, record

@@ -11,10 +11,8 @@ from gt_wsbm.engine.problem import Problem
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects
 from gt_wsbm.models.effects_checks import check_regressors
-from gt_wsbm.search.run import search
-from gt_wsbm.search.scoring import Candidate, Choice, score
-from gt_wsbm.search.settings import make_settings
-from gt_wsbm.selection.odds import comparable_length
+from gt_wsbm.search.pipeline import fit_problem
+from gt_wsbm.search.scoring import Candidate, Combination, score
 from gt_wsbm.states import access
 
 
@@ -28,7 +26,7 @@ def correction_gain(state: Any, *, threads: int | None = None) -> float:
 
 def _gain(state: Any, threads: int | None) -> float:
     problem, nested = access.problem_of(state), access.is_nested(state)
-    own = Choice.of(problem)
+    own = Combination.of(problem)
     rivals = [
         [candidate, *_with_strength(problem, covariate, candidate)]
         for covariate, candidate in zip(problem.covariates, own.weights, strict=True)
@@ -38,9 +36,11 @@ def _gain(state: Any, threads: int | None) -> float:
     best = score(problem, ungrouped(problem), nested, [own.structure], rivals).best
     if [each.key for each in best.weights] == [each.key for each in own.weights]:
         return 0.0
-    settings = make_settings(problem, nested, "quick", threads=threads, progress=False)
-    found = search(best.applied(problem), settings, 0)
-    return max(comparable_length(state) - found.entropy - found.problem.closing_cost, 0.0)
+    settings = access.rival_settings(state, seed=0, effort="quick", threads=threads)
+    known = problem.annotations
+    reopened = dataclasses.replace(problem, annotations=known and known.at(None))
+    rival = fit_problem(best.applied(reopened), settings).found
+    return max(access.found_of(state).length - rival.length, 0.0)
 
 
 def _with_strength(problem: Problem, covariate: Covariate, own: Candidate) -> list[Candidate]:

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
-from gt_wsbm.parallel.tasks import spawn_seeds
-from gt_wsbm.search.run import search
-from gt_wsbm.search.scoring import Choice, score
-from gt_wsbm.search.settings import make_settings
+from gt_wsbm.search.found import Found
+from gt_wsbm.search.pipeline import best_rival
+from gt_wsbm.search.scoring import Combination, score
+from gt_wsbm.search.settings import Settings
 from gt_wsbm.states import access
 
 
@@ -35,7 +34,7 @@ def log_odds(a: Any, b: Any) -> float:
     weight_evidence : Whether the weights depend on the groups at all.
     """
     _check_same_data(access.problem_of(a), access.problem_of(b))
-    return comparable_length(b) - comparable_length(a)
+    return access.found_of(b).length - access.found_of(a).length
 
 
 def weight_evidence(state: Any, *, seed: int = 0, threads: int | None = None) -> float:
@@ -43,47 +42,49 @@ def weight_evidence(state: Any, *, seed: int = 0, threads: int | None = None) ->
 
     The rival describes the same weights by the same models, with the same kinds of effects, but as
     one sample, and the network by its best unweighted hierarchy. That takes an unweighted fit,
-    which ``seed`` and ``threads`` steer.
+    with the effort and the bounds of the state's own, which ``seed`` and ``threads`` steer.
 
     Returns
     -------
     float
         In nats. Clearly positive if the weights tell the groups apart; near 0 or negative if not.
     """
-    evidence = evidence_on_own_groups(state)
-    bare, nested = (
-        dataclasses.replace(access.problem_of(state), covariates=()),
-        access.is_nested(state),
-    )
-    settings = make_settings(bare, nested, threads=threads, progress=False)
-    own, (first, second) = access.partitions(state), spawn_seeds(seed, 2)
-    best = min(search(bare, settings, first, own).entropy, search(bare, settings, second).entropy)
-    return evidence - max(description_length(bare, own, nested) - best, 0.0)
+    own = _weighted(state)
+    return evidence_beside(own, best_rival(*unweighted(state, seed=seed, threads=threads)))
 
 
 def evidence_on_own_groups(state: Any) -> float:
     """An upper bound of ``weight_evidence``, whose rival here keeps the groups for the edges."""
-    problem, nested = access.problem_of(state), access.is_nested(state)
-    if not problem.covariates:
-        raise ValueError("the state has no weights; fit the network with recs=[...]")
+    return evidence_beside(_weighted(state), unweighted(state)[0])
+
+
+def unweighted(state: Any, **steering: Any) -> tuple[Found, Settings]:
+    """The state without its weights, and the settings for fitting that."""
+    own = access.found_of(state)
+    known = own.problem.annotations
+    bare = dataclasses.replace(own.problem, covariates=(), annotations=known and known.at(None))
+    steering |= {"observations": None, "remove_common_mode": False}
+    return own.under(bare), access.rival_settings(state, **steering)
+
+
+def evidence_beside(own: Found, edges: Found) -> float:
+    """Against the weights as one sample, beside an unweighted fit ``edges``."""
     # Constraints bind the groups, but not the weights of the rival.
-    free = dataclasses.replace(problem, clabel=None, pclabel=None, fixed=None)
-    own = Choice.of(problem)
-    candidates = [[each] for each in own.weights]
+    free = dataclasses.replace(own.problem, clabel=None, pclabel=None, fixed=None)
+    structure, weights = Combination.of(own.problem)
+    candidates = [[each] for each in weights]
     # Effects are fitted by least squares, so that fitting them again need not shorten anything.
     pooled = min(
-        score(free, ungrouped(free), nested, [own.structure], candidates, steps).weights_length
-        for steps in ((30, 0) if any(each.effects for each in own.weights) else (0,))
+        score(free, ungrouped(free), own.nested, [structure], candidates, steps).weights_length
+        for steps in ((30, 0) if any(each.effects for each in weights) else (0,))
     )
-    bare = dataclasses.replace(problem, covariates=())
-    adjacency = description_length(bare, access.partitions(state), nested)
-    return adjacency + pooled - comparable_length(state)
+    return edges.length + pooled - own.length
 
 
-def comparable_length(state: Any) -> float:
-    """The description length with the closing costs."""
-    engine = access.engine_of(state)
-    return float(engine.terms(engine.default_objective).sum()) + engine.problem.closing_cost
+def _weighted(state: Any) -> Found:
+    if not access.problem_of(state).covariates:
+        raise ValueError("the state has no weights; fit the network with recs=[...]")
+    return access.found_of(state)
 
 
 def _check_same_data(a: Problem, b: Problem) -> None:

@@ -10,22 +10,17 @@ import pandas as pd
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.engine.engine import description_length
-from gt_wsbm.engine.partitions import ungrouped
-from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.problem import Problem
 from gt_wsbm.models.automatic import Auto
 from gt_wsbm.models.model import Model
 from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
-from gt_wsbm.search.auto import search_automatic
-from gt_wsbm.search.run import Found
-from gt_wsbm.search.settings import Settings, make_settings
-from gt_wsbm.selection.odds import evidence_on_own_groups
+from gt_wsbm.search.found import shortest
+from gt_wsbm.search.pipeline import Fit, best_rival, fit_problem
+from gt_wsbm.search.settings import Settings
+from gt_wsbm.selection.odds import evidence_beside, unweighted
 from gt_wsbm.states import access, arguments
 from gt_wsbm.states.inputs import make_problem
-
-_Task = tuple[Problem, int, list[Labels] | None]
-"""What to fit, with which seed, and from which hierarchy."""
 
 
 def shuffle_test(
@@ -67,56 +62,43 @@ def shuffle_test(
     >>> shuffle_test(wsbm.fit(g, ["weight"], ["normal"], seed=1), 2)["groups"].to_dict()
     {'observed': 2, 'edges only': 1, 'shuffled 1': 1, 'shuffled 2': 1}
     """
-    problem, nested = access.problem_of(state), access.is_nested(state)
+    problem, automatic = access.problem_of(state), access.record_of(state).automatic
     if not problem.covariates:
         raise ValueError("the state has no weights to shuffle; fit the network with recs=[...]")
     check_executor(executor)
     first, *seeds = spawn_seeds(seed, 1 + whole_number("shuffles", shuffles, least=1))
-    info = getattr(state, "fit_info", {})
-    bounds = info.get("B_min", 1), info.get("B_max")
-    settings = make_settings(problem, nested, effort, *bounds, threads, None, False, executor)
+    settings = access.rival_settings(state, effort=effort, threads=threads)
+    tasks = [(_shuffled(state.g, problem, automatic, s), settings.but(seed=s)) for s in seeds]
+    fits = run_tasks(_fit, None, tasks, threads=threads, executor=executor)
 
-    bare = dataclasses.replace(problem, covariates=(), weights_only=False)
-    start = access.partitions(state)
-    chosen = {each["covariate"] for each in info.get("choices", ()) if len(each["candidates"]) > 1}
-    tasks: list[_Task] = [(_shuffled(state.g, problem, chosen, s), s, None) for s in seeds]
-    if problem.describes_edges:
-        tasks += [(bare, first, None), (bare, first, start)]
-    fits = run_tasks(_fit, settings, tasks, threads=threads, executor=executor)
-
-    shuffled = [
-        access.make_state(state.g, f.problem, f.partitions, nested) for f in fits[:shuffles]
-    ]
-    best = min(fits[shuffles:], key=lambda found: found.entropy, default=None)
-    levels = ungrouped(problem) if best is None else best.partitions
-    states = {"observed": state, "edges only": access.make_state(state.g, bare, levels, nested)}
-    states |= {f"shuffled {number}": each for number, each in enumerate(shuffled, start=1)}
-
-    def evidence(fitted: Any) -> float:
-        """Against the weights as one sample, beside the best hierarchy of the edges alone."""
-        own = access.problem_of(fitted)
-        if not own.covariates:
-            return np.nan
-        edges = dataclasses.replace(own, covariates=())
-        lengths = (
-            description_length(edges, b, nested) for b in (access.partitions(fitted), levels)
-        )
-        return evidence_on_own_groups(fitted) - max(next(lengths) - next(lengths), 0.0)
+    edges = best_rival(*unweighted(state, seed=first, effort=effort, threads=threads))
+    bare = dataclasses.replace(edges.problem, weights_only=False)
+    states = {
+        "observed": state,
+        "edges only": access.make_state(state.g, bare, edges.partitions, edges.nested),
+    }
+    states |= {
+        f"shuffled {k}": access.state_of(state.g, fit) for k, fit in enumerate(fits, start=1)
+    }
 
     def row(fitted: Any) -> tuple[Any, ...]:
-        models = ", ".join(each.model.name for each in access.problem_of(fitted).covariates)
-        return int(access.partitions(fitted)[0].max()) + 1, evidence(fitted), models, fitted
+        own, evidence = access.found_of(fitted), np.nan
+        if own.problem.covariates:
+            # A shuffled fit may have chosen another model of the edges.
+            kept = unweighted(fitted)[0]
+            evidence = evidence_beside(own, shortest([kept, edges.under(kept.problem)]))
+        models = ", ".join(each.model.name for each in own.problem.covariates)
+        return own.num_groups, evidence, models, fitted
 
     columns = ["groups", "weight_evidence", "model", "state"]
     return pd.DataFrame(map(row, states.values()), pd.Index(states, name="fit"), columns)
 
 
-def _fit(settings: Settings, task: _Task) -> Found:
-    problem, seed, start = task
-    return search_automatic(problem, settings, seed, start)[0]
+def _fit(_: None, task: tuple[Problem, Settings]) -> Fit:
+    return fit_problem(*task)
 
 
-def _shuffled(g: gt.Graph, problem: Problem, chosen: set[str], seed: int) -> Problem:
+def _shuffled(g: gt.Graph, problem: Problem, chosen: tuple[str, ...], seed: int) -> Problem:
     """The models of the covariates that are named in ``chosen`` are open again."""
     # An edge of multiplicity w stands w times in the problem, but has one weight.
     edges, first = np.unique(problem.edge_index, return_index=True)

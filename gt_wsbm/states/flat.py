@@ -17,6 +17,7 @@ from gt_wsbm.engine.partitions import random_partition
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import model_keywords, options_of
 from gt_wsbm.search.auto import settle_models
+from gt_wsbm.search.record import Record
 from gt_wsbm.states import arguments
 from gt_wsbm.states.facade import Facade
 from gt_wsbm.states.inputs import KEYWORDS, UNSUPPORTED, make_problem, vertex_indices
@@ -270,10 +271,11 @@ class WeightedState(Level, Facade, LayeredAttributes):
         keywords |= {} if problem.ec is None else {"layers": None, "independent": None}
         # As arrays, because graph-tool scrambles a filtered vertex property that it pickles.
         keywords |= options_of(problem, "node")
-        if "recs" not in changes:
-            keywords["stored"] = self._stored() | ({"fit_info": {}} if changes else {})
-            if changes.keys() & _REFIT_EFFECTS:
-                del keywords["stored"]["effects"]
+        stored = keywords["stored"] = {} if "recs" in changes else self._stored()
+        if changes.keys() & _REFIT_EFFECTS:
+            stored.pop("effects", None)
+        if changes and self.fit_info:
+            stored["fit_info"] = Record.of(self.fit_info).of_copy(set(changes)).info()
         return arguments.updated(keywords, changes)
 
     # A pickle holds only the constructor's arguments, so that it opens in every later release.

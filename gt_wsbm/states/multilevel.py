@@ -21,7 +21,7 @@ from gt_wsbm.engine.objective import Objective
 from gt_wsbm.engine.partitions import fitted_above
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.search.auto import search_automatic
-from gt_wsbm.search.run import run_once
+from gt_wsbm.search.optimiser import optimise
 from gt_wsbm.search.settings import EFFORTS, Settings
 
 if TYPE_CHECKING:
@@ -107,7 +107,9 @@ def _search(
     # Groups on the levels above are someone's work, which a new hierarchy would lose.
     if not must_change and engine.num_groups(1) > _num_labels(engine.problem):
         return 0.0, 0, 0
-    limits = Settings(engine.nested and engine.depth > 1, B_min=fewest, B_max=most, threads=1)
+    limits = Settings(
+        nested=engine.nested and engine.depth > 1, B_min=fewest, B_max=most, threads=1
+    )
     proposed = _searched(engine, limits, objective, given)
     change = float(proposed.terms(objective).sum() - engine.terms(objective).sum())
     if change > -_NEGLIGIBLE and not must_change:
@@ -124,14 +126,15 @@ def _searched(
     engine: Engine, settings: Settings, objective: Objective, given: Problem | None
 ) -> Engine:
     """What the search of :func:`fit` finds, with as many levels as ``engine``."""
-    problem, seed = engine.problem, engine.seed() // 2
+    seed = engine.seed() // 2
     if given is not None:
         # Parameters that were fitted to one group can say that all pairs are alike.
-        found = search_automatic(given, settings, seed, None)[0]
-        problem, levels = found.problem, found.partitions
+        found = search_automatic(given, settings, seed).found
     else:
-        levels = run_once(problem, settings, EFFORTS["default"], seed, None, objective)
-    levels = levels[: engine.depth]
+        found = optimise(
+            engine.problem, settings.but(objective=objective), EFFORTS["default"], seed
+        )
+    problem, levels = found.problem, found.partitions[: engine.depth]
     for index in range(len(levels), engine.num_levels):
         levels.append(fitted_above(problem, levels, np.zeros(0, np.int64), index < engine.depth))
     return Engine(problem, levels, engine.nested)

@@ -7,8 +7,9 @@ import pytest
 from state_cases import hierarchy_of, same_partition
 
 import gt_wsbm as wsbm
-from gt_wsbm.search import correlations
-from gt_wsbm.search.common_mode import Limits
+from gt_wsbm.correlations.blocks import _Blocks
+from gt_wsbm.correlations.common_mode import Limits
+from gt_wsbm.correlations.matrices import Correlations
 
 pytestmark = pytest.mark.filterwarnings("error")
 MODEL = {"rec_types": ["arctanh-normal"], "threads": 1}
@@ -91,9 +92,9 @@ def test_merges_and_moves_cost_what_the_likelihood_says():
     matrices = np.array([matrix([4, 5], 50, seed, 0.5)[0] for seed in range(2)])
     b, free = np.array([0, 1, 1, 2, 2, 2, 3, 3, 0]), np.full(9, -1)
     b[0] = 1
-    given = correlations.Correlations(matrices, 50, False)
+    given = Correlations(matrices, 50)
     blocks, before = (
-        correlations._Blocks(given, b, Limits(1, free, free)),
+        _Blocks(given, b, Limits(1, free, free)),
         plain_cost(matrices, 50, b),
     )
     merges = blocks._merge_changes(blocks._sizes, blocks._sums)

@@ -21,9 +21,8 @@ import pytest
 import gt_wsbm as wsbm
 from gt_wsbm.cli import main
 from gt_wsbm.models import registry
-from gt_wsbm.parallel.scope import TasksInterrupted, check_stop, count_threads
+from gt_wsbm.parallel.scope import Interrupted, check_stop, count_threads
 from gt_wsbm.parallel.tasks import run_tasks
-from gt_wsbm.search.run import SearchInterrupted
 
 # Workers cannot import this module, like a user's script or notebook.
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
@@ -199,7 +198,7 @@ def test_ctrl_c_stops_every_task_and_keeps_the_finished_results(executor, tmp_pa
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
     threading.Thread(target=press).start()
-    with pytest.raises(TasksInterrupted) as caught:
+    with pytest.raises(Interrupted) as caught:
         run_tasks(task, tmp_path, range(30), executor=executor)
     assert caught.value.outcomes.count("finished") == 1
     wait_until(lambda: len(list(tmp_path.glob("stopped-*"))) == 2)
@@ -220,11 +219,11 @@ def test_an_error_is_raised_and_stops_the_other_tasks(executor, tmp_path):
 
 def test_a_workers_interrupt_brings_its_best_so_far(executor):
     def interrupted(_, k):
-        raise SearchInterrupted(k)
+        raise Interrupted([k])
 
-    with pytest.raises(TasksInterrupted) as caught:
+    with pytest.raises(Interrupted) as caught:
         run_tasks(interrupted, None, [7], executor=executor)
-    assert [outcome.found for outcome in caught.value.outcomes] == [7]
+    assert caught.value.results() == [7]
 
 
 class Elsewhere(Executor):
@@ -317,7 +316,9 @@ def test_work_waits_for_a_cluster_that_has_no_worker_yet(capsys):
     ],
 )
 def test_anything_else_is_refused_before_any_work(g, executor, hint, monkeypatch):
-    monkeypatch.setattr("gt_wsbm.search.run.run_once", lambda *_: pytest.fail("a search began"))
+    monkeypatch.setattr(
+        "gt_wsbm.search.optimiser._run_core", lambda *_: pytest.fail("a search began")
+    )
     for call in (wsbm.fit, wsbm.compare, wsbm.cross_validate):
         with pytest.raises(TypeError, match=hint):
             call(g, ["weight"] if call is wsbm.fit else "weight", executor=executor)

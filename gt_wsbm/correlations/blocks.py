@@ -7,167 +7,45 @@ observations themselves, under a normal law whose correlations are constant with
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.special import xlogy
 
-from gt_wsbm._checks import flag, number
+from gt_wsbm.correlations.common_mode import Limits, by_signals, merged
+from gt_wsbm.correlations.matrices import Correlations
 from gt_wsbm.engine.engine import description_length
 from gt_wsbm.engine.partitions import compact, open_depth
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.cautions import warn
-from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.support import Floats
 from gt_wsbm.parallel.scope import check_stop
-from gt_wsbm.search.common_mode import Limits, by_signals, merged
-from gt_wsbm.search.run import Found, refitted_to
-from gt_wsbm.search.settings import Settings
 
-FEWEST_OBSERVATIONS = 4
-# The identity gets this share, so that a singular matrix makes no partition infinitely good.
-_RIDGE = 0.01
 _MOST_ROUNDS = 20
 _GAIN = 1e-6
 
-# A matrix is taken for correlations if so many of its nodes have no eigenvalue below -_SLACK,
-# which rounding to two decimals stays within.
-_SAMPLE, _SLACK = 300, 0.15
 
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class Correlations:
-    """A positive definite matrix for each layer, and how many observations each rests on."""
-
-    matrices: Floats
-    observations: float
-    remove_common_mode: bool
-
-    def info(self) -> dict[str, float | bool]:
-        """For ``fit_info``."""
-        return {"observations": self.observations, "remove_common_mode": self.remove_common_mode}
-
-
-def read_correlations(
-    problem: Problem, observations: object, remove_common_mode: object = False
-) -> Correlations | None:
-    """What :func:`surviving` needs; an error, before any search, if there is no such matrix."""
-    remove_common_mode = flag("remove_common_mode", remove_common_mode)
-    if observations is None:
-        if remove_common_mode:
-            raise ValueError("remove_common_mode needs observations=, the length of the series")
-        return None
-    count = number("observations", observations, FEWEST_OBSERVATIONS, 1e15)
-    if objection := _objection(problem):
-        raise ValueError(f"observations is for a correlation matrix, but {objection}")
-    matrices = _matrices(problem, problem.covariates[0], np.arange(problem.num_nodes))
-    for matrix in matrices:
-        _refuse_thresholded(matrix, count)
-        _make_definite(matrix)
-    return Correlations(matrices, count, remove_common_mode)
-
-
-def surviving(found: Found, correlations: Correlations, settings: Settings) -> Found:
-    """``found``, with its groups merged and its nodes moved while the observations get likelier."""
-    problem = found.problem
-    free, fixed = np.full(problem.num_nodes, -1), getattr(problem, "fixed", None)
+def surviving(
+    problem: Problem,
+    correlations: Correlations,
+    levels: list[Labels],
+    fewest: int,
+    remove_common_mode: bool,
+) -> list[Labels] | None:
+    """With groups merged and nodes moved while the observations get likelier; None if none is."""
+    free = np.full(problem.num_nodes, -1)
     labels = free if problem.clabel is None else problem.clabel
-    limits = Limits(settings.B_min, labels, free if fixed is None else fixed)
-    blocks = _Blocks(correlations, found.partitions[0], limits)
+    limits = Limits(fewest, labels, free if problem.fixed is None else problem.fixed.codes)
+    blocks = _Blocks(correlations, levels[0], limits)
     for _ in range(_MOST_ROUNDS):
         blocks.merge()
         if not blocks.sweep():
             break
     groups = blocks.groups
-    if correlations.remove_common_mode:
-        groups = by_signals(correlations.matrices, correlations.observations, groups, limits)
-    if np.array_equal(groups, found.partitions[0]):
-        return found
-    levels = _under_old_levels(problem, groups, found.partitions)
-    return refitted_to(problem, levels, settings.nested)
-
-
-def warn_of_sampling_noise(problem: Problem, groups: Labels) -> None:
-    """For a fit that was given no ``observations``."""
-    if groups.max() == 0 or not looks_like_correlations(problem):
-        return
-    warn(
-        f"covariate {problem.covariates[0].name!r} looks like a correlation matrix, whose finest "
-        "groups may be sampling noise; give observations= (--observations), the length of the "
-        "series, to keep only the groups that survive it"
-    )
-
-
-# The matrices
-
-
-def _objection(problem: Problem) -> str | None:
-    if len(problem.covariates) != 1:
-        return f"the fit has {len(problem.covariates)} weights on each edge; give recs the one"
-    if problem.directed:
-        return "the network is directed; make the matrix symmetric, or read it as undirected"
-    values = problem.covariates[0].values
-    if values.dtype == object or np.nanmax(np.abs(values), initial=0) > 1 + 1e-6:
-        return "the weights do not lie between -1 and 1; pass the correlations themselves"
-    nodes, layers = problem.num_nodes, len(problem.layer_names) or 1
-    if np.count_nonzero(problem.sources != problem.targets) < layers * nodes * (nodes - 1) / 4:
-        return "most pairs of nodes have no weight; pass the whole matrix, without a threshold"
-    if problem.covariates[0].present.mean() < 1:
-        return "some of the weights are missing; leave out the nodes whose series are incomplete"
-    return None
-
-
-def _matrices(problem: Problem, covariate: Covariate, nodes: Labels) -> Floats:
-    """Among ``nodes``. A pair without an edge has the correlation 0, as readers drop zeros."""
-    place = np.full(problem.num_nodes, -1)
-    place[nodes] = np.arange(len(nodes))
-    rows, columns = place[problem.sources], place[problem.targets]
-    kept = (rows >= 0) & (columns >= 0)
-    layers = 0 if problem.ec is None else problem.ec[kept]
-    matrices = np.zeros((len(problem.layer_names) or 1, len(nodes), len(nodes)))
-    matrices[layers, rows[kept], columns[kept]] = covariate.values[kept]
-    matrices[layers, columns[kept], rows[kept]] = covariate.values[kept]
-    matrices[:, np.arange(len(nodes)), np.arange(len(nodes))] = 1.0
-    return matrices
-
-
-def looks_like_correlations(problem: Problem) -> bool:
-    if _objection(problem):
-        return False
-    covariate = problem.covariates[0]
-    if np.all(covariate.values == np.round(covariate.values)):
-        return False
-    if "corr" in covariate.name.lower():
-        return True
-    nodes = np.linspace(0, problem.num_nodes - 1, min(problem.num_nodes, _SAMPLE)).astype(np.int64)
-    return bool(np.linalg.eigvalsh(_matrices(problem, covariate, nodes)[0])[0] > -_SLACK)
-
-
-def _refuse_thresholded(matrix: Floats, observations: float) -> None:
-    """Zeros with no value near them stand for small correlations, which the likelihood needs."""
-    if np.mean(matrix == 0) <= 0.05:
-        return
-    _, gap, *others = np.unique(np.abs(matrix))
-    # Rounding leaves a gap too, but no wider than that between the other values.
-    step = np.diff([gap, *others]).min(initial=1.0)
-    if gap > max(1.5 * step, 1 / math.sqrt(observations)):
-        raise ValueError(
-            f"observations is for a whole correlation matrix, but this one has been cut to 0 "
-            f"below {gap:.2g}; pass it without the threshold"
-        )
-
-
-def _make_definite(matrix: Floats) -> None:
-    """Rounding, or leaving out missing values pair by pair, can make an eigenvalue negative."""
-    lowest = min(linalg.eigvalsh(matrix, subset_by_index=[0, 0])[0], 0.0)
-    matrix *= (1 - _RIDGE) / (1 - lowest)
-    np.fill_diagonal(matrix, 1.0)
-
-
-# The cost of a partition
+    if remove_common_mode:
+        groups = by_signals(*correlations, groups, limits)
+    return None if np.array_equal(groups, levels[0]) else _under_old_levels(problem, groups, levels)
 
 
 def block_sums(matrices: Floats, groups: Labels) -> Floats:
@@ -286,9 +164,6 @@ class _Blocks:
         changes = self._count / 2 * np.log(ratios).sum(axis=0) + joined + left[origin]
         changes[origin] = 0.0
         return changes
-
-
-# The levels above
 
 
 def _under_old_levels(problem: Problem, groups: Labels, old: Sequence[Labels]) -> list[Labels]:

@@ -1,0 +1,1 @@
+"""Correlation matrices, whose sampling noise looks like groups."""
