@@ -24,6 +24,7 @@ from gt_wsbm.io.files import read_file
 from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.wording import counted, quoted
+from gt_wsbm.states.arguments import regressors_of
 from gt_wsbm.states.view import FitView
 
 # Different starts help a prediction, and long chains hardly do.
@@ -126,8 +127,7 @@ def _fitted_names(names: Column, view: FitView, side: int, path: str) -> Column:
 def _conditions(network: Network, view: FitView, given: dict[str, str]) -> dict[str, Column]:
     """Regressors, layers, offsets and trials, in columns named as when the fit was made."""
     problem, titles = view.problem, list(network.edge_columns)
-    designs = [c.effects.design for c in problem.covariates if c.effects is not None]
-    wanted = {each.column: each.column for design in designs for each in design.regressors}
+    wanted = {each.column: each.column for each in regressors_of(problem)}
     if problem.ec is not None:
         wanted["layer"] = view.g.gp.get("layers", "layer")
     for name in ("offset", "trials"):

@@ -66,10 +66,10 @@ def sample_graph(
     g = new_graph(problem.num_nodes, directed=problem.directed)
     g.add_edge_list(ends.T)
     g.vp["group"] = g.new_vp("int64_t", vals=groups)
-    cells = problem.pair_of_edge(groups)
+    pairs = problem.pair_of_edge(groups)
     for covariate in problem.covariates:
         given = _conditions(covariate, templates, ends)
-        g.ep[covariate.name] = _edge_map(g, covariate.sample(cells, cells[templates], rng, given))
+        g.ep[covariate.name] = _edge_map(g, covariate.sample(pairs, pairs[templates], rng, given))
     for name, values in _known_columns(problem, templates).items():
         g.ep[unique_names([*g.ep.keys(), name])[-1]] = _edge_map(g, values)
     if problem.ec is not None:
@@ -82,13 +82,10 @@ def sample_graph(
 def _conditions(covariate: Covariate, templates: Labels, ends: Labels) -> Conditions:
     """A new edge has its template's offset, trials and regressors, but its own nodes' effects."""
     given, effects = covariate.conditions.select(templates), covariate.effects
-    if effects is None or given.offset is None or not effects.design.strength:
+    if effects is None or given.offset is None or not covariate.strength:
         return given
-    design, offset = effects.design, given.offset - effects.node_offset[templates]
-    layer = None if design.layer is None else design.layer[templates]
-    for role, nodes in enumerate(ends):
-        offset += design.look_up(effects.values, design.keys_of(nodes, role, layer))
-    return dataclasses.replace(given, offset=offset)
+    own = effects.node_offset_at(ends[0], ends[1], given.layer)
+    return dataclasses.replace(given, offset=given.offset - effects.node_offset[templates] + own)
 
 
 def _known_columns(problem: Problem, templates: Labels) -> dict[str, np.ndarray]:
@@ -97,8 +94,7 @@ def _known_columns(problem: Problem, templates: Labels) -> dict[str, np.ndarray]
     for covariate in problem.covariates:
         prefix = f"{covariate.name}_" if len(problem.covariates) > 1 else ""
         columns |= {f"{prefix}offset": covariate.offset, f"{prefix}trials": covariate.trials}
-        if covariate.effects is not None:
-            columns |= {each.column: each.values for each in covariate.effects.design.regressors}
+        columns |= {each.column: each.values for each in covariate.regressors}
     return {name: values[templates] for name, values in columns.items() if values is not None}
 
 

@@ -114,8 +114,7 @@ def _with_needed_columns(table: pd.DataFrame, view: FitView) -> pd.DataFrame:
             table = table.rename(columns={view.g.gp["layers"]: "layer"})
     for covariate in covariates:
         further += [name for name in ("offset", "trials") if getattr(covariate, name) is not None]
-        if covariate.effects is not None:
-            further += [regressor.column for regressor in covariate.effects.design.regressors]
+        further += [regressor.column for regressor in covariate.regressors]
     weights = [covariate.name for covariate in covariates]
     needed = list(dict.fromkeys([*_ENDS, *weights, *further]))
     spare = [title for title in table.columns if title not in needed]

@@ -59,9 +59,9 @@ class WeightEvidence:
             rest = np.maximum(given.uncertainty - spreads[effect_of_edge] ** 2, 0.0)
             given = dataclasses.replace(given, uncertainty=rest)
         for group in range(self._count):
-            pair = size + np.where(roles == [[0], [1]], group, others)
-            cells = self._predictor.cells(Queries(pair[0], pair[1], queries.layers))
-            score = partial(self._score, edges, cells, given, effect_of_edge)
+            asked = size + np.where(roles == [[0], [1]], group, others)
+            pairs = self._predictor.pairs(Queries(asked[0], asked[1], queries.layers))
+            score = partial(self._score, edges, pairs, given, effect_of_edge)
             totals = _averaged(score, spreads) if spreads.any() else score(spreads)
             table[:, group] = np.bincount(owners, totals, len(table))
         if (ruled_out := np.flatnonzero(table.max(axis=1) < _IMPOSSIBLE / 2)).size:
@@ -82,22 +82,21 @@ class WeightEvidence:
         new, covariate, table = self._new, self._covariate, self._new.columns.iloc[edges]
         ends = np.array([new.sources[edges], new.targets[edges]])
         ends[ends >= self._problem.num_nodes] = _UNSEEN
-        regressors = covariate.effects.design.regressors if covariate.effects else ()
         return Queries(
             ends[0],
             ends[1],
             None if new.layers is None else new.layers[edges],
             None if covariate.offset is None else _numbers(table["offset"]),
             None if covariate.trials is None else _numbers(table["trials"]),
-            {each.column: table[each.column].to_numpy() for each in regressors},
+            {each.column: table[each.column].to_numpy() for each in covariate.regressors},
         )
 
     def _open_effects(
         self, nodes: Labels, roles: Labels, strata: Labels | None
     ) -> tuple[Labels, Labels, Floats]:
         """Of the new nodes' own effects: whose each is, each edge's, and their prior spreads."""
-        effects = self._covariate.effects
-        if effects is None or not (effects.design.strength and self._covariate.model.takes_offset):
+        effects = self._covariate.effects_in_force
+        if effects is None or not self._covariate.strength:
             owners, of_edge = np.unique(nodes, return_inverse=True)
             return owners, of_edge, np.zeros(len(owners))
         design = dataclasses.replace(effects.design, num_nodes=len(self._new.names))
@@ -106,12 +105,12 @@ class WeightEvidence:
         return nodes[first], of_edge, effects.spreads[keys % design.roles]
 
     def _score(
-        self, edges: Labels, cells: Labels, given: Conditions, of_edge: Labels, effects: Floats
+        self, edges: Labels, pairs: Labels, given: Conditions, of_edge: Labels, effects: Floats
     ) -> Floats:
         if given.offset is not None:
             given = dataclasses.replace(given, offset=given.offset + effects[of_edge])
         with np.errstate(all="ignore"):
-            logs = _log_probability(self._predictor.at(cells, given).law, self._values[edges])
+            logs = _log_probability(self._predictor.at(pairs, given).law, self._values[edges])
         return np.bincount(of_edge, np.where(np.isfinite(logs), logs, _IMPOSSIBLE))
 
 

@@ -13,6 +13,8 @@ import pandas as pd
 
 from gt_wsbm.models.catalogue.categorical import MAX_CLASSES
 from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.models.effects import Design
+from gt_wsbm.models.effects.redundancy import unbounded_terms, unknowable_terms
 from gt_wsbm.models.points import at_points, find_points
 from gt_wsbm.models.registry import BUILT_IN
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, is_constant, looks_like_log_counts
@@ -42,6 +44,32 @@ def warn_about(covariate: Covariate) -> None:
     """Warn if the covariate cannot tell groups apart, or its model will be misled by its ties."""
     if caution := caution_about(covariate):
         warn(f"covariate {covariate.name!r} {caution}")
+
+
+def check_regressors(covariate: Covariate, design: Design) -> None:
+    """Refuse a regressor whose coefficient the covariate cannot tell."""
+    if (response := covariate.response()).present.any():
+        for term, reason in unknowable_terms(design, response, covariate.values).items():
+            raise ValueError(f"{_where(covariate)}, regressor {term!r} {reason}")
+
+
+def unknown_coefficients(covariate: Covariate) -> dict[str, str]:
+    """A warning for each term that has no estimate, as under a model that ``"auto"`` chose."""
+    if covariate.effects_in_force is None or not covariate.regressors:
+        return {}
+    design, response = covariate.effects_in_force.design, covariate.response()
+    found = unbounded_terms(design, response) | unknowable_terms(design, response, covariate.values)
+    return {
+        term: f"a coefficient is unknown: {_where(covariate)}, regressor {term!r} {reason}"
+        for term, reason in found.items()
+    }
+
+
+def _where(covariate: Covariate) -> str:
+    where = f"where {covariate.name!r} has values"
+    if np.array_equal(covariate.response().present, covariate.present):
+        return where
+    return f"{where} other than those that the model {covariate.model.name!r} sets apart, such as 0"
 
 
 def warn(message: str) -> None:
@@ -98,7 +126,7 @@ def _point_masses(covariate: Covariate) -> str | None:
     response = covariate.response()
     if len(response.y) < _LEAST_TIES:
         return None
-    spread = response.y.std() if response.kind == "normal" else response.y.mean()
+    spread = response.y.std() if response.likelihood.is_linear else response.y.mean()
     narrow = np.sqrt(12 * response.variances) < _NARROW * spread
     values = covariate.values[response.present]
     tied = values[at_points(find_points(values), values) & narrow]

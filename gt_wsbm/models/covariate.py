@@ -13,7 +13,8 @@ import pandas as pd
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions, Edges
-from gt_wsbm.models.effects import Effects, Regressor, Response, Strength
+from gt_wsbm.models.effects import Effects, Regressor, Strength
+from gt_wsbm.models.effects.likelihood import Response
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Encoding, Model
 from gt_wsbm.models.pairs import Pairs, PairTree
@@ -83,6 +84,11 @@ class Covariate:
         return () if self.effects is None else self.effects.design.regressors
 
     @property
+    def effects_in_force(self) -> Effects | None:
+        """None also where they wait on a model that takes no offset."""
+        return self.effects if self.model.takes_offset else None
+
+    @property
     def is_strength_undecided(self) -> bool:
         """Whether ``"auto"`` has yet to choose the strength correction."""
         return self.effects is not None and self.effects.undecided
@@ -101,7 +107,7 @@ class Covariate:
         if self.request is None:
             return [self.model]
         given, effects = self.given, self.effects
-        if effects is not None and (effects.design.regressors or not effects.undecided):
+        if effects is not None and (self.regressors or not effects.undecided):
             given = dataclasses.replace(given, offset=effects.offset)
         return self.request.candidates(self.values[self.present], given)
 
@@ -120,8 +126,8 @@ class Covariate:
     @property
     def conditions(self) -> Conditions:
         """What the encoding sees: the given conditions, with the effects in the offset."""
-        effects = self.effects
-        if effects is None or not self.model.takes_offset or not effects.offset.any():
+        effects = self.effects_in_force
+        if effects is None or not effects.offset.any():
             return self.given
         offset = effects.offset if self.offset is None else self.offset + effects.offset
         return dataclasses.replace(self.given, offset=offset)
@@ -173,13 +179,13 @@ class Covariate:
     def constant(self) -> float:
         """The nats to add to what the channels cost."""
         own = float(self.encoding.constant()) if self.present.any() else 0.0
-        return own + self.effects.cost if self.effects and self.model.takes_offset else own
+        return own + self.effects_in_force.cost if self.effects_in_force else own
 
     @cached_property
     def closing_cost(self) -> float:
         """The nats to add before comparing with another model of the same values."""
         own = float(self.encoding.closing_cost()) if self.present.any() else 0.0
-        return own + self.effects.closing_cost if self.effects and self.model.takes_offset else own
+        return own + self.effects_in_force.closing_cost if self.effects_in_force else own
 
     @property
     def has_fitted_parameters(self) -> bool:
@@ -237,11 +243,9 @@ class Covariate:
         at = Edges.one_per_pair(pairs.size) if at is None else at
         return self.encoding.given_pairs(pairs.select(self.present), at)
 
-    def forecaster(self, tree: PairTree) -> Forecaster:
+    def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
         """Fits every pair of the tree, for any number of later forecasts."""
-        return Forecaster(
-            self, tree.pairs.size, self.encoding.predictive(tree.select(self.present))
-        )
+        return self.encoding.predictive(tree.select(self.present))
 
     def sample(
         self,
@@ -284,31 +288,6 @@ class Covariate:
         hidden, values = self.held_out or (None, self.values)
         state = (self.name, values, self.model, self.request, self.unfitted, hidden)
         return restore, (*state, self.given, self.effects)
-
-
-@dataclass(frozen=True, eq=False)
-class Forecaster:
-    """Forecasts of further values of a covariate, under one hierarchy."""
-
-    covariate: Covariate
-    size: int
-    of: Callable[[Edges], Forecast]
-
-    def at(
-        self,
-        pair_index: Indices,
-        offset: Floats | None = None,
-        trials: Floats | None = None,
-        layer: Indices | None = None,
-        offset_variance: Floats | None = None,
-    ) -> Forecast:
-        """For an edge in each of these pairs. ``offset`` is the given one plus the effects."""
-        if self.covariate.trials is not None and trials is None:
-            raise ValueError(f"{self.covariate.name!r} was fitted with trials; give each pair's")
-        if not self.covariate.model.takes_offset:
-            offset = None
-        given = Conditions(offset, trials, layer, offset_variance)
-        return self.of(Edges(np.asarray(pair_index), self.size, given))
 
 
 def restore(

@@ -6,13 +6,14 @@ import dataclasses
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Conditions, Edges
+from gt_wsbm.models.effects.likelihood import Likelihood
 from gt_wsbm.models.estimation import maximise
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
@@ -21,7 +22,6 @@ from gt_wsbm.models.resolution import Cells
 from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval
 from gt_wsbm.models.transformations import Transformation
 
-Regression = Literal["normal", "gamma", "poisson", "negative-binomial"] | None
 Predictor = Callable[[Edges], Predictive]
 
 
@@ -38,9 +38,8 @@ class FamilyModel(Model):
     """Those of them that may be negative."""
     ignores_constants: ClassVar[bool] = False
     """Whether a covariate of one repeated value costs nothing."""
-    regression: ClassVar[Regression] = None
-    """How an offset acts: it shifts a normal y, scales a gamma y, and is the log exposure of a
-    count. None if the family takes no offset."""
+    likelihood: ClassVar[Likelihood | None] = None
+    """How an offset acts on y, and is fitted. None if the family takes no offset."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -76,7 +75,7 @@ class FamilyModel(Model):
 
     def centre(self, y: Floats, offset: Floats) -> float:
         """What is added to the offsets of one layer's values, so that their origin is moot."""
-        return 0.0
+        return 0.0 if self.likelihood is None else self.likelihood.centre(offset)
 
     def exposure(self, data: Observations, given: Conditions) -> Floats | None:
         """Of counts under these conditions; None if all are alike."""

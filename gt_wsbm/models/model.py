@@ -13,7 +13,7 @@ import numpy as np
 from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions, Edges
-from gt_wsbm.models.effects import Response
+from gt_wsbm.models.effects.likelihood import Response
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.pairs import Pairs, PairTree
 from gt_wsbm.models.support import Interval, Mask, as_numbers, checked_number
@@ -73,7 +73,7 @@ class Model(ABC):
     @property
     def takes_offset(self) -> bool:
         """Whether it takes an offset, and so node effects and regressors."""
-        return getattr(self.innermost, "regression", None) is not None
+        return getattr(self.innermost, "likelihood", None) is not None
 
     @property
     def takes_trials(self) -> bool:

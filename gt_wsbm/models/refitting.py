@@ -7,7 +7,7 @@ import dataclasses
 from gt_wsbm.models.catalogue.gamma import Gamma
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects
-from gt_wsbm.models.effects_fit import MOST_STEPS, fit_effects
+from gt_wsbm.models.effects.fitting import MOST_STEPS, fit_effects
 from gt_wsbm.models.support import Indices
 
 # Enough to estimate a shape, which the remaining steps need.

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
 
 from gt_wsbm._checks import flag
 from gt_wsbm.models.conditions import Conditions, Edges
@@ -122,11 +121,6 @@ class CountModel(FamilyModel):
 
     def exposure(self, data: Observations, given: Conditions) -> Floats | None:
         return None if given.offset is None else np.exp(given.offset)
-
-    def centre(self, y: Floats, offset: Floats) -> float:
-        # A negative binomial's shape is that of an edge of the mean exposure.
-        relative = self.regression == "negative-binomial" and offset.any()
-        return -float(logsumexp(offset, b=1 / len(offset))) if relative else 0.0
 
     def exposure_at(self, sums: Sums, at: Edges) -> Floats:
         exposure = self.exposure(sums.data, at.given)

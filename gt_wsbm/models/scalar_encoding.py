@@ -13,7 +13,7 @@ import numpy as np
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import NO_CONDITIONS, Conditions, Edges
-from gt_wsbm.models.effects import Response
+from gt_wsbm.models.effects.likelihood import Response
 from gt_wsbm.models.family import FamilyModel
 from gt_wsbm.models.laws.derived import Mapped, Rescaled, to_original
 from gt_wsbm.models.laws.law import Forecast, Law
@@ -74,7 +74,7 @@ class ScalarEncoding(Encoding):
 
     def under(self, given: Conditions) -> ScalarEncoding:
         offset = np.zeros(len(self.x)) if given.offset is None else given.offset
-        if self.model.regression != "normal":
+        if self.model.likelihood and not self.model.likelihood.is_linear:
             remedy = "an offset is the logarithm of an exposure: give that"
             refuse(np.abs(offset) > _LARGEST_LOG, f"offset by more than ±{_LARGEST_LOG}", remedy)
         layers = zip(given.split(self.base.y), given.split(offset), strict=True)
@@ -96,10 +96,8 @@ class ScalarEncoding(Encoding):
 
     def _frame(self, given: Conditions) -> tuple[Floats | float, Floats | float]:
         """An image y is ``location + scale * z``, where z is what the family sees."""
-        offset = self._centred(given).offset
-        if offset is None or self.model.is_discrete:
-            return 0.0, 1.0
-        return (0.0, np.exp(offset)) if self.model.regression == "gamma" else (offset, 1.0)
+        offset, likelihood = self._centred(given).offset, self.model.likelihood
+        return (0.0, 1.0) if offset is None or likelihood is None else likelihood.frame(offset)
 
     @cached_property
     def data(self) -> Observations:
@@ -118,11 +116,11 @@ class ScalarEncoding(Encoding):
         return self.uniform and (self.given.offset is None or is_constant(self.given.offset))
 
     def response(self) -> Response:
-        kind, variances = self.model.regression, self.base.variances
-        if kind is None:
+        likelihood, variances = self.model.likelihood, self.base.variances
+        if likelihood is None:
             return super().response()
         return Response(
-            kind,
+            likelihood,
             np.ones(len(self.x), dtype=bool),
             self.base.y,
             shape=getattr(self.model, "shape", 1.0),

@@ -15,7 +15,7 @@ from gt_wsbm.engine.pair_codes import positions
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design
-from gt_wsbm.models.effects_fit import Regression
+from gt_wsbm.models.effects.regression import Regression
 from gt_wsbm.models.support import Floats
 
 # Affinities count only if their variance is this many standard errors above 0.
@@ -44,17 +44,16 @@ class Affinities(NamedTuple):
 
 def fit_affinities(problem: Problem, groups: Labels, covariate: Covariate) -> Affinities | None:
     """None without strength correction, or where the nodes of a group do not differ."""
-    effects = covariate.effects
-    if effects is None or not (effects.design.strength and covariate.model.takes_offset):
+    effects = covariate.effects_in_force
+    if effects is None or not covariate.strength:
         return None
     design, response = effects.design, covariate.response()
     if not response.present.any():
         return None
     regression = Regression(design, response, problem.pair_of_edge(groups))
-    local = regression.local(effects)
-    codes = _codes(design, groups, design.sources, design.targets, design.layer)[
-        :, response.present
-    ]
+    local, pairs = regression.local(effects), regression.pairs
+    codes = _codes(design, groups, design.sources, design.targets, design.layer)
+    codes = codes[:, response.present]
     ends, bundles = pd.factorize(codes.ravel(), sort=True)
     ends = ends.reshape(codes.shape)
     # An undirected self-loop would be its own evidence.
@@ -66,11 +65,11 @@ def fit_affinities(problem: Problem, groups: Labels, covariate: Covariate) -> Af
 
     sizes, slopes, curvatures = totals(1.0), totals(local.slope), totals(local.curvature)
     # A value's own curvature depends on the value, and would bias the residuals.
-    typical = (np.bincount(regression.pair, local.curvature) / regression.sizes)[regression.pair]
+    typical = (pairs.sum(local.curvature) / pairs.counts)[pairs.index]
     residuals = local.slope / np.sqrt(np.where(counted, typical, 1.0))
     # The node's effect and the pair's level have already taken up some of a bundle's mean.
     by_node = totals(local.curvature * effects.variances[regression.ends])
-    by_pair = totals(1 / regression.sizes[regression.pair])
+    by_pair = totals(1 / pairs.counts[pairs.index])
     left = np.maximum(1 - by_node, 0) * np.maximum(1 - by_pair, 0)
     share = _correlation(sizes, totals(residuals), totals(residuals**2), left)
     if share == 0:
@@ -93,7 +92,7 @@ def _codes(
     design: Design, groups: Labels, sources: Labels, targets: Labels, layers: Labels | None
 ) -> Labels:
     """The bundle of each edge's source and of its target, in two rows."""
-    keys = np.array([design.keys_of(sources, 0, layers), design.keys_of(targets, 1, layers)])
+    keys = design.keys_at(sources, targets, layers)
     return keys * (int(groups.max()) + 1) + np.array([groups[targets], groups[sources]])
 
 

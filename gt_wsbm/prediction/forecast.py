@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 from gt_wsbm.engine.pair_codes import pair_codes, positions
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.conditions import Conditions
+from gt_wsbm.models.conditions import Conditions, Edges
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.laws.law import Forecast, Law
@@ -69,9 +69,10 @@ class Predictor:
             )
             given = dataclasses.replace(covariate.given, offset=offset)
             covariate = covariate.under(given, covariate.effects)
-        self._forecaster = covariate.forecaster(PairTree(Pairs(links[0], above), tuple(parents)))
+        self._size = above
+        self._forecast = covariate.predictive(PairTree(Pairs(links[0], above), tuple(parents)))
 
-    def cells(self, queries: Queries) -> Labels:
+    def pairs(self, queries: Queries) -> Labels:
         """The pair of the tree's lowest level that each query falls in."""
         strata = self._strata(queries)
         first, second, found = queries.sources, queries.targets, []
@@ -79,29 +80,25 @@ class Predictor:
             first, second, size = groups[first], groups[second], int(groups.max()) + 1
             codes = pair_codes(first, second, size, self._problem.directed, strata)
             found.append(positions(occupied, codes))
-        cells = np.zeros(len(first), np.int64) if strata is None else strata
+        pairs = np.zeros(len(first), np.int64) if strata is None else strata
         for own, occupied in zip(found[::-1], self._occupied[::-1], strict=True):
-            cells = np.where(own >= 0, own, len(occupied) + cells)
-        return cells
+            pairs = np.where(own >= 0, own, len(occupied) + pairs)
+        return pairs
 
     def conditions(self, queries: Queries) -> Conditions:
-        strata, effects = self._strata(queries), self._covariate.effects
-        if effects is None or not self._covariate.model.takes_offset:
+        strata, effects = self._strata(queries), self._covariate.effects_in_force
+        if effects is None:
             return Conditions(queries.offset, queries.trials, strata)
-        offset = effects.at(queries.sources, queries.targets, queries.regressors, strata)
-        design, uncertainty = effects.design, np.zeros(len(offset))
-        for role, nodes in enumerate((queries.sources, queries.targets) if design.strength else ()):
-            keys, spread = design.keys_of(nodes, role, strata), effects.spreads[role % design.roles]
-            uncertainty += design.look_up(effects.variances, keys, spread**2)
+        edges = queries.sources, queries.targets, strata
+        offset = effects.offset_at(*edges, queries.regressors)
         if self._affinities is not None:
-            offset = offset + self._affinities.at(queries.sources, queries.targets, strata)
-        given = 0.0 if queries.offset is None else queries.offset
-        return Conditions(offset + given, queries.trials, strata, uncertainty)
+            offset += self._affinities.at(*edges)
+        if queries.offset is not None:
+            offset += queries.offset
+        return Conditions(offset, queries.trials, strata, effects.uncertainty_at(*edges))
 
-    def at(self, cells: Labels, given: Conditions) -> Forecast:
-        return self._forecaster.at(
-            cells, given.offset, given.trials, given.layer, given.uncertainty
-        )
+    def at(self, pairs: Labels, given: Conditions) -> Forecast:
+        return self._forecast(Edges(pairs, self._size, given))
 
     def _strata(self, queries: Queries) -> Labels | None:
         return None if queries.layers is None else self._problem.stratum_of(queries.layers)
@@ -112,20 +109,20 @@ class PairForecast:
 
     def __init__(self, predictors: Sequence[Predictor], queries: Queries) -> None:
         self._predictors = predictors
-        self._cells = np.array([predictor.cells(queries) for predictor in predictors])
+        self._pairs = np.array([predictor.pairs(queries) for predictor in predictors])
         self._given = [predictor.conditions(queries) for predictor in predictors]
 
     def table(self, interval: float) -> pd.DataFrame:
         """The summaries that ``predict_weights`` returns."""
-        asked = rows = np.arange(self._cells.shape[1])
+        asked = rows = np.arange(self._pairs.shape[1])
         if len(rows) and all(c.offset is None and c.trials is None for c in self._given):
-            _, asked, rows = np.unique(self._cells, True, True, axis=1)
+            _, asked, rows = np.unique(self._pairs, True, True, axis=1)
         levels = np.array([0.5, (1 - interval) / 2, (1 + interval) / 2])
         parts = [_summary(forecasts, levels) for _, forecasts in self._blocks(asked)]
         return pd.concat(parts).iloc[rows.ravel()].reset_index(drop=True)
 
     def log_density(self, values: np.ndarray, width: float) -> Floats:
-        """ln of each value's probability per unit, where a value stands for a cell of ``width``."""
+        """ln of each value's probability per unit, over an interval of ``width`` around it."""
         parts = [
             logsumexp([_log_density(each.law, values[block], width) for each in forecasts], axis=0)
             for block, forecasts in self._blocks(np.arange(len(values)))
@@ -133,9 +130,9 @@ class PairForecast:
         return np.concatenate(parts) - np.log(len(self._predictors))
 
     def _blocks(self, asked: Labels) -> Iterator[tuple[Labels, list[Forecast]]]:
-        each = list(zip(self._predictors, self._cells, self._given, strict=True))
+        each = list(zip(self._predictors, self._pairs, self._given, strict=True))
         for block in np.array_split(asked, len(asked) // _BLOCK + 1):
-            yield block, [one.at(cells[block], given.select(block)) for one, cells, given in each]
+            yield block, [one.at(pairs[block], given.select(block)) for one, pairs, given in each]
 
 
 def _summary(forecasts: Sequence[Forecast], levels: Floats) -> pd.DataFrame:
@@ -162,6 +159,6 @@ def _log_density(law: Law, values: np.ndarray, width: float) -> Floats:
     if law.discrete:
         return law.log_density(values) - np.log(width)
     with np.errstate(all="ignore"):
-        cell = law.cdf(values + width / 2) - law.cdf(np.nextafter(values - width / 2, -np.inf))
+        mass = law.cdf(values + width / 2) - law.cdf(np.nextafter(values - width / 2, -np.inf))
         # A tiny difference of probabilities is rounding error, and the density is as good.
-        return np.where(cell > 1e-9, np.log(cell) - np.log(width), law.log_density(values))
+        return np.where(mass > 1e-9, np.log(mass) - np.log(width), law.log_density(values))

@@ -133,8 +133,7 @@ class _EdgesOf:
 
 
 def _regressors(covariate: Covariate) -> dict[str, np.ndarray]:
-    design = covariate.effects and covariate.effects.design
-    return {each.column: each.values for each in design.regressors} if design else {}
+    return {each.column: each.values for each in covariate.regressors}
 
 
 def _stated_regressors(given: Any) -> dict[str, Any]:

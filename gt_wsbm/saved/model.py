@@ -18,6 +18,7 @@ from gt_wsbm.models.registry import BUILT_IN
 from gt_wsbm.models.stored import model_to_json
 from gt_wsbm.saved.archive import Reader, Writer, as_json, from_json, typed
 from gt_wsbm.states.access import base_of, is_nested, problem_of
+from gt_wsbm.states.arguments import regressors_of
 from gt_wsbm.states.layered import layer_keywords
 
 _PER_EDGE = ("offset", "trials")
@@ -89,10 +90,9 @@ def _write_known(writer: Writer, problem: Problem) -> dict[str, Any]:
 
 
 def _write_regressors(writer: Writer, problem: Problem, rows: Labels) -> dict[str, Any]:
-    designs = [c.effects.design for c in problem.covariates if c.effects is not None]
     entries = [
         {"column": each.column, "logged": each.logged, "values": writer.values(each.values[rows])}
-        for each in (designs[0].regressors if designs else ())
+        for each in regressors_of(problem)
     ]
     return {"regressors": entries} if entries else {}
 
@@ -106,7 +106,7 @@ def _write_corrections(writer: Writer, covariate: Covariate, rows: Labels) -> di
         name: writer.array(value) if isinstance(value, np.ndarray) else value
         for name, value in covariate.effects.estimates().items()
     }
-    return entry | {"strength_corr": covariate.effects.design.strength, "effects": estimates}
+    return entry | {"strength_corr": covariate.strength, "effects": estimates}
 
 
 def read_model(reader: Reader, model: Any, g: gt.Graph) -> dict[str, Any]:

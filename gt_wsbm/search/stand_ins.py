@@ -15,7 +15,8 @@ from gt_wsbm.models.catalogue.poisson import Poisson
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Conditions
 from gt_wsbm.models.covariate import Covariate
-from gt_wsbm.models.effects_fit import fit_effects
+from gt_wsbm.models.effects import Effects
+from gt_wsbm.models.effects.fitting import fit_effects
 from gt_wsbm.models.support import Floats, Indices, scattered
 
 # Groups still to be found are part of the noise at which the effects were fitted. Each end of an
@@ -39,7 +40,7 @@ class StandIn(NamedTuple):
         effects = covariate.effects
         if effects is None or not effects.variances.any():
             return cls(covariate)
-        return cls(covariate, effects.variances[effects.design.ends].sum(axis=0))
+        return cls(covariate, effects.uncertainty)
 
     @property
     def channels(self) -> list[Channel]:
@@ -57,22 +58,24 @@ def first_estimates(covariate: Covariate, pair_of_edge: Indices) -> tuple[Covari
     effects = covariate.effects
     if effects is None or not (response := covariate.response()).present.any():
         return covariate, StandIn.of(covariate)
-    response = response.of_means()
-    are_counts = response.kind == "overdispersed"
-    fitted = fit_effects(effects, response, pair_of_edge, _ROUGH_STEPS)
-    effects, present = fitted.effects, response.present
-    rough = covariate.with_effects(effects)
-    if not are_counts:
-        rough = rough.refit(pair_of_edge) if response.kind == "gamma" else rough
-        edges = np.bincount(fitted.regression.ends.ravel(), minlength=len(effects.values))
-        noise = effects.variances * _KEPT_NOISE * edges
-        return rough, StandIn(
-            rough, noise[effects.design.ends].sum(axis=0) if noise.any() else None
-        )
-    # Large counts are thinned until Poisson's own noise is that of the overdispersed ones.
-    discount = np.broadcast_to(fitted.local.discount, response.y.shape)
+    likelihood = response.likelihood.before_groups()
+    fit = fit_effects(effects, response.under(likelihood), pair_of_edge, _ROUGH_STEPS)
+    rough = covariate.with_effects(fit.effects)
+    if fit.local.discount is not None:
+        return rough, StandIn(_thinned(rough, fit.effects, fit.local.discount))
+    if not likelihood.is_linear:
+        rough = rough.refit(pair_of_edge)  # The effects have changed the shape.
+    edges = np.bincount(fit.regression.ends.ravel(), minlength=len(effects.values))
+    noise = fit.effects.variances * _KEPT_NOISE * edges
+    return rough, StandIn(rough, noise[effects.design.ends].sum(axis=0) if noise.any() else None)
+
+
+def _thinned(covariate: Covariate, effects: Effects, discount: Floats) -> Covariate:
+    """Large counts are thinned until Poisson's own noise is that of the overdispersed ones."""
+    response = covariate.response()
+    present = response.present
     thinned = np.floor(response.y * discount + np.random.default_rng(0).random(len(discount)))
-    offset = response.offset + effects.offset[present] + np.log(discount)
+    offset = response.whole_offset(effects) + np.log(discount)
     counts = Covariate.part(Poisson(from_zero=True), scattered(thinned, present, np.nan), present)
     given = Conditions(scattered(offset, present, 0.0), layer=covariate.layer)
-    return rough, StandIn(counts.under(given))
+    return counts.under(given)

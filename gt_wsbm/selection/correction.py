@@ -8,9 +8,9 @@ from typing import Any
 from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.partitions import ungrouped
 from gt_wsbm.engine.problem import Problem
+from gt_wsbm.models.cautions import check_regressors
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects
-from gt_wsbm.models.effects_checks import check_regressors
 from gt_wsbm.search.pipeline import fit_problem
 from gt_wsbm.search.scoring import Candidate, Combination, score
 from gt_wsbm.states import access

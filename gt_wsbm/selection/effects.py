@@ -9,9 +9,10 @@ import pandas as pd
 
 from gt_wsbm.engine.layers import bins_of
 from gt_wsbm.models.catalogue.normal import WarpedNormal
+from gt_wsbm.models.cautions import unknown_coefficients, warn
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects
-from gt_wsbm.models.effects_errors import coefficient_errors, effect_errors
+from gt_wsbm.models.effects.errors import coefficient_errors, effect_errors
 from gt_wsbm.states import access
 from gt_wsbm.states.view import FitView
 
@@ -50,7 +51,7 @@ def effects(state: Any, rec: int | str | None = None) -> pd.DataFrame:
         names = [each[0] if len(each) == 1 else tuple(each) for each in bins_of(problem)]
         columns["layer"] = pd.Index(names, tupleize_cols=False).to_numpy()[layers]
     groups, unit = view.partitions[0], _unit(covariate)
-    errors = effect_errors(covariate, problem.pair_of_edge(groups), groups)
+    errors = effect_errors(fitted, covariate.response(), problem.pair_of_edge(groups), groups)
     for role, prefix in enumerate(["out_", "in_"] if design.directed else [""]):
         keys = design.keys_of(nodes, role, layers)
         columns[f"{prefix}effect"] = unit * design.look_up(fitted.values, keys)
@@ -73,14 +74,20 @@ def coefficients(state: Any, rec: int | str | None = None) -> pd.DataFrame:
     pandas.DataFrame
         Indexed by regressor, with its ``estimate`` and a ``standard_error`` that allows for
         overdispersion, on the scale of :func:`effects`. A category, ``column[category]``, is
-        measured against the first in alphabetical order.
+        measured against the first in alphabetical order. Both are NaN, with a warning, where the
+        values cannot tell the coefficient, as when the regressor varies only among the zeros.
     """
     view = FitView(state)
     covariate, fitted = _corrected(view, rec, "regressors", "regressors=[...]")
-    errors = coefficient_errors(covariate, view.problem.pair_of_edge(view.partitions[0]))
-    unit = _unit(covariate)
-    columns = {"estimate": unit * fitted.coefficients, "standard_error": unit * errors}
-    return pd.DataFrame(columns, pd.Index(fitted.design.names, name="regressor"))
+    names = pd.Index(fitted.design.names, name="regressor")
+    table = pd.DataFrame(np.nan, names, ["estimate", "standard_error"])
+    for warning in (unknown := unknown_coefficients(covariate)).values():
+        warn(warning)
+    if (known := ~names.isin(list(unknown))).any():
+        pair_of_edge = view.problem.pair_of_edge(view.partitions[0])
+        errors = coefficient_errors(fitted, covariate.response(), pair_of_edge)
+        table[known] = _unit(covariate) * np.column_stack([fitted.coefficients, errors])[known]
+    return table
 
 
 def strength_explained(state: Any) -> dict[str, float]:
@@ -96,7 +103,7 @@ def strength_explained(state: Any) -> dict[str, float]:
             [problem.sources[response.present], problem.targets[response.present]]
         )
         means = pd.Series(np.tile(response.y, 2)).groupby(ends).mean()
-        if response.kind != "normal" and (means > 0).any():
+        if not response.likelihood.is_linear and (means > 0).any():
             means = np.log(means.clip(lower=means[means > 0].min() / 2))
         by_group = means.groupby(groups[means.index])
         if (freedom := len(means) - by_group.ngroups) > 0 and means.var() > 0:
@@ -117,7 +124,7 @@ def _unit(covariate: Covariate) -> float:
 
 def _corrected(view: FitView, rec: Any, part: str, remedy: str) -> tuple[Covariate, Effects]:
     for covariate in view.problem.covariates if rec is None else [view.covariate(rec)]:
-        if covariate and covariate.effects and getattr(covariate.effects.design, part):
+        if covariate and covariate.effects and getattr(covariate, part):
             return covariate, covariate.effects
     what = "strength correction" if part == "strength" else part
     subject = "the state" if rec is None else f"covariate {rec!r}"

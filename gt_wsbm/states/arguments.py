@@ -12,7 +12,7 @@ import pandas as pd
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import options_of
-from gt_wsbm.models.effects import Strength
+from gt_wsbm.models.effects import Regressor, Strength
 from gt_wsbm.states.layered import LAYER_KEYWORDS, layer_keywords
 
 GRAPH_CHANGED = (
@@ -71,22 +71,22 @@ def _corrections_of(g: gt.Graph, problem: Problem) -> dict[str, Any]:
         columns = [getattr(covariate, name) for covariate in problem.covariates]
         maps = [None if values is None else edge_map(g, problem, values) for values in columns]
         keywords[name] = maps if any(each is not None for each in maps) else None
-    designs = [c.effects.design for c in problem.covariates if c.effects is not None]
-    if designs:
+    if any(covariate.effects for covariate in problem.covariates):
         keywords["strength_corr"] = strengths_of(problem)
         keywords["regressors"] = [
-            {
-                "column": each.column,
-                "values": edge_map(g, problem, each.values),
-                "logged": each.logged,
-            }
-            for each in designs[0].regressors
+            {"column": x.column, "values": edge_map(g, problem, x.values), "logged": x.logged}
+            for x in regressors_of(problem)
         ]
     return keywords
 
 
 def strengths_of(problem: Problem) -> list[Strength]:
-    return [c.effects is not None and c.effects.design.strength for c in problem.covariates]
+    return [covariate.strength for covariate in problem.covariates]
+
+
+def regressors_of(problem: Problem) -> tuple[Regressor, ...]:
+    """All covariates that have any have the same."""
+    return max((covariate.regressors for covariate in problem.covariates), key=len, default=())
 
 
 def moved(value: Any, target: gt.Graph) -> Any:
@@ -161,7 +161,10 @@ def updated(keywords: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
         stale.update(LAYER_KEYWORDS)
     if changes.keys() & {"layers", "independent"} or changes.get("ec", True) is None:
         stale.add("layer_model")
-    return {name: value for name, value in keywords.items() if name not in stale} | dict(changes)
+    kept = {name: value for name, value in keywords.items() if name not in stale}
+    if kept.get("regressors") and ("rec_types" in changes or changes.get("strength_corr")):
+        kept["regressors"] = [each | {"in_new_model": True} for each in kept["regressors"]]
+    return kept | dict(changes)
 
 
 def edge_map(g: gt.Graph, problem: Problem, values: np.ndarray) -> gt.EdgePropertyMap:

@@ -13,11 +13,10 @@ import pandas as pd
 from gt_wsbm._checks import flag
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.cautions import warn
+from gt_wsbm.models.cautions import check_regressors, warn
 from gt_wsbm.models.columns import edge_column
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design, Effects, Regressor
-from gt_wsbm.models.effects_checks import check_regressors
 
 # Each category of a regressor is a column of numbers over all edges.
 _MOST_CATEGORIES = 100
@@ -37,6 +36,11 @@ def with_effects(g: gt.Graph, problem: Problem, strength_corr: Any, regressors: 
         _corrected(covariate, design, _checked(wish, problem))
         for covariate, wish in zip(problem.covariates, wishes, strict=True)
     ]
+    # "auto" may choose a model under which a regressor has no estimate, and its fit must reopen.
+    if columns and not (isinstance(regressors, list) and all(map(_is_from_state, regressors))):
+        for covariate in covariates:
+            if covariate.effects is not None:
+                check_regressors(covariate, covariate.effects.design)
     without = [c for c in covariates if c.effects is None] if columns else []
     if without and len(without) == count:
         raise ValueError(_refusal(without[0], "regressors"))
@@ -65,7 +69,6 @@ def _corrected(covariate: Covariate, design: Design, wish: Any) -> Covariate:
             return covariate
         covariate = dataclasses.replace(covariate.with_model(able[0]), request=covariate.request)
     design = dataclasses.replace(design, strength=True if undecided else wish or False)
-    check_regressors(covariate, design)
     return covariate.with_effects(Effects.of(design, undecided))
 
 
@@ -91,6 +94,11 @@ def _parsed(regressor: str) -> tuple[str, bool]:
     return (match[1], True) if match else (regressor, False)
 
 
+def _is_from_state(regressor: Any) -> bool:
+    """Whether it is as ``arguments.keywords_of`` gives it, for the model that it was fitted in."""
+    return isinstance(regressor, Mapping) and not regressor.get("in_new_model")
+
+
 def _read_regressors(g: gt.Graph, given: Any, edge_index: Labels) -> tuple[Regressor, ...]:
     if given is None:
         return ()
@@ -104,8 +112,8 @@ def _read_regressors(g: gt.Graph, given: Any, edge_index: Labels) -> tuple[Regre
 
 def _read_regressor(g: gt.Graph, entry: Any, position: int, edge_index: Labels) -> Regressor:
     name, logged = None, False
-    if isinstance(entry, Mapping) and entry.keys() == {"column", "values", "logged"}:
-        name, entry, logged = entry["column"], entry["values"], entry["logged"]  # From a copy.
+    if isinstance(entry, Mapping) and entry.keys() >= {"column", "values", "logged"}:
+        name, entry, logged = entry["column"], entry["values"], entry["logged"]
     elif isinstance(entry, str) and entry not in g.ep:
         entry, logged = _parsed(entry)
     own, values = edge_column(g, "regressors", entry, edge_index)

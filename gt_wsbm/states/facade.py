@@ -68,7 +68,7 @@ class Facade:
         columns = ["adjacency", *(covariate.name for covariate in engine.problem.covariates)]
         table = pd.DataFrame(engine.level_terms(engine.default_objective), columns=columns)
         for covariate in engine.problem.covariates:
-            if covariate.effects is not None and covariate.effects.design.strength:
+            if covariate.effects is not None and covariate.strength:
                 cost = covariate.effects.cost * (table.index == 0)
                 table[covariate.name] -= cost
                 place = table.columns.get_loc(covariate.name) + 1

@@ -123,7 +123,8 @@ def test_forecasts_follow_the_offset_or_trials(name):
     covariate = covariate.hide(hidden).refit(pair_of_edge)
 
     tree = PairTree(Pairs.of(pair_of_edge), (np.zeros(1, int),))
-    law, mean = covariate.forecaster(tree).at(pair_of_edge[hidden], **{key: column[hidden]})
+    asked = Edges(pair_of_edge[hidden], tree.pairs.size, Conditions(**{key: column[hidden]}))
+    law, mean = covariate.predictive(tree)(asked)
 
     truth = values[hidden]
     ranks = law.cdf(truth) - law.discrete * rng.random(len(truth)) * np.exp(law.log_density(truth))

@@ -50,7 +50,7 @@ def test_every_model_averages(model):
     problem = access.problem_of(wsbm.WeightedState(g, recs=["x"], rec_types=[model]))
     parts = [Predictor(problem, [np.arange(12) % k], problem.covariates[0]) for k in (1, 4, 5)]
     queries = Queries(np.arange(8), np.arange(8) // 2)
-    forecasts = [each.at(each.cells(queries), each.conditions(queries)) for each in parts]
+    forecasts = [each.at(each.pairs(queries), each.conditions(queries)) for each in parts]
     table = PairForecast(parts, queries).table(0.9)
 
     if "mode" in table:

@@ -68,7 +68,7 @@ def test_every_model_predicts_every_pair_from_a_few_edges(model):
     assert np.isfinite(table.to_numpy()).all()
     problem = access.problem_of(state)
     predictor, queries = Predictor(problem, bs, problem.covariates[0]), Queries(*pairs.T)
-    law = predictor.at(predictor.cells(queries), predictor.conditions(queries)).law
+    law = predictor.at(predictor.pairs(queries), predictor.conditions(queries)).law
     for column, q in (("lower", 0.05), ("median", 0.5), ("upper", 0.95)):
         x = table[column].to_numpy()
         nudge = 1e-7 * (1 + np.abs(x))

@@ -17,7 +17,7 @@ class Constant(Normal):
     name = "constant"
     accepts = "one value throughout"
     use = "chosen by auto for a covariate that never varies"
-    regression = None
+    likelihood = None
 
     def options(self) -> dict[str, Any]:
         return {"missing": self.missing, "resolution": self.resolution}

@@ -12,7 +12,7 @@ from gt_wsbm.models.catalogue.binomial import DiscreteBinomial
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Conditions, Edges
 from gt_wsbm.models.covariate import Covariate
-from gt_wsbm.models.effects import Response
+from gt_wsbm.models.effects.likelihood import Response
 from gt_wsbm.models.laws.derived import WithSigns, WithZeros
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Encoding, Model
@@ -176,8 +176,8 @@ class Decomposition(Encoding):
 
     def _forecasts(self, tree: PairTree) -> Callable[[Edges], tuple[Floats, Forecast]]:
         """Gives the chance that the switch is on, and the remainder's forecast."""
-        switch, remainder = self.switch.forecaster(tree), self.remainder.forecaster(tree)
-        return lambda at: (switch.of(bare(at)).mean, remainder.of(at))
+        switch, remainder = self.switch.predictive(tree), self.remainder.predictive(tree)
+        return lambda at: (switch(bare(at)).mean, remainder(at))
 
     def refit(self, pairs: Pairs) -> Encoding:
         return self._with(self.switch, self.remainder.refit(pairs.index))

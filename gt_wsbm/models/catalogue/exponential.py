@@ -9,6 +9,7 @@ import numpy as np
 from gt_wsbm.models.catalogue.gamma import draw_dirichlet, one_of_dirichlet, predict_gamma
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.effects.of_reals import GammaLikelihood
 from gt_wsbm.models.family import ConjugateModel, Predictor
 from gt_wsbm.models.laws.law import Law
 from gt_wsbm.models.laws.standard import Standard
@@ -52,7 +53,7 @@ class Exponential(ConjugateModel, RealModel):
     accepts = "x ≥ 0"
     use = "amounts whose spread is about their mean"
     estimable = ("alpha", "beta")
-    regression = "gamma"
+    likelihood = GammaLikelihood()
 
     @property
     def domain(self) -> Interval:

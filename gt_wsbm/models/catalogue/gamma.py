@@ -10,6 +10,7 @@ from scipy.special import digamma, gammaln, polygamma
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.effects.of_reals import GammaLikelihood
 from gt_wsbm.models.family import Predictor
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
@@ -41,7 +42,7 @@ class Gamma(RealModel):
     accepts = "x > 0"
     use = "positive amounts whose spread is a fixed share of their mean"
     estimable = ("shape",)
-    regression = "gamma"
+    likelihood = GammaLikelihood()
     domain = POSITIVE
 
     def admit(self, data: Observations) -> None:

@@ -16,6 +16,7 @@ from gt_wsbm.models.catalogue.negative_binomial import (
 )
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.effects.of_counts import NegativeBinomialLikelihood
 from gt_wsbm.models.family import ConjugateModel, Predictor
 from gt_wsbm.models.laws.counts import BetaNegativeBinomial
 from gt_wsbm.models.laws.law import Law
@@ -48,7 +49,7 @@ class Geometric(ConjugateModel, CountModel):
     accepts = "integers ≥ 0"
     use = "counts whose spread is about their mean"
     estimable = ("alpha", "beta")
-    regression = "negative-binomial"
+    likelihood = NegativeBinomialLikelihood()
 
     def channel(self, data: Observations) -> Channel:
         if self.conjugate:

@@ -136,11 +136,11 @@ class _InflatedEncoding(Decomposition):
         return WithPoints(self.points, masses, self.remainder.given_pairs(pairs, at))
 
     def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
-        parts, which = self._forecasts(tree), self.which.forecaster(tree)
+        parts, which = self._forecasts(tree), self.which.predictive(tree)
 
         def forecast(at: Edges) -> Forecast:
             on, others = parts(at)
-            masses = self._masses(on, which.of(bare(at)).law)
+            masses = self._masses(on, which(bare(at)).law)
             mean = masses @ self.points + (1 - on) * others.mean
             return Forecast(WithPoints(self.points, masses, others.law), mean)
 

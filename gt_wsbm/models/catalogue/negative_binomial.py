@@ -9,6 +9,7 @@ from scipy.special import digamma, polygamma
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.effects.of_counts import NegativeBinomialLikelihood
 from gt_wsbm.models.family import Predictor
 from gt_wsbm.models.laws.counts import BetaBinomial, BetaNegativeBinomial
 from gt_wsbm.models.laws.law import Law, Predictive
@@ -41,7 +42,7 @@ class NegativeBinomial(CountModel):
     accepts = "integers ≥ 0"
     use = "counts that vary more than Poisson counts do"
     estimable = ("shape",)
-    regression = "negative-binomial"
+    likelihood = NegativeBinomialLikelihood()
 
     def channel(self, data: Observations) -> Channel:
         return urn_channel(self.estimates[0], data)

@@ -11,7 +11,9 @@ from scipy.special import digamma, polygamma
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
-from gt_wsbm.models.family import ConjugateModel, Predictor, Regression
+from gt_wsbm.models.effects.likelihood import Likelihood
+from gt_wsbm.models.effects.of_reals import NormalLikelihood
+from gt_wsbm.models.family import ConjugateModel, Predictor
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.model import Encoding
@@ -59,7 +61,7 @@ class Normal(ConjugateModel, RealModel):
     estimable = ("m0", "k0", "v0", "nu0")
     locations = ("m0",)
     ignores_constants = True
-    regression: ClassVar[Regression] = "normal"
+    likelihood: ClassVar[Likelihood | None] = NormalLikelihood()
     centred: ClassVar[bool] = True
 
     def recentred(self, data: Observations) -> Observations:

@@ -123,10 +123,10 @@ class _OrdinalEncoding(Encoding):
         return self._law([share_on(step, pairs, at) for step in self.steps], at)
 
     def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
-        steps = [step.forecaster(tree) for step in self.steps]
+        steps = [step.predictive(tree) for step in self.steps]
 
         def forecast(at: Edges) -> Forecast:
-            law = self._law([step.of(bare(at)).mean for step in steps], at)
+            law = self._law([step(bare(at)).mean for step in steps], at)
             return Forecast(law, law.mean())
 
         return forecast

@@ -9,6 +9,7 @@ from scipy.special import gammaln
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
+from gt_wsbm.models.effects.of_counts import PoissonLikelihood
 from gt_wsbm.models.family import ConjugateModel, Predictor
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Standard
@@ -43,7 +44,7 @@ class Poisson(ConjugateModel, CountModel):
     accepts = "integers ≥ 0"
     use = "counts of independent events, whose variance is about their mean"
     estimable = ("alpha", "beta")
-    regression = "poisson"
+    likelihood = PoissonLikelihood()
 
     def channel(self, data: Observations) -> Channel:
         if self.conjugate:
