@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import re
 import select
 import shutil
 import subprocess
@@ -15,7 +16,11 @@ FLAGS = [
     "--disable-background-networking", "--disable-component-update", "--remote-debugging-pipe",
     *(["--no-sandbox"] if os.geteuid() == 0 else []),
 ]  # fmt: skip
-KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "ArrowRight": 39, "ArrowDown": 40, "+": 187}
+KEY_CODES = {
+    "Backspace": 8, "Tab": 9, "Enter": 13, "Escape": 27, " ": 32, "End": 35, "Home": 36,
+    "ArrowLeft": 37, "ArrowUp": 38, "ArrowRight": 39, "ArrowDown": 40,
+}  # fmt: skip
+SHIFT = 8
 PATIENCE = 120
 
 
@@ -132,6 +137,10 @@ class Browser:
             f"[...document.querySelectorAll({json.dumps(selector)})].map((it) => {expression})"
         )
 
+    def numbers(self, table, column):
+        texts = self.each(f"#{table} [data-column={column}]")
+        return [float(re.sub("[,×%+]", "", text).replace("−", "-")) for text in texts]
+
     def centre(self, selector, scroll=True):
         """Of the first match, which is scrolled into view."""
         first = f"document.querySelector({json.dumps(selector)})"
@@ -157,11 +166,13 @@ class Browser:
         self.touch("Start", point)
         self.touch("End")
 
-    def press(self, *keys):
+    def press(self, *keys, modifiers=0):
+        """Each is a character or a key's name. As on a keyboard, the page can cancel its effect."""
         for key in keys:
-            event = {"key": key, "windowsVirtualKeyCode": KEY_CODES[key]}
-            text = {"text": "\r"} if key == "Enter" else {}
-            self.call("Input.dispatchKeyEvent", type="keyDown", **event, **text)
+            code = KEY_CODES.get(key, 0) if len(key) == 1 else KEY_CODES[key]
+            event = {"key": key, "windowsVirtualKeyCode": code, "modifiers": modifiers}
+            text = key if len(key) == 1 else "\r" if key == "Enter" else ""
+            self.call("Input.dispatchKeyEvent", type="keyDown", text=text, **event)
             self.call("Input.dispatchKeyEvent", type="keyUp", **event)
 
     def choose(self, menu, value):
@@ -169,8 +180,8 @@ class Browser:
         self.each(f"#{menu}", f"(it.value = {json.dumps(str(value))}, {change})")
 
     def search(self, text):
-        self.each("#search", "(it.focus(), it.select())")
-        self.call("Input.insertText", text=text)
+        self.click("#search")
+        self.press(*text)
 
     def download(self, name):
         since = len(self.events)

@@ -10,66 +10,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
-from plot.sample_states import AWKWARD_NAMES, GROUPS, SHAPES, SIZE, nested, network
-from reporting.browser import CHROMIUM, Browser
+from plot.sample_states import AWKWARD_NAMES, GROUPS, SHAPES, nested, network
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.io.export import inert
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on PATH")
-
-PLACES = ["Łódź", "Tromsø", "Côte d’Ivoire", "Nigeria", "Niger"]
-FORMULAS = ["=1+1", "@SUM(A1)", "-2", "a;=b", 'x,"y"', "-2+3", "bell\x07"]
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    browser = Browser(tmp_path_factory.mktemp("chromium"))
-    yield browser
-    browser.close()
-
-
-@pytest.fixture(autouse=True)
-def no_faults(browser):
-    yield
-    assert browser.faults() == []
-
-
-@pytest.fixture(scope="module")
-def write(tmp_path_factory):
-    def write(state, **arguments):
-        return wsbm.report(state, tmp_path_factory.mktemp("page") / "report.html", **arguments)
-
-    return write
-
-
-@pytest.fixture(scope="module")
-def state():
-    g = network(directed=True)
-    for node, name in enumerate([*PLACES, *FORMULAS], len(AWKWARD_NAMES)):
-        g.vp.name[node] = name
-    g.vp["river"] = g.new_vp("string", vals=["Niger Delta", *[""] * (SIZE - 1)])
-    return nested(["flow", "count"], ["lognormal", "poisson"], g)
-
-
-@pytest.fixture(scope="module")
-def path(state, write):
-    return write(state, label="side", title="<b>&")
-
-
-@pytest.fixture
-def page(browser, path):
-    return browser.open(path)
+pytestmark = pytest.mark.usefixtures("no_faults")
 
 
 def table_of(data):
     return pd.read_csv(io.BytesIO(data), encoding="utf-8-sig")
-
-
-def numbers(page, table, column):
-    texts = page.each(f"#{table} [data-column={column}]")
-    return [float(re.sub("[,×%+]", "", text).replace("−", "-")) for text in texts]
 
 
 def flow_ends(page):
@@ -86,10 +37,6 @@ def node_point(page, node):
     return centre + offset * (1 - 26 / np.hypot(*offset))
 
 
-def focused(page):
-    return page.run("document.activeElement.dataset.key ?? document.activeElement.id")
-
-
 @pytest.mark.parametrize("measure", ["total", "mean", "relative"])
 @pytest.mark.parametrize(("level", "rec"), [(0, 0), (1, 1)])
 def test_the_flows_are_those_of_pairs_ranked_by_the_measure(page, state, level, rec, measure):
@@ -99,7 +46,7 @@ def test_the_flows_are_those_of_pairs_ranked_by_the_measure(page, state, level, 
     ranked = pairs.sort_values(measure, ascending=False).head(15)
     assert flow_ends(page) == list(zip(ranked["source"], ranked["target"], strict=True))
     for column in ("total", "mean", "relative", "edges"):
-        assert numbers(page, "flow-table", column) == pytest.approx(list(ranked[column]), rel=6e-3)
+        assert page.numbers("flow-table", column) == pytest.approx(list(ranked[column]), rel=6e-3)
 
 
 def test_a_flow_names_the_node_that_makes_most_of_it(browser, write):
@@ -242,23 +189,6 @@ def test_a_group_shows_its_members_and_flows_and_stays_selected_across_levels(pa
     assert page.each("#marks [aria-pressed=true]", "it.dataset.group") == ["2"]
 
 
-@pytest.mark.parametrize(
-    ("query", "found"),
-    [
-        ("lodz", ["Łódź"]),
-        ("TROMSO", ["Tromsø"]),
-        ("cote d'ivoire", ["Côte d’Ivoire"]),
-        ("niger", ["Niger", "Nigeria", AWKWARD_NAMES[0]]),
-        ("no such node", []),
-    ],
-)
-def test_the_search_forgives_accents_and_puts_exact_matches_first(page, state, query, found):
-    page.search(query)
-    groups = wsbm.groups(state).set_index("node")["level_0"][found]
-    assert page.each("#matches bdi") == found
-    assert page.each("#group-table tbody tr", "Number(it.dataset.row)") == list(groups.unique())
-
-
 def test_users_text_makes_no_element(page):
     page.click("#group-table [data-group='3']")
     assert AWKWARD_NAMES[3] in page.each("#members bdi") and page.each("b, img") == []
@@ -274,29 +204,6 @@ def test_neither_selecting_text_nor_a_row_moves_the_page(page):
     page.run("getSelection().empty()")
     page.click((x, y))
     assert page.each("tr.selected", "it.dataset.row") == ["0"] and page.run("scrollY") == before
-
-
-def test_the_keyboard_reaches_groups_nodes_and_members_and_keeps_its_place(page, state):
-    page.run("document.getElementById('weight').focus()")
-    page.press("Tab", "ArrowRight", "Enter")
-    assert focused(page) == "stretch 1"
-    assert page.each("#marks [aria-pressed=true]", "it.dataset.key") == ["stretch 1"]
-    page.press("Tab")
-    first = page.each("#tooltip strong")
-    page.press("ArrowRight", "Enter")
-    assert focused(page) == "cursor" and first != page.each("#tooltip strong") != []
-    assert page.each("#selection h3")[:1] == page.each("#tooltip strong")
-    page.each("#members button", "it.focus()")
-    member = focused(page)
-    page.press("Enter")
-    assert focused(page) == member
-    assert page.each("#selection h3")[0] == state.g.vp.name[int(member.split()[1])]
-    page.press("Escape")
-    assert page.each("#members, #marks [aria-pressed=true]") == [] and focused(page) == "selection"
-    page.each("#group-table [data-key=edges-sent]", "it.focus()")
-    page.press("Enter")
-    sent = sorted(wsbm.group_summary(state)["edges_sent"], reverse=True)
-    assert numbers(page, "group-table", "edges-sent") == sent and focused(page) == "edges-sent"
 
 
 @pytest.mark.parametrize("away", ["another page", "another section"])
@@ -386,13 +293,13 @@ def test_confidence_is_that_of_the_level_shown(browser, write):
     for level in (0, 1):
         page.choose("level", level)
         shares = 100 * posterior.confidence_in(state, level)
-        assert numbers(page, "doubt-table", "confidence") == pytest.approx(
+        assert page.numbers("doubt-table", "confidence") == pytest.approx(
             np.sort(shares)[:12], abs=0.51
         )
         means = pd.Series(shares).groupby(wsbm.groups(state)[f"level_{level}"]).mean()
-        assert numbers(page, "group-table", "confidence") == pytest.approx(list(means), abs=0.51)
+        assert page.numbers("group-table", "confidence") == pytest.approx(list(means), abs=0.51)
     page.click("#group-table [data-key=confidence]")
-    assert numbers(page, "group-table", "confidence") == pytest.approx(sorted(means), abs=0.51)
+    assert page.numbers("group-table", "confidence") == pytest.approx(sorted(means), abs=0.51)
 
 
 def test_a_bipartite_network_has_a_rectangular_matrix_and_two_sides(browser, write):

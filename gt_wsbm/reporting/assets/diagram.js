@@ -6,10 +6,10 @@ const MOST_UPRIGHT = 14;
 class Diagram extends Figure {
   constructor() {
     super("diagram");
-    this.svg.onclick = (event) => {
+    this.svg.addEventListener("click", (event) => {
       const group = event.target.closest("[data-group]")?.dataset.group;
       drawing.pick({ group: group === undefined ? null : Number(group) });
-    };
+    });
   }
 
   value(row) {

@@ -26,9 +26,15 @@ function percent(share) {
   return `${clamp(Math.round(100 * share), Number(share > 0), 100 - Number(share < 1))}%`;
 }
 
+// Not `target.onkeydown = …`: such a handler cancels the event whenever it happens to return false.
+function listen(target, handlers) {
+  for (const [type, handler] of Object.entries(handlers)) target.addEventListener(type, handler);
+}
+
+// A function among the attributes listens for the event of that name.
 function filled(made, attributes, children) {
   for (const [key, value] of Object.entries(attributes)) {
-    if (typeof value === "function") made[key] = value;
+    if (typeof value === "function") made.addEventListener(key, value);
     else if (value !== undefined && value !== null) made.setAttribute(key, value);
   }
   for (const child of children.flat(Infinity)) {

@@ -31,13 +31,16 @@ class Drawing {
   constructor() {
     const box = (this.box = byId("circle"));
     box.classList.toggle("two-sided", fit.twoSided);
-    box.onpointerdown = (event) => this.press(event);
-    box.onpointermove = (event) => this.move(event);
-    box.onpointerup = box.onpointercancel = (event) => this.release(event);
-    box.onpointerleave = (event) => event.pointerType === "touch" || this.point({});
-    box.onkeydown = (event) => this.key(event);
-    box.addEventListener("focusin", (event) => this.focus(event.target));
-    box.addEventListener("focusout", () => this.drawingMarks || this.point({}));
+    listen(box, {
+      pointerdown: (event) => this.press(event),
+      pointermove: (event) => this.move(event),
+      pointerup: (event) => this.release(event),
+      pointercancel: (event) => this.release(event),
+      pointerleave: (event) => event.pointerType === "touch" || this.point({}),
+      keydown: (event) => this.key(event),
+      focusin: (event) => this.focus(event.target),
+      focusout: (event) => this.blur(event.relatedTarget),
+    });
     // The wheel alone scrolls the page. A pinch on a trackpad comes as a wheel with Ctrl.
     const wheel = (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
@@ -207,6 +210,11 @@ class Drawing {
     if (this.drawingMarks || !target.matches(":focus-visible") || !this.subjectOf(target)) return;
     this.bringIntoView(this.subjectOf(target)[1]);
     this.point(...this.subjectOf(target));
+  }
+
+  // Drawing the marks anew would remove the one that the focus is on its way to.
+  blur(next) {
+    if (!this.drawingMarks && !byId("marks").contains(next)) this.point({});
   }
 
   key(event) {

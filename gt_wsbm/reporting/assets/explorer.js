@@ -96,32 +96,36 @@ addOptions("layer", ["all together", ...fit.layers], -1);
 byId("nodeColors").parentElement.hidden = !fit.levels[0].confidence;
 for (const menu of MENUS) {
   const read = typeof choice[menu] === "number" ? Number : String;
-  byId(menu).onchange = () => {
+  byId(menu).addEventListener("change", () => {
     if (menu === "measure") flowTable.sorting = null;
     choose({ [menu]: read(byId(menu).value) });
-  };
+  });
 }
-byId("search").oninput = () => choose({ search: byId("search").value, anchor: null, pinned: false });
-byId("search").onkeydown = (event) => event.key === "Enter" && matches?.length && chooseNode(matches[0].node);
-byId("clear").onclick = () => {
+listen(byId("search"), {
+  input: () => choose({ search: byId("search").value, anchor: null, pinned: false }),
+  keydown: (event) => {
+    if (event.key === "Enter" && !event.isComposing && matches?.length) chooseNode(matches[0].node);
+  },
+});
+byId("clear").addEventListener("click", () => {
   byId("level").focus({ preventScroll: true });
   clear();
-};
-addEventListener("keydown", (event) => event.key === "Escape" && clear());
+});
+addEventListener("keydown", (event) => event.key === "Escape" && !event.isComposing && clear());
 for (const button of document.querySelectorAll("[data-zoom]")) {
-  button.onclick = () => drawing.zoomBy(ZOOM_KEYS[button.dataset.zoom]);
+  button.addEventListener("click", () => drawing.zoomBy(ZOOM_KEYS[button.dataset.zoom]));
 }
 
 const TABLES = { "group-summary": groupColumns, flows: flowColumns, nodes: nodeColumns };
 const FIGURES = { hierarchy: drawing, matrix, diagram, "node-matrix": nodeMatrix };
 for (const button of document.querySelectorAll("[data-download]")) {
   const [subject, format] = button.dataset.download.split(".");
-  button.onclick = () => {
+  button.addEventListener("click", () => {
     const layer = choice.layer < 0 ? "" : `-layer-${fit.layers[choice.layer].replace(/[^\p{L}\p{N}]+/gu, "_")}`;
     const name = subject === "nodes" ? subject : `${subject}-level-${choice.level}${layer}`;
     if (format === "csv") downloadTable(name, TABLES[subject](flows));
     else downloadFigure(name, format, FIGURES[subject].figure(), FIGURES[subject].legend());
-  };
+  });
 }
 
 addEventListener("beforeprint", () => {

@@ -42,10 +42,10 @@ function downloadFigure(name, format, { width, height, parts }, legend) {
   const text = new XMLSerializer().serializeToString(svg);
   if (format === "svg") return download(`${name}.svg`, new Blob([text], { type: "image/svg+xml" }));
   const image = new Image();
-  image.onload = () => {
+  image.addEventListener("load", () => {
     const canvas = element("canvas", { width: PNG_DENSITY * wide, height: PNG_DENSITY * high });
     canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
     canvas.toBlob((blob) => download(`${name}.png`, blob));
-  };
+  });
   image.src = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;
 }

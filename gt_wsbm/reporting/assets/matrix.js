@@ -14,13 +14,16 @@ class Matrix extends Figure {
 
   constructor() {
     super("matrix");
-    const { box } = this;
-    box.onpointermove = (event) => this.point(this.cellAt(event));
-    box.onpointerleave = (event) => event.pointerType === "touch" || this.point(null);
-    box.onclick = (event) => this.pick(this.cellAt(event));
-    this.svg.onfocus = () => this.svg.matches(":focus-visible") && this.point(this.cursor);
-    this.svg.onblur = () => this.point(null);
-    this.svg.onkeydown = (event) => this.key(event);
+    listen(this.box, {
+      pointermove: (event) => this.point(this.cellAt(event)),
+      pointerleave: (event) => event.pointerType === "touch" || this.point(null),
+      click: (event) => this.pick(this.cellAt(event)),
+    });
+    listen(this.svg, {
+      focus: () => this.svg.matches(":focus-visible") && this.point(this.cursor),
+      blur: () => this.point(null),
+      keydown: (event) => this.key(event),
+    });
   }
 
   get scale() {

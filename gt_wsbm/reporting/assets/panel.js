@@ -4,7 +4,7 @@ const FLOWS_IN_PANEL = 4;
 
 function listItem(key, action, left, right, node = null) {
   const preview = (target) => () => node !== null && drawing.point({ node: target });
-  const events = { onclick: action, onpointerenter: preview(node), onpointerleave: preview(null), onfocus: preview(node), onblur: preview(null) };
+  const events = { click: action, pointerenter: preview(node), pointerleave: preview(null), focus: preview(node), blur: preview(null) };
   const button = element("button", { type: "button", class: "pair", "data-key": key, ...events }, element("span", {}, left), note(right));
   return element("li", {}, button);
 }
@@ -46,7 +46,7 @@ function showPanel(flows, limit = MEMBERS_AT_A_TIME) {
     const about = [labelOf(node), level.confidence && percent(level.confidence.own[node] / 1000)].filter(Boolean);
     return listItem(`member ${node}`, () => chooseNode(node), nameOf(node), about.join(" · "), node);
   });
-  const more = { type: "button", class: "screen", "data-key": "more", onclick: () => showPanel(flows, 5 * limit) };
+  const more = { type: "button", class: "screen", "data-key": "more", click: () => showPanel(flows, 5 * limit) };
   const facts = [counted(level.sizes[group], "node"), level.labels?.makeUp[group]].filter(Boolean);
   keepingFocus(() =>
     fill(

@@ -4,16 +4,16 @@ class Table {
   constructor(id, { first, noun, onPick, isSelected }) {
     Object.assign(this, { first, noun, isSelected, limit: first, sorting: null, table: byId(id) });
     this.more = byId(`${id}-more`);
-    this.more.onclick = () => {
+    this.more.addEventListener("click", () => {
       this.limit *= 5;
       this.draw();
-    };
-    this.table.tBodies[0].onclick = (event) => {
+    });
+    this.table.tBodies[0].addEventListener("click", (event) => {
       const row = event.target.closest("tr");
       // A click that ends a selection of text is no choice.
       const isChoice = event.target.closest("button") || getSelection().isCollapsed;
       if (row && isChoice) onPick(Number(row.dataset.row), event);
-    };
+    });
   }
 
   // Without a chosen order, rows follow `key` downwards, or else stay as they are.
@@ -31,12 +31,12 @@ class Table {
   heading({ id, title, key, kind, rising }) {
     if (!key) return element("th", { class: kind, scope: "col" }, title);
     const sign = this.sorting?.id === id ? this.sorting.sign : 0;
-    const onclick = () => {
+    const click = () => {
       this.sorting = { id, sign: sign ? -sign : rising ? -1 : 1 };
       this.draw();
     };
     const sorted = sign ? (sign > 0 ? "descending" : "ascending") : null;
-    const button = element("button", { type: "button", "data-key": id, onclick }, title);
+    const button = element("button", { type: "button", "data-key": id, click }, title);
     return element("th", { class: kind, scope: "col", "aria-sort": sorted }, button);
   }
 
