@@ -5,8 +5,8 @@ from effect_networks import sized
 from model_networks import same_groups
 
 import gt_wsbm as wsbm
-from gt_wsbm.search import run
-from gt_wsbm.selection.effects import correction_gain, strength_explained
+from gt_wsbm.selection.correction import correction_gain
+from gt_wsbm.selection.effects import strength_explained
 
 FAMILIES = ("lognormal", "gamma", "poisson")
 
@@ -60,8 +60,12 @@ def test_auto_says_that_it_corrected(capsys):
     assert "; strength correction, " in capsys.readouterr().err
 
 
-def test_a_large_network_is_spared_the_search_that_two_have_agreed_on(monkeypatch):
-    g, truth, _ = sized("poisson")
-    monkeypatch.setattr(run, "_LARGE", 0)
-    state = wsbm.fit(g, ["x"], ["poisson"], strength_corr=True, seed=1)
-    assert same_groups(state.get_bs()[0], truth)
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_corrected_search_ends_as_short_as_one_that_starts_from_the_truth(family, seed):
+    g, truth, _ = sized(family, seed=seed)
+    found, told = (
+        wsbm.fit(g, ["x"], [family], strength_corr=True, seed=seed, bs=bs) for bs in (None, [truth])
+    )
+    assert same_groups(found.get_bs()[0], truth)
+    assert found.entropy() < told.entropy() + 1

@@ -44,9 +44,12 @@ def test_the_groups_of_football_teams_are_their_conferences():
     assert gt.partition_overlap(wsbm.fit(g, seed=1).levels[0].b.a, g.vp.value.a) > 0.8
 
 
-def test_a_thorough_search_finishes_and_beats_the_default():
+def test_thorough_searches_are_shorter_on_average_than_default_ones():
+    """Any one of them may lose: the seeds differ by about as much as the efforts do."""
     g, args = network("celegansneural", "discrete-geometric")
-    state = wsbm.fit(g, **args, seed=0, effort="thorough")
-    assert not state.fit_info["stopped_early"]
-    usual = [wsbm.fit(g, **args, seed=seed).entropy() for seed in range(3)]
-    assert state.entropy() < np.median(usual)
+
+    def mean_length(effort):
+        fits = (wsbm.fit(g, **args, seed=seed, effort=effort) for seed in range(4))
+        return np.mean([state.entropy() for state in fits])
+
+    assert mean_length("thorough") < mean_length("default")

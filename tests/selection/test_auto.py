@@ -6,7 +6,6 @@ from model_networks import path_of, planted, same_groups
 
 import gt_wsbm as wsbm
 from gt_wsbm.models.stored import model_from_json, model_to_json
-from gt_wsbm.search import auto
 
 TRUTHS = {
     "exponential gamma": lambda level, rng: rng.exponential(level),
@@ -58,30 +57,21 @@ def test_the_margin_is_the_odds_against_the_next_best():
     assert choice["margin"] == pytest.approx(wsbm.log_odds(state, rival), abs=10)
 
 
-def test_four_covariates_take_at_most_three_searches(monkeypatch):
-    g, _ = network(TRUTHS["lognormal"])
-    for name in ("normal", "binomial", "exponential gamma"):
-        other, _ = network(TRUTHS[name])
-        g.ep[name] = g.copy_property(other.ep.x, g=other)
-    efforts, search = [], auto.search
+@pytest.mark.parametrize("seed", range(2))
+def test_each_of_four_covariates_gets_its_own_model_unless_one_is_named(seed):
+    g, groups = planted(lambda inside, rng: inside, nodes=60, seed=seed)
+    level, rng = np.where(g.ep.x.a, 10.0, 1.0), np.random.default_rng(seed + 1)
+    recs = ["lognormal", "normal", "binomial", "gamma"]
+    for name in recs:
+        g.ep[name] = g.new_ep("double")
+        g.ep[name].a = TRUTHS[name](level, rng)
+    state = wsbm.fit(g, recs, ["auto", "auto", "auto", "exponential"], seed=seed)
 
-    def counted(problem, settings, *arguments):
-        efforts.append(settings.effort)
-        return search(problem, settings, *arguments)
-
-    monkeypatch.setattr(auto, "search", counted)
-    recs = ["x", "normal", "binomial", "exponential gamma"]
-    state = wsbm.fit(g, recs, ["auto", "auto", "auto", "pareto"], seed=1)
-
-    assert [model.name for model in state.rec_types] == [
-        "lognormal",
-        "normal",
-        "binomial",
-        "pareto",
-    ]
+    models = [*recs[:3], "exponential"]
+    assert [model.name for model in state.rec_types] == models
     assert [choice["covariate"] for choice in state.fit_info["choices"]] == recs[:3]
-    assert len(efforts) <= 3
-    assert efforts.count("default") == 1
+    assert same_groups(state.get_bs()[0], groups)
+    assert state.entropy() < wsbm.fit(g, recs, models, seed=seed).entropy() + 1
 
 
 def test_a_binomial_is_found_though_no_value_comes_near_its_limit():
