@@ -11,6 +11,7 @@ import yaml
 
 ROOT = Path(__file__).parents[2]
 UTILITIES = "basename bash cat chmod cksum cmp cut dirname env grep ls mkdir readlink rm sed uname"
+ON_ALL_CORES = "--numprocesses auto --maxprocesses 8 --dist loadfile"
 
 MANAGER = r"""#!/usr/bin/env bash
 echo "${0##*/} $*" >>"$HOME/calls"
@@ -110,8 +111,34 @@ def test_a_failed_build_shows_its_output_and_runs_nothing(machine):
 
 def test_a_path_with_spaces_keeps_its_environment_in_the_cache(tmp_path):
     machine = Machine(tmp_path, folder="my (own) checkout")
-    assert machine.run("test").stdout.splitlines() == [str(machine.root), "-m", "pytest"]
+    assert machine.run("test").stdout.splitlines()[:3] == [str(machine.root), "-m", "pytest"]
     assert f"--prefix {tmp_path}/.cache/gt-wsbm/" in machine.calls[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "added"),
+    [
+        ("", ON_ALL_CORES),
+        ("tests -k seeds -rs --durations 10", ON_ALL_CORES),
+        ("tests/a.py tests/b.py", ON_ALL_CORES),
+        ("--ignore tests/a.py", ON_ALL_CORES),
+        ("-n 16", "--dist loadfile"),
+        ("--numprocesses=0", "--dist loadfile"),
+        ("tests/a.py -q", ""),
+        ("tests/a.py::test_one", ""),
+        ("tests/a.py -n2", ""),
+        ("-s", ""),
+        ("tests -xsv", ""),
+        ("--pdb", ""),
+        ("-p no:xdist", ""),
+    ],
+)
+def test_the_tests_share_the_cores_unless_that_would_hinder(machine, arguments, added):
+    (machine.root / "tests").mkdir()
+    for name in ("a.py", "b.py"):
+        (machine.root / "tests" / name).touch()
+    given = machine.run("test", *arguments.split()).stdout.splitlines()
+    assert given[3:] == [*added.split(), *arguments.split()]
 
 
 def test_a_folder_of_the_users_is_never_replaced(machine):
