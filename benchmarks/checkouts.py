@@ -14,7 +14,7 @@ from importlib import import_module
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "88864d3"
+RELEASE = "7dd5957"
 
 
 def _import_from(checkout: Path) -> None:
