@@ -17,8 +17,10 @@ from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.inputs import unique_names
 from gt_wsbm.parallel.tasks import spawn_seeds
 from gt_wsbm.states import access
+from gt_wsbm.states.arguments import edge_property
 from gt_wsbm.states.inputs import MOST_EXPANDED_EDGES
 
+_NUMBERS = {"floating": np.float64, "integer": np.int64}
 _OPTIONS = ("canonical", "multigraph", "self_loops", "keep_edges", "seed")
 _UNSUPPORTED = {
     "sample_params": "use canonical=True, or draw from several of wsbm.sample's hierarchies",
@@ -111,10 +113,5 @@ def _kept(
 
 def _edge_map(g: gt.Graph, values: np.ndarray) -> gt.EdgePropertyMap:
     """``values`` go by edge index. Categories keep their type, unless some are missing."""
-    kind = pd.api.types.infer_dtype(values, skipna=False) if values.dtype == object else "floating"
-    if kind in ("floating", "integer"):
-        numbers = g.new_ep("double" if kind == "floating" else "int64_t")
-        numbers.a = values.astype(numbers.a.dtype)
-        return numbers
-    ordered = values[g.get_edges([g.edge_index]).reshape(-1, 3)[:, 2]]
-    return g.new_ep("string" if kind == "string" else "object", vals=ordered.tolist())
+    kind = pd.api.types.infer_dtype(values, skipna=False)
+    return edge_property(g, values.astype(_NUMBERS.get(kind, values.dtype)))

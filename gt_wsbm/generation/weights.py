@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from gt_wsbm._checks import refuse_keywords
+from gt_wsbm.models.support import Floats
 
-Floats = NDArray[np.float64]
 Draw = Callable[..., Any]
 
 

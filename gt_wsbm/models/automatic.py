@@ -24,7 +24,7 @@ _PROVISIONAL = ("lognormal", "negative-binomial", "hurdle-lognormal", "normal")
 _INNER = ("lognormal", "normal", "gamma", "logit-normal", "arctanh-normal", "signed-lognormal")
 _INNER_OF_COUNTS = ("negative-binomial", "poisson", "lognormal", "normal")
 # Levels cost a column each. So many are always tried, and up to so many where no count model fits.
-_FEW_LEVELS, _MOST_LEVELS, _MOST_CELLS = 12, 32, 10_000_000
+_FEW_LEVELS, _MOST_LEVELS, _MOST_ENTRIES = 12, 32, 10_000_000
 # So do points. More than so many are left to the steps of the learned transformation.
 _FEW_POINTS = 4
 # Positive values whose standard deviation is so many times their mean need a skewed model.
@@ -153,7 +153,7 @@ def _needs_levels(levels: Floats, counts: Indices) -> bool:
     total = int(counts.sum())
     if len(levels) <= _FEW_LEVELS or not is_whole(levels):
         return True
-    if len(levels) * total > _MOST_CELLS:
+    if len(levels) * total > _MOST_ENTRIES:
         return False
     if levels[0] < 0:
         return True

@@ -20,7 +20,7 @@ from gt_wsbm.models.registry import BUILT_IN
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, is_constant, looks_like_log_counts
 from gt_wsbm.models.scalar import RealModel
 
-# Point masses make groups if they hold this many values and this share of all, in cells that are
+# Point masses make groups if they hold this many values and this share of all, in intervals
 # narrower than this share of the values' spread.
 _LEAST_TIES, _LEAST_SHARE, _NARROW = 10, 0.03, 0.05
 # So many values are enough to see that none is that common.

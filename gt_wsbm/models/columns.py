@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
@@ -29,19 +28,10 @@ def read_columns(
 
 def read_numbers(g: gt.Graph, label: str, given: Any, edge_index: Indices) -> Floats:
     """One number per edge: from an edge property, its name, or an array in the edges' order."""
-    if isinstance(given, np.ndarray) and given.shape == edge_index.shape:
-        columns = [given]
-    else:
-        try:
-            columns = list(read_columns(g, given, 0, edge_index).values())
-        except (TypeError, ValueError) as error:
-            text = re.sub(r" \(recs\[0\]\)|^covariate ", "", str(error))
-            text = text.replace("recs[0]", "it").replace("covariates are", "it must be one of the")
-            raise type(error)(f"{label}: {text}") from None
+    is_array = isinstance(given, np.ndarray) and given.shape == edge_index.shape
     try:
-        (column,) = columns
-        return as_numbers(column)
-    except (NotNumbers, ValueError):
+        return as_numbers(given if is_array else edge_column(g, label, given, edge_index)[1])
+    except NotNumbers:
         raise TypeError(f"{label} must hold one number for each edge") from None
 
 

@@ -45,10 +45,6 @@ class Edges(Pairs):
 
     given: Conditions = NO_CONDITIONS
 
-    @classmethod
-    def one_per_pair(cls, size: int) -> Edges:
-        return cls(np.arange(size), size)
-
     def select(self, keep: Mask) -> Edges:
         return self if keep.all() else Edges(self.index[keep], self.size, self.given.select(keep))
 

@@ -238,9 +238,8 @@ class Covariate:
         values, present = self.values[keep], self.present[keep]
         return Covariate(self.name, values, self.model, present, encoding, given=given)
 
-    def given_pairs(self, pairs: Pairs, at: Edges | None = None) -> Law:
-        """The law of each edge of ``at`` as a value of its pair; without conditions, one a pair."""
-        at = Edges.one_per_pair(pairs.size) if at is None else at
+    def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
+        """The law of each edge of ``at`` as a value of its pair."""
         return self.encoding.given_pairs(pairs.select(self.present), at)
 
     def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:

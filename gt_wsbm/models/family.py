@@ -18,11 +18,11 @@ from gt_wsbm.models.estimation import maximise
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.model import NOT_AN_OPTION, Model
 from gt_wsbm.models.pairs import Observations, PairTree, Sums
-from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.resolution import Rounded
 from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval
 from gt_wsbm.models.transformations import Transformation
 
-Predictor = Callable[[Edges], Predictive]
+PredictiveAt = Callable[[Edges], Predictive]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -66,7 +66,7 @@ class FamilyModel(Model):
     def domain(self) -> Interval: ...
 
     @abstractmethod
-    def transformation(self, cells: Cells) -> Transformation:
+    def transformation(self, rounded: Rounded) -> Transformation:
         """The map from x to y, which may depend on the range of the values."""
 
     def recentred(self, data: Observations) -> Observations:
@@ -148,7 +148,7 @@ class FamilyModel(Model):
         """For each edge of ``at``, its law as one of its pair's values. Any, in an empty pair."""
 
     @abstractmethod
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         """Fits the pairs once, and then gives the laws of further edges, also of empty pairs."""
 
     @abstractmethod

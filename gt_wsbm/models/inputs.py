@@ -63,7 +63,7 @@ def read_covariates(
     covariates = []
     for k, (name, model) in enumerate(zip(names, models, strict=True)):
         given = {"offset": offsets[k], "trials": bounds[k]} | _per_edge(model, params[k])
-        covariate = read_covariate(g, name, columns[k], model, edge_index, **given)
+        covariate = _read_covariate(g, name, columns[k], model, edge_index, **given)
         covariates.append(covariate if layer is None else covariate.in_layers(layer))
     for covariate in covariates:
         warn_about(covariate)
@@ -95,7 +95,7 @@ def _per_edge(model: Model, params: Any) -> dict[str, Any]:
     return found
 
 
-def read_covariate(
+def _read_covariate(
     g: gt.Graph,
     name: str,
     values: np.ndarray,

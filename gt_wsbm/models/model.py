@@ -139,7 +139,7 @@ class Encoding(ABC):
     model: Model
     """The innermost model, with the current value of each fitted parameter."""
     resolution: float = field(default=0.0, kw_only=True)
-    """The width of the cell that a real value stands for; 0 for exact values."""
+    """The width of the interval that a real value stands for; 0 for exact values."""
 
     @abstractmethod
     def channels(self) -> list[Channel]: ...

@@ -110,7 +110,7 @@ class PairTree:
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Transformed values: the midpoints ``y`` of cells, and their ``widths`` if they have any."""
+    """Transformed values: the midpoints ``y`` of rounding intervals, and any ``widths``."""
 
     y: Floats
     widths: Floats | None = None
@@ -137,7 +137,7 @@ class Observations:
 
     @cached_property
     def log_total(self) -> float:
-        """``Σ ln y``. A cell counts with its mean of ln y, which keeps ties from paying off."""
+        """``Σ ln y``. A rounded value counts with its mean of ln y, lest ties pay off."""
         total = float(np.log(self.y).sum())
         if self.widths is None:
             return total
@@ -146,8 +146,8 @@ class Observations:
         exact = (xlog1py(1 + wide, wide) - xlog1py(1 - wide, -wide)) / (2 * wide) - 1
         return total + float(exact.sum() - (h[h <= 1e-3] ** 2).sum() / 6)
 
-    def cell_means(self, function: Callable[[Floats], Floats]) -> Floats:
-        """The mean of ``function`` over each cell, by three-point Gauss-Legendre quadrature."""
+    def rounded_means(self, function: Callable[[Floats], Floats]) -> Floats:
+        """The mean of ``function`` over each interval, by three-point Gauss-Legendre quadrature."""
         with np.errstate(all="ignore"):
             centre = np.asarray(function(self.y.copy()), dtype=np.float64)
             if self.widths is None:

@@ -88,14 +88,14 @@ def _isolated(values: Floats, counts: Indices) -> Mask:
 
 
 def location_cost(values: Floats, width: float | None = None) -> float:
-    """The nats that say where in the range of the values one cell lies."""
+    """The nats that say where in the range of the values one rounding interval lies."""
     half_range = float(values.max() / 2 - values.min() / 2)
     width = width or spacing(values)
     return math.log(2) + math.log(half_range + width / 2) - math.log(width)
 
 
 def points_cost(points: Floats, values: Floats, width: float) -> float:
-    """The nats that say where the points are: anywhere, or a few cells after the one before."""
+    """The nats that say where the points are: anywhere, or a few widths after the one before."""
     anywhere = location_cost(values, width)
     near = np.append(anywhere, 1 + 2 * np.log(np.maximum(np.diff(points) / width, 1)))
     # Zero is where a hurdle has its point, for nothing.

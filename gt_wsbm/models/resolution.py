@@ -1,4 +1,4 @@
-"""Rounded values: how fine the rounding is, and the cell that each value stands for."""
+"""Rounded values: how fine the rounding is, and the interval that each value stands for."""
 
 from __future__ import annotations
 
@@ -14,17 +14,17 @@ REPEAT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """The ranges ``[x - below, x + above]``. Offsets, unlike ends, stay exact in tiny cells."""
+class Rounded:
+    """The intervals ``[x - below, x + above]``. Unlike ends, these stay exact in tiny ones."""
 
     x: Floats
     below: Floats
     above: Floats
     slack: Floats | float = 0.0
-    """The nats by which a value's place in its cell is better known than a uniform one."""
+    """The nats by which a value's place in its interval is better known than a uniform one."""
 
     @classmethod
-    def around(cls, x: Floats, resolution: float) -> Cells:
+    def around(cls, x: Floats, resolution: float) -> Rounded:
         half = np.broadcast_to(resolution / 2, x.shape)
         return cls(x, half, half)
 
@@ -40,14 +40,14 @@ class Cells:
     def midpoints(self) -> Floats:
         return self.x + (self.above - self.below) / 2
 
-    def cut(self, domain: Interval) -> Cells:
+    def cut(self, domain: Interval) -> Rounded:
         """The parts inside ``domain``."""
         below, above = self.below, self.above
         if np.isfinite(domain.low):
             below = np.minimum(below, self.x - domain.low)
         if np.isfinite(domain.high):
             above = np.minimum(above, domain.high - self.x)
-        return Cells(self.x, below, above, self.slack)
+        return Rounded(self.x, below, above, self.slack)
 
 
 def default_resolution(x: Floats, ends: Sequence[float] = ()) -> float:

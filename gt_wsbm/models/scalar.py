@@ -13,7 +13,7 @@ from gt_wsbm.models.conditions import Conditions, Edges
 from gt_wsbm.models.family import FamilyModel
 from gt_wsbm.models.model import Encoding
 from gt_wsbm.models.pairs import Observations, Sums
-from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.resolution import Rounded
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.support import (
     NON_NEGATIVE,
@@ -29,7 +29,7 @@ from gt_wsbm.models.transformations import Shift, Transformation
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class RealModel(FamilyModel):
-    """A density. Each value stands for a cell as wide as the ``resolution``."""
+    """A density. Each value stands for an interval as wide as the ``resolution``."""
 
     resolution: float | None = None
 
@@ -48,7 +48,7 @@ class RealModel(FamilyModel):
     def check(self, values: Floats) -> None:
         self.domain.check(values)
 
-    def transformation(self, cells: Cells) -> Transformation:
+    def transformation(self, rounded: Rounded) -> Transformation:
         return Shift(on=self.domain)
 
     def encode(self, values: Floats) -> Encoding:
@@ -83,12 +83,12 @@ class BoundedModel(RealModel):
     def in_force(self) -> dict[str, Any]:
         return {"bounds": self.bounds} | super().in_force()
 
-    def widened_bounds(self, cells: Cells) -> tuple[float, float]:
+    def widened_bounds(self, rounded: Rounded) -> tuple[float, float]:
         """The bounds, moved outward if a value lies on one, where the logarithm is infinite."""
         low, high = self.bounds
-        if not np.any((cells.x == low) | (cells.x == high)):
+        if not np.any((rounded.x == low) | (rounded.x == high)):
             return low, high
-        margin = max(float(cells.widths.max()), (high - low) / (2 * len(cells.x)))
+        margin = max(float(rounded.widths.max()), (high - low) / (2 * len(rounded.x)))
         return low - margin, high + margin
 
 
@@ -111,7 +111,7 @@ class CountModel(FamilyModel):
         refuse(values != np.floor(values), "fractional (not a whole number)")
         check_exact_total(values)
 
-    def transformation(self, cells: Cells) -> Transformation:
+    def transformation(self, rounded: Rounded) -> Transformation:
         return Shift()
 
     def recentred(self, data: Observations) -> Observations:

@@ -20,7 +20,7 @@ from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.model import Encoding
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
-from gt_wsbm.models.resolution import Cells, default_resolution, is_constant, spacing
+from gt_wsbm.models.resolution import Rounded, default_resolution, is_constant, spacing
 from gt_wsbm.models.support import Floats, Interval, Mask, is_whole, refuse
 from gt_wsbm.models.transformations import Chain, Shift, Transformation
 
@@ -51,13 +51,13 @@ class ScalarEncoding(Encoding):
         model: FamilyModel,
         x: Floats,
         support: Interval,
-        transformation_on: Callable[[Cells], Transformation],
+        transformation_on: Callable[[Rounded], Transformation],
     ) -> ScalarEncoding:
         given = getattr(model, "resolution", None)
         resolution = 0.0 if model.is_discrete else given
         if resolution is None:
             resolution = default_resolution(x, support.finite_ends)
-        transformation = transformation_on(Cells.around(x, resolution))
+        transformation = transformation_on(Rounded.around(x, resolution))
         data, log_jacobian = _transform(x, transformation, resolution, model.is_discrete)
         if len(x):
             data = model.recentred(data)
@@ -111,7 +111,7 @@ class ScalarEncoding(Encoding):
         return Observations((base.y - location) / scale, widths, base.origin, exposure)
 
     @property
-    def free(self) -> bool:
+    def is_free(self) -> bool:
         """Whether the values cost nothing."""
         return self.uniform and (self.given.offset is None or is_constant(self.given.offset))
 
@@ -128,10 +128,10 @@ class ScalarEncoding(Encoding):
         )
 
     def channels(self) -> list[Channel]:
-        return [] if self.free else [self.model.channel(self.data)]
+        return [] if self.is_free else [self.model.channel(self.data)]
 
     def constant(self) -> float:
-        if self.free:
+        if self.is_free:
             return 0.0
         log_scales = float(np.log(self._frame(self.given)[1]).sum())
         return log_scales - self.log_jacobian - self.model.base_terms(self.data)
@@ -148,8 +148,8 @@ class ScalarEncoding(Encoding):
                 cost -= channel.layer_price(whole, spread)
             cost += self.model.estimated(self.data) * math.log(len(self.x)) / 2
             cost += self.transformation.cost(len(self.x))
-        if self.free or (self.model.is_discrete and not is_whole(self.x)):
-            # Comparisons are between densities: a probability is spread over the value's cell.
+        if self.is_free or (self.model.is_discrete and not is_whole(self.x)):
+            # Comparisons are between densities: a probability is spread over the value's interval.
             cost += len(self.x) * math.log(self.resolution or spacing(self.x))
         return cost
 
@@ -158,7 +158,7 @@ class ScalarEncoding(Encoding):
         return self.model.in_force() | ({"resolution": self.resolution} if found else {})
 
     def refit(self, pairs: Pairs) -> ScalarEncoding:
-        if self.free:
+        if self.is_free:
             return self
         return dataclasses.replace(self, model=self.model.fit(Sums(self.data, pairs.occupied())))
 
@@ -172,13 +172,13 @@ class ScalarEncoding(Encoding):
         return part.under(self.given.select(keep))
 
     def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
-        if self.free or len(self.x) == 0:
+        if self.is_free or len(self.x) == 0:
             return self._only_value(len(at.index))
         law = self.model.given_pairs(Sums(self.data, pairs), at.under(self._centred(at.given)))
         return Mapped(self._framed(law, at), self.transformation, self.support)
 
     def predictive(self, tree: PairTree) -> Callable[[Edges], Forecast]:
-        if self.free or len(self.x) == 0:
+        if self.is_free or len(self.x) == 0:
             return lambda at: Forecast(law := self._only_value(len(at.index)), law.low)
         predict = self.model.predictive(Sums(self.data, tree.pairs), tree)
         seen = self.x.min(), self.x.max()
@@ -196,7 +196,7 @@ class ScalarEncoding(Encoding):
         return forecast
 
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
-        if self.free:
+        if self.is_free:
             return np.full(len(new.index), self.x[0])
         location, scale = self._frame(new.given)
         drawn = self.model.draw(Sums(self.data, pairs), new.under(self._centred(new.given)), rng)
@@ -230,9 +230,9 @@ def _transform(
             gains = transformation.log_slope(x)
             remedy = "give a resolution, or use a model whose support holds them"
         else:
-            cells = transformation.image(Cells.around(x, resolution))
-            data = Observations(cells.midpoints, cells.widths)
-            gains = cells.log_sizes - np.log(resolution)
+            rounded = transformation.image(Rounded.around(x, resolution))
+            data = Observations(rounded.midpoints, rounded.widths)
+            gains = rounded.log_sizes - np.log(resolution)
             remedy = f"give a resolution finer than {resolution:g}"
     refuse(
         ~(np.isfinite(data.y) & np.isfinite(gains)),

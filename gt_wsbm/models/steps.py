@@ -23,7 +23,7 @@ from gt_wsbm.models.points import (
     points_among,
     points_cost,
 )
-from gt_wsbm.models.resolution import Cells, distinct, nearest
+from gt_wsbm.models.resolution import Rounded, distinct, nearest
 from gt_wsbm.models.support import Floats, Indices, Interval, Mask
 from gt_wsbm.models.transformations import Chain, Shift, Transformation
 from gt_wsbm.models.warping import learn_warp
@@ -41,7 +41,7 @@ _LOG_ROOT = math.log(2 * math.pi) / 2
 
 @dataclass(frozen=True, eq=False)
 class Stepped(Transformation):
-    """``y = Φ⁻¹(F(x))``. F is uniform in the cell of each point, and elsewhere rises as
+    """``y = Φ⁻¹(F(x))``. F is uniform in the interval of each point, and elsewhere rises as
     ``share * Φ(smooth(x))``."""
 
     smooth: Transformation
@@ -93,12 +93,12 @@ class Stepped(Transformation):
             within = np.log(self.heights)[k] - math.log(self.width) + _LOG_ROOT
             return np.where(np.abs(along) <= 0.5, within, between) + self.forward(x) ** 2 / 2
 
-    def image(self, cells: Cells) -> Cells:
-        on, k = at_points(self.points, cells.x), nearest(self.points, cells.x)
+    def image(self, rounded: Rounded) -> Rounded:
+        on, k = at_points(self.points, rounded.x), nearest(self.points, rounded.x)
         y, below, above = np.zeros((3, len(on)))
         y[on], above[on] = self._edges[k[on], 0], np.diff(self._edges)[k[on], 0]
-        rest = self.smooth.image(Cells(cells.x[~on], cells.below[~on], cells.above[~on]))
-        passed = np.searchsorted(self.points, cells.x[~on])
+        rest = self.smooth.image(Rounded(rounded.x[~on], rounded.below[~on], rounded.above[~on]))
+        passed = np.searchsorted(self.points, rounded.x[~on])
         y[~on] = images = self._between(passed, rest.x)
         slope = self.share * np.exp((images**2 - rest.x**2) / 2)
         is_wide = rest.widths > 1e-5
@@ -107,7 +107,7 @@ class Stepped(Transformation):
             ends = self._between(passed[is_wide], (rest.x + sign * reach)[is_wide])
             lengths[is_wide] = sign * (ends - images[is_wide])
             side[~on] = lengths
-        return Cells(y, below, above)
+        return Rounded(y, below, above)
 
     @cached_property
     def _before(self) -> Floats:
@@ -119,18 +119,18 @@ class Stepped(Transformation):
 
     @cached_property
     def _edges(self) -> Floats:
-        """The images of both ends of each point's cell."""
+        """The images of both ends of each point's interval."""
         scores = self._scores(self.points[:, None] + np.array([-0.5, 0.5]) * self.width)
         edges = self._between(np.arange(len(self.points))[:, None] + np.arange(2), scores)
         return np.maximum.accumulate(edges.ravel()).clip(-_FARTHEST, _FARTHEST).reshape(-1, 2)
 
     @cached_property
     def heights(self) -> Floats:
-        """The probability of each point's cell."""
+        """The probability of each point's interval."""
         return np.diff(ndtr(self._edges))[:, 0]
 
     def _locate(self, x: Floats) -> tuple[Indices, Floats]:
-        """The nearest point, and how many cells above it x lies."""
+        """The nearest point, and how many intervals above it x lies."""
         k = nearest(self.points, x)
         with np.errstate(over="ignore"):
             return k, (x - self.points[k]) / self.width
@@ -159,14 +159,14 @@ class Stepped(Transformation):
 
 
 class Scores(Shift):
-    """The identity, for standard normal scores. A value is taken to lie in its cell as such a
-    score would, and not uniformly, which would cost the outermost cells 0.3 nats a value."""
+    """The identity, for standard normal scores. A value is taken to lie in its interval as such a
+    score would, and not uniformly, which would cost the outermost intervals 0.3 nats a value."""
 
-    def image(self, cells: Cells) -> Cells:
-        is_wide = cells.widths > _NARROW
+    def image(self, rounded: Rounded) -> Rounded:
+        is_wide = rounded.widths > _NARROW
         if not is_wide.any():
-            return cells
-        y, half, slack = cells.midpoints, cells.widths / 2, np.zeros(len(is_wide))
+            return rounded
+        y, half, slack = rounded.midpoints, rounded.widths / 2, np.zeros(len(is_wide))
         centre = -np.abs(y[is_wide])
         ends = centre + np.array([[-1.0], [1.0]]) * half[is_wide]
         low, high = log_ndtr(ends)
@@ -176,7 +176,7 @@ class Scores(Shift):
         y[is_wide] = np.where(y[is_wide] > 0, -mean, mean)
         half[is_wide] = np.sqrt(3 * (square - mean**2))
         slack[is_wide] = np.log(2 * half[is_wide]) - (log_mass + _LOG_ROOT + square / 2)
-        return Cells(y, half, half, slack)
+        return Rounded(y, half, half, slack)
 
 
 class Learned(NamedTuple):
@@ -187,14 +187,14 @@ class Learned(NamedTuple):
     """Whether it learned nothing, and so only changes the unit."""
 
 
-def learn_map(cells: Cells) -> Learned:
+def learn_map(rounded: Rounded) -> Learned:
     """The map under which one normal distribution describes the values most briefly."""
-    widths = cells.widths
+    widths = rounded.widths
     width = float(widths.max(initial=0.0))
     has_steps = width > 0 and widths.min() == width
-    known = _memory(hashlib.blake2b(np.ascontiguousarray(cells.x)).digest(), width, has_steps)
+    known = _memory(hashlib.blake2b(np.ascontiguousarray(rounded.x)).digest(), width, has_steps)
     if not known:
-        known.append(_learn(*distinct(cells.x), width, has_steps))
+        known.append(_learn(*distinct(rounded.x), width, has_steps))
     return known[0]
 
 
@@ -209,7 +209,7 @@ def _learn(values: Floats, counts: Indices, width: float, has_steps: bool) -> Le
         return Learned(Shift(), values[:0], True)
     with np.errstate(over="ignore"):
         gaps = np.diff(values, prepend=-np.inf, append=np.inf)
-    # A resolution that the user gave may be so coarse that cells overlap.
+    # A resolution that the user gave may be so coarse that intervals overlap.
     able = has_steps & (counts >= 3) & (np.minimum(gaps[:-1], gaps[1:]) > 0.999 * width)
     on = able & points_among(values, counts)
     total = int(counts.sum())
@@ -245,9 +245,9 @@ def _surprise(
     function: Transformation, values: Floats, counts: Indices, width: float, total: int
 ) -> Floats:
     """The nats by which these values are commoner than the function expects."""
-    cells = Scores().image(function.image(Cells.around(values, width)))
-    square = cells.midpoints**2 + cells.widths**2 / 12
+    rounded = Scores().image(function.image(Rounded.around(values, width)))
+    square = rounded.midpoints**2 + rounded.widths**2 / 12
     with np.errstate(divide="ignore"):
-        log_expected = math.log(total) + cells.log_sizes - square / 2 - _LOG_ROOT
+        log_expected = math.log(total) + rounded.log_sizes - square / 2 - _LOG_ROOT
     excess = np.maximum(np.log(counts) - log_expected, 0)
     return counts * (excess + np.expm1(-excess))

@@ -56,7 +56,6 @@ class Interval:
     low: float = -math.inf
     high: float = math.inf
     includes_low: bool = True
-    includes_high: bool = True
 
     @property
     def finite_ends(self) -> list[float]:
@@ -68,9 +67,8 @@ class Interval:
             refuse(x < 0, "negative", hint=hint)
         elif self.finite_ends:
             refuse((x < self.low) | (x > self.high), f"outside {self}", hint=hint)
-        for end, included in ((self.low, self.includes_low), (self.high, self.includes_high)):
-            if not included:
-                refuse(x == end, "zero" if end == 0 else f"equal to {end:g}", hint=hint)
+        if not self.includes_low:
+            refuse(x == self.low, "zero" if self.low == 0 else f"equal to {self.low:g}", hint=hint)
 
     def __str__(self) -> str:
         return f"({self.low:g}, {self.high:g})"

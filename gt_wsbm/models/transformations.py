@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.resolution import Rounded
 from gt_wsbm.models.support import POSITIVE, REALS, Floats, Interval
 
 
@@ -42,8 +42,8 @@ class Transformation(ABC):
         """``ln |f'(x)|``."""
 
     @abstractmethod
-    def image(self, cells: Cells) -> Cells:
-        """The image of the part of each cell that lies in the domain."""
+    def image(self, rounded: Rounded) -> Rounded:
+        """The image of the part of each interval that lies in the domain."""
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,9 @@ class Shift(Transformation):
     def log_slope(self, x: Floats) -> Floats:
         return np.broadcast_to(0.0, np.shape(x))
 
-    def image(self, cells: Cells) -> Cells:
-        cells = cells.cut(self.on)
-        return Cells(self.forward(cells.x), cells.below, cells.above, cells.slack)
+    def image(self, rounded: Rounded) -> Rounded:
+        rounded = rounded.cut(self.on)
+        return Rounded(self.forward(rounded.x), rounded.below, rounded.above, rounded.slack)
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ class Log(Transformation):
     def log_slope(self, x: Floats) -> Floats:
         return -np.log(x)
 
-    def image(self, cells: Cells) -> Cells:
-        x = cells.x
-        return Cells(self.forward(x), -np.log1p(-cells.below / x), np.log1p(cells.above / x))
+    def image(self, rounded: Rounded) -> Rounded:
+        x = rounded.x
+        return Rounded(self.forward(x), -np.log1p(-rounded.below / x), np.log1p(rounded.above / x))
 
 
 @dataclass(frozen=True)
@@ -117,11 +117,11 @@ class Logit(_Bounded):
     def log_slope(self, x: Floats) -> Floats:
         return np.log(self.high - self.low) - np.log(x - self.low) - np.log(self.high - x)
 
-    def image(self, cells: Cells) -> Cells:
-        left, right = cells.x - self.low, self.high - cells.x
-        below = np.log1p(cells.below / right) - np.log1p(-cells.below / left)
-        above = np.log1p(cells.above / left) - np.log1p(-cells.above / right)
-        return Cells(self.forward(cells.x), below, above)
+    def image(self, rounded: Rounded) -> Rounded:
+        left, right = rounded.x - self.low, self.high - rounded.x
+        below = np.log1p(rounded.below / right) - np.log1p(-rounded.below / left)
+        above = np.log1p(rounded.above / left) - np.log1p(-rounded.above / right)
+        return Rounded(self.forward(rounded.x), below, above)
 
 
 class NegativeLog(_Bounded):
@@ -138,11 +138,13 @@ class NegativeLog(_Bounded):
     def log_slope(self, x: Floats) -> Floats:
         return -np.log(x - self.low)
 
-    def image(self, cells: Cells) -> Cells:
-        cells = cells.cut(self.domain)
-        left = cells.x - self.low
-        return Cells(
-            self.forward(cells.x), np.log1p(cells.above / left), -np.log1p(-cells.below / left)
+    def image(self, rounded: Rounded) -> Rounded:
+        rounded = rounded.cut(self.domain)
+        left = rounded.x - self.low
+        return Rounded(
+            self.forward(rounded.x),
+            np.log1p(rounded.above / left),
+            -np.log1p(-rounded.below / left),
         )
 
 
@@ -178,5 +180,5 @@ class Chain(Transformation):
     def log_slope(self, x: Floats) -> Floats:
         return self.first.log_slope(x) + self.second.log_slope(self.first.forward(x))
 
-    def image(self, cells: Cells) -> Cells:
-        return self.second.image(self.first.image(cells))
+    def image(self, rounded: Rounded) -> Rounded:
+        return self.second.image(self.first.image(rounded))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
+from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Rounded
 from gt_wsbm.models.support import Floats, Interval, Mask, refuse
 from gt_wsbm.models.transformations import Transformation
 
@@ -76,19 +76,19 @@ class UserTransformation(Transformation):
         with np.errstate(divide="ignore"):
             return np.log(np.abs(self._numerical_slope(x) if given is None else _call(given, x)))
 
-    def image(self, cells: Cells) -> Cells:
-        cells = cells.cut(self.support)
-        x, y = cells.x, self.forward(cells.x)
-        if not cells.above.any() and not cells.below.any():
-            return Cells(y, cells.below, cells.above)
-        down = np.abs(y - self.forward(np.maximum(x - cells.below, self.support.low)))
-        up = np.abs(self.forward(np.minimum(x + cells.above, self.support.high)) - y)
-        # In a narrow cell those differences are mostly rounding error.
-        narrow = (cells.widths < 1e-6 * np.abs(x)) | (down + up < 1e-6 * np.abs(y))
+    def image(self, rounded: Rounded) -> Rounded:
+        rounded = rounded.cut(self.support)
+        x, y = rounded.x, self.forward(rounded.x)
+        if not rounded.above.any() and not rounded.below.any():
+            return Rounded(y, rounded.below, rounded.above)
+        down = np.abs(y - self.forward(np.maximum(x - rounded.below, self.support.low)))
+        up = np.abs(self.forward(np.minimum(x + rounded.above, self.support.high)) - y)
+        # In a narrow interval those differences are mostly rounding error.
+        narrow = (rounded.widths < 1e-6 * np.abs(x)) | (down + up < 1e-6 * np.abs(y))
         if narrow.any():
             slope = np.exp(self.log_slope(x[narrow]))
-            down[narrow], up[narrow] = slope * cells.below[narrow], slope * cells.above[narrow]
-        return Cells(y, down, up) if self.rises else Cells(y, up, down)
+            down[narrow], up[narrow] = slope * rounded.below[narrow], slope * rounded.above[narrow]
+        return Rounded(y, down, up) if self.rises else Rounded(y, up, down)
 
     def verify(self, x: Floats) -> None:
         """Refuse values at which the functions are not finite, monotone and consistent."""

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
+from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Rounded
 from gt_wsbm.models.support import REALS, Floats, Indices
 from gt_wsbm.models.transformations import Chain, Logit, Shift, Transformation
 
@@ -44,9 +44,9 @@ class Arcsinh(Transformation):
     def log_slope(self, x: Floats) -> Floats:
         return -np.log(np.hypot(x - self.centre, self.scale))
 
-    def image(self, cells: Cells) -> Cells:
+    def image(self, rounded: Rounded) -> Rounded:
         return _image(
-            self, cells, cells.widths < 1e-5 * np.hypot(cells.x - self.centre, self.scale)
+            self, rounded, rounded.widths < 1e-5 * np.hypot(rounded.x - self.centre, self.scale)
         )
 
 
@@ -80,11 +80,11 @@ class BrokenLine(Transformation):
     def log_slope(self, x: Floats) -> Floats:
         return np.log(self._slopes)[_segment(self.places, x)]
 
-    def image(self, cells: Cells) -> Cells:
+    def image(self, rounded: Rounded) -> Rounded:
         low, high = (
-            _segment(self.places, x) for x in (cells.x - cells.below, cells.x + cells.above)
+            _segment(self.places, x) for x in (rounded.x - rounded.below, rounded.x + rounded.above)
         )
-        return _image(self, cells, low == high)
+        return _image(self, rounded, low == high)
 
     @property
     def _slopes(self) -> Floats:
@@ -95,25 +95,25 @@ def _segment(knots: Floats, x: Floats) -> Indices:
     return np.searchsorted(knots[1:-1], x, side="right")
 
 
-def _image(function: Transformation, cells: Cells, straight: np.ndarray) -> Cells:
-    """Where a cell is ``straight`` the slope is used, as differences would be rounding errors."""
-    x, y, slope = cells.x, function.forward(cells.x), np.exp(function.log_slope(cells.x))
+def _image(function: Transformation, rounded: Rounded, straight: np.ndarray) -> Rounded:
+    """Uses the slope where it is ``straight``, as differences would be rounding errors."""
+    x, y, slope = rounded.x, function.forward(rounded.x), np.exp(function.log_slope(rounded.x))
     if straight.all():
-        return Cells(y, slope * cells.below, slope * cells.above)
-    below = np.where(straight, slope * cells.below, y - function.forward(x - cells.below))
-    above = np.where(straight, slope * cells.above, function.forward(x + cells.above) - y)
-    return Cells(y, below, above)
+        return Rounded(y, slope * rounded.below, slope * rounded.above)
+    below = np.where(straight, slope * rounded.below, y - function.forward(x - rounded.below))
+    above = np.where(straight, slope * rounded.above, function.forward(x + rounded.above) - y)
+    return Rounded(y, below, above)
 
 
 def learn_warp(values: Floats, counts: Indices, width: float) -> Transformation:
     """The smooth map to standard normal scores, for two or more distinct values in rising order."""
     total, reached = int(counts.sum()), np.cumsum(counts)
-    # The normal scores of the two ends are those that centre the outermost cells.
+    # The normal scores of the two ends are those that centre the outermost intervals.
     low, high = (float(ndtri((0.35 + 0.15 * count) / total)) for count in counts[[0, -1]])
     wanted = total * ndtr(np.linspace(low, -high, _PLACES))
     starts = np.unique(np.append(0, np.searchsorted(reached[:-2], wanted) + 1))
     scores = np.concatenate([[low], ndtri(reached[starts[1:] - 1] / total), [-high]])
-    grid = Cells.around(values, width)
+    grid = Rounded.around(values, width)
     best: Transformation = Shift()
     most = -math.inf
     with np.errstate(all="ignore"):
@@ -144,11 +144,11 @@ class _Bins:
     """The values after a first step, summed between the places that a knot may have."""
 
     def __init__(
-        self, first: Transformation, grid: Cells, counts: Indices, starts: Indices, scores: Floats
+        self, first: Transformation, grid: Rounded, counts: Indices, starts: Indices, scores: Floats
     ) -> None:
         image = first.image(grid)
-        u, rounded = image.midpoints, bool(grid.above[0])
-        gains = np.log(image.widths / grid.widths) if rounded else first.log_slope(grid.x)
+        u, is_rounded = image.midpoints, bool(grid.above[0])
+        gains = np.log(image.widths / grid.widths) if is_rounded else first.log_slope(grid.x)
         self.log_jacobian, self.scores = float(counts @ gains), scores
         self.counts = np.add.reduceat(counts, starts).astype(np.float64)
         self.means = np.add.reduceat(counts * u, starts) / self.counts

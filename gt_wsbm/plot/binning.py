@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.scale import SymmetricalLogTransform
-from numpy.typing import NDArray
 
+from gt_wsbm.models.support import Floats
 from gt_wsbm.plot.scales import is_broad, linear_range
-
-Floats = NDArray[np.float64]
 
 _MOST_BINS = 60
 

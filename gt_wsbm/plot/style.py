@@ -99,18 +99,18 @@ def side_panels(ax: Axes, widths: list[float], gaps: list[float]) -> list[Axes]:
     figure, place = ax.figure, ax.get_subplotspec()
     if place is not None and figure.get_layout_engine():
         # The engine makes the gaps that the labels need.
-        cells = [1 - sum(widths) - sum(gaps), *widths]
-        grid = place.subgridspec(1, len(cells), width_ratios=cells, wspace=0.02)
+        shares = [1 - sum(widths) - sum(gaps), *widths]
+        grid = place.subgridspec(1, len(shares), width_ratios=shares, wspace=0.02)
         ax.set_subplotspec(grid[0])
-        return [figure.add_subplot(grid[column]) for column in range(1, len(cells))]
-    cells = [1 - sum(widths) - sum(gaps), *np.ravel([gaps, widths], order="F")]
+        return [figure.add_subplot(grid[column]) for column in range(1, len(shares))]
+    shares = [1 - sum(widths) - sum(gaps), *np.ravel([gaps, widths], order="F")]
     if place is not None:
-        grid = place.subgridspec(1, len(cells), width_ratios=cells, wspace=0)
+        grid = place.subgridspec(1, len(shares), width_ratios=shares, wspace=0)
         ax.set_subplotspec(grid[0])
-        return [figure.add_subplot(grid[column]) for column in range(2, len(cells), 2)]
+        return [figure.add_subplot(grid[column]) for column in range(2, len(shares), 2)]
     x, y, width, height = ax.get_position().bounds
-    lefts = x + width * (np.cumsum(cells) - cells)
-    boxes = [(left, y, width * cell, height) for left, cell in zip(lefts, cells, strict=True)]
+    lefts = x + width * (np.cumsum(shares) - shares)
+    boxes = [(left, y, width * share, height) for left, share in zip(lefts, shares, strict=True)]
     ax.set_position(boxes[0])
     return [figure.add_axes(box) for box in boxes[2::2]]
 

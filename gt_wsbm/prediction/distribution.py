@@ -16,7 +16,7 @@ from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.laws.categories import Categories
 from gt_wsbm.models.pairs import Observations, Pairs, Sums
 from gt_wsbm.models.registry import as_model
-from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Cells
+from gt_wsbm.models.resolution import REPEAT_TOLERANCE, Rounded
 from gt_wsbm.models.scalar import CountModel, RealModel
 from gt_wsbm.models.support import POSITIVE, Floats, Indices, Mask, checked_number
 from gt_wsbm.prediction.mixture import Mixture
@@ -58,8 +58,8 @@ def weight_distribution(
         shown = np.asarray(problem.ec == layer_number(problem, layer))
         if not covariate.present[shown].any():
             raise ValueError(f"covariate {covariate.name!r} has no value in the layer {layer!r}")
-    cells = problem.pair_of_edge(np.zeros_like(groups) if one_group else groups)
-    return distribution_of(covariate.refit(cells) if one_group else covariate, cells, shown)
+    pairs = problem.pair_of_edge(np.zeros_like(groups) if one_group else groups)
+    return distribution_of(covariate.refit(pairs) if one_group else covariate, pairs, shown)
 
 
 def distribution_of(
@@ -113,7 +113,7 @@ class WeightDistribution(Mixture):
     def distance(self) -> float:
         """The Kolmogorov-Smirnov distance to the data: the largest gap between the two cdfs.
 
-        A rounded value counts as its cell. Many distinct values are thinned to evenly spaced
+        A rounded value counts as its interval. Many distinct values are thinned to evenly spaced
         quantiles, at least 200. For categories it is the total variation distance.
         """
         ordered = np.sort(self.values)
@@ -191,7 +191,7 @@ def one_value(model: Any, size: int | None, mean: float, *, deviation: float = 1
     family = as_model(model)
     plain = isinstance(family, CountModel) or (
         isinstance(family, RealModel)
-        and family.transformation(Cells.around(np.ones(1), 0)).is_shift
+        and family.transformation(Rounded.around(np.ones(1), 0)).is_shift
     )
     if not plain or not isinstance(family, CountModel | RealModel):
         raise ValueError(
@@ -212,5 +212,5 @@ def one_value(model: Any, size: int | None, mean: float, *, deviation: float = 1
     family = family.with_options(**{key: defaults[key] for key in unset & defaults.keys()})
     pairs = Pairs(np.zeros(size, dtype=np.int64), 1)
     return Mixture(
-        family.started(data).given_pairs(Sums(data, pairs), Edges.one_per_pair(1)), np.ones(1)
+        family.started(data).given_pairs(Sums(data, pairs), Edges(pairs.index[:1], 1)), np.ones(1)
     )

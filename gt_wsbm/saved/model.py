@@ -18,7 +18,7 @@ from gt_wsbm.models.registry import BUILT_IN
 from gt_wsbm.models.stored import model_to_json
 from gt_wsbm.saved.archive import Reader, Writer, as_json, from_json, typed
 from gt_wsbm.states.access import base_of, is_nested, problem_of
-from gt_wsbm.states.arguments import regressors_of
+from gt_wsbm.states.arguments import edge_property, regressors_of
 from gt_wsbm.states.layered import layer_keywords
 
 _PER_EDGE = ("offset", "trials")
@@ -140,19 +140,13 @@ def _read_known(reader: Reader, entry: Any, g: gt.Graph) -> Known:
     return Annotations(codes, names, entry["concentration"])
 
 
-def _edge_property(g: gt.Graph, values: np.ndarray) -> gt.EdgePropertyMap:
-    if values.dtype != object or all(isinstance(value, str) for value in set(values)):
-        return to_property(g, "e", values)
-    return g.new_ep("object", vals=values[g.get_edges([g.edge_index])[:, 2]])
-
-
 def _read_layers(reader: Reader, model: Any, g: gt.Graph) -> dict[str, Any]:
     if "ec" not in model:
         return {}
     names = from_json(typed(model, "layer_names", list))
     layers = reader.indices(model["ec"], g.num_edges(), len(names))
     bins = model["layer_bins"] and [from_json(each) for each in model["layer_bins"]]
-    ec = _edge_property(g, pd.Index(names, tupleize_cols=False).to_numpy()[layers])
+    ec = edge_property(g, pd.Index(names, tupleize_cols=False).to_numpy()[layers])
     return {"ec": ec, "layer_names": names, "layer_bins": bins}
 
 
@@ -170,7 +164,7 @@ def _read_corrections(reader: Reader, model: Any, g: gt.Graph) -> dict[str, Any]
         {
             "column": typed(entry, "column", str),
             "logged": typed(entry, "logged", bool),
-            "values": _edge_property(g, reader.values(entry["values"], edges)),
+            "values": edge_property(g, reader.values(entry["values"], edges)),
         }
         for entry in model.get("regressors", [])
     ]

@@ -12,6 +12,7 @@ import pandas as pd
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import options_of
+from gt_wsbm.io.properties import to_property
 from gt_wsbm.models.effects import Regressor, Strength
 from gt_wsbm.states.layered import LAYER_KEYWORDS, layer_keywords
 
@@ -173,6 +174,13 @@ def edge_map(g: gt.Graph, problem: Problem, values: np.ndarray) -> gt.EdgeProper
         numbers.a[problem.edge_index] = values
         return numbers
     return _object_map(g, problem.edge_index, values)
+
+
+def edge_property(g: gt.Graph, values: np.ndarray) -> gt.EdgePropertyMap:
+    """Of an unfiltered graph, from one value per edge index. Texts become strings."""
+    if values.dtype != object or all(isinstance(value, str) for value in set(values)):
+        return to_property(g, "e", values)
+    return _object_map(g, np.arange(len(values)), values)
 
 
 def _object_map(g: gt.Graph, edge_index: Labels, values: Iterable[Any]) -> gt.EdgePropertyMap:

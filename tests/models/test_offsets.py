@@ -173,7 +173,7 @@ COUNTS = np.arange(70.0) % 5
         ("poisson", {}, {"offset": -np.inf}, "offset 'offset': 70 of its values are NaN or inf"),
         ("poisson", {}, {"offset": 5000}, "the logarithm of an exposure"),
         ("normal", {}, {"offset": COUNTS + 1}, "the offset is the weight itself"),
-        ("poisson", {"offset": "absent"}, {}, "offset 'absent'.* not an edge property"),
+        ("poisson", {"offset": "absent"}, {}, "offset 'absent'.* no edge property"),
     ],
 )
 def test_bad_conditions_are_refused(model, params, columns, message):

@@ -144,7 +144,7 @@ STEPPED = ["floor and cap", "one digit", "capped counts", "thresholded"]
 
 
 @pytest.mark.parametrize("shape", STEPPED)
-def test_with_steps_each_value_costs_what_the_normal_law_gives_its_cell(shape):
+def test_with_steps_each_value_costs_what_the_normal_law_gives_its_interval(shape):
     values = sample_of(shape, 2000)
     encoding = covariate_of(MODELS["warped-normal"], values).encoding
     warp, width, data = encoding.transformation, encoding.resolution, encoding.data

@@ -11,7 +11,7 @@ from scipy.special import betaln
 
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Conditions, Edges
-from gt_wsbm.models.family import ConjugateModel, Predictor
+from gt_wsbm.models.family import ConjugateModel, PredictiveAt
 from gt_wsbm.models.laws.counts import BetaBinomial, Hypergeometric
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned
@@ -153,7 +153,7 @@ class Binomial(ConjugateModel, CountModel):
         only = np.where(own > 0, total, 0.0)
         return Pinned(free, (sums.count[at.index] <= 1) | (own == 0), only, only)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         whole = self._per_pair(sums)
         # One more trial at the overall rate keeps the log-odds of a pure pair finite.
         share = (sums.total.sum() + 0.5) / (whole.sum() + 1)

@@ -14,7 +14,7 @@ from gt_wsbm._checks import flag
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.compiled import CompiledMarginal, compile_marginal
 from gt_wsbm.models.conditions import Edges
-from gt_wsbm.models.family import Predictor
+from gt_wsbm.models.family import PredictiveAt
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.table import Table, grid, midpoints
 from gt_wsbm.models.model import checked_name
@@ -48,7 +48,7 @@ class Family(RealModel):
         For tables and messages.
     statistics : callable
         Takes an array of values, and returns a list of arrays: the statistics of each value. A
-        rounded real value gets their mean over its cell.
+        rounded real value gets their mean over its rounding interval.
     log_marginal : callable
         ``log_marginal(m, sums, parameters)`` is ln P of the m ≥ 1 values of one pair of groups,
         given an array of the sums of their statistics. Numba compiles it.
@@ -162,7 +162,7 @@ class Family(RealModel):
         totals = _sum_rows(sums.pairs, statistics) + empty[:, None] * statistics.mean(axis=0)
         return self._next_value(sums.data, sums.count + empty, totals).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         totals = _sum_rows(sums.pairs, self._statistics(sums.data))
         totals += _BORROWED * pooled_means(tree, totals, _BORROWED)
         law = self._next_value(sums.data, sums.count + _BORROWED, totals)
@@ -205,12 +205,12 @@ class Family(RealModel):
                 )
             return columns.T
 
-        return np.ascontiguousarray(data.cell_means(table))
+        return np.ascontiguousarray(data.rounded_means(table))
 
     def _bases(self, data: Observations) -> Floats:
         if self.log_base is None:
             return np.zeros(len(data.y))
-        return np.broadcast_to(data.cell_means(self.log_base), data.y.shape)
+        return np.broadcast_to(data.rounded_means(self.log_base), data.y.shape)
 
     def _next_value(self, data: Observations, counts: Floats, sums: Floats) -> Law:
         """Each pair's marginal with one more value, normalised over a grid of such values."""

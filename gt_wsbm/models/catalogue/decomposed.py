@@ -120,7 +120,7 @@ class NonzeroSigned(Signed):
 
 
 def point_width(model: Model, values: Floats) -> float:
-    """The width of the cell of a value that has a probability of its own."""
+    """The width of the interval of a value that has a probability of its own."""
     if getattr(model.innermost, "is_discrete", False) and is_whole(values):
         return 1.0
     return getattr(model.innermost, "resolution", None) or spacing(values)
@@ -128,10 +128,10 @@ def point_width(model: Model, values: Floats) -> float:
 
 def share_on(switch: Covariate, pairs: Pairs, at: Edges) -> Floats:
     """How often a yes-or-no covariate is on, in the pair of each edge."""
-    return np.clip(np.exp(switch.given_pairs(pairs, bare(at)).log_density(np.ones(1))), 0, 1)
+    return np.clip(np.exp(switch.given_pairs(pairs, for_switch(at)).log_density(np.ones(1))), 0, 1)
 
 
-def bare(edges: Edges) -> Edges:
+def for_switch(edges: Edges) -> Edges:
     """Offsets and trials are the remainder's, not the switch's."""
     return edges.under(Conditions(layer=edges.given.layer))
 
@@ -143,7 +143,7 @@ class Decomposition(Encoding):
     switch: Covariate
     remainder: Covariate
     width: float
-    """Of the cell that each value which turns the switch on stands for; 1 if it is a sign."""
+    """Of the interval that each value which turns the switch on stands for; 1 if it is a sign."""
 
     @classmethod
     def of(cls, switch: Covariate, remainder: Covariate, width: float = 1.0, **more: Any) -> Self:
@@ -160,7 +160,7 @@ class Decomposition(Encoding):
         return self.switch.constant + self.remainder.constant
 
     def closing_cost(self) -> float:
-        # Comparisons are between densities: the probability of a point is spread over its cell.
+        # Comparisons are between densities: the probability of a point is spread over its interval.
         spread = float(np.nansum(self.switch.values) * np.log(self.width))
         return self.switch.closing_cost + self.remainder.closing_cost + spread
 
@@ -177,7 +177,7 @@ class Decomposition(Encoding):
     def _forecasts(self, tree: PairTree) -> Callable[[Edges], tuple[Floats, Forecast]]:
         """Gives the chance that the switch is on, and the remainder's forecast."""
         switch, remainder = self.switch.predictive(tree), self.remainder.predictive(tree)
-        return lambda at: (switch(bare(at)).mean, remainder(at))
+        return lambda at: (switch(for_switch(at)).mean, remainder(at))
 
     def refit(self, pairs: Pairs) -> Encoding:
         return self._with(self.switch, self.remainder.refit(pairs.index))
@@ -188,7 +188,7 @@ class Decomposition(Encoding):
 
 class _HurdleEncoding(Decomposition):
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
-        others = self.switch.draw(pairs, bare(new), rng) == 0
+        others = self.switch.draw(pairs, for_switch(new), rng) == 0
         return np.where(others, self.remainder.draw(pairs, new, rng, others), 0.0)
 
     def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
@@ -207,7 +207,7 @@ class _HurdleEncoding(Decomposition):
 class _SignedEncoding(Decomposition):
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
         magnitude = self.remainder.draw(pairs, new, rng)
-        positive = self.switch.draw(pairs, bare(new), rng, magnitude != 0)
+        positive = self.switch.draw(pairs, for_switch(new), rng, magnitude != 0)
         return np.where(positive == 0, -magnitude, magnitude)
 
     def given_pairs(self, pairs: Pairs, at: Edges) -> Law:

@@ -10,11 +10,11 @@ from gt_wsbm.models.catalogue.gamma import draw_dirichlet, one_of_dirichlet, pre
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.effects.of_reals import GammaLikelihood
-from gt_wsbm.models.family import ConjugateModel, Predictor
+from gt_wsbm.models.family import ConjugateModel, PredictiveAt
 from gt_wsbm.models.laws.law import Law
 from gt_wsbm.models.laws.standard import Standard
 from gt_wsbm.models.pairs import Observations, PairTree, Sums
-from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.resolution import Rounded
 from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.special import log_rising
 from gt_wsbm.models.support import (
@@ -83,7 +83,7 @@ class Exponential(ConjugateModel, RealModel):
         alpha, beta = self.estimates
         return Standard("lomax", (alpha + sums.count, 0.0, beta + sums.total)).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         return predict_gamma(1.0, sums, tree)
 
     def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
@@ -104,7 +104,7 @@ class RealExponential(Exponential):
 class Pareto(Exponential):
     """Positive weights with a power-law tail: ``ln(x / x_min)`` is :class:`Exponential`.
 
-    It takes the same parameters. ``x_min`` is the lower end of the smallest value's cell.
+    It takes the same parameters. ``x_min`` is the lower end of the smallest value's interval.
     """
 
     name = "pareto"
@@ -112,8 +112,8 @@ class Pareto(Exponential):
     use = "heavy tails above a threshold"
     domain = POSITIVE
 
-    def transformation(self, cells: Cells) -> Transformation:
-        lower_ends = cells.x - cells.below
+    def transformation(self, rounded: Rounded) -> Transformation:
+        lower_ends = rounded.x - rounded.below
         refuse(lower_ends <= 0, "within half the resolution of zero", "give a finer resolution")
         return Log(float(lower_ends.min()) if len(lower_ends) else 1.0)
 
@@ -133,5 +133,5 @@ class NegLogExponential(BoundedModel, Exponential):
     accepts = "bounds, default (0, 1)"
     use = "shares or p-values that pile up at one end"
 
-    def transformation(self, cells: Cells) -> Transformation:
-        return NegativeLog(*self.widened_bounds(cells))
+    def transformation(self, rounded: Rounded) -> Transformation:
+        return NegativeLog(*self.widened_bounds(rounded))

@@ -11,7 +11,7 @@ from scipy.special import digamma, gammaln, polygamma
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.effects.of_reals import GammaLikelihood
-from gt_wsbm.models.family import Predictor
+from gt_wsbm.models.family import PredictiveAt
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
@@ -71,7 +71,7 @@ class Gamma(RealModel):
     def given_pairs(self, sums: Sums, at: Edges) -> Law:
         return one_of_dirichlet(self.estimates[0], sums).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         return predict_gamma(self.estimates[0], sums, tree)
 
     def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
@@ -96,7 +96,7 @@ def draw_dirichlet(shape: float, sums: Sums, new: Pairs, rng: np.random.Generato
     return (sums.mean * new.counts)[new.index] * (weights / new.sum(weights)[new.index])
 
 
-def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> Predictor:
+def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> PredictiveAt:
     """A beta prime law: the gamma distribution with an uncertain rate."""
     known = sums.total > 0
     weight = np.where(known, sums.count * shape, 1.0)

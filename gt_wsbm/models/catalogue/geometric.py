@@ -17,7 +17,7 @@ from gt_wsbm.models.catalogue.negative_binomial import (
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.effects.of_counts import NegativeBinomialLikelihood
-from gt_wsbm.models.family import ConjugateModel, Predictor
+from gt_wsbm.models.family import ConjugateModel, PredictiveAt
 from gt_wsbm.models.laws.counts import BetaNegativeBinomial
 from gt_wsbm.models.laws.law import Law
 from gt_wsbm.models.pairs import Observations, PairTree, Sums
@@ -75,7 +75,7 @@ class Geometric(ConjugateModel, CountModel):
         own, k = self.exposure_at(sums, at), at.index
         return BetaNegativeBinomial(own, alpha + sums.exposure[k], beta + sums.total[k])
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         return predict_negative_binomial(self, 1.0, sums, tree)
 
     def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:

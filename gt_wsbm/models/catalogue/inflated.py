@@ -12,7 +12,7 @@ from gt_wsbm.models.catalogue.categorical import MAX_CLASSES, Categorical
 from gt_wsbm.models.catalogue.decomposed import (
     BERNOULLI,
     Decomposition,
-    bare,
+    for_switch,
     point_width,
     share_on,
 )
@@ -131,7 +131,7 @@ class _InflatedEncoding(Decomposition):
 
     def given_pairs(self, pairs: Pairs, at: Edges) -> Law:
         masses = self._masses(
-            share_on(self.switch, pairs, at), self.which.given_pairs(pairs, bare(at))
+            share_on(self.switch, pairs, at), self.which.given_pairs(pairs, for_switch(at))
         )
         return WithPoints(self.points, masses, self.remainder.given_pairs(pairs, at))
 
@@ -140,16 +140,18 @@ class _InflatedEncoding(Decomposition):
 
         def forecast(at: Edges) -> Forecast:
             on, others = parts(at)
-            masses = self._masses(on, which(bare(at)).law)
+            masses = self._masses(on, which(for_switch(at)).law)
             mean = masses @ self.points + (1 - on) * others.mean
             return Forecast(WithPoints(self.points, masses, others.law), mean)
 
         return forecast
 
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
-        on = self.switch.draw(pairs, bare(new), rng) == 1
+        on = self.switch.draw(pairs, for_switch(new), rng) == 1
         values = self.remainder.draw(pairs, new, rng, ~on)
-        values[on] = self.points[self.which.draw(pairs, bare(new), rng, on)[on].astype(np.int64)]
+        values[on] = self.points[
+            self.which.draw(pairs, for_switch(new), rng, on)[on].astype(np.int64)
+        ]
         return values
 
     def _masses(self, on: Floats, which: Law) -> Floats:

@@ -10,7 +10,7 @@ from scipy.special import digamma, polygamma
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.effects.of_counts import NegativeBinomialLikelihood
-from gt_wsbm.models.family import Predictor
+from gt_wsbm.models.family import PredictiveAt
 from gt_wsbm.models.laws.counts import BetaBinomial, BetaNegativeBinomial
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
@@ -63,7 +63,7 @@ class NegativeBinomial(CountModel):
     def given_pairs(self, sums: Sums, at: Edges) -> Law:
         return one_of_urn(self, self.estimates[0], sums, at)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         return predict_negative_binomial(self, self.estimates[0], sums, tree)
 
     def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
@@ -106,7 +106,7 @@ def draw_from_urn(
 
 def predict_negative_binomial(
     model: CountModel, shape: float, sums: Sums, tree: PairTree
-) -> Predictor:
+) -> PredictiveAt:
     """The negative binomial distribution with an uncertain probability of success."""
     known = sums.count > 0
     successes, failures = np.where(known, sums.exposure, 1) * shape, sums.total + 0.5

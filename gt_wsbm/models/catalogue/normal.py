@@ -13,12 +13,12 @@ from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.effects.likelihood import Likelihood
 from gt_wsbm.models.effects.of_reals import NormalLikelihood
-from gt_wsbm.models.family import ConjugateModel, Predictor
+from gt_wsbm.models.family import ConjugateModel, PredictiveAt
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
 from gt_wsbm.models.model import Encoding
 from gt_wsbm.models.pairs import Observations, PairTree, Sums
-from gt_wsbm.models.resolution import Cells, default_resolution
+from gt_wsbm.models.resolution import Rounded, default_resolution
 from gt_wsbm.models.scalar import BoundedModel, RealModel
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.shrinkage import from_other_pairs
@@ -109,7 +109,7 @@ class Normal(ConjugateModel, RealModel):
         free = Standard("beta", (half, half, sums.mean - radius, np.where(pinned, 1.0, 2 * radius)))
         return Pinned(free, pinned, sums.mean - radius, sums.mean + radius).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         deviation = math.sqrt(max(sums.data.y.var(), sums.spread.sum() / len(sums.data.y))) or 1.0
         known = (sums.count > 1) & (sums.spread > 0)
         half, scatter = np.where(known, (sums.count - 1) / 2, 1.0), sums.spread / deviation**2 / 2
@@ -181,9 +181,9 @@ class LogNormal(Normal):
     use = "positive amounts that span orders of magnitude"
     domain = POSITIVE
 
-    def transformation(self, cells: Cells) -> Transformation:
+    def transformation(self, rounded: Rounded) -> Transformation:
         # Centring removes the unit. A typical one keeps the digits of values on an offset.
-        x = cells.x
+        x = rounded.x
         return Log(math.sqrt(x.min()) * math.sqrt(x.max()) if len(x) else 1.0)
 
 
@@ -198,8 +198,8 @@ class LogitNormal(BoundedModel, Normal):
     accepts = "bounds, default (0, 1)"
     use = "shares, probabilities and scores on a fixed scale"
 
-    def transformation(self, cells: Cells) -> Transformation:
-        return Logit(*self.widened_bounds(cells))
+    def transformation(self, rounded: Rounded) -> Transformation:
+        return Logit(*self.widened_bounds(rounded))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -223,14 +223,14 @@ class WarpedNormal(Normal):
     name = "warped-normal"
     use = "heavy tails, outliers, or a shape that no other model has"
 
-    def transformation(self, cells: Cells) -> Transformation:
-        return learn_map(cells).transformation
+    def transformation(self, rounded: Rounded) -> Transformation:
+        return learn_map(rounded).transformation
 
     def learned(self, values: Floats) -> Learned:
         # Other models count 0 in their resolution. A coarser one would lose to them on ties.
         given = self.resolution
         return learn_map(
-            Cells.around(values, default_resolution(values, [0.0]) if given is None else given)
+            Rounded.around(values, default_resolution(values, [0.0]) if given is None else given)
         )
 
     def encode(self, values: Floats) -> Encoding:

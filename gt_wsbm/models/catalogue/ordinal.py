@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm.models.catalogue.decomposed import BERNOULLI, bare, point_width, share_on
+from gt_wsbm.models.catalogue.decomposed import BERNOULLI, for_switch, point_width, share_on
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Conditions, Edges
 from gt_wsbm.models.covariate import Covariate
@@ -74,15 +74,15 @@ def order_guide(rank: Indices, levels: int) -> list[Channel]:
 def scale_cost(levels: Floats, size: int) -> float:
     """What a comparison adds for ``size`` values on these levels.
 
-    It is between densities, so a level's probability is spread over its cell. And it says which
-    cells between the lowest level and the highest are levels.
+    It is between densities, so a level's probability is spread over its width. And it says which
+    places between the lowest level and the highest are levels.
     """
     width = point_width(Ordinal(), levels)
-    inner, log_cells = max(len(levels) - 2, 0), location_cost(levels, width)
-    if log_cells > 20:
-        return size * math.log(width) + inner * log_cells - math.lgamma(inner + 1)
-    cells = max(round(math.exp(log_cells)) - 2, inner)
-    return size * math.log(width) + float(log_choose(cells, inner))
+    inner, log_places = max(len(levels) - 2, 0), location_cost(levels, width)
+    if log_places > 20:
+        return size * math.log(width) + inner * log_places - math.lgamma(inner + 1)
+    places = max(round(math.exp(log_places)) - 2, inner)
+    return size * math.log(width) + float(log_choose(places, inner))
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +126,7 @@ class _OrdinalEncoding(Encoding):
         steps = [step.predictive(tree) for step in self.steps]
 
         def forecast(at: Edges) -> Forecast:
-            law = self._law([step(bare(at)).mean for step in steps], at)
+            law = self._law([step(for_switch(at)).mean for step in steps], at)
             return Forecast(law, law.mean())
 
         return forecast
@@ -134,7 +134,7 @@ class _OrdinalEncoding(Encoding):
     def draw(self, pairs: Pairs, new: Edges, rng: np.random.Generator) -> Floats:
         rank = np.zeros(len(new.index), np.int64)
         for k, step in enumerate(self.steps):
-            rank += step.draw(pairs, bare(new), rng, rank == k) == 1 - self.stops[k]
+            rank += step.draw(pairs, for_switch(new), rng, rank == k) == 1 - self.stops[k]
         return self.levels[rank]
 
     def _law(self, on: list[Floats], at: Edges) -> Levels:

@@ -10,7 +10,7 @@ from scipy.special import gammaln
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
 from gt_wsbm.models.effects.of_counts import PoissonLikelihood
-from gt_wsbm.models.family import ConjugateModel, Predictor
+from gt_wsbm.models.family import ConjugateModel, PredictiveAt
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Standard
 from gt_wsbm.models.pairs import Observations, PairTree, Sums
@@ -76,7 +76,7 @@ class Poisson(ConjugateModel, CountModel):
             return _gamma_poisson(alpha + total, (beta + whole) / own)
         return Standard("binom", (total, own / np.maximum(whole, own)))
 
-    def predictive(self, sums: Sums, tree: PairTree) -> Predictor:
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
         events, known = sums.total + 0.5, sums.count > 0
         log_means = np.log(events / np.where(known, sums.exposure, 1))
         alpha, beta = from_other_pairs(tree, log_means, known * events).as_gamma()

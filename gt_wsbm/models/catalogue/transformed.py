@@ -8,7 +8,7 @@ import numpy as np
 
 from gt_wsbm.models.family import FamilyModel
 from gt_wsbm.models.model import Encoding, checked_name
-from gt_wsbm.models.resolution import Cells
+from gt_wsbm.models.resolution import Rounded
 from gt_wsbm.models.scalar import example_in
 from gt_wsbm.models.scalar_encoding import ScalarEncoding
 from gt_wsbm.models.support import Floats, Interval, Unsupported, checked_range
@@ -83,11 +83,11 @@ class Transformed(Wrapper):
                 error.offending, f"{error.problem} after the transformation", error.remedy or remedy
             ) from None
 
-    def transformation(self, cells: Cells) -> Transformation:
-        function = self._function(cells.x)
+    def transformation(self, rounded: Rounded) -> Transformation:
+        function = self._function(rounded.x)
         assert isinstance(self.inner, FamilyModel | Transformed)
         with np.errstate(all="ignore"):
-            return Chain(function, self.inner.transformation(function.image(cells)))
+            return Chain(function, self.inner.transformation(function.image(rounded)))
 
     def encode(self, values: Floats) -> Encoding:
         support = self._function(values).domain
