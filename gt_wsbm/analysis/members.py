@@ -80,6 +80,6 @@ def label_order(label: Any) -> list[Any]:
 def tally(bins: Labels, codes: Labels) -> tuple[Labels, Labels, Labels]:
     """The bins, the codes that occur in each and how often: commonest first, then lowest code."""
     width = int(codes.max(initial=0)) + 1
-    cells, votes = np.unique(bins * width + codes, return_counts=True)
-    ranked = np.lexsort((-votes, cells // width))
-    return cells[ranked] // width, cells[ranked] % width, votes[ranked]
+    keys, votes = np.unique(bins * width + codes, return_counts=True)
+    ranked = np.lexsort((-votes, keys // width))
+    return keys[ranked] // width, keys[ranked] % width, votes[ranked]

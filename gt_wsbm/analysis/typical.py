@@ -22,9 +22,9 @@ def tie_profiles(view: FitView, strength: NDArray[np.float64]) -> sparse.coo_arr
 
 def by_typicality(groups: Labels, ties: sparse.coo_array, degrees: NDArray[np.float64]) -> Labels:
     """The nodes, group by group, and in each from the one whose ties are most like its group's."""
-    cell = np.unique(groups[ties.row] * ties.shape[1] + ties.col, return_inverse=True)[1]
+    pair = np.unique(groups[ties.row] * ties.shape[1] + ties.col, return_inverse=True)[1]
     # The cosine, but for the length of the group's own row, which its members have in common.
-    overlap = np.bincount(ties.row, ties.data * np.bincount(cell, ties.data)[cell], len(groups))
+    overlap = np.bincount(ties.row, ties.data * np.bincount(pair, ties.data)[pair], len(groups))
     length = np.sqrt(np.bincount(ties.row, ties.data**2, len(groups)))
     likeness = (overlap / np.where(length > 0, length, 1)).astype(np.float32)
     return np.lexsort((-degrees, -likeness, groups))

@@ -120,6 +120,10 @@ class AnalysisView(FitView):
             self._weights[id(covariate)] = _as_weight(covariate, is_automatic)
         return self._weights[id(covariate)].on(self.entries)
 
+    def is_similarity(self, weight: Weight | None) -> bool:
+        """Whether the weights are like correlations, whose totals only count the pairs of nodes."""
+        return weight is not None and weight.signed and self.is_nearly_complete
+
     def in_layer(self, layer: Any) -> AnalysisView:
         """The view of the layer that a user means, or of a list of them added up. None is all."""
         names = self.problem.layer_names

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import atexit
 import gc
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from importlib import import_module
@@ -27,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = make_parser().parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
+    arguments.words = list(sys.argv[1:] if argv is None else argv)
     console = Console(quiet=arguments.quiet, json=arguments.json)
     with Interrupts() as interrupts, console.showing_warnings():
         try:

@@ -8,14 +8,13 @@ import gt_wsbm
 from gt_wsbm.cli import inputs
 from gt_wsbm.cli.console import Console
 from gt_wsbm.cli.signals import Interrupts
-from gt_wsbm.cli.values import ModelChoice
+from gt_wsbm.cli.values import AUTO
 from gt_wsbm.io.properties import to_graph
 from gt_wsbm.io.wording import quoted
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
-    choices = arguments.model or [ModelChoice("auto", {})]
-    models = [inputs.make_model(choice, arguments.missing) for choice in choices]
+    models = [inputs.make_model(each, arguments.missing) for each in arguments.model or [AUTO]]
     console.stage("Reading")
     network = inputs.read_network(arguments, inputs.reading_options(arguments))
     if not network.weights:

@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import io
 import json
+import logging
 import math
 import os
 import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import (
-    AbstractContextManager,
-    contextmanager,
-    nullcontext,
-    redirect_stderr,
-    suppress,
-)
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, TextIO
 
@@ -67,9 +61,19 @@ class Console:
     def error(self, error: BaseException) -> None:
         self.problem(f"error: {describe(error)}")
 
-    def without_announcements(self) -> AbstractContextManager[object]:
-        """Where no progress is shown, hide what the library prints: the summary repeats it."""
-        return nullcontext() if self.progress else redirect_stderr(io.StringIO())
+    @contextmanager
+    def without_announcements(self) -> Iterator[None]:
+        """Where no progress is shown, hide what the library logs: the findings repeat it."""
+
+        def is_shown(record: logging.LogRecord) -> bool:
+            return self.progress or record.levelno > logging.INFO
+
+        logger = logging.getLogger("gt_wsbm")
+        logger.addFilter(is_shown)
+        try:
+            yield
+        finally:
+            logger.removeFilter(is_shown)
 
     @contextmanager
     def showing_warnings(self) -> Iterator[None]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
@@ -11,23 +12,17 @@ from typing import Any, NoReturn
 
 import gt_wsbm
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.cli import inputs, results
+from gt_wsbm.cli import inputs, results, summary
 from gt_wsbm.cli.console import Console
-from gt_wsbm.cli.resume import CORRELATION_KEYWORDS, continuation, note_undecided, resumed_file
+from gt_wsbm.cli.resume import CORRELATION_KEYWORDS, continuation, continued, resumed_file
 from gt_wsbm.cli.signals import Interrupts
-from gt_wsbm.cli.summary import (
-    further_findings,
-    posterior_summary,
-    print_findings,
-    print_fit,
-    print_posterior,
-    summarise,
-)
+from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.fitting.api import FitInterrupted
 from gt_wsbm.io.network import Network
 from gt_wsbm.io.properties import to_graph
 from gt_wsbm.io.source import display_name
 from gt_wsbm.saved.fits import is_finished
+from gt_wsbm.states.access import record_of
 from gt_wsbm.states.arguments import updated
 
 
@@ -36,8 +31,8 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
         arguments.resume, arguments.file = arguments.file[0], []  # gt-wsbm fit FIT --resume
     folder = _folder(arguments)
     results.check_folder(folder, (*arguments.file, arguments.nodes))
-    for choice in arguments.model or []:
-        inputs.make_model(choice, arguments.missing)  # A typo should not wait for a large file.
+    for each in arguments.model or []:
+        inputs.make_model(each, arguments.missing)  # A typo should not wait for a large file.
     resumed = None if arguments.resume is None else resumed_file(arguments, folder)
     console.stage("Reading")
     if resumed is None:
@@ -58,19 +53,18 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
         console.say(g.gp["reading"])
     _mention_checkpoint(folder, resumed, console)
 
-    def noted(state: Any, is_cut_short: bool) -> Any:
+    def noted(state: Any) -> Any:
         state.fit_info[inputs.PRESENTATION] = shown
         if given := earlier.get(inputs.COLUMNS, {}) | named:
             state.fit_info[inputs.COLUMNS] = given
-        if not (state.fit_info["choices"] or arguments.model or options):
-            state.fit_info |= {k: earlier[k] for k in ("choices", "structure") if k in earlier}
-        if is_cut_short:
-            note_undecided(state, model)
+        if resumed is not None and not arguments.model:
+            state.fit_info |= continued(record_of(state), record_of(saved), options).info()
         return state
 
+    seed = inputs.seed_of(arguments)
     with inputs.executor_of(arguments) as executor:
         computing = {
-            "seed": inputs.seed_of(arguments),
+            "seed": seed,
             "threads": arguments.threads,
             "executor": executor,
             "progress": console.progress,
@@ -83,16 +77,16 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
                     effort=arguments.effort,
                     restarts=arguments.restarts,
                     time_limit=arguments.time_limit,
-                    checkpoint=lambda best: results.write_checkpoint(folder, noted(best, True)),
+                    checkpoint=lambda best: results.write_checkpoint(folder, noted(best)),
                     **computing,
                 )
-                noted(state, False)
+                noted(state)
         except FitInterrupted as interrupt:
             if interrupt.state is None:
                 raise KeyboardInterrupt("interrupted before there was a fit to save") from None
-            state = noted(interrupt.state, True)
+            state = noted(interrupt.state)
             if _holds_other_fit(folder, resumed):
-                _set_aside(state, folder, console, interrupts)
+                _set_aside(state, folder, _command_line(arguments, seed), console, interrupts)
         try:
             _keep(state, folder, arguments, computing, console, interrupts)
         except KeyboardInterrupt:
@@ -146,10 +140,20 @@ def _holds_other_fit(folder: Path, resumed: Path | None) -> bool:
     return path.exists() and not (resumed and resumed.samefile(path) and not is_finished(path))
 
 
-def _set_aside(state: Any, folder: Path, console: Console, interrupts: Interrupts) -> NoReturn:
+def _command_line(arguments: Namespace, seed: int) -> str:
+    """As it was given, with the seed if that was drawn."""
+    words = ["gt-wsbm", *arguments.words]
+    end = words.index("--") if "--" in words else len(words)
+    drawn = ["--seed", str(seed)] * (arguments.seed is None)
+    return shlex.join([*words[:end], *drawn, *words[end:]])
+
+
+def _set_aside(
+    state: Any, folder: Path, line: str, console: Console, interrupts: Interrupts
+) -> NoReturn:
     with suppress(KeyboardInterrupt), interrupts.deferred():
         results.write_checkpoint(folder, state)
-        console.result(summarise(state))
+        console.result(summary.summarise(Inquiry(state), line))
     raise KeyboardInterrupt(
         f"interrupted; the earlier results are kept, the best fit so far is "
         f"{folder / inputs.CHECKPOINT}, and --resume {folder} continues it"
@@ -165,31 +169,35 @@ def _keep(
     interrupts: Interrupts,
 ) -> None:
     """Write the fit first, and only then what takes longer and is easier to make again."""
-    summary, posterior = None, None
+    facts, posterior, seed = None, None, computing["seed"]
     try:
         with interrupts.deferred():
             results.write_fit(folder, state, console)
-            summary = summarise(state)
-            print_fit(summary, console)
-            written = results.write_tables(folder, state, summary)
+            fit = Inquiry(state)
+            fit.steering = {"seed": seed, "threads": arguments.threads}
+            fit.may_search &= not fit.record.stopped_early
+            facts = summary.summarise(fit, _command_line(arguments, seed))
+            summary.print_fit(fit, facts, console)
+            written = results.write_tables(folder, state, facts)
         console.stage("Checking the fit")
-        if findings := further_findings(state, summary, computing["seed"], arguments.threads):
-            summary |= findings
-            results.write_summary(folder, summary)
-        print_findings(summary, console)
+        if evidence := summary.searched_evidence(fit, facts):
+            facts |= evidence
+            results.write_summary(folder, facts)
+        summary.print_findings(fit, "checks", console)
         if arguments.samples:
             console.stage("Sampling")
             posterior = gt_wsbm.sample(state, samples=arguments.samples, **computing)
             state.confidence = posterior.assess(state)
             with interrupts.deferred():
                 results.write_fit(folder, state, console)
-                summary["posterior"] = posterior_summary(state.confidence)
-                print_posterior(summary["posterior"], console)
-                results.write_tables(folder, state, summary)
+                mean = float(state.confidence.probability[0].mean())
+                facts["posterior"] = {**state.confidence.summary, "mean_confidence": mean}
+                summary.print_posterior(facts["posterior"], console)
+                results.write_tables(folder, state, facts)
         if not arguments.no_figures:
             written += results.write_figures(folder, state, console, posterior)
     except KeyboardInterrupt:
-        console.result(summary)
+        console.result(facts)
         raise
     console.say(f"Wrote {', '.join([inputs.SAVED_FIT, *written])} in {folder}")
-    console.result(summary)
+    console.result(facts)

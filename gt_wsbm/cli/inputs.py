@@ -15,7 +15,7 @@ import numpy as np
 
 from gt_wsbm._graph_tool import gt
 from gt_wsbm._optional import require
-from gt_wsbm.cli.values import ModelChoice
+from gt_wsbm.cli.values import AUTO, NamedModel
 from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.io.columns import require_column
 from gt_wsbm.io.files import read_file
@@ -77,23 +77,23 @@ def read_network(arguments: Namespace, options: Options) -> Network:
     return network
 
 
-def make_model(choice: ModelChoice, missing: bool) -> Model:
-    model = lookup(choice.name)
-    options = choice.options | ({"missing": True} if missing else {})
+def make_model(named: NamedModel, missing: bool) -> Model:
+    model = lookup(named.name)
+    options = named.options | ({"missing": True} if missing else {})
     return model.with_options(**options) if options else model
 
 
 def models_of(weights: list[str], arguments: Namespace) -> list[Model]:
     """One model for each weight."""
-    choices = arguments.model or [ModelChoice("auto", {})]
+    named = arguments.model or [AUTO]
     if arguments.model and not weights:
         raise ValueError("--model needs weights, but none were found; name a column with --weight")
-    if len(choices) not in (1, len(weights)):
+    if len(named) not in (1, len(weights)):
         raise ValueError(
-            f"{counted(len(choices), 'model')} for {counted(len(weights), 'weight')} "
+            f"{counted(len(named), 'model')} for {counted(len(weights), 'weight')} "
             f"({listed(weights)}): give --model once, or once for each --weight"
         )
-    models = [make_model(choice, arguments.missing) for choice in choices]
+    models = [make_model(each, arguments.missing) for each in named]
     return models * len(weights) if len(models) == 1 else models
 
 

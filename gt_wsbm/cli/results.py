@@ -20,6 +20,7 @@ from gt_wsbm.io.export import write_csv, write_graphml
 from gt_wsbm.io.network import unused_name
 from gt_wsbm.saved.fits import is_finished, save
 from gt_wsbm.saved.network import fitted_network
+from gt_wsbm.states.access import record_of
 
 GROUPS, SUMMARY, GRAPH = "groups.csv", "summary.json", "network.graphml"
 DRAWING, REPORT = "hierarchy.pdf", "report.html"
@@ -78,7 +79,7 @@ def write_fit(folder: Path, state: Any, console: Console) -> None:
             for name in (*TABLE_FILES, *FIGURE_FILES, PREDICTIONS):
                 if _is_ours(folder / name):
                     (folder / name).resolve().unlink(missing_ok=True)
-            if state.fit_info["stopped_early"] and is_finished(path):
+            if record_of(state).stopped_early and is_finished(path):
                 path.resolve().replace(folder / EARLIER)
                 console.problem(f"warning: the finished fit that was there is {folder / EARLIER}")
     except OSError as error:

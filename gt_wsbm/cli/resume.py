@@ -12,17 +12,19 @@ import pandas as pd
 
 from gt_wsbm.cli import inputs
 from gt_wsbm.cli.saved import add_annotations
-from gt_wsbm.cli.values import ModelChoice
+from gt_wsbm.cli.values import AUTO
 from gt_wsbm.io.network import Network, is_numeric
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.wording import listed
 from gt_wsbm.saved.fits import load
 from gt_wsbm.saved.network import fitted_network
-from gt_wsbm.states.access import arguments_of, is_nested, partitions, problem_of
+from gt_wsbm.search.record import Record
+from gt_wsbm.states.access import arguments_of, is_nested, partitions, problem_of, record_of
 
 # What "auto" chooses, unless these keywords say.
 _CHOSEN = ("deg_corr", "edge_model", "layer_model", "strength_corr")
 CORRELATION_KEYWORDS = ("observations", "remove_common_mode")
+_KEPT = ("B_min", "B_max", *CORRELATION_KEYWORDS)
 
 
 def resumed_file(arguments: Namespace, folder: Path) -> Path:
@@ -56,10 +58,13 @@ def continuation(arguments: Namespace, path: Path) -> tuple[Any, dict[str, Any]]
     if arguments.nodes is not None:
         add_annotations(state.g, saved.names, arguments.nodes)
 
-    asked = state.fit_info.get("asked", {})
+    record = record_of(state)
     model: dict[str, Any] = {**arguments_of(state), "recs": weights}
-    model |= {key: asked[key] for key in _CHOSEN if key in asked}
-    model |= {key: state.fit_info[key] for key in CORRELATION_KEYWORDS if key in state.fit_info}
+    model |= {key: getattr(record.settings, key) for key in _KEPT}
+    # Older files that were stopped early need not say what was asked for.
+    reopens = record.is_undecided and bool(record.request)
+    if reopens:
+        model |= {key: record.request.get(key) for key in _CHOSEN}
     model.pop("layer_names", None)
     if model.pop("layer_bins", None):
         raise ValueError(f"{path} has merged layers, which --resume would part; use merge_layers")
@@ -67,25 +72,23 @@ def continuation(arguments: Namespace, path: Path) -> tuple[Any, dict[str, Any]]
         model["annotations"] = model["annotations"].at(None)
     if arguments.model:
         model["rec_types"] = inputs.models_of(weights, arguments)
-    else:
-        undecided = state.fit_info.get("undecided", [])
+    elif reopens:
         model["rec_types"] = [
-            inputs.make_model(ModelChoice("auto", {}), kept.missing) if name in undecided else kept
+            inputs.make_model(AUTO, kept.missing) if name in record.automatic else kept
             for name, kept in zip(weights, model["rec_types"], strict=True)
         ]
     nested = is_nested(state) and not arguments.flat
-    bounds = {key: state.fit_info[key] for key in ("B_min", "B_max") if key in state.fit_info}
     start = partitions(state) if nested else partitions(state)[:1]
-    return state, model | bounds | {"nested": nested, "bs": start}
+    return state, model | {"nested": nested, "bs": start}
 
 
-def note_undecided(state: Any, model: dict[str, Any]) -> None:
-    """Record what an interrupt kept "auto" from choosing, so that it still can."""
-    if state.fit_info["choices"]:
-        return
-    pairs = zip(model["recs"], model["rec_types"], strict=True)
-    state.fit_info["undecided"] = [name for name, requested in pairs if requested.name == "auto"]
-    state.fit_info["asked"] = {name: model.get(name) for name in _CHOSEN}
+def continued(record: Record, earlier: Record, options: dict[str, Any]) -> Record:
+    """Of a run that kept the earlier models. Their margins hold unless a flag changed the fit."""
+    asked = earlier.request | earlier.search_keywords
+    is_same = all(asked.get(key) == value for key, value in options.items())
+    if is_same and not (record.choices or record.structure):
+        record = record.but(choices=earlier.choices, structure=earlier.structure)
+    return record.but(automatic=earlier.automatic)
 
 
 def _check_same(network: Network, saved: Network, state: Any, path: Path) -> None:

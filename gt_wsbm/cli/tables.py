@@ -9,6 +9,7 @@ import pandas as pd
 
 import gt_wsbm
 from gt_wsbm.io.network import Column, objects
+from gt_wsbm.states.access import record_of
 from gt_wsbm.states.names import as_text
 from gt_wsbm.states.view import FitView
 
@@ -23,7 +24,7 @@ def group_table(state: Any) -> Table:
     if (fixed := view.further_columns().get("fixed")) is not None:
         columns["fixed_group"] = _texts(fixed)
     # A run that was told to stop starts no chain.
-    known = None if state.fit_info["stopped_early"] else view.problem.annotations
+    known = None if record_of(state).stopped_early else view.problem.annotations
     if known is not None and np.any(missing := known.codes < 0):
         guesses = gt_wsbm.predict_annotations(state)
         labels, chances = np.full(len(missing), None), np.full(len(missing), np.nan)

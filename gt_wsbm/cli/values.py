@@ -11,9 +11,14 @@ from typing import Any, NamedTuple
 _SECONDS_PER_UNIT = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 
 
-class ModelChoice(NamedTuple):
+class NamedModel(NamedTuple):
+    """As --model gives it."""
+
     name: str
     options: dict[str, Any]
+
+
+AUTO = NamedModel("auto", {})
 
 
 def whole_number(least: int, most: int = 2**31 - 1) -> Callable[[str], int]:
@@ -48,7 +53,7 @@ def group_range(text: str) -> tuple[int, int | None]:
     return least, int(most) if most else None
 
 
-def model(text: str) -> ModelChoice:
+def model(text: str) -> NamedModel:
     """A model with its options, from ``poisson:conjugate`` or ``logit-normal:bounds=0,5``."""
     name, *settings = text.split(":")
     options: dict[str, Any] = {}
@@ -59,7 +64,7 @@ def model(text: str) -> ModelChoice:
         except ValueError:
             raise ArgumentTypeError(f"{key} takes numbers, not {value!r}") from None
         options[key] = numbers if len(numbers) > 1 else numbers[0]
-    return ModelChoice(name, options)
+    return NamedModel(name, options)
 
 
 def _number(text: str) -> float:

@@ -7,6 +7,8 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from gt_wsbm.io.wording import counted as counted
+
 
 class Markup(str):
     """A string that is HTML already."""
@@ -47,16 +49,3 @@ def script_data(data: Any) -> Markup:
 
 def nats(value: float) -> str:
     return f"{value + 0.0:,.1f}".replace("-", "−")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def finding(heading: str, *text: object) -> Markup:
-    return join([tag("strong", heading), " ", *text])
-
-
-def term(text: str, name: str) -> Markup:
-    """A link to the page's glossary."""
-    return tag("a", text, href=f"#term-{name}")

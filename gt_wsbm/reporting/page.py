@@ -11,11 +11,12 @@ from typing import Any
 import pandas as pd
 
 from gt_wsbm.analysis.ordering import order_hierarchy
-from gt_wsbm.analysis.view import AnalysisView
+from gt_wsbm.findings.catalogue import findings
+from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.atomic import check_writable, replacing
 from gt_wsbm.plot.fonts import checked_font
 from gt_wsbm.reporting import sections
-from gt_wsbm.reporting.findings import findings
+from gt_wsbm.reporting.findings import findings_html
 from gt_wsbm.reporting.gallery import gallery
 from gt_wsbm.reporting.markup import Markup, join, script_data, tag
 from gt_wsbm.reporting.payload import payload
@@ -64,29 +65,32 @@ def report(
     pathlib.Path
         The file written.
     """
-    view, font = AnalysisView(state), checked_font(font)
+    view, font = Inquiry(state, label, comparison), checked_font(font)
     check_writable(path)
+    if label is not None:
+        view.annotation(label)  # A mistake shows before the searches.
     if comparison is not None and "description_length" not in getattr(comparison, "columns", ()):
         raise TypeError("comparison must be the table of models that wsbm.compare returns")
     if posterior is not None and len(getattr(posterior, "confidence", ())) != len(view.names):
         raise ValueError("posterior must be the result of wsbm.sample on this state's network")
-    confidence = view.confidence if posterior is None else posterior.assess(state)
+    if posterior is not None:
+        view.confidence = posterior.assess(state)
     ordering = order_hierarchy(view)
     parts = {
         "title": title or "Groups of the network",
         "subtitle": describe_model(state),
         "headline": sections.headline(state, view),
-        "findings": findings(state, view, label, comparison, confidence),
-        "uncertainty": sections.uncertainty(confidence),
+        "findings": findings_html(findings(view)),
+        "uncertainty": sections.uncertainty(view.confidence),
         "network": sections.network(view),
         "model": sections.model(state, view, comparison),
         "figures": gallery(state, view, ordering.groups[0], posterior),
-        "provenance": sections.provenance(state),
+        "provenance": sections.provenance(view.record),
         "style": _asset("page.css"),
         "script": Markup("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
     }
     used = sum(len(str(part)) for part in parts.values())
-    data, notes = payload(view, ordering, label, confidence, font, used)
+    data, notes = payload(view, ordering, label, font, used)
     parts["data"] = script_data(data)
     parts["omitted"] = join(tag("p", note, class_="note") for note in notes)
     page = Template(_asset("page.html")).substitute({k: join([v]) for k, v in parts.items()})

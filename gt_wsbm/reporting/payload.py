@@ -19,7 +19,7 @@ from gt_wsbm.plot.style import MOST_PANELS, TREE_COLOR, group_colors
 from gt_wsbm.reporting.markup import script_data
 from gt_wsbm.reporting.packing import packed
 from gt_wsbm.reporting.stored_edges import stored_edges
-from gt_wsbm.reporting.stored_flows import is_similarity, stored_flows
+from gt_wsbm.reporting.stored_flows import stored_flows
 from gt_wsbm.states.view import as_text
 
 MOST_COVARIATES = 6
@@ -33,7 +33,7 @@ _MOST_LAYER_GROUPS = 12_000
 
 
 def payload(
-    view: AnalysisView, ordering: Ordering, label: Any, confidence: Any, font: str | None, used: int
+    view: AnalysisView, ordering: Ordering, label: Any, font: str | None, used: int
 ) -> tuple[dict[str, Any], list[str]]:
     """The data, and notes on what they leave out. The rest of the page takes ``used`` bytes."""
     problem, sides = view.problem, view.sides
@@ -45,14 +45,14 @@ def payload(
         layers, note = view.panels(None, most)
         views, notes = views + layers, [f"The menu has {note}."] * bool(note)
     levels = [
-        _level(view, level, ordering.groups[level], ring, label, confidence)
+        _level(view, level, ordering.groups[level], ring, label)
         for level in range(len(view.partitions))
     ]
     data = {
         "names": view.names,
         "named": view.has_worded_names,
         "directed": problem.directed,
-        "measure": "mean" if is_similarity(view, view.weight(0)) else "total",
+        "measure": "mean" if view.is_similarity(view.weight(0)) else "total",
         "font": font,
         "treeColor": TREE_COLOR,
         "angles": packed(ring.angles),
@@ -95,9 +95,7 @@ def _encoded(data: Any) -> bytes:
     return script_data(data).encode("utf-8", "replace")
 
 
-def _level(
-    view: AnalysisView, level: int, order: Labels, ring: Ring, label: Any, confidence: Any
-) -> dict[str, Any]:
+def _level(view: AnalysisView, level: int, order: Labels, ring: Ring, label: Any) -> dict[str, Any]:
     groups = view.memberships[level]
     sides = None if view.sides is None else view.sides.of_groups(groups)
     stretches = map(packed, ring.stretches(groups))
@@ -122,7 +120,7 @@ def _level(
             "makeUp": labels["make_up"].tolist(),
             "text": labels["text"].tolist(),
         }
-    if confidence is not None:
+    if (confidence := view.confidence) is not None:
         stored["confidence"] = {
             "own": _per_mille(confidence.probability[level]),
             "other": packed(confidence.other[level]),

@@ -10,9 +10,11 @@ import pandas as pd
 from gt_wsbm import __version__
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.analysis.view import AnalysisView, Weight
+from gt_wsbm.io.wording import counted
 from gt_wsbm.plot.scales import amount, number
-from gt_wsbm.reporting.markup import Markup, counted, join, nats, table, tag
+from gt_wsbm.reporting.markup import Markup, join, nats, table, tag
 from gt_wsbm.reporting.summary import levels_table
+from gt_wsbm.search.record import Decision, Record
 from gt_wsbm.selection.effects import coefficients
 
 if TYPE_CHECKING:
@@ -84,18 +86,13 @@ def uncertainty(confidence: Any) -> Markup:
 
 
 def model(state: Any, view: AnalysisView, comparison: pd.DataFrame | None) -> Markup:
-    info = getattr(state, "fit_info", {})
     parts: list[Markup] = []
-    choices = {choice["covariate"]: choice for choice in info.get("choices") or []}
     for position, covariate in enumerate(view.problem.covariates):
-        parts += _covariate_model(covariate, choices.get(covariate.name))
-        if covariate.effects is not None and covariate.effects.design.regressors:
+        parts += _covariate_model(covariate, view.record.choice_for(covariate.name))
+        if covariate.regressors:
             parts += [tag("h3", f"Regressors of {covariate.name}"), _coefficients(state, position)]
-    if len((info.get("structure") or {}).get("candidates", ())) > 1:
-        parts += [
-            tag("h3", "Models of the edges"),
-            _rivals(pd.Series(info["structure"]["candidates"])),
-        ]
+    if (edges := view.record.structure) and edges.rival:
+        parts += [tag("h3", "Models of the edges"), _rivals(pd.Series(edges.candidates))]
     if comparison is not None:
         parts += [tag("h3", "Models compared"), _rivals(comparison["description_length"])]
     parts += [tag("h3", "Sizes of the groups, in nodes"), _scrolling(levels_table(view))]
@@ -110,7 +107,7 @@ def _coefficients(state: Any, rec: int) -> Markup:
     return _scrolling(table(["Regressor", "Estimate", "Standard error"], rows))
 
 
-def _covariate_model(covariate: Covariate, choice: Any) -> list[Markup]:
+def _covariate_model(covariate: Covariate, choice: Decision | None) -> list[Markup]:
     parameters = ", ".join(
         f"{key} = {number(value) if isinstance(value, float) else value}"
         for key, value in covariate.rec_params().items()
@@ -123,12 +120,12 @@ def _covariate_model(covariate: Covariate, choice: Any) -> list[Markup]:
         tag("strong", covariate.model.name),
         f" ({parameters})." if parameters else ".",
     ]
-    if choice is not None and len(choice["candidates"]) > 1:
+    if choice is not None and choice.rival:
         said.append(
             " It was chosen automatically among these. Distant rivals were scored on a shared "
             "partition, and not fitted afresh:"
         )
-        return [tag("p", *said), _rivals(pd.Series(choice["candidates"]))]
+        return [tag("p", *said), _rivals(pd.Series(choice.candidates))]
     if choice is not None:
         said.append(" It was chosen automatically, and had no rival.")
     return [tag("p", *said)]
@@ -166,10 +163,10 @@ def _scrolling(content: Markup) -> Markup:
     return tag("div", content, class_="scroll")
 
 
-def provenance(state: Any) -> str:
-    info = getattr(state, "fit_info", {})
-    settings = [f"{key} {info[key]}" for key in ("seed", "effort") if info.get(key) is not None]
-    if info.get("seconds") is not None:
-        settings.append(f"{info['seconds']:,.1f} s")
+def provenance(record: Record) -> str:
+    seed, effort = record.settings.seed, record.settings.effort
+    settings = [] if seed is None else [f"seed {seed}", f"effort {effort}"]
+    if record.seconds is not None:
+        settings.append(f"{record.seconds:,.1f} s")
     made = f"Made by gt-wsbm {__version__} with graph-tool {gt.__version__.split()[0]}."
     return made + (f" Search: {', '.join(settings)}." if settings else "")

@@ -120,8 +120,3 @@ def stored_flows(views: list[AnalysisView], recs: range, room: int) -> list[dict
         }
         for level in levels
     ]
-
-
-def is_similarity(view: AnalysisView, weight: Weight | None) -> bool:
-    """Whether the weights are like correlations, whose totals only count the pairs of nodes."""
-    return weight is not None and weight.signed and view.is_nearly_complete

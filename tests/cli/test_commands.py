@@ -49,7 +49,9 @@ pytestmark = pytest.mark.usefixtures("teams")
 def test_a_mistake_gives_one_line_before_any_search(cli, monkeypatch, line, cause):
     if "--scheduler" in line:
         pytest.importorskip("distributed")
-    monkeypatch.setattr("gt_wsbm.fitting.api.run_tasks", lambda *a, **k: pytest.fail("searched"))
+    monkeypatch.setattr(
+        "gt_wsbm.search.pipeline.run_tasks", lambda *a, **k: pytest.fail("searched")
+    )
     done = cli(line)
     assert done.status == 2
     assert done.err.startswith("gt-wsbm: error: ")

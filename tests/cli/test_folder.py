@@ -19,6 +19,7 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import results
 from gt_wsbm.io.atomic import replacing
 from gt_wsbm.saved import archive
+from gt_wsbm.states.access import record_of
 
 FIT = "fit teams.csv --weight calls --model poisson --seed 1 --out result"
 QUICK = FIT + " --no-figures"
@@ -47,7 +48,7 @@ def interrupt(monkeypatch):
     def interrupted(*arguments, **options):
         monkeypatch.setattr(wsbm, "fit", fit)
         state = fit(*arguments, **options)
-        state.fit_info |= {"stopped_early": True, "choices": []}
+        state.fit_info = record_of(state).but(stopped_early=True, choices=(), structure=None).info()
         with pytest.raises(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
         raise wsbm.FitInterrupted(state)

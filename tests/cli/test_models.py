@@ -1,6 +1,9 @@
 """Corrections, layers and predictions, from the flags to the files."""
 
+import html
 import json
+import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +11,9 @@ import pandas as pd
 import pytest
 
 import gt_wsbm as wsbm
+from gt_wsbm.findings import evidence, inquiry
+from gt_wsbm.selection import correction
+from gt_wsbm.states.access import record_of
 
 SIZE = 24
 QUICK = "--seed 1 --threads 1 --no-figures --out result"
@@ -239,3 +245,144 @@ def test_a_font_is_checked_first_kept_with_the_fit_and_may_be_missing_later(cli,
     state.save("result/fit.wsbm")
     assert "font 'Nonesuch' is not here" in cli("draw result").err
     assert "font" not in drawn[1]
+
+
+@pytest.fixture
+def everything(trade, days):
+    rows = [f"c{v},{'EW'[v] if v < 2 else ''},{'uv'[v % 2] * (v < 20)}" for v in range(SIZE)]
+    Path("n.csv").write_text("\n".join(["name,bloc,tongue", *rows]))
+    rng, names = np.random.default_rng(0), [f"c{v}" for v in range(30)]
+    series = rng.normal(size=(2, 80))[np.arange(30) % 2] + rng.normal(size=(30, 80))
+    pd.DataFrame(np.corrcoef(series), names, names).to_csv("r.csv")
+
+
+@pytest.mark.parametrize(
+    ("flags", "reading"),
+    [
+        ("trade.csv --weight flow --model gamma --restarts 3 --groups 6:9 --effort quick", {}),
+        ("trade.csv --weight flow --flat --groups :3 --missing --regressor log(km)", {}),
+        ("trade.csv --unweighted --no-degree-correction --groups 5", {}),
+        ("all.csv --weight wins --model binomial:N=40:conjugate --weight flow --model auto", {}),
+        ("all.csv --weight games --model logit-normal:bounds=0,50 --groups 4", {}),
+        ("all.csv --weight cases --model poisson --offset km --strength-correction", {}),
+        ("all.csv --weight cases --model poisson --offset log(km)", None),
+        ("days.csv --layer day --model poisson --restarts 2", {"layer": "day"}),
+        ("r.csv --model normal --observations 80 --remove-common-mode", {}),
+        (
+            "all.csv --nodes n.csv --weight wins --trials games --fixed bloc --annotations tongue",
+            {"nodes": "n.csv"},
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_summary_repeats_the_fit(cli, everything, monkeypatch, flags, reading):
+    monkeypatch.setattr("secrets.randbelow", lambda limit, seeds=[8, 7]: seeds.pop())
+    assert cli(f"fit {flags} --threads 1 --no-figures --out result").status == 0
+    facts, first = summary(), wsbm.load("result/fit.wsbm")
+    assert facts["seed"] == 7
+    assert facts["restarts"] == int((re.findall(r"--restarts (\d)", flags) or [1])[0])
+
+    graphs = [first.g]
+    if reading is not None:
+        graphs.append(
+            wsbm.read_network(flags.split()[0], weight=facts["settings"]["recs"], **reading)
+        )
+    repeats = [wsbm.fit(g, **facts["settings"]) for g in graphs]
+    program, *words = shlex.split(facts["command"])
+    assert (program, cli("", *words).status) == ("gt-wsbm", 0)
+    assert summary() == facts | {"seconds": summary()["seconds"]}
+    for again in [*repeats, wsbm.load("result/fit.wsbm")]:
+        assert again.entropy() == pytest.approx(facts["entropy"], abs=1e-8)
+        assert wsbm.groups(again).equals(wsbm.groups(first))
+
+
+def test_the_command_in_the_summary_survives_odd_names(cli, trade):
+    Path("trade.csv").rename("-it's.csv")
+    cli("fit --model gamma --no-figures -o result --title", "a b", "--", "-it's.csv")
+    facts = summary()
+    assert cli("", *shlex.split(facts["command"])[1:]).status == 0
+    assert (summary()["seed"], summary()["command"]) == (facts["seed"], facts["command"])
+
+
+def test_a_resumed_run_keeps_the_choices_while_they_hold(cli, trade):
+    def record_after(flags):
+        assert cli(f"fit {flags} {QUICK}").status == 0
+        return record_of(wsbm.load("result/fit.wsbm"))
+
+    line = "trade.csv --regressor log(km) --groups :6"
+    first = record_after(line)
+    assert first.automatic == ("flow",) and first.choices
+    for flags in (f"{line} --resume", "--resume"):
+        kept = record_after(flags)
+        assert (kept.choices, kept.structure) == (first.choices, first.structure)
+        assert (kept.automatic, kept.settings.B_max) == (("flow",), 6)
+    changed = record_after("--resume --no-strength-correction")
+    assert (changed.choices, changed.automatic) == ((), ("flow",))
+    assert record_after("--resume --model gamma").automatic == ()
+
+
+def test_an_older_unfinished_fit_is_resumed_under_its_own_model(cli, trade):
+    g = wsbm.read_network("trade.csv")
+    state = wsbm.fit(g, ["flow"], ["lognormal"], deg_corr=False, strength_corr=True, seed=1)
+    state.fit_info = {"stopped_early": True, "choices": []}
+    state.save("old.wsbm")
+    assert cli(f"fit --resume old.wsbm {QUICK}").status == 0
+    assert summary()["weights"][0]["strength_corrected"] and not summary()["degree_corrected"]
+
+
+@pytest.mark.parametrize(("flags", "bounds"), [(":2", {"B_max": 2}), ("12:", {"B_min": 12})])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_advice_on_strength_correction_keeps_the_bounds(cli, flags, bounds):
+    pytest.importorskip("matplotlib")
+    rng, (source, target) = np.random.default_rng(0), np.triu_indices(36, 1)
+    size, same = rng.normal(size=36), source % 6 == target % 6
+    flow = rng.lognormal(size[source] + size[target] + 2 * same, 0.2)
+    pd.DataFrame({"from": source, "to": target, "flow": flow}).to_csv("six.csv", index=False)
+    out = cli(f"fit six.csv --model lognormal --groups {flags} --seed 1 --out result").out
+    state = wsbm.load("result/fit.wsbm")
+    page = wsbm.report(state, "again.html").read_text()
+
+    def true_gain(**bounds):
+        rival = wsbm.fit(state.g, ["flow"], ["lognormal"], strength_corr=True, seed=2, **bounds)
+        return wsbm.log_odds(rival, state)
+
+    bounded, free = true_gain(**bounds), true_gain()
+    assert free > bounded + 30
+    for text in (out, page, Path("result/report.html").read_text()):
+        advised = re.search(r"shorten the description by at least ([\d,.]+)", text)[1]
+        assert float(advised.replace(",", "")) == pytest.approx(bounded, abs=(free - bounded) / 3)
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--no-figures", ["_gain", "layer_evidence", "annotation_evidence"]),
+        ("--samples 4", ["_gain", "layer_evidence", "annotation_evidence", "weight_evidence"]),
+        ("--no-figures --time-limit 0.000001", []),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_each_question_takes_one_search_at_most(cli, days, monkeypatch, flags, expected):
+    pytest.importorskip("matplotlib")
+    asked = []
+    for module, name in [
+        (correction, "_gain"),
+        (inquiry, "layer_evidence"),
+        (inquiry, "annotation_evidence"),
+        (evidence, "weight_evidence"),
+    ]:
+        monkeypatch.setattr(module, name, lambda *a, name=name, **k: asked.append(name) or 50.0)
+    Path("n.csv").write_text("name,team\n" + "".join(f"c{v},{'uv'[v % 2]}\n" for v in range(14)))
+    line = "fit days.csv --layer day --model poisson --nodes n.csv --annotations team --seed 1"
+    assert cli(f"{line} {flags}").status == 0
+    assert asked == expected
+
+
+def test_the_page_has_every_finding_of_the_terminal(cli, days):
+    pytest.importorskip("matplotlib")
+    out = cli("fit days.csv --layer day --seed 1 --out result").out
+    page = re.sub("<[^>]*>", "", Path("result/report.html").read_text())
+    page = html.unescape(page).replace("’", "").replace("'", "")
+    said = re.findall(r"^(?:Model of|.*orrected for|The groups|The layers|2 layers).*", out, re.M)
+    assert len(said) >= 6
+    assert [line for line in said if line.replace("'", "") not in page] == []

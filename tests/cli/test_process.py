@@ -16,9 +16,9 @@ COMMAND = [sys.executable, "-m", "gt_wsbm"]
 SIGNALLED = """
 import os, sys
 from gt_wsbm.cli import main
-from gt_wsbm.fitting import api
+from gt_wsbm.search import pipeline
 
-search, calls = api.search, []
+search, calls = pipeline.search_automatic, []
 
 def signalled(*arguments):
     calls.append(None)
@@ -31,7 +31,7 @@ def signalled(*arguments):
             raise
     return search(*arguments)
 
-api.search = signalled
+pipeline.search_automatic = signalled
 sys.exit(main(sys.argv[2:]))
 """
 

@@ -180,7 +180,7 @@ def test_the_page_of_a_large_network_stays_under_8_mb(tmp_path):
 
 
 def test_a_finding_that_fails_costs_only_itself(tmp_path, monkeypatch):
-    monkeypatch.setattr("gt_wsbm.reporting.evidence.weight_evidence", lambda state: 1 / 0)
+    monkeypatch.setattr("gt_wsbm.findings.evidence.weight_evidence", lambda state: 1 / 0)
     with pytest.warns(UserWarning, match="whether the weights matter: division by zero"):
         text = findings(nested(), tmp_path)
     assert "could not be found out" in text and "fall into 4 groups" in text

@@ -1,0 +1,43 @@
+"""All the findings, in the order in which they are shown."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from typing import Literal
+
+from gt_wsbm.findings import evidence, groups, models
+from gt_wsbm.findings.finding import Finding
+from gt_wsbm.findings.inquiry import Inquiry
+
+Stage = Literal["fit", "checks", "report"]
+"""The command prints those of "fit" at once, and then those of "checks", which may search."""
+
+_TOPICS = (
+    (groups.cautions, "report", "what the fit warned of"),
+    (groups.sizes, "report", "how large the groups are"),
+    (groups.largest_flow, "report", "which flow is the largest"),
+    (evidence.weights_matter, "report", "whether the weights matter"),
+    (evidence.layers_differ, "checks", "whether the layers differ"),
+    (evidence.annotations_relate, "checks", "whether the annotation helps"),
+    (models.of_weights, "fit", "how the weights are modelled"),
+    (models.of_edges, "fit", "how the edges are modelled"),
+    (models.compared, "report", "which of the models is best"),
+    (models.corrections, "report", "what was corrected for"),
+    (groups.knowledge, "report", "what was known beforehand"),
+    (models.strengths, "fit", "what strength explains"),
+    (evidence.correction_helps, "checks", "whether strength correction would help"),
+    (groups.certainty, "report", "how sure the groups are"),
+    (groups.stopped_early, "fit", "whether the search ended"),
+)
+
+
+def findings(fit: Inquiry, stage: Stage | None = None) -> Iterator[Finding]:
+    """Those of one stage, or else all. One that fails costs only itself."""
+    for find, own_stage, question in _TOPICS:
+        if stage in (None, own_stage):
+            try:
+                yield from find(fit)
+            except Exception as error:
+                warnings.warn(f"could not find out {question}: {error}", stacklevel=2)
+                yield Finding(f"It could not be found out {question}:", str(error))

@@ -1,0 +1,107 @@
+"""The findings on the groups: what they are, what shaped them, and how far to trust them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gt_wsbm.analysis.labels import captions, percent, worded
+from gt_wsbm.findings.finding import Finding, Part, Text
+from gt_wsbm.findings.inquiry import Inquiry
+from gt_wsbm.io.wording import counted
+
+_SURE, _DOMINANT = 0.9, 0.25
+
+
+def cautions(fit: Inquiry) -> Iterator[Finding]:
+    of_chains = fit.confidence and fit.confidence.summary.get("warning")
+    for text in dict.fromkeys(filter(None, [*fit.record.warnings, of_chains])):
+        yield Finding("", text, is_warning=True)
+
+
+def stopped_early(fit: Inquiry) -> Iterator[Finding]:
+    if fit.record.stopped_early:
+        remedy, hope = (
+            [Part("code", "--resume"), " continues it."],
+            "A longer run may find a better fit.",
+        )
+        yield Finding("The search was stopped early;", remedy, hope, is_warning=True)
+
+
+def sizes(fit: Inquiry) -> Iterator[Finding]:
+    members, counts = np.bincount(fit.memberships[0]), fit.group_counts
+    if counts[0] == 1:
+        yield Finding("There is one group:", "this fit does not tell the nodes apart.")
+        return
+    smallest, largest = int(members.min()), int(members.max())
+    spread = f"{smallest:,} to " * (smallest < largest) + counted(largest, "node")
+    meaning = ["The nodes of a ", Part("term", "group"), " connect to the others alike."]
+    if above := ", then ".join(f"{count:,}" for count in counts[1:] if count > 1):
+        meaning.append(f" Higher up, the groups merge into {above}.")
+    heading = f"The {counted(int(members.sum()), 'node')} fall into {counts[0]:,} groups"
+    yield Finding(heading, f"of {spread}.", meaning)
+
+
+def largest_flow(fit: Inquiry) -> Iterator[Finding]:
+    """Each group goes by the member that has most of this flow, which a typical one may not."""
+    from gt_wsbm.plot.scales import amount  # Late: only the report needs matplotlib.
+
+    problem, groups, weight = fit.problem, fit.memberships[0], fit.weight(0)
+    weight = None if weight is None or weight.categories else weight
+    values = fit.multiplicity if weight is None else np.nan_to_num(weight.values)
+    pairs, pair = problem.pairs(groups)
+    totals = np.bincount(pair, values, len(pairs)) * (pairs[:, 0] != pairs[:, 1])
+    if not totals.any() or fit.is_similarity(weight):
+        return
+    row = int(np.abs(totals).argmax())
+    inside = np.where(pair == row, values, 0)
+    parts = fit.node_totals(np.abs(inside))
+    labels = None if fit.label is None else captions(fit, fit.label, 0, examples=False)
+
+    def named(node: Any) -> Part:
+        return Part("name", worded(fit.names[node], "node"))
+
+    def described(group: int) -> Text:
+        others = np.count_nonzero(groups == group) - 1
+        text = [named(np.argmax(parts * (groups == group))), f" and {others:,} more" * bool(others)]
+        if labels is not None and (share := labels[group].share):
+            text = [Part("name", labels[group].text), f", {percent(share)}: ", *text]
+        return [f"group {group} (", text, ")"]
+
+    verb, link = ("goes from ", " to ") if problem.directed else ("joins ", " and ")
+    total, main_edge = amount(totals[row]), []
+    total = f"{total} edges" if weight is None else f"a total of {total} ({weight.name})"
+    if weight and not weight.signed and (share := inside.max() / inside.sum()) >= _DOMINANT:
+        first, second = (named(x[inside.argmax()]) for x in (problem.sources, problem.targets))
+        tie = " to " if problem.directed else " with "
+        main_edge = [f"One edge is {percent(share)} of it: ", first, tie, second, "."]
+    text = [verb, described(pairs[row, 0]), link, described(pairs[row, 1]), f", with {total}."]
+    yield Finding("The largest flow between two groups", text, main_edge)
+
+
+def knowledge(fit: Inquiry) -> Iterator[Finding]:
+    """What shaped the groups besides the network."""
+    problem, settings = fit.problem, fit.record.settings
+    if problem.fixed is not None:
+        count = counted(int((problem.fixed.codes >= 0).sum()), "node")
+        yield Finding(f"The groups of {count} were given,", "and only the others’ were found.")
+    if problem.annotations is not None:
+        caveat = "so their agreeing with it is no independent test."
+        yield Finding("An annotation was used to find the groups,", caveat)
+    if settings.observations:
+        kept = f"only groups that {settings.observations:,.0f} observations support are kept"
+        kept += ", once the mode that all nodes share is removed" * settings.remove_common_mode
+        yield Finding("Sampling noise was allowed for:", f"{kept}.")
+
+
+def certainty(fit: Inquiry) -> Iterator[Finding]:
+    if fit.confidence is not None:
+        is_sure = fit.confidence.probability[0] >= _SURE
+        doubt = Part("link", f"{counted(int((~is_sure).sum()), 'node')} in doubt", "uncertainty")
+        yield Finding(
+            f"{percent(is_sure.mean())} of the nodes are firmly placed,",
+            ["with a ", Part("term", "confidence"), f" of {percent(_SURE)} or more."],
+            "" if is_sure.all() else ["That leaves ", doubt, "."],
+        )
