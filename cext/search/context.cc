@@ -8,10 +8,8 @@ Context::Context(const Network& network, const Schedule& schedule, const GroupLi
                  uint64_t seed, size_t threads)
     : schedule(schedule),
       limits(limits),
-      is_large(network.num_arcs() >= schedule.large_arcs),
-      is_huge(network.num_nodes() >= schedule.huge_nodes),
       random(seed),
-      workers(is_large ? threads : 1),
+      workers(schedule.judges_in_blocks ? threads : 1),
       scratch_(workers.count()),
       slack_(network.num_nodes(), 0),
       hints_(network.num_nodes()),

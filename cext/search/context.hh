@@ -94,7 +94,7 @@ class Context {
                 Random own(seed, first + i);
                 verdicts[i] = judge(first + i, scratch(thread), own);
             };
-            if (size == 1 || !is_large) {
+            if (size == 1 || !schedule.judges_in_blocks) {
                 for (size_t i = 0; i < size; ++i) judge_one(i, 0);
             } else {
                 workers.for_each(size, judge_one);
@@ -105,7 +105,6 @@ class Context {
 
     const Schedule schedule;
     const GroupLimits limits;
-    const bool is_large, is_huge;
     Random random;
     double groups_per_heat = INFINITY;
     Workers workers;

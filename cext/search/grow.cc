@@ -17,21 +17,16 @@ bool Search::has_large_groups() const {
            groups * schedule_.least_redrawn_size < network_->num_nodes();
 }
 
-void Search::cool_halves() {
-    cool(context_.is_huge ? schedule_.after_huge_halving : schedule_.after_halving);
-}
-
 // Redraws all nodes until that gains little, if the shortlist can; or else cools them.
 void Search::redraw_halves() {
     const Schedule& s = schedule_;
     for (int pass = 1; pass <= s.most_redraws && num_groups() > 1; ++pass) {
         context_.refresh_shortlist(*hierarchy_, 0, true);
-        if (!context_.shortlist().sees_all()) return cool_halves();
-        const double change = count("redraw", [&](auto&... on) {
-            return redraw_nodes(on..., context_.is_huge ? 0 : s.redraw_temperature);
-        });
+        if (!context_.shortlist().sees_all()) return cool(s.after_halving);
+        const double change =
+            count("redraw", [&](auto&... on) { return redraw_nodes(on..., s.redraw_temperature); });
         const bool is_done = -change < s.least_redraw_gain * network_->num_nodes();
-        if (is_done && (context_.is_large || pass >= s.least_redraws)) break;
+        if (is_done && pass >= s.least_redraws) break;
     }
 }
 
@@ -51,7 +46,7 @@ void Search::follow_clear_cuts() {
     }
     has_no_clear_cut_ = has_large_groups();
     if (num_groups() == first) return;
-    cool(context_.is_huge ? schedule_.last : schedule_.after_redraws);
+    cool(schedule_.after_clear_cuts);
     settle();
     // Given groups may have been better than what came of them.
     if (first > 1 && hierarchy_->entropy() > entropy)
@@ -62,24 +57,25 @@ void Search::follow_clear_cuts() {
 // pass barriers that they could not pass otherwise, and the merges that follow need not undo the
 // cuts.
 void Search::grow() {
-    const bool is_sparing = context_.is_huge && num_groups() >= settings_.limits.fewest;
-    if (is_sparing && has_no_clear_cut_ && num_groups() >= schedule_.few_groups) return;
+    const bool is_selective =
+        !schedule_.halves_all_groups && num_groups() >= settings_.limits.fewest;
+    if (is_selective && has_no_clear_cut_ && num_groups() >= schedule_.few_groups) return;
     context_.groups_per_heat = schedule_.groups_per_heat;
     bool is_settled = true;
     for (int halvings = 1; halvings <= 2;) {
         const size_t before = num_groups();
         const double entropy = hierarchy_->entropy();
         for (int i = 0; i < halvings; ++i) {
-            halve(is_sparing && before >= schedule_.few_groups ? Cuts::promising : Cuts::all);
-            if (is_sparing && num_groups() == before) {
+            halve(is_selective && before >= schedule_.few_groups ? Cuts::promising : Cuts::all);
+            if (is_selective && num_groups() == before) {
                 if (!is_settled) settle();
                 return;
             }
-            cool_halves();
+            cool(schedule_.after_halving);
         }
         progress_ += (0.5 - progress_) / 5;
-        // While cuts pay well, a huge network can do without merges and new upper levels.
-        is_settled = !is_sparing || num_groups() > settings_.limits.most ||
+        // While cuts pay well, a selective search can do without merges and new upper levels.
+        is_settled = !is_selective || num_groups() > settings_.limits.most ||
                      entropy - hierarchy_->entropy() < schedule_.sure_gain * network_->num_nodes();
         if (!is_settled) {
             offer(*hierarchy_);

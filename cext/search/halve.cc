@@ -25,8 +25,8 @@ std::vector<Bisector::Cut> propose_cuts(const Context& context, const Hierarchy&
     const bool has_few = hierarchy[0].num_groups() < context.schedule.few_groups;
     const bool tries_both = network.num_layers() > 1 || (network.directed() && has_few);
     const bool apart = network.directed() && random.chance(context.schedule.directions_apart);
-    const double steps_per_log = has_few && !context.is_huge ? context.schedule.few_steps_per_log
-                                                             : context.schedule.steps_per_log;
+    const double steps_per_log =
+        has_few ? context.schedule.few_steps_per_log : context.schedule.steps_per_log;
     std::vector<Bisector::Cut> cuts;
     for (int i = 0; i <= tries_both; ++i)
         for (const auto& cut : scratch.bisector.cut(hierarchy, hierarchy[0].members(group),
@@ -42,8 +42,7 @@ std::vector<Node> find_cut(const Context& context, const Hierarchy& hierarchy, G
     const std::vector<Node>& nodes = hierarchy[0].members(group);
     if (nodes.size() < 2) return {};
     std::vector<Bisector::Cut> cuts = propose_cuts(context, hierarchy, group, scratch, random);
-    // Pricing a cut takes a pass over its edges.
-    if (context.is_huge && wanted != Cuts::all) {
+    if (!context.schedule.prices_all_cuts && wanted != Cuts::all) {
         Bisector::Cut cut =
             *std::max_element(cuts.begin(), cuts.end(), [](const auto& a, const auto& b) {
                 return std::tie(a.is_clear, a.strength) < std::tie(b.is_clear, b.strength);

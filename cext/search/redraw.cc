@@ -37,7 +37,8 @@ double redraw_nodes(Context& context, Hierarchy& hierarchy, double temperature) 
         shortlist.score(network, node, places.data(), scratch.scores);
         return shortlist.draw(scratch.scores, temperature, random);
     };
-    const size_t block = context.is_large ? groups.size() / context.schedule.blocks + 1 : 1;
+    const Schedule& schedule = context.schedule;
+    const size_t block = schedule.judges_in_blocks ? groups.size() / schedule.blocks + 1 : 1;
     context.in_blocks(groups.size(), block, judge, [&](size_t node, uint32_t place) {
         if (place == kNone || place == places[node] ||
             !hierarchy.allows(0, groups[node], shortlist.groups()[place]))

@@ -20,9 +20,9 @@ void Search::regrow() {
     const size_t goal =
         std::max<size_t>(settings_.limits.fewest, schedule_.regrown_share * num_groups());
     for (int i = 0; i < schedule_.regrowing_merges && num_groups() > goal; ++i) force_merges(goal);
-    cool(schedule_.after_redraws);
+    cool(schedule_.while_regrowing);
     halve(Cuts::all);
-    cool(schedule_.after_redraws);
+    cool(schedule_.while_regrowing);
 }
 
 // Groups merge, and the upper levels follow, while the nodes are still loose: once those have set,
@@ -51,7 +51,8 @@ void Search::anneal(const Round& round, int stages) {
     }
     cool(s.after_round);
     merge();
-    if (settings_.nested && (halves || context_.is_huge)) count("merge siblings", merge_siblings);
+    if (settings_.nested && (halves || s.always_merges_siblings))
+        count("merge siblings", merge_siblings);
 }
 
 // Goes on from the better of the two hierarchies, with what pays of the other's groups.
@@ -70,14 +71,9 @@ void Search::recombine(const Partitions& kept, double kept_entropy) {
 void Search::refine() {
     const Schedule& s = schedule_;
     const double arcs = network_->num_arcs(), effort = settings_.effort;
-    const bool is_huge = context_.is_huge;
-    const double length = std::sqrt(effort) * (is_huge ? s.huge_length : 1);
-    const double budget = effort * s.budget * (arcs < s.small_arcs ? 2 : 1);
-    const double gain_per_arc = is_huge ? s.huge_gain_per_arc : s.least_gain_per_arc;
-    const double least_gain = std::max(s.least_gain, gain_per_arc * arcs) / effort;
-    const double patience = std::sqrt(effort) * (is_huge             ? s.huge_patience
-                                                 : context_.is_large ? s.large_patience
-                                                                     : s.patience);
+    const double length = std::sqrt(effort) * s.round_length, budget = effort * s.budget;
+    const double least_gain = std::max(s.least_gain, s.least_gain_per_arc * arcs) / effort;
+    const double patience = std::sqrt(effort) * s.patience;
     context_.groups_per_heat = s.groups_per_heat;
     // What each kind of round gained for its cost when it was last tried.
     std::vector<double> yields(s.rounds.size(), INFINITY);
@@ -103,7 +99,7 @@ void Search::refine() {
     const size_t retries = arcs / ((*hierarchy_)[0].num_pairs() + 1) / s.arcs_per_retried_pair;
     for (size_t i = 0; i < std::min(retries, s.last_upper_retries); ++i) retry_upper();
     context_.wake_all();
-    if (!is_huge) cool(s.last);
+    if (s.last.sweeps > 0) cool(s.last);
     offer(*hierarchy_);
 }
 

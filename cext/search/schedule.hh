@@ -28,19 +28,20 @@ struct Breadth {
     size_t drawn;
 };
 
+// The defaults suit a network of middling size.
 struct Schedule {
+    static Schedule for_size(size_t nodes, size_t arcs);
+
     // Sizes. An edge is two arcs.
     size_t tiny_arcs = 4000;  // few nodes get stuck more but cost little: restart to fill this,
     double most_starts = 6, most_start_effort = 3;  // until longer refinement pays better
-    size_t small_arcs = 6000;    // below it, rounds are cheap enough to have twice as many
-    size_t large_arcs = 100000;  // from it on, a block of work is worth handing to threads
-    size_t huge_nodes = 30000;   // from it on, the nodes outgrow the cache and each gets less care
-    size_t few_groups = 8;       // with fewer, trying each thing twice is cheap enough
+    size_t few_groups = 8;  // with fewer, trying each thing twice is cheap enough
 
     // Cutting. A contrast needs some multiple of ln(nodes) steps to rise from a random start.
     double steps_per_log = 1.2, few_steps_per_log = 2.5;
     double directions_apart = 0.7;  // the chance; most directed networks tell in from out
     double promising_cost = 0.5;    // per node; a cut through noise costs 0.7 to 0.9
+    bool prices_all_cuts = true;    // or only the clearest: each takes a pass over its edges
 
     // Following clear cuts, for as long as each pair's parameters rest on many edges.
     double least_arcs_per_pair = 40, least_redrawn_size = 20;
@@ -48,13 +49,13 @@ struct Schedule {
     int least_redraws = 4, most_redraws = 8;
     double least_redraw_gain = 0.03;  // per node
     double most_moved_singly = 0.08;  // of the nodes; for more, summing all pairs anew is quicker
-    Cooling after_redraws{0.8, 3};
+    Cooling after_clear_cuts{0.8, 3};
 
     // Growing.
-    Cooling after_halving{1.5, 4};     // just above 1, where nodes cross a poor cut but groups hold
-    Cooling after_huge_halving{0, 3};  // so many nodes make a cut good without heat
-    double least_growth = 1.1;         // of the number of groups; less means the cuts were undone
-    double sure_gain = 0.5;            // per node; after such a halving, nothing would merge
+    Cooling after_halving{1.5, 4};  // just above 1, where nodes cross a poor cut but groups hold
+    double least_growth = 1.1;      // of the number of groups; less means the cuts were undone
+    bool halves_all_groups = true;  // or, once there are many, only those with a promising cut
+    double sure_gain = 0.5;         // per node; after such a halving, nothing would merge
 
     // Merging.
     int merge_passes = 3;  // a merge can make another pay, but seldom a long chain of them
@@ -79,19 +80,21 @@ struct Schedule {
                                  {Round::regrown, 1.4, 4, 0.5},
                                  {Round::as_it_is, 2.4, 7, 0.3},
                                  {Round::halved, 1.2, 3, 0.6}}};
-    double forgiveness = 0.2;                 // of each round's yield, added to the other kinds'
-    double regrown_share = 0.35;              // of the groups; two halvings then overshoot a little
-    int regrowing_merges = 4;                 // one step merges at most half of the groups
+    double forgiveness = 0.2;     // of each round's yield, added to the other kinds'
+    double regrown_share = 0.35;  // of the groups; two halvings then overshoot a little
+    int regrowing_merges = 4;     // one step merges at most half of the groups
+    Cooling while_regrowing{0.8, 3};
+    bool always_merges_siblings = false;      // or only after a round that halves
     double setting_temperature = 0.4;         // below it, hardly a node moves uphill
     Cooling after_round{0.4, 2}, last{0, 2};  // leave no node with an obvious move
     int stages_per_upper_refinement = 3, rounds_per_upper_retry = 3;  // each costs a few sweeps
     // In stages, per unit of effort. Rounds get longer, and more, with the effort's square root.
     double budget = 40, cost_of_round = 2;
     double cost_of_pair = 1.5;  // in arcs, on each level that has another above it
-    double huge_length = 0.14;  // of a round, relative to the usual
+    double round_length = 1;    // multiplies the stages
     // The search ends after so many rounds in a row that gain less than this.
-    double patience = 5, large_patience = 2, huge_patience = 1;
-    double least_gain = 0.5, least_gain_per_arc = 5e-4, huge_gain_per_arc = 3e-3;
+    double patience = 5;
+    double least_gain = 0.5, least_gain_per_arc = 5e-4;
     size_t arcs_per_retried_pair = 500, last_upper_retries = 4;  // next to free on a large network
 
     // Heat multiplies a parcel's temperature: the more edges it has, the more it takes to loosen
@@ -102,10 +105,12 @@ struct Schedule {
     // Sweeps.
     int sweeps_per_piece_sweep = 3;  // cutting pieces costs about as much as a sweep
     size_t least_piece_limit = 3, piece_doublings = 4;  // cliques come in all sizes: 3 to 24 nodes
-    double idle_piece_change = 1e-3;  // per arc; less means that the network has no cliques
-    Breadth of_nodes{1, 0.25, 7}, of_huge_nodes{1, 0.7, 4}, of_merges{4, 2, 0};
+    double idle_piece_change = 0;  // per arc; after less, sweeps of pieces pause
+    Breadth of_nodes{1, 0.25, 7}, of_merges{4, 2, 0};
     Breadth of_upper_nodes{2, 0, 3}, of_upper_merges{2, 0, 4};  // these are scored exactly
     double nested_margin = 1, flat_margin = 0.5;  // how far the screen may miss the upper levels
+    bool streams_nodes = false;     // in their stored order and prefetched, or else shuffled
+    bool judges_in_blocks = false;  // on threads, or else one move at a time
     size_t blocks = 32, most_block = 1024;  // a small share of the nodes, so few verdicts go stale
 
     // Resting. A node's slack is how far it was from moving; it wears off as its groups change.
@@ -123,5 +128,32 @@ struct Schedule {
     size_t degree_doublings = 6;   // up to 64 ranks away, to which no edge need lead
     int last_tries = 4;            // for a node whose neighbours are all in its own group
 };
+
+inline Schedule Schedule::for_size(size_t nodes, size_t arcs) {
+    Schedule s;
+    if (arcs < 6000) s.budget *= 2;  // rounds are cheap
+    if (arcs >= 100000) {            // a block of work is worth handing to threads
+        s.judges_in_blocks = true;
+        s.least_redraws = 1;
+        s.patience = 2;
+        s.idle_piece_change = 1e-3;  // less means that the network has no cliques
+    }
+    if (nodes >= 30000) {  // the nodes outgrow the cache, and each gets less care
+        s.streams_nodes = true;
+        s.of_nodes = {1, 0.7, 4};
+        s.few_steps_per_log = s.steps_per_log;
+        s.prices_all_cuts = s.halves_all_groups = false;
+        // So many nodes make a cut good without heat.
+        s.redraw_temperature = 0;
+        s.after_clear_cuts = {0, 2};
+        s.after_halving = {0, 3};
+        s.always_merges_siblings = true;
+        s.round_length = 0.14;
+        s.patience = 1;
+        s.least_gain_per_arc = 3e-3;
+        s.last.sweeps = 0;
+    }
+    return s;
+}
 
 }  // namespace wsbm

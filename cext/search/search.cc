@@ -33,7 +33,10 @@ Search::Search(std::shared_ptr<const Network> network, const SearchSettings& set
       settings_(settings),
       start_(start.empty() ? Partitions{coarsest_partition(*network_, 1)} : std::move(start)),
       best_(start_),
-      context_(*network_, settings.schedule, settings.limits, settings.seed, settings.threads) {
+      context_(*network_,
+               settings.schedule.value_or(
+                   Schedule::for_size(network_->num_nodes(), network_->num_arcs())),
+               settings.limits, settings.seed, settings.threads) {
     if (!settings.limits.admit(*std::max_element(start_[0].begin(), start_[0].end()) + 1))
         best_ = {coarsest_partition(*network_, settings.limits.fewest)};
 }
@@ -65,13 +68,12 @@ void Search::move_nodes(double temperature) {
     count("move nodes", [&](auto&... on) { return sweep_nodes(on..., 0, temperature); });
 }
 
-// On a large network, each sweep of pieces that changes next to nothing doubles the pause after it.
+// Each sweep of pieces that changes next to nothing doubles the pause after it.
 void Search::move_pieces(double temperature) {
     if (piece_pause_left_ > 0) return void(--piece_pause_left_);
     const double change =
         count("move pieces", [&](auto&... on) { return sweep_pieces(on..., temperature); });
-    const bool is_idle =
-        context_.is_large && std::abs(change) < schedule_.idle_piece_change * network_->num_arcs();
+    const bool is_idle = std::abs(change) < schedule_.idle_piece_change * network_->num_arcs();
     piece_pause_left_ = piece_pause_ = is_idle ? 2 * piece_pause_ + 2 : 0;
 }
 

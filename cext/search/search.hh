@@ -17,7 +17,7 @@ struct SearchSettings {
     double effort = 1;  // scales the time spent on refinement
     uint64_t seed = 0;
     size_t threads = 1;
-    Schedule schedule = {};
+    std::optional<Schedule> schedule = {};  // by default, the one for the network's size
 };
 
 // What one kind of step took and gained in one phase. All gains add up to the search's.
@@ -85,7 +85,6 @@ class Search {
     void grow();
     void anneal_many_groups();
     bool has_large_groups() const;
-    void cool_halves();
     void redraw_halves();
     void settle();
 

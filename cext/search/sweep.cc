@@ -22,9 +22,10 @@ class Sweep {
           pieces_(pieces),
           temperature_(temperature),
           is_base_(level == 0),
-          block_(context.is_large ? std::clamp<size_t>(level_.partition().size() / schedule_.blocks,
-                                                       1, schedule_.most_block)
-                                  : 1) {}
+          block_(schedule_.judges_in_blocks
+                     ? std::clamp<size_t>(level_.partition().size() / schedule_.blocks, 1,
+                                          schedule_.most_block)
+                     : 1) {}
 
     double run() {
         context_.in_blocks(
@@ -53,13 +54,10 @@ class Sweep {
         return parcel.nodes().size() == level_.size(parcel.origin());
     }
 
-    Breadth breadth() const {
-        if (!is_base_) return schedule_.of_upper_nodes;
-        return context_.is_huge ? schedule_.of_huge_nodes : schedule_.of_nodes;
-    }
+    Breadth breadth() const { return is_base_ ? schedule_.of_nodes : schedule_.of_upper_nodes; }
 
     Verdict judge(size_t i, Scratch& scratch, Random& random) const {
-        if (is_base_ && context_.is_huge) prefetch_after(i);
+        if (is_base_ && schedule_.streams_nodes) prefetch_after(i);
         gather(i, scratch.parcel);
         Verdict verdict{context_.choose(hierarchy_, scratch, breadth(), random)};
         auto& [target, score] = verdict.choice;
@@ -117,8 +115,7 @@ double sweep_nodes(Context& context, Hierarchy& hierarchy, size_t level, double 
     if (hierarchy[level].num_groups() == 1) return 0;
     context.refresh_shortlist(hierarchy, level);
     Pieces pieces{level == 0 ? context.restless_nodes(temperature) : hierarchy.nodes(level), {}};
-    // In their stored order, a huge network's nodes stream through the cache.
-    if (!context.is_huge || level > 0) context.random.shuffle(pieces.nodes);
+    if (!context.schedule.streams_nodes || level > 0) context.random.shuffle(pieces.nodes);
     return Sweep(context, hierarchy, level, pieces, temperature).run();
 }
 

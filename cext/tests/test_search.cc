@@ -75,9 +75,9 @@ TEST_SUITE("search") {
         Random random(2);
         const auto network = planted_sample(600, 7000, 12, random).network(Precision::search);
         SearchSettings settings;
-        settings.schedule.large_arcs = settings.schedule.huge_nodes = 0;
-        const Context context(*network, settings.schedule, {}, 0, 2);
-        REQUIRE((context.is_huge && context.workers.count() == 2));
+        settings.schedule = Schedule::for_size(1000000, 10000000);
+        const Context context(*network, *settings.schedule, {}, 0, 2);
+        REQUIRE((context.schedule.streams_nodes && context.workers.count() == 2));
         const Partitions found = run_search(network, settings);
         for (Node node = 0; node < 600; ++node) REQUIRE(found[0][node] == node % 12);
         settings.threads = 2;
