@@ -1,5 +1,5 @@
 # The C++ that needs neither Python nor graph-tool, shared by the extension and by its tests.
-set(folders support core terms families search sampling)
+set(folders support core terms edge_terms families search sampling)
 list(TRANSFORM folders REPLACE ".+" "${CMAKE_CURRENT_LIST_DIR}/\\0/*.cc")
 file(GLOB WSBM_SOURCES CONFIGURE_DEPENDS ${folders})
 

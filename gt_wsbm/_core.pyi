@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.channel import Channel
+from gt_wsbm.models.support import Floats
 
 SweepKind = Literal["single", "gibbs", "merge-split", "greedy-merge-split", "multilevel"]
 
@@ -12,7 +13,6 @@ graph_tool_parts: tuple[str, ...]
 """The headers of graph-tool that this build uses, without their ".hh"."""
 
 def draw_seed(generator: Any, /) -> int: ...
-def log_partitions(total: float, parts: float, /) -> float: ...
 
 class Network:
     def __init__(self, problem: Problem, channels: Sequence[Channel], exact: bool, /) -> None: ...
@@ -33,6 +33,14 @@ class Hierarchy:
     def log_move_probability(
         self, level: int, node: int, target: int, c: float, d: float, /
     ) -> float: ...
+    def edge_costs(
+        self, weights: Sequence[float], level: int, channels: Labels, changes: Labels, /
+    ) -> Floats:
+        """What changing edges between nodes of ``level`` costs: a row per case, a column per level.
+
+        A row of ``changes`` says whether it is the last of its case, and then holds a
+        ``TieChange`` of cext/core/edge_pricer.hh.
+        """
     def sweep(
         self,
         kind: SweepKind,

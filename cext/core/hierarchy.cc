@@ -31,10 +31,6 @@ Hierarchy::Hierarchy(std::shared_ptr<const Network> network, const Partitions& p
     rebuild(0, partitions);
 }
 
-const TermWeights& Hierarchy::weights_of(size_t level, bool closing) const {
-    return closing ? objective_.closing : level == 0 ? objective_.base : objective_.upper;
-}
-
 void Hierarchy::rebuild(size_t first, const Partitions& partitions) {
     levels_.erase(levels_.begin() + first, levels_.end());
     levels_.reserve(first + partitions.size() + 1);
@@ -46,14 +42,15 @@ void Hierarchy::rebuild(size_t first, const Partitions& partitions) {
         size_t capacity = *std::max_element(partition.begin(), partition.end()) + size_t{1};
         if (i + 1 < partitions.size()) capacity = std::max(capacity, partitions[i + 1].size());
         levels_.emplace_back(*network_, below, std::move(partition), capacity, closing,
-                             weights_of(first + i, closing));
+                             objective_.of_level(first + i, closing));
     }
     spread_costs_ = spread_costs();
 }
 
 void Hierarchy::set_objective(const Objective& objective) {
     objective_ = objective;
-    for (size_t l = 0; l <= depth(); ++l) levels_[l].set_weights(weights_of(l, l == depth()));
+    for (size_t l = 0; l <= depth(); ++l)
+        levels_[l].set_weights(objective_.of_level(l, l == depth()));
     spread_costs_ = spread_costs();
 }
 

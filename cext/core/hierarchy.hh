@@ -9,6 +9,10 @@ using Partitions = std::vector<Partition>;
 
 struct Objective {
     TermWeights base, upper, closing;
+
+    const TermWeights& of_level(size_t level, bool is_closing) const {
+        return is_closing ? closing : level == 0 ? base : upper;
+    }
 };
 
 // A group of a node's own level, or a group of a higher level under which the node starts a new
@@ -73,7 +77,6 @@ class Hierarchy {
   private:
     friend class Mover;
 
-    const TermWeights& weights_of(size_t level, bool closing) const;
     // The weighted priors on one layer's spreads. `totals` has one entry per level. If `terms` is
     // given, each level's unweighted share is added to it.
     double spread_cost(const std::vector<const double*>& totals,

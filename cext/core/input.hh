@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "core/family.hh"
@@ -22,12 +23,10 @@ struct Channel {
     bool has_value(size_t edge) const { return !std::isnan(*row(edge)); }
 };
 
-enum class EdgeModel { multigraph, degree_corrected, simple };
-
 struct NetworkInput {
     size_t num_nodes = 0, num_edges = 0;
     bool directed = false;
-    EdgeModel edge_model = EdgeModel::degree_corrected;
+    std::string edge_term = "corrected-multigraph";  // of level 0
     const int64_t *sources = nullptr, *targets = nullptr;
     // An entry has one value per channel whatever its multiplicity, so a channel beside these must
     // count its own values, by missing some.

@@ -126,7 +126,8 @@ class Level {
     // The same terms, weighted, from cached costs.
     double cost() const;
 
-    // The weighted terms of one group, apart from its histogram and its degrees by layer.
+    // The terms of one group, apart from its histogram and its degrees by layer; then weighted.
+    StructureTerms group_terms(double size, const Degrees& degrees) const;
     double group_cost(double size, const Degrees& degrees) const {
         return group_terms(size, degrees).weighted(weights());
     }
@@ -158,7 +159,6 @@ class Level {
     void sum_pairs(const Level* below);
     void rescore();
     std::vector<double> all_places() const;
-    StructureTerms group_terms(double size, const Degrees& degrees) const;
     StructureTerms all_group_terms() const;
 
     const Network* network_;

@@ -1,6 +1,5 @@
 #include "core/network.hh"
 
-#include <map>
 #include <numeric>
 #include <stdexcept>
 
@@ -36,13 +35,14 @@ Network::Network(const NetworkInput& input, Precision precision)
       directed_(input.directed),
       num_layers_(input.num_layers),
       code_(num_layers_),
-      edge_terms_{make_base_edge_term(input), make_upper_edge_term(directed_)},
+      edge_terms_{make_edge_term(input.edge_term, input),
+                  make_edge_term("uniform-multigraph", input)},
       priors_(input),
       degrees_(input.num_nodes) {
     read_edges(input);
     count_degrees();
     read_constraints(input);
-    for (const size_t level : {0, 1}) constants_[level] = edge_term(level).constant(*this);
+    sum_constant();
 }
 
 void Network::read_edges(const NetworkInput& input) {
@@ -93,7 +93,6 @@ void Network::count_degrees() {
     const bool by_layer = edge_term(0).degrees == EdgeTerm::layer_degrees;
     if (by_layer) bin_offsets_.assign(1, 0);
     if (edge_term(0).degrees == EdgeTerm::total_degrees) bins_each_ = 1 + directed_;
-    std::map<std::pair<uint32_t, double>, uint32_t> known;
     IndexSet sequences;
     std::vector<double> ends(2 * num_layers_, 0.0);
     double all_ends = 0;
@@ -102,7 +101,7 @@ void Network::count_degrees() {
         for (uint32_t sequence = 0; sequence < bins_each_; ++sequence) sequences.insert(sequence);
         const auto count = [&](Arc arc, bool incoming, double edges) {
             (incoming ? degrees_[node].in : degrees_[node].out) += edges;
-            const uint32_t sequence = code_.make(0, incoming, by_layer ? code_.layer(arc) : 0);
+            const uint32_t sequence = this->sequence(incoming, code_.layer(arc));
             if (by_layer && edges > 0) sequences.insert(sequence);
             ends[sequence] += edges;
             all_ends += edges;
@@ -114,7 +113,7 @@ void Network::count_degrees() {
         }
         for (const uint32_t sequence : sequences) {
             const double degree = std::exchange(ends[sequence], 0);
-            const auto [found, is_new] = known.try_emplace({sequence, degree}, known.size());
+            const auto [found, is_new] = bin_numbers_.try_emplace({sequence, degree}, num_bins());
             if (is_new) bin_shares_.push_back({sequence, degree, 1});
             bins_.push_back(found->second);
         }
@@ -122,6 +121,30 @@ void Network::count_degrees() {
     }
     if (by_layer && all_ends >= 0x1p32)
         throw std::invalid_argument("independent layers can hold 2^31 edges at most");
+}
+
+double Network::degree(Node node, uint32_t sequence) const {
+    for (const uint32_t number : degree_bins(node))
+        if (bin(number).sequence == sequence) return bin(number).ends;
+    return 0;
+}
+
+void Network::sum_constant() {
+    const EdgeTerm& term = edge_term(0);
+    for (Node node = 0; node < num_nodes(); ++node) {
+        for (size_t i = 0; i < num_arcs(node); ++i) {
+            const Node far = neighbour(node, i);
+            const double edges = rows(node)[i * width_];
+            if (far >= node)
+                constant_ += term.tie_cost(edges, far == node, code_.layer(arcs(node)[i]));
+            if (far == node) constant_ -= edges * term.per_internal_edge;
+        }
+    }
+    if (std::isinf(constant_))
+        throw std::invalid_argument("the edge term allows no parallel edges");
+    for (Node node = 0; node < num_nodes(); ++node)
+        for (const uint32_t number : degree_bins(node))
+            constant_ += term.node_cost(bin(number).ends);
 }
 
 void Network::read_constraints(const NetworkInput& input) {

@@ -1,6 +1,8 @@
 // The graph as the core reads it. Immutable, so any number of hierarchies and threads share one.
 #pragma once
 
+#include <map>
+
 #include "core/layout.hh"
 #include "terms/edges.hh"
 #include "terms/layers.hh"
@@ -53,6 +55,16 @@ class Network {
     size_t num_bins() const { return bin_shares_.size(); }
     // What one node in that bin adds to its degree sequence.
     const SequenceShare& bin(uint32_t bin) const { return bin_shares_[bin]; }
+    // kNone if no node has that degree.
+    uint32_t bin_of(uint32_t sequence, double degree) const {
+        const auto found = bin_numbers_.find({sequence, degree});
+        return found == bin_numbers_.end() ? kNone : found->second;
+    }
+    // The degree sequence that an edge's end counts in, and a node's degree there.
+    uint32_t sequence(bool incoming, Layer layer) const {
+        return code_.make(0, incoming, edge_term(0).degrees == EdgeTerm::layer_degrees ? layer : 0);
+    }
+    double degree(Node node, uint32_t sequence) const;
 
     const NodePriors& priors() const { return priors_; }
     uint32_t label(Node node) const { return labels_[node]; }
@@ -60,11 +72,12 @@ class Network {
     size_t num_labels() const { return class_of_label_.size(); }
 
     // The part of a level's edge term that no partition changes.
-    double constant(size_t level) const { return constants_[level > 0]; }
+    double constant(size_t level) const { return level == 0 ? constant_ : 0; }
 
   private:
     void read_edges(const NetworkInput& input);
     void count_degrees();
+    void sum_constant();
     void read_constraints(const NetworkInput& input);
 
     Layouts layouts_;
@@ -81,8 +94,9 @@ class Network {
     size_t bins_each_ = 0;
     std::vector<size_t> bin_offsets_;
     std::vector<SequenceShare> bin_shares_;
+    std::map<std::pair<uint32_t, double>, uint32_t> bin_numbers_;  // by sequence and degree
     std::vector<uint32_t> bins_, labels_, class_of_label_;
-    double constants_[2];
+    double constant_ = 0;
 };
 
 }  // namespace wsbm

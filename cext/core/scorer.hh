@@ -46,7 +46,7 @@ class Scorer {
   public:
     // Fills in the cached part of each record.
     void complete(const Tariff& tariff, Whereabouts where, double* records, size_t size);
-    // For bare rows of level 0.
+    // For bare rows.
     void priced_costs(const Tariff& tariff, Whereabouts where, const double* rows, size_t size,
                       double* out);
     // Adds each record's unweighted terms to `edges` and to `channels`.

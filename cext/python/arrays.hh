@@ -54,11 +54,15 @@ inline Partitions read_partitions(const py::object& arrays) {
     return partitions;
 }
 
-inline py::object to_array(const std::vector<uint32_t>& labels) {
-    const std::vector<int64_t> wide(labels.begin(), labels.end());
+template <class T>
+py::object to_array(const std::vector<T>& values, const char* dtype) {
     const py::object bytes(py::handle<>(PyByteArray_FromStringAndSize(
-        reinterpret_cast<const char*>(wide.data()), wide.size() * sizeof(int64_t))));
-    return py::import("numpy").attr("frombuffer")(bytes, "int64");
+        reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T))));
+    return py::import("numpy").attr("frombuffer")(bytes, dtype);
+}
+
+inline py::object to_array(const std::vector<uint32_t>& labels) {
+    return to_array(std::vector<int64_t>(labels.begin(), labels.end()), "int64");
 }
 
 inline py::list to_arrays(const Partitions& partitions) {

@@ -2,6 +2,7 @@
 // checks here only keep a mistake there from crashing the interpreter.
 #include <map>
 
+#include "core/edge_pricer.hh"
 #include "graph_tool/sweeps.hh"
 #include "python/bindings.hh"
 
@@ -62,6 +63,37 @@ double log_move_probability(const Hierarchy& hierarchy, size_t level, Node node,
                         hierarchy[level].size(target) == 0 ||
                         (target == parcel.origin() && cavity.home().level > level);
     return std::log(is_new ? d : cavity.probability({level, target}, c, d));
+}
+
+py::object edge_costs(const Hierarchy& hierarchy, const py::object& weights, size_t level,
+                      const py::object& channels, const py::object& table) {
+    struct Row {
+        int64_t is_last, source, target, layer, before, after, amount, channel;
+    };
+    Borrowed borrowed;
+    const size_t size = py::len(table), levels = hierarchy.depth() + 1;
+    const Row* rows = reinterpret_cast<const Row*>(borrowed.read<int64_t>(table, 8 * size));
+    const size_t nodes = level_of(hierarchy, level).partition().size();
+    EdgePricer pricer(hierarchy, read_objective(weights), level, read_labels(channels));
+    std::vector<double> costs;
+    {
+        const Unlocked unlocked;
+        std::vector<TieChange> changes;
+        for (const Row& row : Span<Row>{rows, rows + size}) {
+            if (std::max<size_t>(row.source, row.target) >= nodes ||
+                size_t(row.layer) >= hierarchy.network().num_layers())
+                throw std::out_of_range("no such node or layer");
+            changes.push_back({Node(row.source), Node(row.target), Layer(row.layer),
+                               double(row.before), double(row.after), double(row.amount),
+                               size_t(row.channel)});
+            if (!row.is_last) continue;
+            costs.resize(costs.size() + levels);
+            pricer.price(changes, &costs[costs.size() - levels]);
+            Heartbeat::work(changes.size() * levels);
+            changes.clear();
+        }
+    }
+    return to_array(costs, "float64").attr("reshape")(-1, levels);
 }
 
 SweepSettings read_settings(const py::dict& given) {
@@ -129,6 +161,7 @@ void export_hierarchy() {
             "set_weights", +[](H& h, py::object given) { h.set_objective(read_objective(given)); })
         .def("move", move)
         .def("log_move_probability", log_move_probability)
+        .def("edge_costs", edge_costs)
         .def("sweep", sweep);
 }
 

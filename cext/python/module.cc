@@ -34,17 +34,14 @@ PyNetwork* read_network(const py::object& problem, const py::object& channels, b
     input.num_nodes = py::len(problem.attr("vertices"));
     input.num_edges = py::len(problem.attr("sources"));
     input.directed = py::extract<bool>(problem.attr("directed"));
-    if (py::extract<bool>(problem.attr("edge_model") == "simple"))
-        input.edge_model = EdgeModel::simple;
-    else if (!py::extract<bool>(problem.attr("deg_corr")))
-        input.edge_model = EdgeModel::multigraph;
+    input.edge_term = py::extract<std::string>(problem.attr("model_of_edges").attr("term"));
     input.layers = read("ec", input.num_edges);
     for (size_t edge = 0; input.layers && edge < input.num_edges; ++edge) {
         if (uint64_t(input.layers[edge]) >= 1u << 28)
             throw std::invalid_argument("a layer is out of range");
         input.num_layers = std::max<size_t>(input.num_layers, input.layers[edge] + 1);
     }
-    input.shares_degrees = py::extract<bool>(problem.attr("layer_model") == "shared-degrees");
+    input.shares_degrees = py::extract<bool>(problem.attr("shares_degrees"));
     input.layer_slots =
         borrowed.read<int64_t>(py::getattr(problem, "layer_slots", py::object()), input.num_layers);
     input.sources = read("sources", input.num_edges);
@@ -74,7 +71,6 @@ BOOST_PYTHON_MODULE(_core) {
     py::class_<PyNetwork>("Network", py::no_init)
         .def("__init__", py::make_constructor(read_network));
     py::def("draw_seed", draw_seed);
-    py::def("log_partitions", log_partitions);
     py::scope().attr("graph_tool_parts") = py::tuple(to_list(graph_tool_parts()));
     export_hierarchy();
     export_sampler();

@@ -39,7 +39,8 @@ double LayerDegrees::edge_cost() const {
 LayerDegrees::Change LayerDegrees::change(const std::vector<SequenceShare>& shares, double nodes,
                                           int sign) const {
     const double size = size_ + sign * nodes;
-    Change change{0, (nodes == 1 ? costs_[1 + sign] : degree_cost(size)) - degree_cost()};
+    Change change{0,
+                  (nodes <= 1 ? costs_[1 + sign * int(nodes)] : degree_cost(size)) - degree_cost()};
     for (const SequenceShare& share : shares) {
         const double ends = ends_.get(share.sequence), present = nodes_.get(share.sequence);
         const double ends_after = ends + sign * share.ends;

@@ -15,7 +15,7 @@ namespace wsbm {
 struct Sample {
     size_t num_nodes;
     bool directed, shares_degrees = false;
-    EdgeModel edge_model = EdgeModel::degree_corrected;
+    std::string edge_term = "corrected-multigraph";
     size_t num_layers = 1;
     std::vector<int64_t> sources, targets, layers, fixed, annotations;
     std::deque<std::vector<double>> columns;
@@ -33,7 +33,7 @@ struct Sample {
     // Picks one of the 36 kinds of edge model and layers, some with annotations. Comes before the
     // channels.
     void vary(size_t kind, Random& random) {
-        edge_model = EdgeModel(kind % 3);
+        edge_term = std::array{"multigraph", "corrected-multigraph", "simple"}[kind % 3];
         num_layers = std::array{1, 3, 1, 9}[kind / 3 % 4];
         shares_degrees = kind / 12 % 3 == 1;
         for (size_t node = 0; kind % 5 == 1 && node < num_nodes; ++node)
@@ -45,7 +45,7 @@ struct Sample {
                     layer = random.below(num_layers);
             if (!directed && u > v) std::swap(u, v);
             const bool is_extra = !seen.insert({u, v, layer}).second || (u == v && kind >= 12);
-            if (is_extra && edge_model == EdgeModel::simple) continue;
+            if (is_extra && edge_term == "simple") continue;
             sources.push_back(u);
             targets.push_back(v);
             layers.push_back(layer);
@@ -73,7 +73,7 @@ struct Sample {
         input.num_nodes = num_nodes;
         input.num_edges = sources.size();
         input.directed = directed;
-        input.edge_model = edge_model;
+        input.edge_term = edge_term;
         input.num_layers = num_layers;
         input.layers = layers.empty() ? nullptr : layers.data();
         input.shares_degrees = shares_degrees;

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "core/edge_pricer.hh"
 #include "core/mover.hh"
 #include "tests/samples.hh"
 
@@ -99,7 +100,7 @@ TEST_SUITE("core") {
             double total = 0;
             for (int64_t layer = 0; layer < int64_t(sample.num_layers); ++layer) {
                 Sample alone(14, 0, sample.directed, random);
-                alone.edge_model = sample.edge_model;
+                alone.edge_term = sample.edge_term;
                 std::vector<double> own;
                 for (size_t edge = 0; edge < values.size(); ++edge) {
                     if (sample.layers[edge] != layer) continue;
@@ -111,6 +112,41 @@ TEST_SUITE("core") {
                 total += cost(alone);
             }
             CHECK(cost(sample) == doctest::Approx(total).epsilon(1e-12));
+        }
+    }
+
+    TEST_CASE("removed edges are priced as the network without them, and added ones in reverse") {
+        for (size_t kind = 0; kind < 36; ++kind) {
+            Random random(kind);
+            Sample whole(14, 300, kind % 2, random);
+            whole.vary(kind, random);
+            Sample part = whole;
+            const auto is_tie = [&](size_t edge, const TieChange& tie) {
+                return part.sources[edge] == tie.source && part.targets[edge] == tie.target &&
+                       part.layers[edge] == tie.layer;
+            };
+            std::vector<TieChange> removals, additions;
+            for (int i = 0; i < 20; ++i) {
+                TieChange tie{Node(part.sources.back()), Node(part.targets.back()),
+                              Layer(part.layers.back()), 0, -1};
+                for (size_t edge = 0; edge < part.sources.size(); ++edge)
+                    if (is_tie(edge, tie)) ++tie.before, ++tie.after;
+                removals.push_back(tie);
+                std::swap(tie.before, tie.after);
+                additions.push_back(tie);
+                for (auto* column : {&part.sources, &part.targets, &part.layers})
+                    column->pop_back();
+            }
+            const Partitions partitions = random_partitions(14, {5, 2}, random);
+            const Hierarchy more(whole.network(), partitions, {}),
+                fewer(part.network(), partitions, {});
+            const auto price = [](const Hierarchy& hierarchy, const std::vector<TieChange>& ties) {
+                double costs[3] = {};
+                EdgePricer(hierarchy, {}, 0, {}).price(ties, costs);
+                return costs[0] + costs[1] + costs[2];
+            };
+            CHECK(price(more, removals) == doctest::Approx(fewer.entropy() - more.entropy()));
+            CHECK(price(fewer, additions) == doctest::Approx(more.entropy() - fewer.entropy()));
         }
     }
 

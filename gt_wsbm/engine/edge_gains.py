@@ -1,227 +1,198 @@
-"""How well a missing or a spurious edge agrees with a fit."""
+"""How well a missing or a spurious edge agrees with a fit.
+
+The core prices the changes. Here they are lowered for it, as engine/lowering.py does the network.
+"""
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Sequence
-from typing import Any
+import weakref
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
-from gt_wsbm.engine.edge_counts import Changed, Changes, EdgeCounts, Tally, factorials
 from gt_wsbm.engine.engine import Engine
-from gt_wsbm.engine.layers import layer_number, lower
+from gt_wsbm.engine.lowering import model_of_layers, pooling_cost
 from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.objective import Objective
+from gt_wsbm.engine.pair_codes import pair_codes, positions
 from gt_wsbm.engine.partitions import project
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.special import log_choose, log_multiset
 from gt_wsbm.models.support import Floats
 
-# Cases are scored in blocks of about this many, over the number of layers.
-_BLOCK = 2**17
+
+class Changes(NamedTuple):
+    """Edges to add or remove. Those of one case change together, and each case stands alone.
+
+    The cases are numbered from 0 and in order, and each removes before it adds.
+    """
+
+    cases: Labels
+    sources: Labels
+    targets: Labels
+    layers: Labels
+    signs: Labels
 
 
-def log_gain(
+Coding = Callable[[Problem, Changes], Labels]
+"""What to count the edges by, as one number for each."""
+
+
+def lone_gains(
+    engine: Engine, objective: Objective, sources: Labels, targets: Labels, layers: Labels | None
+) -> Floats:
+    """How much shorter the description gets by adding each edge alone."""
+    layers = np.zeros_like(sources) if layers is None else layers
+    changes = Changes(np.arange(len(sources)), sources, targets, layers, np.ones_like(sources))
+    before = _counts_met(engine.problem, _tie_in_layer, changes)
+    return -_costs(engine, objective, 0, changes, before).sum(axis=1)
+
+
+def level_gains(
     engine: Engine,
     objective: Objective,
     level: int,
-    missing: Labels,
     spurious: Labels,
-    layers: Labels | None = None,
-) -> np.ndarray:
+    missing: Labels,
+    layers: Labels | None,
+) -> Floats:
     """For each level, how much shorter its description of the edges gets by the two changes.
 
-    ``missing`` and ``spurious`` hold the ends of edges, in turns, as nodes of ``level``, and
+    ``spurious`` and ``missing`` hold the ends of edges, in turns, as nodes of ``level``, and
     ``layers`` the layer of each of these edges.
     """
-    scorer = scorer_of(engine)
-    ends = np.append(missing, spurious)
-    if level > 0:
-        ends = _stand_ins(engine, level, ends)
-    signs = np.repeat([1, -1], [len(missing) // 2, len(spurious) // 2])
+    ends = np.append(spurious, missing)
+    signs = np.repeat([-1, 1], [len(spurious) // 2, len(missing) // 2])
     zeros = np.zeros_like(signs)
     changes = Changes(zeros, ends[0::2], ends[1::2], zeros if layers is None else layers, signs)
-    scorer.check_removals(Changes(*(column[signs < 0] for column in changes)), level)
-    with np.errstate(all="ignore"):
-        costs = scorer.costs(changes, 1, objective)[:, 0]
-    costs[:level] = 0
+    if level == 0:
+        before = _counts_met(engine.problem, _tie_in_layer, changes)
+    else:
+        before = _counts_between_groups(engine, level, changes)
+    if len(absent := np.flatnonzero(before + signs < 0)):
+        raise ValueError(
+            f"spurious[{absent[0]}] is no edge of the network, or is listed more often than it "
+            "occurs; to add an edge, list it in missing"
+        )
     gains = np.zeros(engine.num_levels)
-    gains[: engine.depth] -= costs[:-1]
-    gains[min(engine.depth, engine.num_levels - 1)] -= costs[-1]
+    if level <= engine.depth and engine.problem.describes_edges:
+        costs = _costs(engine, objective, level, changes, before).sum(axis=0)
+        gains[: engine.depth] -= costs[:-1]
+        gains[min(engine.depth, engine.num_levels - 1)] -= costs[-1]
     return gains
 
 
-def without_layers(problem: Problem, *lists: Any) -> tuple[list[Any], Labels | None]:
-    """Lists of (source, target, layer) as lists of pairs, and all their layers in one array."""
-    if problem.ec is None:
-        return list(lists), None
-    try:
-        triples = [[(source, target, name) for source, target, name in each] for each in lists]
-    except (TypeError, ValueError):
-        raise TypeError("the fit has layers; give each edge as (source, target, layer)") from None
-    layers = [layer_number(problem, edge[2]) for each in triples for edge in each]
-    return [[edge[:2] for edge in each] for each in triples], np.array(layers, np.int64)
+def _costs(
+    engine: Engine, objective: Objective, level: int, changes: Changes, before: Labels
+) -> Floats:
+    """A row for each case, and a column for each level and the closing one.
+
+    The core gets each tie's edges in its own layer, and not in its bin: only those are alike.
+    """
+    problem, (cases, sources, targets, layers, signs) = engine.problem, changes
+    strata, zeros, after = problem.stratum_of(layers), np.zeros_like(signs), before + signs
+    is_refused = (after > 1) & (not problem.allows_parallel)
+    if problem.shares_ties:
+        uses = _counts_met(problem, _tie, changes)
+        before, after = np.sign(uses), np.sign(uses + signs)
+        lowered = zeros, before, after, signs, strata
+    else:
+        lowered = strata, before, after, zeros, zeros
+    is_last = np.diff(cases, append=-1) != 0
+    table = np.column_stack([is_last, sources, targets, *lowered])
+    costs = engine.edge_costs(objective, level, table)
+    if level == 0 and objective.base.edges:
+        if problem.layer_bins is not None:
+            new_ties = np.bincount(cases, after - before).astype(np.int64)
+            costs[:, 0] += objective.base.edges * _pooling_costs(problem, changes, new_ties)
+        costs[cases[is_refused], 0] = np.inf
+    return costs
 
 
-def scorer_of(engine: Engine) -> EdgeScorer:
-    return remembered(
-        engine, EdgeScorer, lambda: EdgeScorer(engine.problem, engine.partitions()[: engine.depth])
-    )
+def _pooling_costs(problem: Problem, changes: Changes, new_ties: Labels) -> Floats:
+    """How much each case changes the constant of ``lowering.pooling_cost``."""
+    size_cost, slots = model_of_layers(problem).size_cost, np.bincount(problem.layer_bins or ())
+    if problem.shares_ties:
+        old_places = len(_tally(problem, _tie).codes)
+        places = old_places + new_ties
+    else:
+        places = np.full_like(new_ties, old_places := problem.num_places)
+    # First the places change, which gives few distinct costs; then one layer's size after another.
+    sizes = np.bincount(_tally(problem, _layer).codes, _tally(problem, _layer).counts[:-1])
+    distinct, numbers = np.unique(np.append(places, old_places), return_inverse=True)
+    totals = np.array([pooling_cost(problem, sizes, each) for each in distinct])[numbers]
+    costs, places = totals[:-1] - totals[-1], places[changes.cases]
+    in_bins = places * slots[_stratum(problem, changes)]
+    for coding, room, sign in ((_layer, places, 1), (_stratum, in_bins, -1)):
+        size = _counts_met(problem, coding, changes)
+        steps = size_cost(size + changes.signs, room) - size_cost(size, room)
+        costs += sign * np.bincount(changes.cases, steps)
+    return costs
 
 
-def _stand_ins(engine: Engine, level: int, ends: Labels) -> Labels:
-    """Above level 0 only the groups of an edge's ends matter, so any of their nodes will do."""
-    if engine.problem.ec is not None and engine.problem.layer_model == "shared-edges":
+def _counts_between_groups(engine: Engine, level: int, changes: Changes) -> Labels:
+    """As ``_counts_met``, for changes between the nodes of an upper level."""
+    problem, groups = engine.problem, project(engine.partitions())[level - 1]
+    if problem.shares_ties:
         raise ValueError("under 'shared-edges' only level 0 and the whole state can score edges")
-    groups = project(engine.partitions())[level - 1]
-    if not np.isin(ends, groups).all():
+    if not np.isin([changes.sources, changes.targets], groups).all():
         raise ValueError(f"an edge has an end that is no node of level {level}")
-    some_node = np.zeros(groups.max() + 1, np.int64)
-    some_node[groups] = np.arange(len(groups))
-    return some_node[ends]
+
+    def codes(sources: Labels, targets: Labels, strata: Labels | None) -> Labels:
+        return pair_codes(sources, targets, int(groups.max()) + 1, problem.directed, strata)
+
+    own = groups[problem.sources], groups[problem.targets], problem.strata
+    tally = remembered(engine, (_Tally, level), lambda: _Tally(codes(*own), problem.multiplicity))
+    return tally.met(codes(changes.sources, changes.targets, _stratum(problem, changes)), changes)
 
 
-class EdgeScorer:
-    """``EdgeCounts``, with the terms that engine/layers.py adds on the way to the core."""
-
-    def __init__(self, problem: Problem, partitions: Sequence[Labels]) -> None:
-        self._problem = problem
-        self._is_union = problem.ec is not None and problem.layer_model == "shared-edges"
-        bare = dataclasses.replace(problem, covariates=(), weights_only=True)
-        self._counts = counts = EdgeCounts(lower(bare).problem, partitions)
-        edges = Changes.of(problem)
-        self._ties = counts.ties
-        if problem.layer_bins is not None or self._is_union:
-            self._ties = Tally(counts.tie_codes(edges), edges.signs)
-            self._layer_sizes = np.bincount(edges.layers, edges.signs)
-            self._bins = problem.stratum_of(np.arange(len(self._layer_sizes)))
-            self._slots = np.bincount(self._bins)
-        if self._is_union:
-            pooled = edges._replace(layers=problem.stratum_of(edges.layers))
-            self._uses = Tally(counts.tie_codes(_unlayered(edges)), edges.signs)
-            self._presences = [
-                Tally(counts.pair_codes(pooled, level), edges.signs) for level in counts.levels
-            ]
-            self._occupied = [
-                Tally(codes, np.ones(len(codes)))
-                for codes in (counts.above(k, counts.pairs[k].codes) for k in counts.levels[:-1])
-            ]
-
-    def scores(
-        self, sources: Labels, targets: Labels, layers: Labels | None, objective: Objective
-    ) -> Floats:
-        """The gain of adding each edge alone."""
-        layers = np.zeros_like(sources) if layers is None else layers
-        step, scores = _BLOCK // max(len(self._problem.layer_names), 1), np.zeros(len(sources))
-        for start in range(0, len(sources), step):
-            block = slice(start, start + step)
-            cases = np.arange(len(scores[block]))
-            ones = np.ones_like(cases)
-            changes = Changes(cases, sources[block], targets[block], layers[block], ones)
-            scores[block] = -self.costs(changes, len(cases), objective).sum(axis=0)
-        return scores
-
-    def check_removals(self, edges: Changes, level: int) -> None:
-        counts = self._counts
-        if level == 0:
-            tally, codes = self._ties, counts.tie_codes(edges)
-        else:
-            pooled = edges._replace(layers=self._problem.stratum_of(edges.layers))
-            below = min(level, len(counts.levels)) - 1
-            tally, codes = counts.pairs[below], counts.pair_codes(pooled, below)
-        left = dict(zip(codes.tolist(), tally.at(codes).tolist(), strict=True))
-        for position, code in enumerate(codes.tolist()):
-            left[code] -= 1
-            if left[code] < 0:
-                raise ValueError(
-                    f"spurious[{position}] is no edge of the network, or is listed more often than "
-                    "it occurs; to add an edge, list it in missing"
-                )
-
-    def costs(self, changes: Changes, count: int, objective: Objective) -> Floats:
-        """As ``EdgeCounts.costs``; infinite where the model allows no such network."""
-        problem, counts = self._problem, self._counts
-        if self._ties is counts.ties or len(changes.cases) == 0 or not problem.describes_edges:
-            return counts.costs(changes, count, objective)
-        pooled = changes._replace(layers=problem.stratum_of(changes.layers))
-        ties = self._ties.changed(changes.cases, counts.tie_codes(changes), changes.signs)
-        sizes = np.tile(self._layer_sizes, (count + 1, 1))
-        np.add.at(sizes, (changes.cases + 1, changes.layers), changes.signs)
-        totals = sizes @ np.equal.outer(self._bins, np.arange(len(self._slots)))
-        if self._is_union:
-            union = self._union_changes(changes)
-            costs = counts.costs(union, count, objective)
-            costs += self._presence_costs(pooled, union, count, objective)
-            places = len(self._uses.codes) + np.bincount(union.cases + 1, union.signs, count + 1)
-        else:
-            costs = counts.costs(pooled, count, objective)
-            places = np.full(count + 1, counts.all_places)
-        if self._is_union or problem.edge_model == "simple":
-            apart = log_choose(places[:, None], sizes).sum(axis=1)
-            constants = apart - log_choose(np.outer(places, self._slots), totals).sum(axis=1)
-            is_parallel = np.bincount(ties.cases, ties.after > 1, count) > 0
-            extra = np.where(is_parallel, np.inf, constants[1:] - constants[0])
-        else:
-            binned = counts.ties.changed(changes.cases, counts.tie_codes(pooled), changes.signs)
-            extra = _factorial_change(totals) - _factorial_change(sizes)
-            extra += np.bincount(ties.cases, factorials(ties), count)
-            extra -= np.bincount(binned.cases, factorials(binned), count)
-        if objective.base.edges:
-            costs[0] += objective.base.edges * extra
-        return np.where(np.isnan(costs), np.inf, costs)
-
-    def _union_changes(self, changes: Changes) -> Changes:
-        """The ties that get their first edge, or lose their last."""
-        codes = self._counts.tie_codes(_unlayered(changes))
-        flipped, signs = _flips(self._uses.changed(changes.cases, codes, changes.signs))
-        ends = np.divmod(flipped.codes, self._problem.num_nodes)
-        return Changes(flipped.cases, *ends, np.zeros_like(signs), signs)
-
-    def _presence_costs(
-        self, pooled: Changes, union: Changes, count: int, objective: Objective
-    ) -> Floats:
-        """Of saying which strata each tie is in. A pair's number of values is common to them."""
-        counts, costs = self._counts, np.zeros((len(self._presences), count))
-        cases, codes, signs = union.cases, counts.pair_codes(union, 0), union.signs
-        for level, weight in zip(counts.levels, counts.weights(objective), strict=True):
-            own, span = counts.pair_codes(_unlayered(pooled), level), counts.span(level)
-            values = [counts.pairs[0], *self._occupied][level].changed(
-                np.append(cases, pooled.cases), np.append(codes, own), np.append(signs, 0 * own)
-            )
-            every = values.codes[:, None] + span * np.arange(len(self._slots))
-            before = self._presences[level].at(every.ravel()).reshape(every.shape)
-            after, order = before.copy(), values.cases * span + values.codes
-            rows = np.searchsorted(order, pooled.cases * span + own)
-            np.add.at(after, (rows, pooled.layers), pooled.signs)
-            change = self._presence(level, values.after, after)
-            change -= self._presence(level, values.before, before)
-            costs[level] = weight.covariates * np.bincount(values.cases, change, count)
-            pairs = counts.pairs[level].changed(
-                union.cases, counts.pair_codes(union, level), union.signs
-            )
-            flipped, signs = _flips(pairs)
-            cases, codes = flipped.cases, counts.above(level, flipped.codes)
-        return costs
-
-    def _presence(self, level: int, values: Floats, sums: Floats) -> Floats:
-        if level > 0:
-            return log_multiset(np.maximum(values, 1)[:, None], sums).sum(axis=1)
-        room = np.outer(values, self._slots)
-        return log_choose(room, np.minimum(sums, room)).sum(axis=1)
+def _tie(problem: Problem, edges: Changes) -> Labels:
+    return pair_codes(edges.sources, edges.targets, problem.num_nodes, problem.directed)
 
 
-def _unlayered(edges: Changes) -> Changes:
-    return edges._replace(layers=np.zeros_like(edges.layers))
+def _tie_in_layer(problem: Problem, edges: Changes) -> Labels:
+    return edges.layers * problem.num_nodes**2 + _tie(problem, edges)
 
 
-def _flips(counts: Changed) -> tuple[Changed, Labels]:
-    """The counts that leave 0 or reach it, and +1 or -1 for which."""
-    signs = (counts.after > 0).astype(np.int64) - (counts.before > 0)
-    return Changed(*(column[signs != 0] for column in counts)), signs[signs != 0]
+def _layer(problem: Problem, edges: Changes) -> Labels:
+    return edges.layers
 
 
-def _factorial_change(table: Floats) -> Floats:
-    """Each further row's sum of ln n!, less the first row's."""
-    return (gammaln(table[1:] + 1) - gammaln(table[0] + 1)).sum(axis=1)
+def _stratum(problem: Problem, edges: Changes) -> Labels:
+    return problem.stratum_of(edges.layers)
+
+
+class _Tally:
+    """How many edges have each code."""
+
+    def __init__(self, codes: Labels, multiplicity: Labels | None) -> None:
+        self.codes, numbers = np.unique(codes, return_inverse=True)
+        # The last is for all other codes.
+        self.counts = np.bincount(numbers, multiplicity, len(self.codes) + 1).astype(np.int64)
+
+    def met(self, codes: Labels, changes: Changes) -> Labels:
+        """The count that each change meets, once the earlier ones of its case are made."""
+        counts = self.counts[positions(self.codes, codes)]
+        if np.any(changes.cases[1:] == changes.cases[:-1]):
+            order = np.lexsort((codes, changes.cases))
+            is_first = np.diff([codes[order], changes.cases], prepend=-1).any(axis=0)
+            earlier = np.cumsum(changes.signs[order]) - changes.signs[order]
+            counts[order] += earlier - earlier[is_first][np.cumsum(is_first) - 1]
+        return counts
+
+
+_tallies: weakref.WeakKeyDictionary[Problem, dict[Coding, _Tally]] = weakref.WeakKeyDictionary()
+
+
+def _tally(problem: Problem, coding: Coding) -> _Tally:
+    known = _tallies.setdefault(problem, {})
+    if coding not in known:
+        zeros = np.zeros_like(problem.sources)
+        layers = zeros if problem.ec is None else problem.ec
+        edges = Changes(zeros, problem.sources, problem.targets, layers, zeros)
+        known[coding] = _Tally(coding(problem, edges), problem.multiplicity)
+    return known[coding]
+
+
+def _counts_met(problem: Problem, coding: Coding, changes: Changes) -> Labels:
+    return _tally(problem, coding).met(coding(problem, changes), changes)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gt_wsbm._extension import core, draw_seed
-from gt_wsbm.engine.layers import lower
+from gt_wsbm.engine.lowering import lower
 from gt_wsbm.engine.objective import Objective, make_objective
 from gt_wsbm.engine.partitions import open_depth
 from gt_wsbm.engine.problem import Labels, Problem
@@ -127,6 +127,12 @@ class Engine:
         table[0, 0] += objective.base.edges * self._built.constant
         table[0, 1:] += [objective.base.covariates * c.constant for c in covariates]
         return table
+
+    def edge_costs(self, objective: Objective, level: int, changes: Labels) -> NDArray[np.float64]:
+        """As ``core.Hierarchy.edge_costs``, with the channels that describe edges."""
+        with self.use() as hierarchy:
+            channels = np.flatnonzero(np.equal(self._built.columns, 0))
+            return hierarchy.edge_costs(objective.flat(), level, channels, changes)
 
     def level_terms(self, objective: Objective) -> NDArray[np.float64]:
         """As ``terms``, with the closing row added to the last level that the state has."""

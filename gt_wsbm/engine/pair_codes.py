@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gt_wsbm.engine.problem import Labels
+Labels = NDArray[np.int64]
 
 
 def pair_codes(

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from gt_wsbm._checks import flag
+from gt_wsbm.engine.edge_models import EDGE_MODELS
 
 # Each option of a problem is a field made by _option.
 # ruff: noqa: RUF009
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
     from gt_wsbm.engine.known import Annotations, Fixed
 
-EDGE_MODELS = ("multigraph", "simple", "complete")
 LAYER_MODELS = ("independent", "shared-degrees", "shared-edges")
 
 
@@ -95,7 +95,7 @@ class Specification:
     )
     edge_model: str = _choice(
         "multigraph",
-        EDGE_MODELS,
+        tuple(dict.fromkeys(model.name for model in EDGE_MODELS)),
         "--edge-model",
         "how the edges themselves are described (default: auto where the weight model is, unless "
         "a flag sets the degree correction; else multigraph)",

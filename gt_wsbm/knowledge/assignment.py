@@ -13,7 +13,6 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import softmax
 
 from gt_wsbm._checks import whole_number
-from gt_wsbm.engine.edge_models import parallel_edges
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.partitions import project
 from gt_wsbm.engine.problem import Labels, Problem
@@ -128,8 +127,7 @@ def _grown(problem: Problem, partitions: Sequence[Labels], new: NewNodes, nested
         fixed=None,
         annotations=None,
     )
-    has_single_edges = problem.edge_model == "simple" or problem.layer_model == "shared-edges"
-    if has_single_edges and not parallel_edges(problem) and (repeats := parallel_edges(grown)):
+    if not problem.allows_parallel and (repeats := grown.parallel_edges()):
         raise ValueError(
             f"the fit's model allows no parallel edges, but edges repeats "
             f"{counted(repeats, 'pair')}; list each once"

@@ -11,7 +11,6 @@ from scipy import special
 
 from gt_wsbm._checks import checked_interval
 from gt_wsbm.analysis.between import node_pairs
-from gt_wsbm.engine.edge_models import is_complete, parallel_edges
 from gt_wsbm.engine.layers import layer_number
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.layers.pooling import layered_problem
@@ -95,10 +94,10 @@ def layer_differences(
             means = cells.sum(values) / np.outer(list(map(len, chosen)), room)
         variances = np.array([matrices.variances(side)[tuple(ends.T)] for side in chosen])
         estimates = [_Estimates(problem.covariates[0].name, means, variances, _NORMAL)]
-    elif not estimates or not is_complete(problem):
+    elif not estimates or not problem.is_complete():
         room = node_pairs(np.bincount(groups), ends[:, 0], ends[:, 1], problem.directed)
         edges, places = cells.sum(view.multiplicity), np.outer(list(map(len, chosen)), room)
-        is_binary = not parallel_edges(problem) and bool(np.all(edges <= places))
+        is_binary = not problem.parallel_edges() and bool(np.all(edges <= places))
         estimates.insert(0, (_shares if is_binary else _rates)("density", edges, places))
     occupied = cells.sum(view.multiplicity).any(axis=0)
     table = pd.concat([_rows(ends, each, interval)[occupied] for each in estimates]).dropna()
@@ -114,7 +113,7 @@ def _layers(problem: Problem, keyword: str, given: Any) -> list[int]:
 
 
 class _Cells(NamedTuple):
-    """Each edge's side and pair of groups, as one number."""
+    """Each edge's cell in a table with a row for each side and a column for each pair of groups."""
 
     used: Mask
     of_edge: Labels

@@ -11,7 +11,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from gt_wsbm.engine.layers import ties_of
+from gt_wsbm.engine.pair_codes import pair_codes
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.generation.rewiring import draw_edges
 from gt_wsbm.models.support import Floats
@@ -26,42 +26,37 @@ def ties_persist(problem: Problem, groups: Labels, seed: int) -> bool:
     """Compares the agreement between a bin's layers with that in a replicate."""
     if problem.layer_bins is None:
         return False
-    rng, units = np.random.default_rng(seed), _units(problem, ties_of(problem), problem.strata)
-    cells = problem.pair_of_edge(groups)
-    if units.max() + 1 < _FEWEST_TIES * (cells.max() + 1):
+    rng, ties = np.random.default_rng(seed), problem.ties(problem.strata)
+    pairs = problem.pair_of_edge(groups)
+    if ties.max() + 1 < _FEWEST_TIES * (pairs.max() + 1):
         return True
     for covariate in problem.covariates:
-        drawn = covariate.sample(cells, cells, rng)
-        if _exceeds(*(_agreement(units, _ranks(x, cells)) for x in (covariate.values, drawn))):
+        drawn = covariate.sample(pairs, pairs, rng)
+        if _exceeds(*(_agreement(ties, _ranks(x, pairs)) for x in (covariate.values, drawn))):
             return True
     if not problem.describes_edges or problem.num_edges > MOST_EXPANDED_EDGES:
         return False
     _, ends, layers = draw_edges(problem, groups, rng, canonical=False, keep=False)
-    first, second = ends if problem.directed else np.sort(ends, axis=0)
-    new = _units(problem, first * problem.num_nodes + second, problem.stratum_of(layers))
-    old = units if problem.multiplicity is None else units.repeat(problem.multiplicity)
+    strata = problem.stratum_of(layers)
+    new = pd.factorize(pair_codes(ends[0], ends[1], problem.num_nodes, problem.directed, strata))[0]
+    old = ties if problem.multiplicity is None else ties.repeat(problem.multiplicity)
     return _exceeds(*(_agreement(each, np.ones(len(each))) for each in (old, new)))
 
 
-def _units(problem: Problem, ties: Labels, bins: Labels | None) -> Labels:
-    """Each edge's tie within its bin, numbered from 0."""
-    return pd.factorize(pd.factorize(ties)[0] * len(problem.layer_names) + bins)[0]
-
-
-def _ranks(values: np.ndarray, cells: Labels) -> Floats:
-    """Within each cell, from -1/2 to 1/2; 0 for a missing value."""
+def _ranks(values: np.ndarray, pairs: Labels) -> Floats:
+    """Within each pair of groups, from -1/2 to 1/2; 0 for a missing value."""
     numbers = pd.Series(values)
     if values.dtype == object:
         numbers = pd.Series(pd.factorize(numbers.astype(str), sort=True)[0]).where(numbers.notna())
-    by_cell = numbers.groupby(cells)
-    return ((by_cell.rank() - 0.5) / by_cell.transform("count") - 0.5).fillna(0.0).to_numpy()
+    by_pair = numbers.groupby(pairs)
+    return ((by_pair.rank() - 0.5) / by_pair.transform("count") - 0.5).fillna(0.0).to_numpy()
 
 
-def _agreement(units: Labels, scores: Floats) -> tuple[float, float]:
-    """The sum of the products of each two scores of a unit, and its variance."""
+def _agreement(ties: Labels, scores: Floats) -> tuple[float, float]:
+    """The sum of the products of each two scores of a tie, and its variance."""
 
     def products(x: Floats) -> float:
-        return float((np.bincount(units, x) ** 2).sum() - (x**2).sum()) / 2
+        return float((np.bincount(ties, x) ** 2).sum() - (x**2).sum()) / 2
 
     return products(scores), max(products(scores**2), 0.0)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gt_wsbm.engine.engine import description_length
-from gt_wsbm.engine.layers import members, ties_of
+from gt_wsbm.engine.layers import members
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.layers import pooling
 from gt_wsbm.layers.binning import Bin
@@ -28,9 +28,11 @@ class Prices:
         self._problem, self._levels, self._nested = problem, levels, nested
         assert problem.ec is not None
         self._layers, self._edges = problem.ec, list(members(problem.ec))
-        self._backdrop = np.flatnonzero(problem.sources == problem.targets)[:1]
-        if problem.layer_model == "shared-edges":
-            self._backdrop = np.unique(ties_of(problem), return_index=True)[1]
+        # What all bins have in common: the union of the ties, or else whether there are self-loops.
+        if problem.shares_ties:
+            self._common_edges = np.unique(problem.ties(), return_index=True)[1]
+        else:
+            self._common_edges = np.flatnonzero(problem.sources == problem.targets)[:1]
         self._spreads = [_spread(covariate) for covariate in problem.covariates]
         self._known: dict[Bin, float] = {}
         self._baseline = self._edge_length([])
@@ -57,16 +59,15 @@ class Prices:
             layer_names=(),
             layer_bins=None,
             # Shared degrees cost the same whatever the bins.
-            deg_corr=problem.deg_corr and problem.layer_model == "independent",
+            deg_corr=problem.deg_corr and not (problem.shares_degrees or problem.shares_ties),
         )
 
     def _edge_length(self, layers: list[int]) -> float:
-        """One more layer, in a bin of its own, keeps what all bins have in common: the union of the
-        ties under "shared-edges", and otherwise whether there are self-loops."""
+        """The common edges are one more layer, in a bin of its own."""
         if not self._problem.describes_edges:
             return 0.0
-        parts = [self._edges[layer] for layer in layers] + [self._backdrop]
-        part, count = self._part(np.concatenate(parts)), len(layers) + bool(len(self._backdrop))
+        parts = [self._edges[layer] for layer in layers] + [self._common_edges]
+        part, count = self._part(np.concatenate(parts)), len(layers) + bool(len(self._common_edges))
         if count:
             part = dataclasses.replace(
                 part,

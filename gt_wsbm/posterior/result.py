@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,7 +16,7 @@ from scipy.sparse import csr_array
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.chain import Draw
-from gt_wsbm.engine.edge_gains import EdgeScorer
+from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.partitions import closed, project
 from gt_wsbm.engine.problem import Labels, Problem
@@ -184,9 +185,10 @@ class Posterior:
 
     def predict_edges(self, pairs: Any, *, layer: Any = None, samples: int = 40) -> pd.DataFrame:
         """As the state's ``predict_edges``, with the probabilities averaged over ``samples``."""
-        problem = access.problem_of(self.consensus)
-        scorers = (EdgeScorer(problem, levels) for _, levels in self._spaced(samples))
-        return edges_table(self.consensus, scorers, pairs, layer)
+        problem = dataclasses.replace(access.problem_of(self.consensus), covariates=())
+        nested = access.is_nested(self.consensus)
+        engines = (Engine(problem, levels, nested) for _, levels in self._spaced(samples))
+        return edges_table(self.consensus, engines, pairs, layer)
 
     def __repr__(self) -> str:
         (chains, samples), groups = self.entropy.shape, self.groups[:, :, 0]

@@ -31,12 +31,7 @@ def describe_model(state: Any) -> str:
         "nested" if is_nested(state) else "flat",
         "stochastic block model",
     ]
-    if not problem.describes_edges:
-        variant = "of the weights alone"
-    elif problem.edge_model == "simple":
-        variant = "of a simple graph"
-    else:
-        variant = f"with{'' if problem.deg_corr else 'out'} degree correction"
+    variant = "of the weights alone" if problem.weights_only else problem.model_of_edges.wording
     if any(each.effects and each.effects.design.strength for each in problem.covariates):
         both = variant == "with degree correction"
         variant = (

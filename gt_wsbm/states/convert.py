@@ -91,12 +91,12 @@ def to_graph_tool(state: Any) -> Any:
     _warn_of_multiplicities(keywords)
     if problem.weights_only:
         warn("graph-tool has no weights_only, so its state models the edges as well")
-    if problem.edge_model != "multigraph":
+    if not problem.model_of_edges.is_in_graph_tool:
         warn(f"graph-tool's state models a multigraph, and not edge_model={problem.edge_model!r}")
     if problem.strata is not None:
-        if problem.layer_model == "shared-edges":
+        if problem.shares_ties:
             warn("graph-tool has no layer_model='shared-edges', so its layers are independent")
-        keywords["layers"] = problem.layer_model != "shared-degrees"
+        keywords["layers"] = not problem.shares_degrees
         keywords["ec"] = arguments.edge_map(g, problem, problem.strata).copy("int64_t")
     keywords["entropy_args"] = dict(access.base_of(state)._entropy_args)
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.engine.edge_models import with_edge_model
 from gt_wsbm.engine.layers import check_layers
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS
+from gt_wsbm.engine.structures import with_edge_model
 from gt_wsbm.models.columns import describe_edge, edge_column
 from gt_wsbm.models.inputs import read_covariates
 from gt_wsbm.states.corrections import with_effects

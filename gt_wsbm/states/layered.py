@@ -13,7 +13,7 @@ from gt_wsbm._checks import flag
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.layers import bins_of, layer_number, pooled
-from gt_wsbm.engine.problem import Problem
+from gt_wsbm.engine.problem import Labels, Problem
 
 LAYER_KEYWORDS = ("layer_names", "layer_bins")
 """Those that only the states take."""
@@ -97,6 +97,18 @@ def translated(keywords: Mapping[str, Any], second: Any = None) -> dict[str, Any
     if not isinstance(value, int | np.bool_):
         raise TypeError(f"{name} must be True or False; each edge's layer goes in ec")
     return ours | {"layer_model": "independent" if flag(name, value) else "shared-degrees"}
+
+
+def without_layers(problem: Problem, *lists: Any) -> tuple[list[Any], Labels | None]:
+    """Lists of (source, target, layer) as lists of pairs, and all their layers in one array."""
+    if problem.ec is None:
+        return list(lists), None
+    try:
+        triples = [[(source, target, name) for source, target, name in each] for each in lists]
+    except (TypeError, ValueError):
+        raise TypeError("the fit has layers; give each edge as (source, target, layer)") from None
+    layers = [layer_number(problem, edge[2]) for each in triples for edge in each]
+    return [[edge[:2] for edge in each] for each in triples], np.array(layers, np.int64)
 
 
 def _listed(keyword: str, given: Any) -> list[Any]:

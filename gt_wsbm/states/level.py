@@ -12,7 +12,7 @@ import numpy as np
 
 from gt_wsbm._checks import flag, number, refuse_keywords, whole_number
 from gt_wsbm._graph_tool import as_stock_level, gt
-from gt_wsbm.engine.edge_gains import log_gain, without_layers
+from gt_wsbm.engine.edge_gains import level_gains
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective, checked, make_objective
 from gt_wsbm.engine.partitions import fitted_above, label_limit, open_depth, project
@@ -20,6 +20,7 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states.arguments import edge_map
 from gt_wsbm.states.block_graph import GroupCounts
 from gt_wsbm.states.inputs import edge_ends, vertex_indices
+from gt_wsbm.states.layered import without_layers
 from gt_wsbm.states.multilevel import unsettled
 from gt_wsbm.states.partitions import read_upper
 from gt_wsbm.states.sweeps import EntropyArgs, Sweeps
@@ -209,10 +210,10 @@ class Level(Sweeps, GroupCounts, Refusals):
         )
 
     def _edge_gains(self, missing: Any, spurious: Any, objective: Objective) -> np.ndarray:
-        (missing, spurious), layers = without_layers(self._engine.problem, missing, spurious)
+        (spurious, missing), layers = without_layers(self._engine.problem, spurious, missing)
         added = self._nodes(edge_ends("missing", missing))
         removed = self._nodes(edge_ends("spurious", spurious))
-        return log_gain(self._engine, objective, self._index, added, removed, layers)
+        return level_gains(self._engine, objective, self._index, removed, added, layers)
 
     def get_block_state(self, b: Any = None, **kwargs: Any) -> UpperLevel:
         """The next level, for ``gt.NestedBlockState`` while it builds itself."""

@@ -127,6 +127,39 @@ def test_edges_that_are_taken_as_given_have_no_scores():
         state.predict_edges([(0, 1)])
 
 
+@pytest.mark.parametrize("layering", LAYERINGS[1:], ids=str)
+def test_edges_that_are_taken_as_given_gain_nothing(layering):
+    g = gt.Graph([(0, 1, 0), (1, 2, 1), (0, 2, 2), (0, 1, 2)], eprops=[("layer", "int")])
+    g.ep["x"] = g.new_ep("double", vals=[1, 2, 3, 4])
+    layers = {"layer_model": layering["layer_model"], "layer_bins": layering["bins"]}
+    state = wsbm.WeightedState(
+        g, recs=["x"], rec_types=["exponential"], weights_only=True, ec="layer", **layers
+    )
+    assert state.get_edges_prob([(2, 1, 0)], [(0, 2, 2), (0, 1, 2)]) == 0
+
+
+@pytest.mark.parametrize("layering", LAYERINGS, ids=str)
+def test_weights_count_only_through_the_groups(layering):
+    rng = np.random.default_rng(2)
+    edges = np.unique(rng.integers([9, 9, 3], size=(40, 3)), axis=0).tolist()
+    bare = state_of(edges, True, True, **layering)
+    weights = bare.g.new_ep("double", vals=rng.lognormal(size=len(edges)))
+    weighted = bare.copy(recs=[weights], rec_types=["lognormal"])
+    pairs, layer = rng.integers(9, size=(30, 2)), rng.integers(3, size=30) if layering else None
+    first, second = (s.predict_edges(pairs, layer=layer)["log_score"] for s in (bare, weighted))
+    assert np.isfinite(first).sum() > 20
+    assert second.tolist() == pytest.approx(first.tolist())
+
+
+def test_scores_follow_the_groups_as_they_move():
+    state = state_of([(0, 3, 0), (3, 5, 0), (5, 7, 0), (1, 8, 0)], False, True)
+    before = state.get_edges_prob([(0, 5)])
+    state.levels[0].move_vertex(0, 2)
+    after = state.get_edges_prob([(0, 5)])
+    assert after == pytest.approx(state.copy().get_edges_prob([(0, 5)]))
+    assert after != pytest.approx(before)
+
+
 def test_it_ranks_edges_by_the_groups():
     g = wsbm.planted([20, 20], (0.6, 0.03), "exponential", mean=1, seed=1)
     state = wsbm.NestedWeightedState(g, [g.vp.group], recs=["weight"], rec_types=["exponential"])

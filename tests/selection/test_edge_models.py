@@ -7,6 +7,11 @@ from model_networks import graph_of, same_groups
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.edge_models import EDGE_MODELS
+from gt_wsbm.engine.edge_models.simple import Simple
+from gt_wsbm.engine.structures import structures_of
+from gt_wsbm.reporting.summary import describe_model
+from gt_wsbm.states.inputs import make_problem
 
 GOLDEN = {name: case for name, case in extensions_with("edge_model").items() if "ec" not in case}
 
@@ -82,3 +87,28 @@ def test_auto_keeps_degree_correction_for_hubs():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         wsbm.fit(graph_of([(0, 1), (1, 0), (1, 2)], [1, 2, 3]), **options)
+
+
+@pytest.fixture
+def further_model():
+    class Further(Simple):
+        deg_corr, term, wording = True, "corrected-multigraph", "of a further kind"
+
+    EDGE_MODELS.append(Further())
+    yield
+    EDGE_MODELS.pop()
+
+
+def test_a_further_edge_model_needs_only_its_registration(further_model):
+    g, truth = dense(0.5, 0.2, nodes=30)
+    state = wsbm.WeightedState(g, truth, edge_model="simple", deg_corr=True)
+    assert state.entropy() == wsbm.WeightedState(g, truth, deg_corr=True).entropy()
+    assert describe_model(state).endswith("of a further kind")
+    assert state.get_edges_prob([g.get_edges()[0]]) == -np.inf
+    replicate = np.sort(state.sample_graph(seed=1).get_edges(), axis=1)
+    assert len(np.unique(replicate, axis=0)) == g.num_edges()
+    assert not wsbm.WeightedState(g, truth, edge_model="simple").deg_corr
+
+    problem = make_problem(g, edge_model="auto", deg_corr=True)
+    labels = [each.label(problem) for each in structures_of(problem)]
+    assert labels == ["degree-corrected multigraph", "degree-corrected simple"]
