@@ -29,14 +29,14 @@ class Pairs:
         return np.bincount(self.index, minlength=self.size).astype(np.float64)
 
     def sum(self, values: np.ndarray) -> Floats:
-        return np.bincount(self.index, values, minlength=self.size).astype(np.float64)
+        return np.bincount(self.index, values, minlength=self.size).astype(np.float64, copy=False)
 
     def select(self, keep: Mask) -> Pairs:
         return self if keep.all() else Pairs(self.index[keep], self.size)
 
     def occupied(self) -> Pairs:
         """Renumbered, without the pairs that hold no value."""
-        return Pairs.of((np.cumsum(self.counts > 0) - 1)[self.index])
+        return self if self.counts.all() else Pairs.of((np.cumsum(self.counts > 0) - 1)[self.index])
 
     def rescale(self, totals: Floats, new: Pairs, rng: np.random.Generator) -> Floats:
         """Whole ``totals`` for the sizes of ``new``, at the same expected mean per value."""

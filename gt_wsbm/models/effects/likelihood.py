@@ -85,7 +85,8 @@ class Response:
     def exposure(self, effects: Effects) -> tuple[Floats, float]:
         """The factor on each value's mean, relative to the largest, and the logarithm of that."""
         offset = self.whole_offset(effects)
-        return np.exp(np.clip(offset - offset.max(), -700, None)), offset.max()
+        origin = offset.max()
+        return np.exp(np.maximum(offset - origin, -700)), origin
 
 
 def likeliest_spread(sums: Floats, curvatures: Floats) -> float:

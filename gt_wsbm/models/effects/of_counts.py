@@ -19,12 +19,11 @@ class OverdispersedLikelihood(Likelihood):
 
     def local(self, response: Response, pairs: Pairs, effects: Effects) -> Local:
         x, (exposure, origin) = response.y, response.exposure(effects)
-        means = _rates(pairs, x, exposure) * exposure
+        _, means = _best_rates(pairs, x, exposure, origin)
         excess = min(likeliest_spread(x - means, means) ** 2, _MOST_OVERDISPERSION)
         discount = 1 / (1 + excess * means)
-        rates = _rates(pairs, discount * x, discount * exposure)
-        slope, curvature = discount * (x - rates * exposure), discount * (x + rates * exposure) / 2
-        return Local(_level(rates, origin), slope, curvature, discount=discount)
+        level, means = _best_rates(pairs, x, exposure, origin, discount)
+        return Local(level, discount * (x - means), discount * (x + means) / 2, discount=discount)
 
 
 class PoissonLikelihood(Likelihood):
@@ -32,10 +31,8 @@ class PoissonLikelihood(Likelihood):
         return OverdispersedLikelihood()
 
     def local(self, response: Response, pairs: Pairs, effects: Effects) -> Local:
-        x, (exposure, origin) = response.y, response.exposure(effects)
-        rates = _rates(pairs, x, exposure)
-        means = rates * exposure
-        return Local(_level(rates, origin), x - means, (x + means) / 2)
+        level, means = _best_rates(pairs, response.y, *response.exposure(effects))
+        return Local(level, response.y - means, (response.y + means) / 2)
 
 
 class NegativeBinomialLikelihood(Likelihood):
@@ -53,8 +50,9 @@ class NegativeBinomialLikelihood(Likelihood):
 
     def local(self, response: Response, pairs: Pairs, effects: Effects) -> Local:
         x, (exposure, origin) = response.y, response.exposure(effects)
-        rates, shapes = _rates(pairs, x, exposure), response.shape * exposure / exposure.mean()
-        odds, counted = rates * exposure / shapes, np.maximum(x, 1)
+        level, means = _best_rates(pairs, x, exposure, origin)
+        shapes = response.shape * exposure / exposure.mean()
+        odds, counted = means / shapes, np.maximum(x, 1)
         some, share = -np.expm1(-shapes * np.log1p(odds)), odds / (1 + odds)
         expected = np.maximum(some, shapes * share) + share * np.minimum(some, shapes * share) / 2
         observed = (x > 0) * (1 + shapes**2 * (1 / (shapes + 0.5) - 1 / (shapes + counted - 0.5)))
@@ -62,13 +60,14 @@ class NegativeBinomialLikelihood(Likelihood):
         curvature = (expected + observed) / 2
         # A shift of a whole pair is its level's to make, though here it would change the shapes.
         shifts = pairs.sum(slope) / np.maximum(pairs.sum(curvature), 1e-300)
-        return Local(_level(rates, origin), slope - curvature * shifts[pairs.index], curvature)
+        return Local(level, slope - curvature * shifts[pairs.index], curvature)
 
 
-def _rates(pairs: Pairs, counts: Floats, exposure: Floats) -> Floats:
-    """Of each value's pair."""
-    return (pairs.sum(counts) / pairs.sum(exposure))[pairs.index]
-
-
-def _level(rates: Floats, origin: float) -> Floats:
-    return np.log(np.where(rates > 0, rates, 1.0)) - origin
+def _best_rates(
+    pairs: Pairs, x: Floats, exposure: Floats, origin: float, discount: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Each count's level and mean, with its pair at the likeliest rate."""
+    counts, room = (pairs.sum(a if discount is None else discount * a) for a in (x, exposure))
+    rates = counts / room
+    levels = np.log(np.where(rates > 0, rates, 1.0)) - origin
+    return levels[pairs.index], rates[pairs.index] * exposure

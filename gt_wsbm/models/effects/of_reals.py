@@ -26,12 +26,12 @@ class NormalLikelihood(Likelihood):
         y = response.y - response.whole_offset(effects)
         sizes, unsure = pairs.counts, pairs.sum(effects.uncertainty[response.present])
         level = (pairs.sum(y) / sizes)[pairs.index]
-        least = _LEAST_VARIANCE * (float(response.y.var()) or 1.0)
-        squares = pairs.sum((y - level) ** 2 + response.variances) + least * sizes
+        residuals, least = y - level, _LEAST_VARIANCE * (float(response.y.var()) or 1.0)
+        squares = pairs.sum(residuals**2 + response.variances) + least * sizes
         pooled = (squares + unsure).sum() / max(len(y) - pairs.size, 1)
         variances = (squares + unsure + _POOLED_VALUES * pooled) / (sizes - 1 + _POOLED_VALUES)
-        precision = 1 / variances[pairs.index]
-        return Local(level, (y - level) * precision, precision, squares)
+        precision = (1 / variances)[pairs.index]
+        return Local(level, residuals * precision, precision, squares)
 
     def surcharge(
         self, local: Local, pairs: Pairs, ends: Indices, variances: Floats, pair_spread: float
@@ -58,7 +58,7 @@ class GammaLikelihood(Likelihood):
     def local(self, response: Response, pairs: Pairs, effects: Effects) -> Local:
         exposure, origin = response.exposure(effects)
         y = response.y / exposure
-        means = (pairs.sum(y) / pairs.counts)[pairs.index]
-        shape = response.shape * (means > 0)
-        means = np.where(means > 0, means, 1.0)
-        return Local(np.log(means) - origin, shape * (y / means - 1), shape * (y / means + 1) / 2)
+        means = pairs.sum(y) / pairs.counts
+        shape, means = (response.shape * (means > 0))[pairs.index], np.where(means > 0, means, 1.0)
+        level, ratio = (np.log(means) - origin)[pairs.index], y / means[pairs.index]
+        return Local(level, shape * (ratio - 1), shape * (ratio + 1) / 2)
