@@ -25,7 +25,7 @@ jobs:
     steps:
       - uses: actions/checkout@v6
       - run: ./run check
-      - run: ./run test --numprocesses auto --dist loadfile -ra
+      - run: ./run test -ra
       - run: ./run test-cpp
 
   newest-graph-tool:

@@ -12,7 +12,6 @@ from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.layers.binning import price_of_bins
 from gt_wsbm.layers.persistence import ties_persist
 from gt_wsbm.models.covariate import Covariate
-from gt_wsbm.models.effects import Effects
 from gt_wsbm.search.found import Found
 from gt_wsbm.search.pipeline import best_rival
 from gt_wsbm.search.settings import Settings
@@ -42,9 +41,7 @@ def rebinned(problem: Problem, bins: Labels) -> Problem:
             dataclasses.replace(covariate.given, layer=problem.strata),
             covariate.effects,
         )
-        if effects is not None:
-            effects = Effects.of(dataclasses.replace(effects.design, layer=problem.strata))
-        return covariate.under(given, effects)
+        return covariate.under(given, effects and effects.unfitted(layer=problem.strata))
 
     return dataclasses.replace(problem, covariates=tuple(map(moved, problem.covariates)))
 

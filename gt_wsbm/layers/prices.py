@@ -16,7 +16,7 @@ from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.support import Floats
 from gt_wsbm.parallel.scope import check_stop
-from gt_wsbm.search.run import refitted_to
+from gt_wsbm.search.found import Found
 
 
 class Prices:
@@ -113,7 +113,7 @@ def _closing_cost(covariate: Covariate, spread: float) -> float:
 def _with_pooled_effects(problem: Problem, levels: list[Labels], nested: bool) -> Problem:
     """Effects of each layer's own would take up the very differences that are looked for."""
     together = pooling.rebinned(problem, np.zeros(len(problem.layer_names), np.int64))
-    fitted = refitted_to(together, levels, nested).problem.covariates
+    fitted = Found(together, levels, nested).refitted().problem.covariates
     pairs = zip(problem.covariates, fitted, strict=True)
     covariates = tuple(own.with_effects(pooled.effects) for own, pooled in pairs)
     return dataclasses.replace(problem, covariates=covariates)

@@ -29,6 +29,9 @@ class Model(ABC):
     """The support in words, for the table of models."""
     use: ClassVar[str] = ""
     """When to choose it, for the table of models."""
+    has_fixed_spread: ClassVar[bool] = False
+    """Whether a pair's mean fixes its variance. Such a model fails wherever nodes differ in
+    strength, so ``"auto"`` tries it with their effects however badly it does without."""
 
     def __post_init__(self) -> None:
         self._set("missing", flag("missing", self.missing))

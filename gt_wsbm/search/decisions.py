@@ -40,7 +40,7 @@ def decided(record: Record, asked: Problem, chosen: Problem, scores: list[Score]
         own, winner = [each for each in scores if each.covariate == k], Candidate.of(covariate)
         models = _ranked(((each.model, each.length) for each in own), winner.model.name)
         correction: tuple[Any, ...] = ()
-        if given.effects is not None and given.effects.undecided:
+        if given.is_strength_undecided:
             sides = ((bool(each.strength), each.length) for each in own)
             correction = winner.strength, _ranked(sides, bool(winner.strength))[0]
         choices.append(Decision(covariate.name, winner.model.name, *models, *correction))

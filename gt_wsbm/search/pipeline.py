@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from gt_wsbm.correlations.blocks import surviving
 from gt_wsbm.correlations.matrices import Correlations, looks_like_correlations, read_correlations
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.models.cautions import unknown_coefficients
 from gt_wsbm.parallel.scope import Interrupted
 from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
 from gt_wsbm.search.auto import Contested, search_automatic
@@ -92,7 +93,7 @@ def fit_problem(
         found, warning = with_faint_groups(found, settings, seeds[0])
         warnings = [warning] if warning else []
         if reviews:
-            warnings += [*misfit_warnings(problem, found, settings), *_unfiltered(found, settings)]
+            warnings += _reviewed(problem, found, settings)
     except KeyboardInterrupt:
         # What these stages search for on the way is no fit of the user's model.
         raise interrupted(found) from None
@@ -122,8 +123,11 @@ def _filtered(found: Found, correlations: Correlations | None, settings: Setting
     return found if levels is None else found.regrouped(levels).refitted()
 
 
-def _unfiltered(found: Found, settings: Settings) -> Iterator[str]:
+def _reviewed(asked: Problem, found: Found, settings: Settings) -> Iterator[str]:
     problem = found.problem
+    yield from misfit_warnings(asked, found, settings)
+    for covariate in problem.covariates:
+        yield from unknown_coefficients(covariate).values()
     if settings.observations is None and found.num_groups > 1 and looks_like_correlations(problem):
         yield (
             f"covariate {problem.covariates[0].name!r} looks like a correlation matrix, whose "

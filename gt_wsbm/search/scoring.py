@@ -82,12 +82,9 @@ class Trial:
 
 def remodelled(covariate: Covariate, model: Model) -> Covariate:
     """The covariate under ``model``, as a settled choice, with any effects yet to be fitted."""
-    effects = covariate.effects
-    if effects is not None:
-        is_optional = effects.undecided and not effects.design.regressors
-        keeps = model.takes_offset or not is_optional
-        effects = Effects.of(effects.design, effects.undecided) if keeps else None
-    return _described(covariate, Candidate(model, effects))
+    is_optional = covariate.is_strength_undecided and not covariate.regressors
+    effects = covariate.effects if model.takes_offset or not is_optional else None
+    return _described(covariate, Candidate(model, effects and effects.unfitted()))
 
 
 def _described(covariate: Covariate, candidate: Candidate) -> Covariate:

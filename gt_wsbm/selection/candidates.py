@@ -75,9 +75,8 @@ def _listed(models: Any) -> list[Any]:
 
 
 def _usable(covariate: Covariate) -> Iterator[Model]:
-    needs_offset = covariate.effects is not None and covariate.effects.design.regressors
     for model in covariate.candidates():
-        if needs_offset and not model.takes_offset:
+        if covariate.regressors and not model.takes_offset:
             continue
         # Values in its support may still be too large or too coarsely rounded for a candidate.
         with suppress(Unsupported):

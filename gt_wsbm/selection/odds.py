@@ -100,7 +100,8 @@ def _check_same_data(a: Problem, b: Problem) -> None:
             "the states describe different annotations, so their description lengths cannot be "
             "compared; wsbm.annotation_evidence(state) tests whether they relate to the groups"
         )
-    if a.weights_only != b.weights_only and "complete" not in (a.edge_model, b.edge_model):
+    could_describe = a.model_of_edges.describes_edges and b.model_of_edges.describes_edges
+    if a.weights_only != b.weights_only and could_describe:
         raise ValueError("only one state describes the edges; give both the same weights_only")
     if len(a.layer_names or [0]) != len(b.layer_names or [0]):
         raise ValueError(

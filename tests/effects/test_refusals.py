@@ -5,12 +5,12 @@ import pytest
 from effect_networks import sized, with_column
 
 import gt_wsbm as wsbm
-from gt_wsbm.search import run
+from gt_wsbm.search import optimiser
 
 
 @pytest.fixture
 def g(monkeypatch):
-    monkeypatch.setattr(run, "_run_core", None)
+    monkeypatch.setattr(optimiser, "_run_core", None)
     g, _, effects = sized("lognormal", nodes=20)
     x, distance, edges = np.array(g.ep.x.a), np.array(g.ep.distance.a), g.get_edges([g.edge_index])
     sources, targets = edges[np.argsort(edges[:, 2]), :2].T

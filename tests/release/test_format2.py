@@ -73,7 +73,6 @@ def test_pickled_states_open_whole(name, tmp_path):
     assert_whole(wsbm.load(tmp_path / "again.wsbm"), name)
 
 
-@pytest.mark.xfail(strict=False, reason="the reader refuses it")
 def test_a_fit_opens_whose_regressor_varies_only_at_an_inflated_point():
     state, expected = loaded("idle-regressor"), EXPECTED["idle-regressor"]
     assert state.entropy() == pytest.approx(expected["entropy"], rel=1e-9)

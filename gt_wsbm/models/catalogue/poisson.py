@@ -45,6 +45,7 @@ class Poisson(ConjugateModel, CountModel):
     use = "counts of independent events, whose variance is about their mean"
     estimable = ("alpha", "beta")
     likelihood = PoissonLikelihood()
+    has_fixed_spread = True
 
     def channel(self, data: Observations) -> Channel:
         if self.conjugate:
