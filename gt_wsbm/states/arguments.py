@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.engine.edge_models import EDGE_MODELS
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import options_of
 from gt_wsbm.io.properties import to_property
@@ -150,11 +151,13 @@ def restored(problem: Problem, stored: Mapping[str, Any]) -> Problem:
 
 def updated(keywords: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """``keywords`` with ``changes``. New covariates do not inherit the old ones' models."""
+    named = [model for model in EDGE_MODELS if model.name == keywords.get("edge_model")]
     stale = {"rec_params"} if "rec_types" in changes else set()
     if "recs" in changes:
         stale = {"rec_types", "rec_params", "strength_corr", "regressors", "offset", "trials"}
-        stale |= {"edge_model"} if keywords.get("edge_model") == "complete" else set()
-    if changes.get("deg_corr"):
+        if not all(model.describes_edges for model in named):
+            stale.add("edge_model")
+    if changes.get("deg_corr") and not any(model.deg_corr for model in named):
         stale.add("edge_model")
     if "edge_model" in changes and changes["edge_model"] != keywords.get("edge_model"):
         stale.add("deg_corr")
