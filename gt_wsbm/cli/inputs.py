@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import secrets
 import warnings
 from argparse import Namespace
@@ -11,8 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gt_wsbm._graph_tool import gt
 from gt_wsbm._optional import require
 from gt_wsbm.cli.values import AUTO, NamedModel
@@ -20,12 +17,12 @@ from gt_wsbm.engine.specification import OPTIONS
 from gt_wsbm.io.columns import require_column
 from gt_wsbm.io.files import read_file
 from gt_wsbm.io.graphs import from_graph_tool
-from gt_wsbm.io.network import Column, Network, is_numeric
+from gt_wsbm.io.network import Network
 from gt_wsbm.io.options import Options
-from gt_wsbm.io.properties import to_column, to_property
 from gt_wsbm.io.settle import complete
 from gt_wsbm.io.wording import counted, listed, quoted
 from gt_wsbm.models.model import Model
+from gt_wsbm.models.offsets import unlogged
 from gt_wsbm.models.registry import lookup
 
 SAVED_FIT, CHECKPOINT = "fit.wsbm", "checkpoint.wsbm"
@@ -47,18 +44,6 @@ def _column_flags(arguments: Namespace) -> list[tuple[str, str]]:
     given = [("regressor", text) for text in arguments.regressors or []]
     given += [(flag, getattr(arguments, flag)) for flag in ("offset", "trials")]
     return [(flag, text) for flag, text in given if text is not None]
-
-
-def unlogged(text: str) -> tuple[str, bool]:
-    """The column in ``COLUMN`` or ``log(COLUMN)``, and whether it was the latter."""
-    match = re.fullmatch(r"\s*log\s*\(\s*(.*?)\s*\)\s*", text)
-    return (match[1], True) if match else (text, False)
-
-
-def logarithm(values: Column, text: str) -> Column:
-    if not is_numeric(values) or not np.all(values > 0):
-        raise ValueError(f"{text} needs a positive number in every row")
-    return np.asarray(np.log(values))
 
 
 def read_network(arguments: Namespace, options: Options) -> Network:
@@ -113,11 +98,8 @@ def model_options(arguments: Namespace, g: gt.Graph, columns: list[str] | None) 
         name = f"log({column})" if is_logged else column
         if flag == "regressor":
             options["regressors"].append(name)
-            continue
-        if is_logged:
-            values = to_column(g, g.ep[column], np.arange(g.num_edges()))
-            g.ep[name] = to_property(g, "e", logarithm(values, f"--{flag} {name}"))
-        options[flag] = name
+        else:
+            options[flag] = name
     given = {name: value for name, value in options.items() if value not in (None, [])}
     return given | dict(zip(("B_min", "B_max"), arguments.groups or (), strict=False))
 

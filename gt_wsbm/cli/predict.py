@@ -21,9 +21,10 @@ from gt_wsbm.io.atomic import replacing
 from gt_wsbm.io.columns import find_column, require_column
 from gt_wsbm.io.export import write_csv
 from gt_wsbm.io.files import read_file
-from gt_wsbm.io.network import Column, Network, objects
+from gt_wsbm.io.network import Column, Network, is_numeric, objects
 from gt_wsbm.io.options import Options
 from gt_wsbm.io.wording import counted, quoted
+from gt_wsbm.models.offsets import unlogged
 from gt_wsbm.states.arguments import regressors_of
 from gt_wsbm.states.view import FitView
 
@@ -135,9 +136,11 @@ def _conditions(network: Network, view: FitView, given: dict[str, str]) -> dict[
             wanted[name] = given.get(name, name)
     columns = {}
     for name, title in wanted.items():
-        for column, logged in ((title, False), inputs.unlogged(title), (name, False)):
+        for column, logged in ((title, False), unlogged(title), (name, False)):
             if (position := find_column(titles, column)) is not None:
                 values = network.edge_columns[titles[position]]
-                columns[name] = inputs.logarithm(values, title) if logged else values
+                if logged and not (is_numeric(values) and np.all(values > 0)):
+                    raise ValueError(f"{title} needs a positive number in every row")
+                columns[name] = np.log(values) if logged else values
                 break
-    return {name: np.asarray(values) for name, values in columns.items()}
+    return columns

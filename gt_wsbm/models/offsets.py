@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,12 @@ from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.model import Model
 from gt_wsbm.models.resolution import REPEAT_TOLERANCE, is_constant
 from gt_wsbm.models.support import LARGEST_EXACT_INTEGER, Floats, Indices, Mask
+
+
+def unlogged(text: str) -> tuple[str, bool]:
+    """The column in ``column`` or ``log(column)``, and whether it was the latter."""
+    match = re.fullmatch(r"\s*log\s*\(\s*(.*?)\s*\)\s*", text)
+    return (match[1], True) if match else (text, False)
 
 
 def read_conditions(
@@ -28,6 +35,9 @@ def read_conditions(
     if given is None:
         return Conditions()
     label = f"{key} {given!r}" if isinstance(given, str) else key
+    is_logged = False
+    if isinstance(given, str) and given not in g.ep:
+        given, is_logged = unlogged(given)
     values = read_numbers(g, label, given, edge_index)
 
     def refuse(bad: Mask, problem: str, remedy: str) -> None:
@@ -39,6 +49,9 @@ def read_conditions(
             )
 
     refuse(~np.isfinite(values), "NaN or infinite", "Fill them in, or remove those edges")
+    if is_logged:
+        refuse(values <= 0, "not positive", "Leave out the log, or remove those edges")
+        values = np.log(values)
     if trials is None:
         return Conditions(offset=values)
     refuse((values < 0) | (values != np.floor(values)), "no counts", "Give whole numbers from 0")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +16,7 @@ from gt_wsbm.models.cautions import check_regressors, warn
 from gt_wsbm.models.columns import edge_column
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Design, Effects, Regressor
+from gt_wsbm.models.offsets import unlogged
 
 # Each category of a regressor is a column of numbers over all edges.
 _MOST_CATEGORIES = 100
@@ -85,13 +85,7 @@ def columns_named(g: gt.Graph, model: Mapping[str, Any]) -> set[str]:
     options = (model[name] for name in ("regressors", "offset", "trials", "ec"))
     entries = (each if isinstance(each, list | tuple) else [each] for each in options)
     names = (name for each in entries for name in each if isinstance(name, str))
-    return {name if name in g.ep else _parsed(name)[0] for name in names}
-
-
-def _parsed(regressor: str) -> tuple[str, bool]:
-    """Its column, and whether it is the logarithm of that."""
-    match = re.fullmatch(r"\s*log\s*\(\s*(.*?)\s*\)\s*", regressor)
-    return (match[1], True) if match else (regressor, False)
+    return {name if name in g.ep else unlogged(name)[0] for name in names}
 
 
 def _is_from_state(regressor: Any) -> bool:
@@ -115,7 +109,7 @@ def _read_regressor(g: gt.Graph, entry: Any, position: int, edge_index: Labels) 
     if isinstance(entry, Mapping) and entry.keys() >= {"column", "values", "logged"}:
         name, entry, logged = entry["column"], entry["values"], entry["logged"]
     elif isinstance(entry, str) and entry not in g.ep:
-        entry, logged = _parsed(entry)
+        entry, logged = unlogged(entry)
     own, values = edge_column(g, "regressors", entry, edge_index)
     is_named = isinstance(entry, str) or own in g.ep
     name = name or (own if is_named else f"regressor{position}")

@@ -76,8 +76,8 @@ class WeightedState(Level, Facade, LayeredAttributes):
     regressors : list of EdgePropertyMap or str, optional
         Columns of numbers or categories, or ``"log(column)"``, that help explain the weights.
     offset, trials : EdgePropertyMap or str, optional
-        A known shift of each weight's level, such as the logarithm of an exposure; and, for a
-        binomial model, out of how many each count is.
+        A known shift of each weight's level, such as ``"log(exposure)"``; and, for a binomial
+        model, out of how many each count is.
     ec : EdgePropertyMap or str, optional
         The layer of each edge. The layers share the groups, and each has parameters of its own.
     layer_model : {"independent", "shared-degrees", "shared-edges", "auto"}

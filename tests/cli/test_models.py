@@ -265,7 +265,7 @@ def everything(trade, days):
         ("all.csv --weight wins --model binomial:N=40:conjugate --weight flow --model auto", {}),
         ("all.csv --weight games --model logit-normal:bounds=0,50 --groups 4", {}),
         ("all.csv --weight cases --model poisson --offset km --strength-correction", {}),
-        ("all.csv --weight cases --model poisson --offset log(km)", None),
+        ("all.csv --weight cases --model poisson --offset log(km)", {}),
         ("days.csv --layer day --model poisson --restarts 2", {"layer": "day"}),
         ("r.csv --model normal --observations 80 --remove-common-mode", {}),
         (
@@ -282,12 +282,8 @@ def test_the_summary_repeats_the_fit(cli, everything, monkeypatch, flags, readin
     assert facts["seed"] == 7
     assert facts["restarts"] == int((re.findall(r"--restarts (\d)", flags) or [1])[0])
 
-    graphs = [first.g]
-    if reading is not None:
-        graphs.append(
-            wsbm.read_network(flags.split()[0], weight=facts["settings"]["recs"], **reading)
-        )
-    repeats = [wsbm.fit(g, **facts["settings"]) for g in graphs]
+    fresh = wsbm.read_network(flags.split()[0], weight=facts["settings"]["recs"], **reading)
+    repeats = [wsbm.fit(g, **facts["settings"]) for g in (first.g, fresh)]
     program, *words = shlex.split(facts["command"])
     assert (program, cli("", *words).status) == ("gt-wsbm", 0)
     assert summary() == facts | {"seconds": summary()["seconds"]}

@@ -119,3 +119,18 @@ def test_not_a_graph(kind):
         KINDS[kind](gt.Graph(), None, {})
     with pytest.raises(TypeError, match="from_graph_tool converts"):
         wsbm.sample(gt.BlockState(random_case(0).g))
+
+
+def test_an_offset_may_be_the_logarithm_of_a_positive_column():
+    g = random_case(0).g
+    exposure = np.arange(1.0, g.num_edges() + 1)
+    g.ep["cases"] = g.new_ep("int", vals=exposure % 5)
+    g.ep["exposure"] = g.new_ep("double", vals=exposure)
+
+    def entropy(offset):
+        return wsbm.WeightedState(g, recs=["cases"], rec_types=["poisson"], offset=offset).entropy()
+
+    assert entropy("log(exposure)") == entropy(g.new_ep("double", vals=np.log(exposure)))
+    g.ep["exposure"].a[3] = 0
+    with pytest.raises(ValueError, match="1 of its values are not positive"):
+        entropy("log(exposure)")
