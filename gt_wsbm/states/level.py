@@ -126,13 +126,14 @@ class Level(Sweeps, GroupCounts, Refusals):
         if len(vertices) != len(labels):
             raise ValueError(f"{len(vertices)} vertices need as many groups, not {len(labels)}")
         nodes, labels = self._nodes(vertices).tolist(), [self._label(label) for label in labels]
+        fixed = None if self._index else self._engine.problem.fixed
         try:
             with self._engine.use(self._objective(None)) as hierarchy:
                 for vertex, node, label in zip(vertices, nodes, labels, strict=True):
                     if math.isinf(hierarchy.move(self._index, node, label, True)):
-                        raise ValueError(
-                            f"clabel or pclabel keeps vertex {vertex} out of group {label}"
-                        )
+                        is_fixed = fixed is not None and fixed.codes[node] >= 0
+                        cause = "fixed" if is_fixed else "clabel or pclabel"
+                        raise ValueError(f"{cause} keeps vertex {vertex} out of group {label}")
         finally:
             self._refresh()
 

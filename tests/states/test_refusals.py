@@ -134,3 +134,16 @@ def test_an_offset_may_be_the_logarithm_of_a_positive_column():
     g.ep["exposure"].a[3] = 0
     with pytest.raises(ValueError, match="1 of its values are not positive"):
         entropy("log(exposure)")
+
+
+def test_a_refused_move_names_its_constraint():
+    groups = np.arange(12) % 4
+    state = wsbm.WeightedState(
+        random_case(0).g, groups, clabel=groups % 2, fixed=["a", *[None] * 11]
+    )
+    with pytest.raises(ValueError, match=r"^fixed keeps vertex 0 out of group 2"):
+        state.move_vertex(0, 2)
+    with pytest.raises(ValueError, match=r"^clabel or pclabel keeps vertex 4 out of group 1"):
+        state.move_vertex(4, 1)
+    state.move_vertex(4, 2)
+    assert state.b[4] == 2
