@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from copy import deepcopy
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.layers import bins_of
@@ -158,6 +158,12 @@ class Facade:
         from gt_wsbm.states.convert import to_graph_tool
 
         return to_graph_tool(self)
+
+    def _with_confidence(self, confidence: Any) -> Self:
+        """That of a state of the same model holds while the hierarchy is the same."""
+        if confidence is not None and confidence.describes(self):
+            self.confidence = confidence
+        return self
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
         # Copying the graph and each property map separately would part them.

@@ -245,10 +245,11 @@ class WeightedState(Level, Facade, LayeredAttributes):
         """An independent flat state; any argument of the constructor replaces this state's."""
         problem, b = self._engine.problem, self._engine.partition(0) if b is None else b
         if g is not None or kwargs:
-            return type(self)(self.g if g is None else g, b, **self._keywords_on(g, kwargs))
-        partitions = [read_base(self.g, problem, b)]
-        state = type(self).__new__(type(self))
-        return state._start(self.g, problem, partitions, False, self._entropy_args, self._stored())
+            state = type(self)(self.g if g is None else g, b, **self._keywords_on(g, kwargs))
+        else:
+            state, partitions = type(self).__new__(type(self)), [read_base(self.g, problem, b)]
+            state._start(self.g, problem, partitions, False, self._entropy_args, self._stored())
+        return state._with_confidence(None if kwargs else self.confidence)
 
     def __copy__(self) -> WeightedState:
         return self.copy()
@@ -280,10 +281,13 @@ class WeightedState(Level, Facade, LayeredAttributes):
 
     # A pickle holds only the constructor's arguments, so that it opens in every later release.
     def __getstate__(self) -> dict[str, Any]:
-        return {"g": self.g, "b": self._engine.partition(0), **self._keywords_on(None, {})}
+        keywords = self._keywords_on(None, {})
+        keywords["stored"]["confidence"] = self.confidence
+        return {"g": self.g, "b": self._engine.partition(0), **keywords}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         WeightedState.__init__(self, **state)
+        self._with_confidence(state.get("stored", {}).get("confidence"))
 
     def __repr__(self) -> str:
         problem = self._engine.problem

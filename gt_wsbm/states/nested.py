@@ -247,16 +247,20 @@ class NestedWeightedState(Facade, Refusals, gt.NestedBlockState):
         bs = self._engine.partitions() if bs is None else bs
         changes = _merged(kwargs, kwargs.pop("state_args", None))
         if g is not None or changes:
-            return type(self)(self.g if g is None else g, bs, **base._keywords_on(g, changes))
-        partitions = read_hierarchy(self.g, problem, bs)
-        state = type(self).__new__(type(self))
-        return state._start(self.g, problem, partitions, base._entropy_args, base._stored())
+            state = type(self)(self.g if g is None else g, bs, **base._keywords_on(g, changes))
+        else:
+            state, partitions = type(self).__new__(type(self)), read_hierarchy(self.g, problem, bs)
+            state._start(self.g, problem, partitions, base._entropy_args, base._stored())
+        return state._with_confidence(None if changes else self.confidence)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"g": self.g, "bs": self._engine.partitions(), **self._base._keywords_on(None, {})}
+        keywords = self._base._keywords_on(None, {})
+        keywords["stored"]["confidence"] = self.confidence
+        return {"g": self.g, "bs": self._engine.partitions(), **keywords}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         NestedWeightedState.__init__(self, **state)
+        self._with_confidence(state.get("stored", {}).get("confidence"))
 
     def __repr__(self) -> str:
         groups = [level.get_nonempty_B() for level in self.levels]

@@ -138,3 +138,17 @@ def test_new_edges_and_new_weights_do_not_reach_a_state():
     case.g.add_edge(2, 11)
     assert COPIERS["pickle"](state).entropy() == pytest.approx(state.entropy())
     assert state.entropy() == random_case(1, ["normal"]).state("nested").entropy()
+
+
+@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_confidence_is_kept_while_it_holds(nested):
+    g = wsbm.planted([8, 8], 0.8, "lognormal", mu=(2, 0), sigma=0.5, seed=1)
+    state = wsbm.fit(g, ["weight"], ["lognormal"], nested=nested, seed=1)
+    state.confidence = wsbm.sample(state, samples=4, seed=1, threads=1).assess(state)
+    for copier in COPIERS.values():
+        assert copier(state).confidence.table().equals(state.confidence.table())
+    assert state.copy(rec_types=["gamma"]).confidence is None
+    state.move_vertex(0, int(wsbm.groups(state)["level_0"].iloc[-1]))
+    for copier in COPIERS.values():
+        assert copier(state).confidence is None
