@@ -68,18 +68,18 @@ def read_matlab(source: Source, options: Options) -> Network:
 
 def read_anndata(source: Source, options: Options) -> Network:
     require("anndata", "Reading AnnData files")
-    matrices, cells = load_apart("anndata", source, "it is damaged, or HDF5 other than AnnData")
-    return from_anndata(matrices, cells, options)
+    matrices, obs = load_apart("anndata", source, "it is damaged, or HDF5 other than AnnData")
+    return from_anndata(matrices, obs, options)
 
 
-def from_anndata(matrices: dict[str, Any], cells: pd.DataFrame, options: Options) -> Network:
+def from_anndata(matrices: dict[str, Any], obs: pd.DataFrame, options: Options) -> Network:
     """A graph in AnnData's ``obsp``, with the names and columns of its ``obs``."""
     if not matrices:
         raise ValueError("it has no graph in obsp; scanpy.pp.neighbors makes one")
     if options.sheet is None and "connectivities" in matrices:
         options = replace(options, sheet=["connectivities"])
-    network = read_arrays(matrices | {"names": cells.index.to_numpy(str)}, options)
-    for name, values in cells.items() if len(cells) == len(network.names) else ():
+    network = read_arrays(matrices | {"names": obs.index.to_numpy(str)}, options)
+    for name, values in obs.items() if len(obs) == len(network.names) else ():
         numeric = isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf"
         column = values.to_numpy() if numeric else objects(map(to_text, values))
         network.add_node_column(str(name), column)

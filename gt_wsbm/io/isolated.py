@@ -65,7 +65,7 @@ def checked(array: Any) -> Any:
 
 
 def _variables(struct: dict[str, Any], prefix: str = "") -> Any:
-    """MATLAB's arrays of numbers and lists of texts by name, also in structs and cells."""
+    """MATLAB's arrays of numbers and lists of texts by name, also in structs and cell arrays."""
     import numpy as np
 
     for name, value in struct.items():
@@ -75,7 +75,7 @@ def _variables(struct: dict[str, Any], prefix: str = "") -> Any:
             yield prefix + name, checked(value)
         elif getattr(value, "ndim", 0) == 1 and all(isinstance(text, str) for text in value):
             yield prefix + name, np.array([text.strip() for text in value])
-        elif getattr(value, "ndim", 0) == 1:  # An array of cells.
+        elif getattr(value, "ndim", 0) == 1:  # A cell array.
             yield from _variables({f"{name}_{i}": x for i, x in enumerate(value, 1)}, prefix)
 
 
