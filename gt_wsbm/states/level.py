@@ -126,16 +126,21 @@ class Level(Sweeps, GroupCounts, Refusals):
         if len(vertices) != len(labels):
             raise ValueError(f"{len(vertices)} vertices need as many groups, not {len(labels)}")
         nodes, labels = self._nodes(vertices).tolist(), [self._label(label) for label in labels]
-        fixed = None if self._index else self._engine.problem.fixed
         try:
             with self._engine.use(self._objective(None)) as hierarchy:
                 for vertex, node, label in zip(vertices, nodes, labels, strict=True):
                     if math.isinf(hierarchy.move(self._index, node, label, True)):
-                        is_fixed = fixed is not None and fixed.codes[node] >= 0
-                        cause = "fixed" if is_fixed else "clabel or pclabel"
+                        cause = "fixed" if self._breaks_fixed(node, label) else "clabel or pclabel"
                         raise ValueError(f"{cause} keeps vertex {vertex} out of group {label}")
         finally:
             self._refresh()
+
+    def _breaks_fixed(self, node: int, label: int) -> bool:
+        if self._index or (fixed := self._engine.problem.fixed) is None:
+            return False
+        groups = self._engine.partition(0).copy()
+        groups[node] = label
+        return not fixed.holds_in(groups)
 
     def get_move_prob(
         self, v: Any, s: int, c: float = 1.0, d: float = 0.1, reverse: bool = False

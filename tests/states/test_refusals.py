@@ -121,14 +121,15 @@ def test_not_a_graph(kind):
         wsbm.sample(gt.BlockState(random_case(0).g))
 
 
-def test_an_offset_may_be_the_logarithm_of_a_positive_column():
+def test_an_offset_may_be_the_logarithm_of_a_positive_column(kind):
     g = random_case(0).g
     exposure = np.arange(1.0, g.num_edges() + 1)
     g.ep["cases"] = g.new_ep("int", vals=exposure % 5)
     g.ep["exposure"] = g.new_ep("double", vals=exposure)
 
     def entropy(offset):
-        return wsbm.WeightedState(g, recs=["cases"], rec_types=["poisson"], offset=offset).entropy()
+        model = {"recs": ["cases"], "rec_types": ["poisson"], "offset": offset}
+        return KINDS[kind](g, None, model).entropy()
 
     assert entropy("log(exposure)") == entropy(g.new_ep("double", vals=np.log(exposure)))
     g.ep["exposure"].a[3] = 0
@@ -136,14 +137,15 @@ def test_an_offset_may_be_the_logarithm_of_a_positive_column():
         entropy("log(exposure)")
 
 
-def test_a_refused_move_names_its_constraint():
+def test_a_refused_move_names_its_constraint(kind):
     groups = np.arange(12) % 4
-    state = wsbm.WeightedState(
-        random_case(0).g, groups, clabel=groups % 2, fixed=["a", *[None] * 11]
-    )
+    known = {"clabel": groups % 2, "fixed": ["a", None, "b", *[None] * 9]}
+    state = KINDS[kind](random_case(0).g, [groups, [0, 1, 0, 1], [0, 0]], known)
+    level = getattr(state, "levels", [state])[0]
     with pytest.raises(ValueError, match=r"^fixed keeps vertex 0 out of group 2"):
-        state.move_vertex(0, 2)
-    with pytest.raises(ValueError, match=r"^clabel or pclabel keeps vertex 4 out of group 1"):
-        state.move_vertex(4, 1)
-    state.move_vertex(4, 2)
-    assert state.b[4] == 2
+        level.move_vertex(0, 2)
+    for vertex in (0, 4):
+        with pytest.raises(ValueError, match=rf"^clabel or pclabel keeps vertex {vertex} out"):
+            level.move_vertex(vertex, 1)
+    level.move_vertex(4, 2)
+    assert level.b[4] == 2
