@@ -14,8 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gt_wsbm.parallel.scope import task_scope
-from gt_wsbm.parallel.shipping import Delivery, Shipment, receive
+from gt_wsbm.parallel.scope import Work
+from gt_wsbm.parallel.shipping import Shipment, receive
 
 UNDELIVERED = object()
 """The outcome of a task whose worker could not get the shipment."""
@@ -27,24 +27,10 @@ def is_dask(executor: Any) -> bool:
 
 
 class Backend(ABC):
-    """The tasks ``function(shared, item)`` of one call, on one executor."""
+    """The work of one call, on one executor."""
 
     patience = 0.5
     """For how many seconds a stop waits for running tasks to hand in what they have."""
-
-    def __init__(
-        self,
-        executor: Any,
-        function: Callable[[Any, Any], Any],
-        shared: Any,
-        items: list[Any],
-        threads: int,
-    ) -> None:
-        self._executor, self._work, self._threads = executor, (function, shared, items), threads
-        self._open()
-
-    @abstractmethod
-    def _open(self) -> None: ...
 
     @abstractmethod
     def submit(self, index: int, again: bool) -> Any:
@@ -70,13 +56,11 @@ class Threads(Backend):
 
     patience = math.inf
 
-    def _open(self) -> None:
-        self._stopped = threading.Event()
+    def __init__(self, executor: Any, work: Work) -> None:
+        self._executor, self._work, self._stopped = executor, work, threading.Event()
 
     def submit(self, index: int, again: bool) -> Any:
-        return self._executor.submit(
-            _attempt, *self._work, index, self._threads, self._stopped.is_set
-        )
+        return self._executor.submit(self._work.attempt, index, self._stopped.is_set)
 
     def outcome(self, future: Any) -> Any:
         return future.result()
@@ -91,8 +75,8 @@ class Processes(Backend):
     Where a worker cannot see that file, the task is submitted again with the shipment inside.
     """
 
-    def _open(self) -> None:
-        self._shipment = Shipment(*self._work)
+    def __init__(self, executor: Any, work: Work) -> None:
+        self._executor, self._shipment = executor, Shipment(work)
         self._folder = tempfile.TemporaryDirectory(prefix="gt-wsbm-")
         self._file = Path(self._folder.name, "shipment")
         self._file.write_bytes(self._shipment.data)
@@ -100,8 +84,8 @@ class Processes(Backend):
     def submit(self, index: int, again: bool) -> Any:
         digest, data, submit = self._shipment.digest, self._shipment.data, self._executor.submit
         if again:
-            return submit(_run_from_bytes, digest, data, index, self._threads)
-        return submit(_run_from_file, digest, str(self._file), index, self._threads)
+            return submit(_run_from_bytes, digest, data, index)
+        return submit(_run_from_file, digest, str(self._file), index)
 
     def outcome(self, future: Any) -> Any:
         data = future.result()
@@ -117,10 +101,10 @@ class Cluster(Backend):
     Scattered data would be lost if its worker died, and needs a worker to be running already.
     """
 
-    def _open(self) -> None:
+    def __init__(self, executor: Any, work: Work) -> None:
         import dask
 
-        self._shipment = Shipment(*self._work)
+        self._executor, self._shipment = executor, Shipment(work)
         self._name = uuid.uuid4().hex
         threads = self._executor.nthreads()
         self._slots = [worker for worker, count in threads.items() for _ in range(count)]
@@ -138,7 +122,7 @@ class Cluster(Backend):
         if self._slots:
             worker = self._slots[index % len(self._slots)]
             place = {"workers": [worker], "allow_other_workers": True}
-        arguments = self._shipment.digest, self._data, index, self._threads
+        arguments = self._shipment.digest, self._data, index
         key = (f"wsbm_task-{self._name}", index)
         return self._executor.submit(_run_on_cluster, *arguments, key=key, **place)
 
@@ -156,49 +140,23 @@ class Cluster(Backend):
         self._data.release()
 
 
-def _attempt(
-    function: Callable[[Any, Any], Any],
-    shared: Any,
-    items: list[Any],
-    index: int,
-    threads: int,
-    is_stopped: Callable[[], bool],
-) -> Any:
-    try:
-        with task_scope(threads, is_stopped):
-            return function(shared, items[index])
-    except KeyboardInterrupt as interrupt:
-        return interrupt
-
-
-def _deliver(delivery: Delivery, index: int, threads: int, is_stopped: Callable[[], bool]) -> bytes:
-    work = delivery.function, delivery.shared, delivery.items
-    return delivery.write_outcome(_attempt(*work, index, threads, is_stopped))
-
-
-def _run_from_file(digest: str, file: str, index: int, threads: int) -> bytes | None:
+def _run_from_file(digest: str, file: str, index: int) -> bytes | None:
     # The file's removal is the signal to stop, so a task that cannot see it does not start.
     delivery = receive(digest, Path(file).read_bytes) if os.path.exists(file) else None
-    if delivery is None:
-        return None
-    return _deliver(delivery, index, threads, lambda: not os.path.exists(file))
+    return None if delivery is None else delivery.run(index, lambda: not os.path.exists(file))
 
 
 def _run_from_bytes(
-    digest: str,
-    data: bytes,
-    index: int,
-    threads: int,
-    is_stopped: Callable[[], bool] = lambda: False,
+    digest: str, data: bytes, index: int, is_stopped: Callable[[], bool] = lambda: False
 ) -> bytes:
     delivery = receive(digest, lambda: data)
     assert delivery is not None
-    return _deliver(delivery, index, threads, is_stopped)
+    return delivery.run(index, is_stopped)
 
 
-def _run_on_cluster(digest: str, data: bytes, index: int, threads: int) -> bytes:
+def _run_on_cluster(digest: str, data: bytes, index: int) -> bytes:
     from distributed import get_worker
 
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    return _run_from_bytes(digest, data, index, threads, lambda: task.state == "cancelled")
+    return _run_from_bytes(digest, data, index, lambda: task.state == "cancelled")

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import queue
 import time
-from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing, suppress
 from typing import Any
 
 from gt_wsbm.parallel.backends import UNDELIVERED, Backend, Cluster, Processes, Threads, is_dask
-from gt_wsbm.parallel.scope import Interrupted, check_stop
+from gt_wsbm.parallel.scope import Interrupted, Work, check_stop
 
 _POLL_SECONDS = 0.05
 
@@ -34,25 +33,23 @@ def check_executor(executor: Any) -> None:
         )
 
 
-def run_on_executor(
-    executor: Any, function: Callable[[Any, Any], Any], shared: Any, items: list[Any], threads: int
-) -> list[Any]:
-    """``[function(shared, item) for item in items]``, where each task may use ``threads``.
+def run_on_executor(executor: Any, work: Work) -> list[Any]:
+    """The result of each task.
 
     The first error or Ctrl-C stops all tasks, and leaves the executor ready for other work.
     """
     check_executor(executor)
-    if not items:
+    if not work.items:
         return []
-    kind: type[Backend] = Processes
+    kind: type[Threads | Processes | Cluster] = Processes
     if isinstance(executor, ThreadPoolExecutor):
         kind = Threads
     elif is_dask(executor):
         kind = Cluster
-    with closing(kind(executor, function, shared, items, threads)) as backend:
+    with closing(kind(executor, work)) as backend:
         run = _Run(backend)
         try:
-            return run.complete(len(items))
+            return run.complete(len(work.items))
         except KeyboardInterrupt:
             run.stop()
             raise Interrupted([run.outcomes[k] for k in sorted(run.outcomes)]) from None

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 from gt_wsbm._checks import whole_number
 
@@ -37,16 +37,25 @@ def rescuing(results: list[Any]) -> Iterator[None]:
         raise Interrupted([*results, interrupt]) from None
 
 
-@contextmanager
-def task_scope(threads: int, is_stopped: Callable[[], bool]) -> Iterator[None]:
-    """Surrounds a task on the thread that runs it."""
-    share, stop = _thread_share.set(threads), _stop_test.set(is_stopped)
-    try:
-        check_stop()
-        yield
-    finally:
-        _stop_test.reset(stop)
-        _thread_share.reset(share)
+class Work(NamedTuple):
+    """The tasks ``function(shared, item)`` of one call, each of which may use ``threads``."""
+
+    function: Callable[[Any, Any], Any]
+    shared: Any
+    items: list[Any]
+    threads: int
+
+    def attempt(self, index: int, is_stopped: Callable[[], bool]) -> Any:
+        """Run one task on this thread, and return its result or its interrupt."""
+        share, stop = _thread_share.set(self.threads), _stop_test.set(is_stopped)
+        try:
+            check_stop()
+            return self.function(self.shared, self.items[index])
+        except KeyboardInterrupt as interrupt:
+            return interrupt
+        finally:
+            _stop_test.reset(stop)
+            _thread_share.reset(share)
 
 
 def count_threads(threads: int | None = None) -> int:

@@ -17,15 +17,17 @@ from typing import Any
 
 import cloudpickle
 
+from gt_wsbm.parallel.scope import Work
+
 
 class Shipment:
-    """The caller's end: ``function(shared, item)`` for each item, as bytes."""
+    """The caller's end: the work as bytes."""
 
-    def __init__(self, function: Callable[[Any, Any], Any], shared: Any, items: list[Any]) -> None:
+    def __init__(self, work: Work) -> None:
         stream = io.BytesIO()
         pickler = _ListingPickler(stream)
         try:
-            pickler.dump((function, shared, items))
+            pickler.dump(work)
         except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
             raise TypeError(
                 f"the work cannot be sent to the executor ({error}). The functions of a model "
@@ -46,13 +48,12 @@ class Delivery:
     """The worker's end."""
 
     digest: str
-    function: Callable[[Any, Any], Any]
-    shared: Any
-    items: list[Any]
+    work: Work
     objects: tuple[Any, ...]
 
-    def write_outcome(self, outcome: Any) -> bytes:
-        stream = io.BytesIO()
+    def run(self, index: int, is_stopped: Callable[[], bool]) -> bytes:
+        """The outcome of one task, for ``Shipment.read_outcome``."""
+        outcome, stream = self.work.attempt(index, is_stopped), io.BytesIO()
         _ReferringPickler(stream, self.objects).dump(outcome)
         return stream.getvalue()
 
@@ -82,14 +83,14 @@ def receive(digest: str, fetch: Callable[[], bytes]) -> Delivery | None:
 def _unpack(digest: str, data: bytes) -> Delivery:
     unpickler = pickle.Unpickler(io.BytesIO(data))
     try:
-        function, shared, items = unpickler.load()
+        work = unpickler.load()
     except ModuleNotFoundError as error:
         error.add_note(
             f"A worker cannot import {error.name}. Install it there; or, if it is a module of your "
             "own, have it sent along with cloudpickle.register_pickle_by_value(module)."
         )
         raise
-    return Delivery(digest, function, shared, items, unpickler.load())
+    return Delivery(digest, work, unpickler.load())
 
 
 class _ListingPickler(cloudpickle.Pickler):

@@ -12,7 +12,7 @@ import numpy as np
 from gt_wsbm._checks import flag, whole_number
 from gt_wsbm._extension import draw_seed
 from gt_wsbm.parallel.executors import run_on_executor
-from gt_wsbm.parallel.scope import count_threads, rescuing
+from gt_wsbm.parallel.scope import Work, count_threads, rescuing
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -54,12 +54,12 @@ def run_tasks(
     items = list(items)
     if executor is not None:
         each = 1 if threads is None else count_threads(threads)
-        return run_on_executor(executor, function, shared, items, each)
+        return run_on_executor(executor, Work(function, shared, items, each))
     threads = count_threads(threads)
     workers = min(threads, len(items))
     if workers > 1:
         with ThreadPoolExecutor(workers) as pool:
-            return run_on_executor(pool, function, shared, items, threads // workers)
+            return run_on_executor(pool, Work(function, shared, items, threads // workers))
     results: list[Result] = []
     with rescuing(results):
         for item in items:
