@@ -19,7 +19,7 @@ from gt_wsbm.models.columns import describe_edge, edge_column
 from gt_wsbm.models.inputs import read_covariates
 from gt_wsbm.states.corrections import with_effects
 from gt_wsbm.states.layered import arranged
-from gt_wsbm.states.names import Nodes, is_keyed
+from gt_wsbm.states.names import Nodes, is_keyed, vertex_property
 from gt_wsbm.states.node_labels import with_known
 
 KEYWORDS = ("recs", "rec_types", "rec_params", "eweight", *OPTIONS)
@@ -97,34 +97,16 @@ def with_graph_defaults(g: gt.Graph, model: dict[str, Any]) -> dict[str, Any]:
     return model
 
 
-def property_values(g: gt.Graph, name: str, given: Any, kind: str, index: Labels) -> np.ndarray:
-    """The values at ``index`` of a vertex (``kind`` "v") or edge ("e") property, or its name."""
-    noun, properties = ("vertex", g.vp) if kind == "v" else ("edge", g.ep)
-    if isinstance(given, str):
-        if given not in properties:
-            known = ", ".join(map(repr, properties.keys())) or "none"
-            raise ValueError(f"{name}: the graph has no {noun} property {given!r}; it has {known}")
-        given = properties[given]
-    if not isinstance(given, gt.PropertyMap) or given.key_type() != kind:
-        raise TypeError(f"{name} must be a {noun} property map or the name of one")
-    owner = given.get_graph()
-    if owner is None or owner.base is not g.base:
-        raise ValueError(f"{name} belongs to another graph; use g.own_property or g.copy_property")
-    if given.value_type() == "string" and kind == "v":
-        return np.array([given[vertex] for vertex in index.tolist()])
-    if "vector" in given.value_type() or given.value_type() in ("string", "python::object"):
-        raise TypeError(f"{name} must hold numbers, not {given.value_type()}")
-    # An index map, such as g.vertex_index, has no array until it is copied.
-    values = given.a if given.is_writable() else given.copy("int64_t").a
-    return np.asarray(values)[index]
-
-
 def vertex_values(g: gt.Graph, name: str, given: Any, vertices: Labels) -> np.ndarray:
     """One value per node, from a vertex property, its name, a sequence, or a Series or dict."""
     if is_keyed(given):
         return Nodes(g, vertices).complete(name, given)
     if isinstance(given, str | gt.PropertyMap):
-        return property_values(g, name, given, "v", vertices)
+        prop = vertex_property(g, name, given)
+        if "vector" in prop.value_type() or prop.value_type() == "python::object":
+            raise TypeError(f"{name} must hold numbers or texts, not {prop.value_type()}")
+        values = Nodes(g, vertices).values(prop)
+        return values.astype(str) if values.dtype == object else values
     values = np.asarray(given)
     if values.shape != vertices.shape:
         raise ValueError(
@@ -153,7 +135,10 @@ def _read_edges(g: gt.Graph, vertices: Labels) -> tuple[Labels, Labels, Labels]:
 
 
 def _multiplied(g: gt.Graph, problem: Problem, eweight: Any, expand: bool) -> Problem:
-    counts = property_values(g, "eweight", eweight, "e", problem.edge_index).astype(np.float64)
+    _, counts = edge_column(g, "eweight", eweight, problem.edge_index)
+    if counts.dtype == object:
+        raise TypeError("eweight must hold numbers, not texts or objects")
+    counts = counts.astype(np.float64)
     bad = np.flatnonzero(~(np.isfinite(counts) & (counts >= 0) & (counts == np.floor(counts))))
     if len(bad):
         source, target = problem.vertices[[problem.sources[bad[0]], problem.targets[bad[0]]]]

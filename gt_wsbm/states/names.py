@@ -36,6 +36,20 @@ def is_keyed(given: Any) -> bool:
     return isinstance(given, Mapping | pd.Series)
 
 
+def vertex_property(g: gt.Graph, name: str, given: Any) -> gt.VertexPropertyMap:
+    """The property of ``g`` that the argument ``name`` gives, as such or by its name."""
+    if isinstance(given, str):
+        if given not in g.vp:
+            known = ", ".join(map(repr, g.vp.keys())) or "none"
+            raise ValueError(f"{name}: the graph has no vertex property {given!r}; it has {known}")
+        return g.vp[given]
+    if given.key_type() != "v":
+        raise ValueError(f"{name} must be a vertex property map or the name of one")
+    if getattr(given.get_graph(), "base", None) is not g.base:
+        raise ValueError(f"{name} belongs to another graph; use g.own_property or g.copy_property")
+    return given
+
+
 class Nodes:
     """Some vertices of a graph, numbered from 0."""
 

@@ -13,7 +13,7 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.known import Annotations, Fixed, Known
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.io.network import Column, objects
-from gt_wsbm.states.names import Nodes, as_text, is_keyed
+from gt_wsbm.states.names import Nodes, as_text, is_keyed, vertex_property
 
 
 def with_known(g: gt.Graph, problem: Problem, fixed: Any, annotations: Any) -> Problem:
@@ -60,16 +60,11 @@ def _read(nodes: Nodes, name: str, given: Any, kind: type[Known]) -> Any:
 def _values(nodes: Nodes, name: str, given: Any) -> Column:
     if is_keyed(given):
         return nodes.matched(name, given, strict=name == "fixed")
-    if isinstance(given, str):
-        if given not in nodes.g.vp:
-            known = ", ".join(map(repr, nodes.g.vp.keys())) or "none"
-            raise ValueError(f"{name}: the graph has no vertex property {given!r}; it has {known}")
-        given = nodes.g.vp[given]
-    if isinstance(given, gt.PropertyMap):
-        is_own = getattr(given.get_graph(), "base", None) is nodes.g.base
-        if given.key_type() != "v" or not is_own or "vector" in given.value_type():
-            raise ValueError(f"{name} must be a vertex property of this graph, with one value each")
-        return objects(nodes.values(given).tolist())
+    if isinstance(given, str | gt.PropertyMap):
+        prop = vertex_property(nodes.g, name, given)
+        if "vector" in prop.value_type():
+            raise ValueError(f"{name} must have one value for each node, not {prop.value_type()}")
+        return objects(nodes.values(prop).tolist())
     values = objects(given) if np.iterable(given) else objects([])
     if len(values) != len(nodes.vertices):
         raise ValueError(

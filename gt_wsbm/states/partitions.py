@@ -12,7 +12,7 @@ from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.partitions import label_limit, mixes_labels, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.states.inputs import vertex_values
-from gt_wsbm.states.names import Nodes, is_keyed
+from gt_wsbm.states.names import is_keyed
 
 
 def read_base(g: gt.Graph, problem: Problem, b: Any, name: str = "b") -> Labels:
@@ -26,11 +26,8 @@ def read_base(g: gt.Graph, problem: Problem, b: Any, name: str = "b") -> Labels:
             b = g.own_property(b)
         elif owner.num_vertices() == g.num_vertices() and b.fa is not None:
             b = b.fa
-    if is_keyed(b):
-        values = _numbered(name, Nodes(g, problem.vertices).complete(name, b), problem)
-    else:
-        values = vertex_values(g, name, b, problem.vertices)
-    if isinstance(b, str) or (owner is not None and values.dtype.kind == "U"):
+    values = vertex_values(g, name, b, problem.vertices)
+    if is_keyed(b) or isinstance(b, str) or (owner is not None and values.dtype.kind == "U"):
         values = _numbered(name, values, problem)
     labels = _as_labels(name, values, problem)
     if mixes_labels(problem, labels):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.states.access import memberships, partitions, problem_of
-from gt_wsbm.states.names import FittedNodes, as_text, is_keyed
+from gt_wsbm.states.names import FittedNodes, as_text, is_keyed, vertex_property
 from gt_wsbm.states.node_pairs import name_columns, read_pairs
 
 if TYPE_CHECKING:
@@ -116,19 +116,10 @@ class FitView:
     def annotation(self, label: Any) -> pd.Series:
         """One value per node, from a vertex property, its name, a sequence, or a Series or dict
         by the nodes' names. Blanks are NaN."""
-        if isinstance(label, str):
-            if label not in self.g.vp:
-                raise ValueError(
-                    f"label: the graph has no vertex property {label!r}; "
-                    f"it has {sorted(self.g.vp.keys())}"
-                )
-            name, values = label, self._per_node(self.g.vp[label])
-        elif isinstance(label, gt.PropertyMap):
-            owner = getattr(label.get_graph(), "base", None)
-            if label.key_type() != "v" or owner is not self.g.base:
-                raise ValueError("label must be a vertex property of the state's own graph")
-            name = next((key for key, known in self.g.vp.items() if known is label), "label")
-            values = self._per_node(label)
+        if isinstance(label, str | gt.PropertyMap):
+            values = self._per_node(vertex_property(self.g, "label", label))
+            stored = (key for key, known in self.g.vp.items() if known is label)
+            name = label if isinstance(label, str) else next(stored, "label")
         else:
             name = str(getattr(label, "name", None) or "label")
             keyed = is_keyed(label)
