@@ -62,6 +62,11 @@ def new_graph(nodes: int, directed: bool = True) -> gt.Graph:
     return g
 
 
+def indexed_edges(g: gt.Graph) -> Any:
+    """A row for each edge: its source, its target and its index."""
+    return g.get_edges([g.edge_index]).reshape(-1, 3).astype("int64")
+
+
 def load_binary(stream: BinaryIO) -> gt.Graph:
     """A ``.gt`` file. Older versions apply a view's masks only if graph properties ask them to."""
     g = gt.load_graph(stream, fmt="gt")

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 from scipy.integrate import quad
@@ -19,6 +20,7 @@ from gt_wsbm.models.model import Model
 from gt_wsbm.models.support import Floats
 from gt_wsbm.prediction.distribution import weight_distribution
 from gt_wsbm.states import access
+from gt_wsbm.states.arguments import edge_property
 from gt_wsbm.states.nested import NestedWeightedState
 
 __all__ = ["check_model"]
@@ -78,9 +80,8 @@ class _Case:
     def make(self, edges: np.ndarray, values: np.ndarray, bs: Any, model: Model) -> Any:
         g = new_graph(_NODES, directed=self.directed)
         g.add_edge_list(edges)
-        g.ep["x"] = g.new_ep("double" if values.dtype.kind in "fiub" else "object")
-        for edge in g.edges():
-            g.ep["x"][edge] = values[g.edge_index[edge]]
+        is_numeric = values.dtype.kind in "fiub"
+        g.ep["x"] = edge_property(g, values.astype(np.float64 if is_numeric else object))
         return NestedWeightedState(
             g, bs=bs, recs=["x"], rec_types=[model], deg_corr=True, strength_corr=False
         )
@@ -141,12 +142,7 @@ def _pickling(case: _Case) -> None:
     try:
         data = pickle.dumps(case.state)
     except (pickle.PicklingError, AttributeError):
-        # A lambda or local function reaches a worker by cloudpickle, which Dask and Numba bring.
-        try:
-            import cloudpickle
-        except ImportError:
-            return
-        data = cloudpickle.dumps(case.state)
+        data = cloudpickle.dumps(case.state)  # As a lambda or local function reaches a worker.
     case.require_equal(case.state.entropy(), pickle.loads(data).entropy(), "pickling changes it")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, indexed_edges
 from gt_wsbm.io.network import Network, objects
 from gt_wsbm.io.properties import to_columns
 from gt_wsbm.io.records import Records, adopt_attributes
@@ -14,7 +14,7 @@ from gt_wsbm.io.records import Records, adopt_attributes
 
 def from_graph_tool(g: gt.Graph) -> Network:
     vertices = g.get_vertices().astype(np.int64)
-    edges = g.get_edges([g.edge_index]).astype(np.int64)
+    edges = indexed_edges(g)
     edges = edges[np.argsort(edges[:, 2])]
     sources, targets = np.searchsorted(vertices, edges[:, :2].T)
     network = Network(objects(map(str, vertices.tolist())), sources, targets, g.is_directed())

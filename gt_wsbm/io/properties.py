@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, new_graph
 from gt_wsbm.io.network import Column, Indices, Network, is_numeric, is_vector, objects, unused_name
 
 _DTYPES: dict[str, Any] = {"bool": bool, "double": float, "long double": np.longdouble}
@@ -77,9 +77,7 @@ def to_columns(g: gt.Graph, properties: Any, index: Indices) -> dict[str, Column
 
 def bare_graph(num_nodes: int, sources: Indices, targets: Indices, directed: bool) -> gt.Graph:
     """A graph whose edge indices follow the order of ``sources``."""
-    g = gt.Graph(directed=directed)
-    if num_nodes:
-        g.add_vertex(num_nodes)
+    g = new_graph(num_nodes, directed)
     if len(sources):
         g.add_edge_list(np.column_stack([sources, targets]).astype(np.int64, copy=False))
     return g

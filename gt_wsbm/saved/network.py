@@ -14,6 +14,7 @@ from gt_wsbm.io.network import Column, Indices, Network, is_vector, objects, unu
 from gt_wsbm.io.properties import to_columns
 from gt_wsbm.io.wording import listed
 from gt_wsbm.states.access import problem_of
+from gt_wsbm.states.arguments import present_ends
 from gt_wsbm.states.names import FittedNodes
 
 
@@ -60,11 +61,8 @@ def _edge_columns(
     g: gt.Graph, problem: Problem, places: Indices, edges: Indices
 ) -> dict[str, Column]:
     """The properties of the fitted edges, as long as the graph has them all."""
-    now = g.get_edges([g.edge_index]).reshape(-1, 3).astype(np.int64)
-    ends = np.full((max(g.edge_index_range, int(edges.max(initial=0)) + 1), 2), -2)
-    ends[now[:, 2]] = now[:, :2]
     fitted = places[np.column_stack([problem.sources, problem.targets])]
-    if np.array_equal(np.sort(ends[problem.edge_index]), np.sort(fitted)):
+    if np.array_equal(np.sort(present_ends(g, problem)), np.sort(fitted)):
         return to_columns(g, g.ep, edges)
     if lost := set(g.ep.keys()) - {covariate.name for covariate in problem.covariates}:
         warnings.warn(

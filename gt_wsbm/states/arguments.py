@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, indexed_edges
 from gt_wsbm.engine.edge_models import EDGE_MODELS
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import options_of
 from gt_wsbm.io.properties import to_property
+from gt_wsbm.models.columns import edge_column
 from gt_wsbm.models.effects import Regressor, Strength
 from gt_wsbm.states.layered import LAYER_KEYWORDS, layer_keywords
 
@@ -23,13 +24,17 @@ GRAPH_CHANGED = (
 )
 
 
+def present_ends(g: gt.Graph, problem: Problem) -> Labels:
+    """The vertices that each edge of the problem joins in the graph now; -2 if it is gone."""
+    edges = indexed_edges(g)
+    ends = np.full((max(g.edge_index_range, int(problem.edge_index.max(initial=0)) + 1), 2), -2)
+    ends[edges[:, 2]] = edges[:, :2]
+    return ends[problem.edge_index]
+
+
 def check_unchanged(g: gt.Graph, problem: Problem) -> None:
     """Refuse a graph that no longer has the nodes and edges that ``problem`` was read from."""
-    edges = g.get_edges([g.edge_index]).reshape(-1, 3).astype(np.int64)
-    size = max(g.edge_index_range, int(problem.edge_index.max(initial=0)) + 1)
-    ends = np.full((size, 2), -1)
-    ends[edges[:, 2]] = edges[:, :2]
-    found = ends[problem.edge_index]
+    found = present_ends(g, problem)
     known = problem.vertices[np.column_stack([problem.sources, problem.targets])]
     if not problem.directed:
         found, known = np.sort(found), np.sort(known)
@@ -102,10 +107,7 @@ def moved(value: Any, target: gt.Graph) -> Any:
         return value
     old, new = check_copy(source, target)
     if value.a is None:
-        by_index = {
-            index: item for *_, index, item in source.iter_edges([source.edge_index, value])
-        }
-        return _object_map(target, new, [by_index[index] for index in old.tolist()])
+        return _object_map(target, new, edge_column(source, "a property", value, old)[1])
     copy = target.new_ep(value.value_type())
     copy.a[new] = value.a[old]
     return copy
@@ -117,7 +119,7 @@ def check_copy(source: gt.Graph, target: gt.Graph) -> tuple[Labels, Labels]:
         raise TypeError(f"g must be a graph-tool Graph, not {type(target).__name__}")
     matched = []
     for g in (source, target):
-        edges = g.get_edges([g.edge_index]).reshape(-1, 3).astype(np.int64)
+        edges = indexed_edges(g)
         ends = np.searchsorted(g.get_vertices(), edges[:, :2])
         if not (source.is_directed() and target.is_directed()):
             ends.sort()
@@ -188,5 +190,5 @@ def edge_property(g: gt.Graph, values: np.ndarray) -> gt.EdgePropertyMap:
 
 def _object_map(g: gt.Graph, edge_index: Labels, values: Iterable[Any]) -> gt.EdgePropertyMap:
     by_index = dict(zip(edge_index.tolist(), values, strict=True))
-    indices = g.get_edges([g.edge_index]).reshape(-1, 3)[:, 2].tolist()
+    indices = indexed_edges(g)[:, 2].tolist()
     return g.new_ep("object", vals=[by_index.get(index, np.nan) for index in indices])

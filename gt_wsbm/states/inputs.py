@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm._checks import whole_number
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, indexed_edges
 from gt_wsbm.engine.layers import check_layers
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.specification import OPTIONS
@@ -128,10 +128,10 @@ def vertex_indices(vertices: Iterable[Any]) -> Labels:
 
 
 def _read_edges(g: gt.Graph, vertices: Labels) -> tuple[Labels, Labels, Labels]:
-    edges = g.get_edges([g.edge_index]).reshape(-1, 3)
+    edges = indexed_edges(g)
     node_of = np.empty(vertices.max() + 1, dtype=np.int64)
     node_of[vertices] = np.arange(len(vertices))
-    return node_of[edges[:, 0]], node_of[edges[:, 1]], edges[:, 2].astype(np.int64)
+    return node_of[edges[:, 0]], node_of[edges[:, 1]], edges[:, 2].copy()
 
 
 def _multiplied(g: gt.Graph, problem: Problem, eweight: Any, expand: bool) -> Problem:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gt_wsbm._graph_tool import gt
+from gt_wsbm._graph_tool import gt, new_graph
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.io.network import Column, objects
 from gt_wsbm.io.properties import to_column
@@ -212,8 +212,7 @@ def remember(g: gt.Graph, vertices: Labels) -> None:
     nodes, whole = Nodes(g, vertices), _unfiltered(g)
     marks = g.base.new_vp("int64_t")
     marks.a[vertices] = np.arange(1, len(vertices) + 1)
-    copies = gt.Graph()
-    copies.add_vertex(whole.num_vertices())
+    copies = new_graph(whole.num_vertices())
     for name in filter(None, (nodes.name_property, nodes.key_property)):
         copies.vp[name] = copies.copy_property(whole.own_property(g.vp[name]), g=whole)
     _records[id(vertices)] = _Record(marks, copies)
