@@ -14,7 +14,7 @@ from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from gt_wsbm.cli.arguments import make_parser
-from gt_wsbm.cli.console import Console
+from gt_wsbm.cli.console import Console, describe
 from gt_wsbm.cli.signals import Interrupts
 
 __all__ = ["main"]
@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             console.problem(str(interrupt) or "interrupted")
             return interrupts.exit_status
         except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
-            console.error(error)
+            console.problem(f"error: {describe(error)}")
             return _USER_ERROR
     return 0
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import logging
-import math
 import os
 import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TextIO
 
 from gt_wsbm.cli.wording import with_flags
@@ -23,12 +22,11 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 class Console:
     quiet: bool = False
     json: bool = False
-    errors: TextIO = field(default_factory=lambda: sys.stderr)
 
     @property
     def progress(self) -> bool:
         """Whether to show progress, which would only clutter a log file."""
-        return not self.quiet and self.errors.isatty()
+        return not self.quiet and sys.stderr.isatty()
 
     def say(self, text: str = "") -> None:
         """A result for people to read."""
@@ -52,14 +50,11 @@ class Console:
 
     def stage(self, text: str) -> None:
         if self.progress:
-            _write(self.errors, f"{text} ...")
+            _write(sys.stderr, f"{text} ...")
 
     def problem(self, text: str) -> None:
         """What even ``--quiet`` shows: one line, unless rows or options are listed below it."""
-        _write(self.errors, f"gt-wsbm: {with_flags(text.strip())}")
-
-    def error(self, error: BaseException) -> None:
-        self.problem(f"error: {describe(error)}")
+        _write(sys.stderr, f"gt-wsbm: {with_flags(text.strip())}")
 
     @contextmanager
     def without_announcements(self) -> Iterator[None]:
@@ -100,15 +95,8 @@ def describe(error: BaseException) -> str:
 
 def to_json(value: Any) -> str:
     """Strict JSON, in which a number that is not finite is null."""
-    return json.dumps(_finite(value), indent=2)
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    finite = json.loads(json.dumps(value), parse_constant=lambda name: None)
+    return json.dumps(finite, indent=2)
 
 
 def _write(stream: TextIO, text: str) -> None:

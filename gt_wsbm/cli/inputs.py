@@ -5,8 +5,7 @@ from __future__ import annotations
 import secrets
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -172,18 +171,14 @@ def seed_of(arguments: Namespace) -> int:
     return secrets.randbelow(10**6) if arguments.seed is None else int(arguments.seed)
 
 
-@contextmanager
-def executor_of(arguments: Namespace) -> Iterator[Any]:
+def executor_of(arguments: Namespace) -> AbstractContextManager[Any]:
     """A client of the Dask scheduler that --scheduler names, or None."""
     if arguments.scheduler is None:
-        yield None
-        return
+        return nullcontext()
     distributed = require("distributed", "--scheduler")
     try:
-        client = distributed.Client(
+        return distributed.Client(
             arguments.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
         )
     except (OSError, ValueError) as error:
         raise ValueError(f"--scheduler {arguments.scheduler} cannot be reached: {error}") from None
-    with client:
-        yield client

@@ -108,18 +108,14 @@ def print_fit(fit: Inquiry, summary: Summary, console: Console) -> None:
         console.table(("fixed as", "group"), [(name, str(r)) for name, r in fixed.items()])
         console.say()
     for weight in summary["weights"]:
-        _print_coefficients(weight, console)
-
-
-def _print_coefficients(weight: Summary, console: Console) -> None:
-    if coefficients := weight.get("coefficients"):
-        rows = [
-            (name, f"{each['estimate']:.4g}", f"{each['standard_error']:.2g}")
-            for name, each in coefficients.items()
-        ]
-        header = f"regressor of {quoted(weight['name'])}", "estimate", "standard error"
-        console.table(header, rows)
-        console.say()
+        if coefficients := weight.get("coefficients"):
+            estimates = [
+                (name, f"{each['estimate']:.4g}", f"{each['standard_error']:.2g}")
+                for name, each in coefficients.items()
+            ]
+            header = f"regressor of {quoted(weight['name'])}", "estimate", "standard error"
+            console.table(header, estimates)
+            console.say()
 
 
 def print_posterior(posterior: Summary, console: Console) -> None:
