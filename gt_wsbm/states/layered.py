@@ -74,8 +74,6 @@ def arranged(problem: Problem, layer_names: Any, layer_bins: Any) -> Problem:
 
 def layer_keywords(problem: Problem) -> dict[str, Any]:
     """What :func:`arranged` needs to rebuild ``problem``: plain lists, which JSON can hold."""
-    if problem.ec is None:
-        return {}
     bins = None if problem.layer_bins is None else bins_of(problem)
     return {"layer_names": list(problem.layer_names), "layer_bins": bins}
 
