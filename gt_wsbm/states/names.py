@@ -46,7 +46,10 @@ def vertex_property(g: gt.Graph, name: str, given: Any) -> gt.VertexPropertyMap:
     if given.key_type() != "v":
         raise ValueError(f"{name} must be a vertex property map or the name of one")
     if getattr(given.get_graph(), "base", None) is not g.base:
-        raise ValueError(f"{name} belongs to another graph; use g.own_property or g.copy_property")
+        raise ValueError(
+            f"{name} must be a vertex property of the state's own graph; use g.own_property or "
+            "g.copy_property"
+        )
     return given
 
 
