@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gt_wsbm.analysis.members import MISSING, tally
+from gt_wsbm.analysis.numerals import percent
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.states.view import as_text
 
@@ -100,8 +101,3 @@ def typical_member(view: AnalysisView, level: int, group: int) -> Caption:
 def worded(text: str, kind: str) -> str:
     """A bare number would be taken for a group's, so it gets a word before it."""
     return f"{kind} {text}" if text.lstrip("-").replace(".", "", 1).isdigit() else text
-
-
-def percent(share: float) -> str:
-    """Only all is 100%, and only none is 0%."""
-    return f"{min(max(round(100 * share), int(share > 0)), 100 - int(share < 1))}%"

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm.analysis.labels import captions, percent, worded
+from gt_wsbm.analysis.labels import captions, worded
+from gt_wsbm.analysis.numerals import amount, percent
 from gt_wsbm.findings.finding import Finding, Part, Text
 from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.wording import counted
@@ -23,10 +24,8 @@ def cautions(fit: Inquiry) -> Iterator[Finding]:
 
 def stopped_early(fit: Inquiry) -> Iterator[Finding]:
     if fit.record.stopped_early:
-        remedy, hope = (
-            [Part("code", "--resume"), " continues it."],
-            "A longer run may find a better fit.",
-        )
+        remedy = [Part("code", "--resume"), " continues it."]
+        hope = "A longer run may find a better fit."
         yield Finding("The search was stopped early;", remedy, hope, is_warning=True)
 
 
@@ -46,8 +45,6 @@ def sizes(fit: Inquiry) -> Iterator[Finding]:
 
 def largest_flow(fit: Inquiry) -> Iterator[Finding]:
     """Each group goes by the member that has most of this flow, which a typical one may not."""
-    from gt_wsbm.plot.scales import amount  # Late: only the report needs matplotlib.
-
     problem, groups, weight = fit.problem, fit.memberships[0], fit.weight(0)
     weight = None if weight is None or weight.categories else weight
     values = fit.multiplicity if weight is None else np.nan_to_num(weight.values)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gt_wsbm.analysis.labels import percent
+from gt_wsbm.analysis.numerals import percent
 from gt_wsbm.findings.finding import Finding, Part, Text, in_nats
 from gt_wsbm.findings.inquiry import CLEAR, SIZE_CLASSES, TIE, Inquiry
 from gt_wsbm.io.wording import counted, listed
@@ -31,7 +31,7 @@ def of_edges(fit: Inquiry) -> Iterator[Finding]:
     problem = fit.problem
     if choice := fit.record.structure:
         yield _chosen("Model of the edges:", "model for the edges", choice)
-    elif problem.edge_model == "complete":
+    elif not problem.model_of_edges.describes_edges:
         yield Finding("Every pair of nodes has an edge,", "so only the weights shape the groups.")
     if names := problem.layer_names:
         test = [" ", Part("code", "wsbm.layer_evidence"), " asks whether they differ."]

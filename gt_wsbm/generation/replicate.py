@@ -56,7 +56,6 @@ def sample_graph(
         )
     rng = np.random.default_rng(spawn_seeds(seed, 1))
 
-    keep_edges = keep_edges or problem.edge_model == "complete"
     templates, ends, layers = draw_edges(problem, groups, rng, canonical, keep_edges)
     kept = _kept(
         problem, ends, layers, flag("multigraph", multigraph), flag("self_loops", self_loops)

@@ -14,13 +14,14 @@ from matplotlib.path import Path
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm.analysis.between import pair_table
-from gt_wsbm.analysis.labels import captions, percent, typical_member
+from gt_wsbm.analysis.labels import captions, typical_member
+from gt_wsbm.analysis.numerals import amount, percent
 from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
 from gt_wsbm.plot.fonts import set_fonts
-from gt_wsbm.plot.scales import NEGATIVE_COLOR, POSITIVE_COLOR, amount
+from gt_wsbm.plot.scales import NEGATIVE_COLOR, POSITIVE_COLOR
 
 _MOST_GROUPS, _MOST_UPRIGHT = 48, 14
 # The groups stand on a circle of radius 1, or in two columns this far from the middle.

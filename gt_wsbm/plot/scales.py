@@ -10,11 +10,11 @@ import matplotlib
 import numpy as np
 from matplotlib import cm, colors, ticker
 
+from gt_wsbm.analysis.numerals import number, power_of_ten
 from gt_wsbm.analysis.view import Floats, Weight
 from gt_wsbm.plot.style import CATEGORY_COLORS, MISSING_COLOR
 
 NEGATIVE_COLOR, POSITIVE_COLOR = "#2470b3", "#c8372f"
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Neither map reaches white, which is the colour of no edge.
 _SEQUENTIAL = colors.ListedColormap(matplotlib.colormaps["magma_r"](np.linspace(0.16, 0.97, 256)))
 _DIVERGING = colors.LinearSegmentedColormap.from_list(
@@ -189,24 +189,6 @@ def _choose_norm(values: Floats) -> colors.Normalize:
     return colors.SymLogNorm(linear_range(values), 0.5, vmin=low, vmax=high)
 
 
-def number(value: float, digits: int = 4) -> str:
-    """A short text for a number, with a true minus sign and a power of ten where that helps."""
-    text = f"{value + 0.0:.{digits}g}"
-    if "e" in text:
-        mantissa, exponent = text.split("e")
-        if 0 <= int(exponent) < max(digits, 5):
-            text = f"{float(text):.0f}"
-        else:
-            power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
-            text = mantissa[:-1] + power if mantissa in ("1", "-1") else f"{mantissa}×{power}"
-    return text.replace("-", "−")
-
-
-def amount(value: float) -> str:
-    """A total in a sentence: three digits, or all those before the point."""
-    return f"{value:,.0f}".replace("-", "−") if 100 <= abs(value) < 1e12 else number(value, 3)
-
-
 def _linear_ticks(low: float, high: float, whole: bool) -> list[tuple[float, str]]:
     # Values on a large offset need many digits, and so there is room for few.
     digits = max(4, int(np.ceil(np.log10(max(abs(low), abs(high)) / (high - low)))) + 2)
@@ -230,4 +212,4 @@ def _log_ticks(low: float, high: float, most: int = 5) -> list[tuple[float, str]
     values = values[values.index(1) % step if 1 in values else 0 :: step]
     if all(1e-3 <= value < 1e4 for value in values) or steps != (1,):
         return [(value, number(value)) for value in values]
-    return [(v, "10" + str(round(np.log10(v))).translate(_SUPERSCRIPTS)) for v in values]
+    return [(v, power_of_ten(round(np.log10(v)))) for v in values]

@@ -153,7 +153,7 @@ def held_out_scores(
     if values.dtype == object:
         wrong = table["mode"].to_numpy() != truth
         return pd.DataFrame({"log_density": forecast.log_density(truth, 1.0), "error_rate": wrong})
-    # Every model is scored on the same cells, so that probabilities and densities compare.
+    # Every model is scored on the same intervals, so that probabilities and densities compare.
     known = values[~np.isnan(values)]
     width = 1.0 if is_whole(known) else spacing(known)
     reach = covariate.encoding.resolution / 2

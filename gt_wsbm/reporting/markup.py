@@ -7,8 +7,6 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from gt_wsbm.io.wording import counted as counted
-
 
 class Markup(str):
     """A string that is HTML already."""
@@ -29,11 +27,11 @@ def tag(name: str, *children: object, **attributes: object) -> Markup:
     return Markup(f"<{name}{listed}>" + ("" if name == "img" else f"{join(children)}</{name}>"))
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], texts: int = 1) -> Markup:
-    """The first ``texts`` columns hold words, and the others numbers."""
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    """The first column holds words, and the others numbers."""
 
     def row(kind: str, cells: Sequence[object]) -> Markup:
-        sides = ["left"] * texts + ["right"] * (len(cells) - texts)
+        sides = ["left"] + ["right"] * (len(cells) - 1)
         aligned = zip(cells, sides, strict=True)
         return tag("tr", *(tag(kind, cell, style=f"text-align:{side}") for cell, side in aligned))
 
@@ -45,7 +43,3 @@ def script_data(data: Any) -> Markup:
     """JSON that cannot end the script element that holds it."""
     text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
     return Markup(text.replace("<", "\\u003c"))
-
-
-def nats(value: float) -> str:
-    return f"{value + 0.0:,.1f}".replace("-", "−")

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gt_wsbm import __version__
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.analysis.numerals import amount, nats, number
 from gt_wsbm.analysis.view import AnalysisView, Weight
 from gt_wsbm.io.wording import counted
-from gt_wsbm.plot.scales import amount, number
-from gt_wsbm.reporting.markup import Markup, join, nats, table, tag
+from gt_wsbm.models.covariate import Covariate
+from gt_wsbm.reporting.markup import Markup, join, table, tag
 from gt_wsbm.reporting.summary import levels_table
 from gt_wsbm.search.record import Decision, Record
 from gt_wsbm.selection.effects import coefficients
-
-if TYPE_CHECKING:
-    from gt_wsbm.models.covariate import Covariate
 
 
 def headline(state: Any, view: AnalysisView) -> Markup:
@@ -103,8 +101,8 @@ def model(state: Any, view: AnalysisView, comparison: pd.DataFrame | None) -> Ma
 
 
 def _coefficients(state: Any, rec: int) -> Markup:
-    rows = [[name, *map(number, row)] for name, *row in coefficients(state, rec).itertuples()]
-    return _scrolling(table(["Regressor", "Estimate", "Standard error"], rows))
+    texts = coefficients(state, rec).map(lambda value: "–" if np.isnan(value) else number(value))
+    return _scrolling(table(["Regressor", "Estimate", "Standard error"], texts.itertuples()))
 
 
 def _covariate_model(covariate: Covariate, choice: Decision | None) -> list[Markup]:

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gt_wsbm.reporting.markup import Markup, counted, nats, table, tag
+from gt_wsbm.analysis.numerals import nats
+from gt_wsbm.io.wording import counted
+from gt_wsbm.reporting.markup import Markup, table, tag
 from gt_wsbm.states.access import is_nested, problem_of
 from gt_wsbm.states.view import FitView
 
@@ -32,7 +34,7 @@ def describe_model(state: Any) -> str:
         "stochastic block model",
     ]
     variant = "of the weights alone" if problem.weights_only else problem.model_of_edges.wording
-    if any(each.effects and each.effects.design.strength for each in problem.covariates):
+    if any(each.strength for each in problem.covariates):
         both = variant == "with degree correction"
         variant = (
             "with degree and strength correction" if both else f"{variant}, strength-corrected"

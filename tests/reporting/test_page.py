@@ -110,6 +110,14 @@ def test_the_findings_suggest_the_correction_and_then_name_it(tmp_path):
     assert "Regressors of flow" in read(state, tmp_path).texts
 
 
+def test_a_coefficient_that_the_data_cannot_tell_is_a_dash(tmp_path, monkeypatch):
+    table = pd.DataFrame([[np.nan, np.nan], [-0.25, 0.5]], ["embargo", "far"])
+    monkeypatch.setattr("gt_wsbm.reporting.sections.coefficients", lambda state, rec: table)
+    texts = read(SHAPES["corrected"](), tmp_path).texts
+    start = texts.index("embargo")
+    assert texts[start : start + 6] == ["embargo", "–", "–", "far", "−0.25", "0.5"]
+
+
 def test_the_findings_say_whether_the_layers_differ(tmp_path):
     for means, verdict in [((2, 8), "The layers differ"), ((8, 2), "The layers are alike")]:
         changes = [{"mean": (8, 2)}, {"mean": means}]
