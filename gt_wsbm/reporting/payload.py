@@ -113,13 +113,7 @@ def _level(view: AnalysisView, level: int, order: Labels, ring: Ring, label: Any
     if (given := fixed_names(view, level)) is not None:
         stored["fixed"] = ["" if name is None else as_text(name) for name in given]
     if label is not None:
-        labels = group_labels(view, label, level)
-        stored["labels"] = {
-            "label": labels["label"].tolist(),
-            "share": labels["share"].tolist(),
-            "makeUp": labels["make_up"].tolist(),
-            "text": labels["text"].tolist(),
-        }
+        stored["labels"] = group_labels(view, label, level).to_dict("list")
     if (confidence := view.confidence) is not None:
         stored["confidence"] = {
             "own": _per_mille(confidence.probability[level]),

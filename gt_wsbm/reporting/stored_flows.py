@@ -21,13 +21,10 @@ class _Table:
     def __init__(self, view: AnalysisView, level: int, recs: range) -> None:
         self.view, self.level = view, level
         self.weights = [None, *map(view.weight, recs)]
-        self.measures: list[dict[str, np.ndarray] | None] = []
-        self.columns: list[dict[str, np.ndarray]] = []
-        for weight in self.weights:
-            table = pair_table(view, level, weight)
-            self.columns.append(_columns(table, weight))
-            self.measures.append(_measures(table, weight))
-        self.sources, self.targets = table["source"].to_numpy(), table["target"].to_numpy()
+        tables = [pair_table(view, level, weight) for weight in self.weights]
+        self.columns = list(map(_columns, tables, self.weights))
+        self.measures = list(map(_measures, tables, self.weights))
+        self.sources, self.targets = tables[0][["source", "target"]].to_numpy().T
 
     @property
     def row_bytes(self) -> int:
@@ -71,12 +68,12 @@ def _columns(table: pd.DataFrame, weight: Weight | None) -> dict[str, np.ndarray
     return {name: column.to_numpy(float) for name, column in columns.items()}
 
 
-def _measures(table: pd.DataFrame, weight: Weight | None) -> dict[str, np.ndarray] | None:
+def _measures(table: pd.DataFrame, weight: Weight | None) -> dict[str, np.ndarray]:
     """What the matrix can show, which its colour scales must span."""
     if weight is None:
         measures = table["edges"], table["density"], table["edges"] / table["expected_edges"]
     elif weight.categories:
-        return None
+        return {}
     else:
         total, expected = table["total"].where(table["observed"] > 0), table["expected_total"]
         relative = (total - expected) / table["observed"] if weight.signed else total / expected
@@ -85,19 +82,17 @@ def _measures(table: pd.DataFrame, weight: Weight | None) -> dict[str, np.ndarra
     return {name: each.to_numpy(float) for name, each in zip(names, measures, strict=True)}
 
 
-def _scales(tables: list[_Table]) -> list[dict[str, Any] | None]:
+def _scales(tables: list[_Table]) -> list[dict[str, Any]]:
     """For the edges and each weight, the scale of each measure, which these tables share."""
-    scales: list[dict[str, Any] | None] = []
+    scales: list[dict[str, Any]] = [{} for _ in tables[0].weights]
     for index, weight in enumerate(tables[0].weights):
-        measures = [each for table in tables if (each := table.measures[index]) is not None]
-        scales.append({} if measures else None)
-        for name in measures[0] if measures else ():
-            values = np.concatenate([each[name] for each in measures])
+        for name in tables[0].measures[index]:
+            values = np.concatenate([table.measures[index][name] for table in tables])
             if name == "relative":
                 scale = relative_scale(Weight("", values, signed=bool(weight and weight.signed)))
             else:
                 scale = numeric_scale("", values)
-            scales[-1] = {**(scales[-1] or {}), name: shading(scale) | {"breaks": breaks(scale)}}
+            scales[index][name] = shading(scale) | {"breaks": breaks(scale)}
     return scales
 
 

@@ -71,7 +71,7 @@ def test_an_automatic_choice_shows_its_rivals(tmp_path):
 
 def findings(state, folder, **arguments):
     text = "".join(read(state, folder, **arguments).texts)
-    return text[text.rindex("Findings") : text.index("Download this view")]
+    return text[text.rindex("Findings") : text.index("Colour edges by")]
 
 
 @pytest.mark.parametrize(

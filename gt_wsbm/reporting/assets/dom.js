@@ -5,6 +5,7 @@ const SVG = "http://www.w3.org/2000/svg";
 const byId = (id) => document.getElementById(id);
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+const rounded = (point) => point.map((value) => value.toFixed(1));
 
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const SHORT = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
@@ -54,12 +55,7 @@ function fill(parent, ...children) {
   filled(parent, {}, children);
 }
 
-function swatch(color) {
-  const made = element("span", { class: "swatch" });
-  made.style.background = color;
-  return made;
-}
-
+const swatch = (color) => element("span", { class: "swatch", style: `background: ${color}` });
 const channels = (color) => [1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16));
 
 function inkOn(color) {

@@ -15,7 +15,7 @@ function describeNode(node) {
 function describeGroup(group) {
   const { labels, sizes } = shownLevel();
   const members = labels?.share[group] > 0.5 ? null : groupCaption(group);
-  return [element("strong", {}, `Group ${group}`), counted(sizes[group], "node"), labels?.makeUp[group], members];
+  return [element("strong", {}, `Group ${group}`), counted(sizes[group], "node"), labels?.make_up[group], members];
 }
 
 class Drawing {
@@ -30,6 +30,7 @@ class Drawing {
 
   constructor() {
     const box = (this.box = byId("circle"));
+    byId("selection").before(...legendAndDownloads("hierarchy", "legend"));
     box.classList.toggle("two-sided", fit.twoSided);
     listen(box, {
       pointerdown: (event) => this.press(event),

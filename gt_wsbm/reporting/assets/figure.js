@@ -1,5 +1,14 @@
 // What the SVG figures share.
 
+// What stands beside a figure: the box of its legend, and the buttons that download it.
+function legendAndDownloads(subject, id = `${subject}-legend`) {
+  const button = (format) => element("button", { type: "button", "data-download": `${subject}.${format}` }, format.toUpperCase());
+  return [
+    shape("svg", { id, class: "legend", role: "group", "aria-label": "Legend" }),
+    element("p", { class: "downloads screen" }, "Download this view: ", button("svg"), " ", button("png")),
+  ];
+}
+
 // A grid of shades as an image. Of those put in one pixel, it shows the one that stands out most.
 class Raster {
   constructor(width, height, { colors, emphasis }) {
@@ -27,6 +36,7 @@ class Raster {
 class Figure {
   constructor(id) {
     [this.svg, this.box] = [byId(id), byId(`${id}-box`)];
+    this.box.after(element("aside", {}, legendAndDownloads(id)));
     this.legendBox = byId(`${id}-legend`);
     new ResizeObserver(() => this.flows && this.width() !== this.room && this.show(this.flows)).observe(this.box);
   }

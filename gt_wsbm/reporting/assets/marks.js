@@ -10,7 +10,6 @@ const TREE_LOOK = { stroke: fit.treeColor, "stroke-dasharray": "4 3", fill: "non
 
 const byDegree = range(fit.names.length).sort((a, b) => fit.degrees[b] - fit.degrees[a]);
 const showsConfidence = () => choice.nodeColors === "confidence" && Boolean(shownLevel().confidence);
-const rounded = (point) => point.map((value) => value.toFixed(1));
 
 function treeMarks(ring) {
   if (fit.twoSided) return null;

@@ -2,14 +2,27 @@
 const MOST_VECTOR_CELLS = 12_000;
 const MOST_PIXELS = 500;
 
-// Axis 0 is that of the rows.
-function axisTitle(axis, isRectangular, middle) {
-  const titles = isRectangular ? fit.sideTitles : fit.directed ? ["from group", "to group"] : ["group", "group"];
-  const transform = axis ? `translate(${middle},8)` : `translate(7,${middle}) rotate(-90)`;
-  return writing(shorten(titles[axis], 12, 250), 0, 0, 12, "middle", { transform, "font-style": "italic" });
+// What the matrices of groups and of nodes share. Axis 0 is that of the rows.
+class Grid extends Figure {
+  // Deals the groups or nodes out to the axes. One that an axis lacks has the place -1 there.
+  deal(items, { sides }, groupOf) {
+    this.isRectangular = Boolean(sides) && fit.oneWay;
+    this.axes = [0, 1].map((side) => items.filter((item) => !this.isRectangular || sides[groupOf(item)] === side));
+    this.places = this.axes.map((axis) => {
+      const places = new Int32Array(items.length).fill(-1);
+      axis.forEach((item, place) => (places[item] = place));
+      return places;
+    });
+  }
+
+  axisTitle(axis, middle) {
+    const titles = this.isRectangular ? fit.sideTitles : fit.directed ? ["from group", "to group"] : ["group", "group"];
+    const transform = axis ? `translate(${middle},8)` : `translate(7,${middle}) rotate(-90)`;
+    return writing(shorten(titles[axis], 12, 250), 0, 0, 12, "middle", { transform, "font-style": "italic" });
+  }
 }
 
-class Matrix extends Figure {
+class Matrix extends Grid {
   cursor = [0, 0];
 
   constructor() {
@@ -26,32 +39,19 @@ class Matrix extends Figure {
     });
   }
 
-  get scale() {
-    const { level, isNumeric } = this.flows;
-    return level.flowScales[Number(choice.layer >= 0)][isNumeric ? choice.weight + 1 : 0][choice.measure];
-  }
-
   // Calls back with the row and column of each cell that a flow fills, and with that flow.
   eachCell(visit) {
     const { sources, targets } = this.flows.table;
     const [rowOf, columnOf] = this.places;
-    const mirrored = !fit.directed;
     for (let flow = 0; flow < sources.length; flow++) {
       const [source, target] = [sources[flow], targets[flow]];
       if (rowOf[source] >= 0 && columnOf[target] >= 0) visit(rowOf[source], columnOf[target], flow);
-      if (mirrored && source !== target && rowOf[target] >= 0 && columnOf[source] >= 0) visit(rowOf[target], columnOf[source], flow);
+      if (!fit.directed && source !== target && rowOf[target] >= 0 && columnOf[source] >= 0) visit(rowOf[target], columnOf[source], flow);
     }
   }
 
   lay() {
-    const { order, sides, sizes } = this.flows.level;
-    this.isRectangular = Boolean(sides) && fit.oneWay;
-    this.axes = [0, 1].map((side) => [...order].filter((group) => !this.isRectangular || sides[group] === side));
-    this.places = this.axes.map((groups) => {
-      const places = new Int32Array(sizes.length).fill(-1);
-      groups.forEach((group, place) => (places[group] = place));
-      return places;
-    });
+    this.deal([...this.flows.level.order], this.flows.level, (group) => group);
     const [rows, columns] = this.axes.map(({ length }) => length);
     const widest = Math.max(...this.axes[0].slice(0, 60).map((group) => textWidth(groupCaption(group), 11)));
     this.left = rows <= 60 ? Math.min(widest + 52, 0.4 * this.room, 250) : 58;
@@ -122,12 +122,13 @@ class Matrix extends Figure {
       shape("g", { "data-axis": axis }, numbers),
       shape("path", { d: lines, stroke: "#ffffff", "stroke-width": Math.min(step / 8, 2.4) }),
       shape("path", { d: lines, class: "parting", stroke: INK, "stroke-width": 0.6, opacity: 0.7 }),
-      axisTitle(axis, this.isRectangular, ((axis ? this.left : this.above) + this.size[axis]) / 2),
+      this.axisTitle(axis, ((axis ? this.left : this.above) + this.size[axis]) / 2),
     ];
   }
 
   draw() {
-    this.shades = this.scale;
+    const { level, isNumeric } = this.flows;
+    this.shades = level.flowScales[Number(choice.layer >= 0)][isNumeric ? choice.weight + 1 : 0][choice.measure];
     this.lay();
     const [height, width] = this.size;
     const frame = { x: this.left, y: this.above, width: width - this.left - 2, height: height - this.above - 2 };

@@ -3,20 +3,14 @@ const MOST_NODE_PIXELS = 320;
 const MOST_PARTINGS = 70;
 const COUNTING = { colors: ["#35566b"], emphasis: [1] };
 
-class NodeMatrix extends Figure {
+class NodeMatrix extends Grid {
   constructor() {
     super("node-matrix");
-    const { order, groupOf, sides } = fit.levels[0];
+    const { order, groupOf } = fit.levels[0];
     const rank = new Uint32Array(order.length);
     order.forEach((group, place) => (rank[group] = place));
     const nodes = byDegree.toSorted((a, b) => rank[groupOf[a]] - rank[groupOf[b]]);
-    this.isRectangular = Boolean(sides) && fit.oneWay;
-    this.axes = [0, 1].map((side) => nodes.filter((node) => !this.isRectangular || sides[groupOf[node]] === side));
-    this.places = this.axes.map((axis) => {
-      const places = new Float64Array(nodes.length).fill(-1);
-      axis.forEach((node, place) => (places[node] = (place + 0.5) / axis.length));
-      return places;
-    });
+    this.deal(nodes, fit.levels[0], (node) => groupOf[node]);
   }
 
   cells(frame) {
@@ -25,7 +19,8 @@ class NodeMatrix extends Figure {
     const most = complete && sources.length > 20 * fit.names.length ? 2 * MOST_NODE_PIXELS : MOST_NODE_PIXELS;
     const [height, width] = this.axes.map(({ length }) => Math.min(length, most));
     const raster = new Raster(width, height, scale ?? COUNTING);
-    const put = (row, column, edge) => down[row] >= 0 && across[column] >= 0 && raster.put(down[row], across[column], scale?.shades[edge] ?? 0);
+    const middle = (axis, node) => (this.places[axis][node] + 0.5) / this.axes[axis].length;
+    const put = (row, column, edge) => down[row] >= 0 && across[column] >= 0 && raster.put(middle(0, row), middle(1, column), scale?.shades[edge] ?? 0);
     this.isPooled = this.axes.some(({ length }) => length > most) || (fit.layers.length > 0 && choice.layer < 0);
     this.count = 0;
     for (let edge = 0; edge < sampled; edge++) {
@@ -61,7 +56,7 @@ class NodeMatrix extends Figure {
       [...strips].map(([fill, d]) => shape("path", { d, fill })),
       shape("path", { d: lines, stroke: INK, "stroke-width": 0.5, opacity: 0.5 }),
       numbers,
-      axisTitle(axis, this.isRectangular, axis ? x + width / 2 : y + height / 2),
+      this.axisTitle(axis, axis ? x + width / 2 : y + height / 2),
     ];
   }
 

@@ -47,7 +47,7 @@ function showPanel(flows, limit = MEMBERS_AT_A_TIME) {
     return listItem(`member ${node}`, () => chooseNode(node), nameOf(node), about.join(" · "), node);
   });
   const more = { type: "button", class: "screen", "data-key": "more", click: () => showPanel(flows, 5 * limit) };
-  const facts = [counted(level.sizes[group], "node"), level.labels?.makeUp[group]].filter(Boolean);
+  const facts = [counted(level.sizes[group], "node"), level.labels?.make_up[group]].filter(Boolean);
   keepingFocus(() =>
     fill(
       panel,

@@ -83,7 +83,7 @@ class Ring {
   band(start, stop) {
     const [inner, outer] = [this.radius + BAND.from, this.radius + BAND.to];
     const [from, middle, to] = [start + 1e-6, (start + stop) / 2, stop - 1e-6];
-    const at = (angle, radius) => this.point(angle, radius).map((value) => value.toFixed(1));
+    const at = (angle, radius) => rounded(this.point(angle, radius));
     const along = (radius, sweep, ...angles) =>
       angles.map((angle) => (fit.twoSided ? "L" : `A${radius},${radius} 0 0 ${sweep} `) + at(angle, radius)).join("");
     return `M${at(from, outer)}${along(outer, 1, middle, to)}L${at(to, inner)}${along(inner, 0, middle, from)}Z`;

@@ -3,12 +3,11 @@
 class Table {
   constructor(id, { first, noun, onPick, isSelected }) {
     Object.assign(this, { first, noun, isSelected, limit: first, sorting: null, table: byId(id) });
-    this.more = byId(`${id}-more`);
-    this.more.addEventListener("click", () => {
-      this.limit *= 5;
-      this.draw();
-    });
-    this.table.tBodies[0].addEventListener("click", (event) => {
+    this.more = element("button", { id: `${id}-more`, class: "more", type: "button", hidden: "" });
+    this.more.addEventListener("click", () => this.draw((this.limit *= 5)));
+    this.table.parentElement.after(element("p", {}, this.more));
+    this.table.createTHead();
+    this.table.createTBody().addEventListener("click", (event) => {
       const row = event.target.closest("tr");
       // A click that ends a selection of text is no choice.
       const isChoice = event.target.closest("button") || getSelection().isCollapsed;

@@ -65,7 +65,7 @@ function showGroups(flows, matches) {
   const label = (group) =>
     level.labels.share[group] > 0.5
       ? element("bdi", {}, groupCaption(group))
-      : [level.labels.text[group], " ", note(level.labels.makeUp[group])];
+      : [level.labels.text[group], " ", note(level.labels.make_up[group])];
   const traffic = (id, noun, { sent, received, inside }) => [
     numberColumn(`${id}-sent`, fit.directed ? `${noun} sent` : noun, (group) => sent[group]),
     fit.directed
@@ -149,10 +149,7 @@ function showDoubts() {
 // Each of these gives the rows of a whole table, and a function of the row for each column.
 function groupColumns({ level, table, measured, isNumeric }) {
   const columns = { group: (group) => group, size: (group) => level.sizes[group] };
-  if (level.labels) {
-    const { label, share, makeUp } = level.labels;
-    Object.assign(columns, { label: (group) => label[group], share: (group) => share[group], make_up: (group) => makeUp[group] });
-  }
+  for (const name of level.labels ? ["label", "share", "make_up"] : []) columns[name] = (group) => level.labels[name][group];
   if (level.fixed) columns.fixed = (group) => level.fixed[group];
   columns.members = (group) => Array.from(level.members[group].subarray(0, TYPICAL), (node) => fit.names[node]).join(" | ");
   for (const [noun, source] of Object.entries({ edges: table.edges, ...(isNumeric && { weight: measured }) })) {
