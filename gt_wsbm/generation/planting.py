@@ -13,8 +13,9 @@ from gt_wsbm._checks import flag, number, whole_number
 from gt_wsbm._graph_tool import gt, new_graph
 from gt_wsbm.engine.layers import MOST_LAYERS
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.generation.random_edges import Floats, Rectangles, edges_between, edges_within
+from gt_wsbm.generation.random_edges import Rectangles, edges_between, edges_within
 from gt_wsbm.generation.weights import draw_weights, find_distribution, with_offset
+from gt_wsbm.models.support import Floats
 from gt_wsbm.parallel.tasks import spawn_seeds
 
 MOST_NODES = 2**28

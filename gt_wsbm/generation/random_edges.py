@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gt_wsbm.engine.problem import Labels
-
-Floats = NDArray[np.float64]
+from gt_wsbm.models.support import Floats
 
 
 class Rectangles(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from gt_wsbm.engine.problem import Labels
+from gt_wsbm.models.support import Floats
 
 Item = TypeVar("Item")
 
@@ -28,6 +29,11 @@ class Consensus(NamedTuple):
     """Of each node, numbered from 0."""
     probabilities: csr_array
     """A row per node. The consensus groups come first, then groups that only some samples have."""
+
+    @property
+    def confidence(self) -> Floats:
+        """The probability of each node's own group."""
+        return np.asarray(self.probabilities[np.arange(len(self.groups)), self.groups])
 
 
 def align(sample: Labels, reference: Labels, anchors: Labels | None = None) -> Labels:
@@ -109,19 +115,15 @@ def _count_votes(samples: Sequence[Labels], reference: Labels, anchors: Labels |
     """How many samples give each node each label."""
     size = len(reference)
     step = max(_BATCH // size, 1)
-    batches = (samples[first : first + step] for first in range(0, len(samples), step))
     total = csr_array((size, 1), dtype=np.int64)
-    for batch in batches:
-        votes = _tally((align(sample, reference, anchors) for sample in batch), size)
+    for first in range(0, len(samples), step):
+        batch = samples[first : first + step]
+        labels = np.concatenate([align(sample, reference, anchors) for sample in batch])
+        votes = csr_array((np.ones_like(labels), (np.arange(len(labels)) % size, labels)))
         for table in (total, votes):
             table.resize((size, max(total.shape[1], votes.shape[1])))
         total += votes
     return total.tocoo()
-
-
-def _tally(partitions: Iterable[Labels], size: int) -> csr_array:
-    labels = np.concatenate(list(partitions))
-    return csr_array((np.ones_like(labels), (np.arange(len(labels)) % size, labels)))
 
 
 def row_argmax(table: csr_array) -> Labels:

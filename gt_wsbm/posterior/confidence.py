@@ -79,7 +79,7 @@ def _own_and_other(level: Consensus) -> tuple[Labels, Floats, Labels, Floats]:
     nodes, rest = np.arange(len(groups)), probabilities.copy()
     rest.data[rest.indices == groups.repeat(np.diff(rest.indptr))] = 0
     other = row_argmax(rest).astype(np.int64)
-    own, rival = np.asarray(probabilities[nodes, groups]), np.asarray(rest[nodes, other])
+    own, rival = level.confidence, np.asarray(rest[nodes, other])
     return groups, own, np.where((rival > 0) & (other <= groups.max()), other, -1), rival
 
 
@@ -109,7 +109,7 @@ def unseen_share(
             outside += align(sample, theirs, anchors) == theirs
     kept = np.bincount(groups, outside) / np.maximum(np.bincount(groups, inside), 1)
     # A node's own group stays its most probable one.
-    own = np.asarray(found.probabilities[np.arange(len(groups)), groups])
+    own = found.confidence
     return np.clip(1 - kept[groups], 0, 0.99 * own / (1 + own))
 
 

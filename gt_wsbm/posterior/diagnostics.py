@@ -7,10 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import entr, ndtri
 
-Floats = NDArray[np.float64]
+from gt_wsbm.models.support import Floats
 
 FEWEST_SAMPLES = 4
 """Each half of a chain needs a variance."""

@@ -17,18 +17,14 @@ from gt_wsbm._checks import whole_number
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.chain import Draw
 from gt_wsbm.engine.engine import Engine
-from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.partitions import closed, project
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.posterior.alignment import Consensus, align, find_consensus, spaced, vote
 from gt_wsbm.posterior.confidence import Confidence, discounted, unseen_share
 from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
 from gt_wsbm.prediction.edges import edges_table
-from gt_wsbm.prediction.forecast import Predictor
 from gt_wsbm.prediction.weights import weights_table
 from gt_wsbm.states import access
-from gt_wsbm.states.view import FitView
 
 
 class Posterior:
@@ -94,16 +90,14 @@ class Posterior:
     @cached_property
     def confidence(self) -> NDArray[np.float64]:
         """For each node, the probability of its group in the consensus."""
-        groups, probabilities = self._levels[0]
-        return np.asarray(probabilities[np.arange(len(groups)), groups])
+        return self._levels[0].confidence
 
     def confidence_in(self, state: Any, level: int = 0) -> NDArray[np.float64]:
         """For each node, the probability of its group in ``state``, such as the sampled fit."""
         memberships = self._memberships(state)
         if whole_number("level", level) >= len(memberships):
             raise ValueError(f"the state has the levels 0 to {len(memberships) - 1} only")
-        groups, probabilities = self._votes_on(memberships[int(level)], int(level))
-        return np.asarray(probabilities[np.arange(len(groups)), groups])
+        return self._votes_on(memberships[int(level)], int(level)).confidence
 
     def assess(self, state: Any) -> Confidence:
         """How sure each node's group is on every level of ``state``, and what else it might be.
@@ -169,19 +163,8 @@ class Posterior:
 
         It uses ``samples`` of them, evenly spaced and alike from each chain.
         """
-        chosen = self._spaced(samples)
-
-        def fitted(view: FitView, covariate: Covariate) -> list[Predictor]:
-            position = view.problem.covariates.index(covariate)
-            each = ((problem or view.problem, levels) for problem, levels in chosen)
-            return remembered(
-                access.engine_of(self.consensus),
-                (Posterior, covariate, len(chosen)),
-                lambda: [Predictor(own, levels, own.covariates[position]) for own, levels in each],
-            )
-
         given = {"layer": layer, "regressors": regressors, "offset": offset, "trials": trials}
-        return weights_table(self.consensus, fitted, pairs, rec, interval, given)
+        return weights_table(self.consensus, pairs, rec, interval, given, self._spaced(samples))
 
     def predict_edges(self, pairs: Any, *, layer: Any = None, samples: int = 40) -> pd.DataFrame:
         """As the state's ``predict_edges``, with the probabilities averaged over ``samples``."""

@@ -90,7 +90,9 @@ def read_queries(
     trials = _numbers("trials", value("trials", given.get("trials"), covariate.trials))
     if trials is not None and np.any((trials < 0) | (trials != np.floor(trials))):
         raise ValueError("trials must be whole numbers, 0 or more")
-    fitted, stated = _regressors(covariate), _stated_regressors(given.get("regressors"))
+    if not isinstance(stated := given.get("regressors"), Mapping | pd.DataFrame | None):
+        raise TypeError("regressors must map each column's name to its values for the pairs")
+    fitted, stated = _regressors(covariate), {} if stated is None else dict(stated)
     if unknown := [name for name in stated if name not in fitted]:
         raise ValueError(f"the fit has no regressor {unknown[0]!r}; it has {list(fitted)}")
     regressors = {name: value(name, stated.get(name), own) for name, own in fitted.items()}
@@ -134,12 +136,6 @@ class _EdgesOf:
 
 def _regressors(covariate: Covariate) -> dict[str, np.ndarray]:
     return {each.column: each.values for each in covariate.regressors}
-
-
-def _stated_regressors(given: Any) -> dict[str, Any]:
-    if given is not None and not isinstance(given, Mapping | pd.DataFrame):
-        raise TypeError("regressors must map each column's name to its values for the pairs")
-    return {} if given is None else dict(given)
 
 
 def _numbers(name: str, values: np.ndarray | None) -> Floats | None:

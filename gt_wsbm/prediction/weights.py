@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 
 from gt_wsbm._checks import checked_interval
 from gt_wsbm.engine.memo import remembered
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.prediction.forecast import PairForecast, Predictor
 from gt_wsbm.prediction.queries import Queries, read_queries
@@ -57,27 +58,19 @@ def predict_weights(
         probability. For a categorical covariate, the most probable type, ``mode``, and its
         ``probability``. The ``layer`` and the nodes' names follow, where there are any.
     """
-
-    def fitted(view: FitView, covariate: Covariate) -> list[Predictor]:
-        return remembered(
-            engine_of(state),
-            (Predictor, covariate),
-            lambda: [Predictor(view.problem, view.partitions, covariate)],
-        )
-
     given = {"layer": layer, "regressors": regressors, "offset": offset, "trials": trials}
-    return weights_table(state, fitted, pairs, rec, interval, given)
+    return weights_table(state, pairs, rec, interval, given)
 
 
 def weights_table(
     state: Any,
-    fitted: Callable[[FitView, Covariate], Sequence[Predictor]],
     pairs: Any,
     rec: int | str,
     interval: float,
     given: Mapping[str, Any],
+    sampled: Sequence[tuple[Problem | None, list[Labels]]] = (),
 ) -> pd.DataFrame:
-    """The table of :func:`predict_weights`, from any predictors of the state's network."""
+    """The table of :func:`predict_weights`, from the state's hierarchy or from ``sampled`` ones."""
     interval = checked_interval(interval)
     view, covariate = valued_covariate(state, rec)
     if pairs is not None:
@@ -91,7 +84,14 @@ def weights_table(
         missing = np.flatnonzero(~covariate.present)
         firsts = np.unique(view.problem.edge_index[missing], return_index=True)[1]
         queries = Queries.of_edges(view.problem, covariate, np.sort(missing[firsts]))
-    return queries.described(view, PairForecast(fitted(view, covariate), queries).table(interval))
+    position = view.problem.covariates.index(covariate)
+    fits = [(own or view.problem, levels) for own, levels in sampled or [(None, view.partitions)]]
+    predictors = remembered(
+        engine_of(state),
+        (Predictor, covariate, len(sampled)),
+        lambda: [Predictor(own, levels, own.covariates[position]) for own, levels in fits],
+    )
+    return queries.described(view, PairForecast(predictors, queries).table(interval))
 
 
 def valued_covariate(state: Any, rec: int | str) -> tuple[FitView, Covariate]:
