@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from gt_wsbm.analysis.summary import traffic
+from gt_wsbm.analysis.view import Floats
 from gt_wsbm.states.view import FitView
 
 
@@ -58,12 +58,8 @@ def assortativity(state: Any, level: int = 0) -> pd.Series:
     return pd.Series(values, name="assortativity").rename_axis("group")
 
 
-def local_assortativity(view: FitView, level: int) -> NDArray[np.float64]:
-    problem, count = view.problem, view.group_counts[level]
-    first = view.memberships[level][problem.sources]
-    second = view.memberships[level][problem.targets]
-    share = view.multiplicity / max(problem.num_edges, 1)
-    inside = np.bincount(first, share * (first == second), count)
-    leaving, entering = np.bincount(first, share, count), np.bincount(second, share, count)
-    expected = leaving * entering if problem.directed else ((leaving + entering) / 2) ** 2
-    return count * (inside - expected).astype(float)
+def local_assortativity(view: FitView, level: int) -> Floats:
+    edges = max(view.problem.num_edges, 1)
+    sent, received, inside = (counts / edges for counts in traffic(view, level, None).values())
+    expected = sent * received if view.problem.directed else ((sent + inside) / 2) ** 2
+    return len(inside) * (inside - expected)

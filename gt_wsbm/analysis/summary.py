@@ -9,6 +9,7 @@ import pandas as pd
 
 from gt_wsbm.analysis.labels import fixed_names, group_labels, usual_label
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
+from gt_wsbm.states.view import FitView
 
 _TYPICAL = 5
 
@@ -75,7 +76,7 @@ def group_summary(
     return table.rename_axis("group")
 
 
-def traffic(view: AnalysisView, level: int, weight: Weight | None) -> dict[str, Floats]:
+def traffic(view: FitView, level: int, weight: Weight | None) -> dict[str, Floats]:
     """The weight, or else the number of edges, that each group sends, receives and keeps."""
     problem, count = view.problem, view.group_counts[level]
     first, second = (view.memberships[level][ends] for ends in (problem.sources, problem.targets))

@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,9 @@ from gt_wsbm.analysis.sides import Sides, find_sides
 from gt_wsbm.analysis.typical import by_typicality, tie_profiles
 from gt_wsbm.engine.layers import bins_of, layer_number
 from gt_wsbm.engine.problem import Labels
+from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.states.access import record_of
 from gt_wsbm.states.view import FitView, as_text
-
-if TYPE_CHECKING:
-    from gt_wsbm.models.covariate import Covariate
 
 Floats = NDArray[np.float64]
 

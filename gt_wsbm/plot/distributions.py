@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from gt_wsbm.analysis.view import AnalysisView
+from gt_wsbm.analysis.view import AnalysisView, Weight
 from gt_wsbm.plot import style
 from gt_wsbm.plot.binning import Bins, choose_bins
 from gt_wsbm.plot.fonts import set_fonts
-from gt_wsbm.prediction.distribution import weight_distribution
+from gt_wsbm.prediction.distribution import WeightDistribution, weight_distribution
 from gt_wsbm.states.view import as_text
 
-if TYPE_CHECKING:
-    from gt_wsbm.prediction.distribution import WeightDistribution
-
 # A fitted distribution, its text in the legend, and the look of its line.
-Curve = tuple["WeightDistribution", str, dict[str, Any]]
+Curve = tuple[WeightDistribution, str, dict[str, Any]]
 
 _DASHES = ("-", "-.", (0, (5, 1)), (0, (1, 1)))
 
@@ -79,8 +76,7 @@ def weight_fit(
     if fitted.categories is None:
         _draw_numbers(ax, fitted, curves, choose_bins(fitted.values, log))
     else:
-        weight = AnalysisView(state).weight(rec)
-        _draw_categories(ax, fitted, curves, weight.categories if weight else ())
+        _draw_categories(ax, category_shares(fitted, AnalysisView(state).weight(rec)), curves)
     ax.set_xlabel(style.literal(fitted.covariate))
     handles, texts = ax.get_legend_handles_labels()
     data_first = np.argsort([text != "data" for text in texts], kind="stable")
@@ -132,17 +128,14 @@ def zeros_note(fitted: WeightDistribution, bins: Bins) -> str:
     return f"zeros, not shown: {share:.1%} of the data, {expected:.1%} of the fit"
 
 
-def category_shares(fitted: WeightDistribution, order: tuple[str, ...]) -> pd.Series:
-    """Of the data, in that ``order``. Without one, the categories are numbers."""
+def category_shares(fitted: WeightDistribution, weight: Weight | None) -> pd.Series:
+    """Of the data, in the weight's order. If it has no categories, they are numbers."""
     shares = pd.Series(fitted.values, dtype=object).value_counts(normalize=True)
-    rank = {text: place for place, text in enumerate(order)}
+    rank = {text: place for place, text in enumerate(weight.categories if weight else ())}
     return shares.iloc[np.argsort([rank.get(as_text(kind), kind) for kind in shares.index])]
 
 
-def _draw_categories(
-    ax: Axes, fitted: WeightDistribution, curves: list[Curve], order: tuple[str, ...]
-) -> None:
-    shares = category_shares(fitted, order)
+def _draw_categories(ax: Axes, shares: pd.Series, curves: list[Curve]) -> None:
     places = np.arange(len(shares))
     ax.bar(places, shares, 0.75, color=style.DATA_COLOR, linewidth=0, label="data")
     for number, (distribution, text, look) in enumerate(curves):

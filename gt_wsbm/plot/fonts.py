@@ -100,8 +100,8 @@ def set_fonts(artist: Artist) -> None:
     boxed, unshaped = [], False
     for text in artist.findobj(Text):
         if not (words := text.get_text()).isascii():
-            first = _Letters(font_manager.findfont(text.get_fontproperties()))
-            lacking = frozenset(x for x in words if x.isprintable() and x not in first)
+            first = font_manager.findfont(text.get_fontproperties())
+            lacking = _lacking(first, frozenset(filter(str.isprintable, words)))
             further, complete = _fallbacks(lacking)
             text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *further])))
             boxed += [words] * (not complete)
@@ -133,17 +133,13 @@ def _installed() -> list[font_manager.FontEntry]:
     return sorted(faces.values(), key=lambda x: ("Sans" not in x.name, len(x.name), x.name))
 
 
-class _Letters:
-    """Those that a font file has."""
-
-    def __init__(self, path: str) -> None:
-        try:
-            self._font: FT2Font | None = FT2Font(path)
-        except (RuntimeError, OSError):
-            self._font = None
-
-    def __contains__(self, letter: str) -> bool:
-        return self._font is not None and self._font.get_char_index(ord(letter)) > 0
+def _lacking(path: str, letters: frozenset[str]) -> frozenset[str]:
+    """Those of the letters that a font file does not have."""
+    try:
+        font = FT2Font(path)
+    except (RuntimeError, OSError):
+        return letters
+    return frozenset(letter for letter in letters if not font.get_char_index(ord(letter)))
 
 
 @cache
@@ -151,8 +147,7 @@ def _fallbacks(letters: frozenset[str]) -> tuple[list[str], bool]:
     """Families that have those letters between them, and whether they have all."""
     families: list[str] = []
     for entry in _installed() if letters else ():
-        known = _Letters(entry.fname)
-        left = frozenset(letter for letter in letters if letter not in known)
+        left = _lacking(entry.fname, letters)
         if left != letters:
             families.append(entry.name)
         if not (letters := left):

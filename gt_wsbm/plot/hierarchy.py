@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -109,21 +110,12 @@ def draw_state(
         names = False
     labels = None if label is None else captions(view, label, level, is_crowded and names is None)
     scale, ordering = _edge_scale(view, rec, relative, options), order_hierarchy(view)
-    chosen = choose_edges(parts, subsample_edges)
-    shared: dict[str, Any] = {"captions": labels, "level": level, "names": names}
-    shared["crowd"] = max(len(edges) for edges, _ in chosen)
+    chosen, left_out = choose_edges(parts, subsample_edges)
+    crowd, whole = max(map(len, chosen)), (view, ordering, options, scale)
+    scene = partial(Scene, *whole, crowd=crowd, captions=labels, level=level, names=names)
     scenes = [
-        Scene(
-            view,
-            ordering,
-            options,
-            scale,
-            edges,
-            title=part.title,
-            notes=[left_out, note * (part is parts[-1])],
-            **shared,
-        )
-        for part, (edges, left_out) in zip(parts, chosen, strict=True)
+        scene(edges, title=part.title, notes=[omitted, note * (part is parts[-1])])
+        for part, edges, omitted in zip(parts, chosen, left_out, strict=True)
     ]
 
     def paint(context: Any) -> None:

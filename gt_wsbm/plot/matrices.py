@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib import colors
+from matplotlib import cm, colors
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
@@ -89,15 +89,12 @@ def matrix(
     many_names = any(axis.named and axis.length > 60 for axis in (rows, columns))
     ax = style.axes(ax, style.panel_page(len(parts), (9.0, 7.6) if many_names else (6.6, 5.4)))
     panels = style.panels(ax, len(parts), note, gap=0.07)
-    across, group_colors = (
-        style.panel_columns(len(parts)),
-        style.group_colors(ordering.groups[level]),
-    )
+    across = style.panel_columns(len(parts))
+    group_colors = style.group_colors(ordering.groups[level])
     titles = _axis_titles(view, level, rows, columns)
-    for index, (part, grid, image, panel) in enumerate(
-        zip(parts, grids, images, panels, strict=True)
-    ):
-        _show(panel, image, (grid.edges > 0) & np.isnan(image), scale, rows, columns)
+    missing = np.array([grid.edges > 0 for grid in grids]) & np.isnan(images)
+    for index, (part, panel) in enumerate(zip(parts, panels, strict=True)):
+        _show(panel, images[index], missing[index], scale, rows, columns)
         for axis, name, title, outermost in (
             (rows, "y", titles[0], index % across == 0),
             (columns, "x", titles[1], index + across >= len(parts)),
@@ -109,7 +106,7 @@ def matrix(
             _label(panel, name, view, axis, written, title if outermost else None)
         if part.title is not None:
             panel.set_title(style.literal(part.title, 30), fontsize="small", y=1 + _STRIP, pad=3)
-    _draw_key(ax, scale, images, grids)
+    _draw_key(ax, scale, images, bool(missing.any()))
     set_fonts(ax)
     return ax
 
@@ -138,9 +135,8 @@ def _show(
         spine.set_linewidth(0.6)
 
 
-def _draw_key(ax: Axes, scale: WeightScale, images: list[Floats], grids: list[Grid]) -> None:
-    pairs = zip(images, grids, strict=True)
-    if any(((grid.edges > 0) & np.isnan(image)).any() for image, grid in pairs):
+def _draw_key(ax: Axes, scale: WeightScale, images: list[Floats], has_missing: bool) -> None:
+    if has_missing:
         key = Patch(color=style.MISSING_COLOR, label="missing")
         ax.legend(
             handles=[key],
@@ -153,7 +149,7 @@ def _draw_key(ax: Axes, scale: WeightScale, images: list[Floats], grids: list[Gr
     if not len(known) or (not scale.categories and (known == 1).all()):
         return
     box = (1.085, 0.2, 0.03, 0.6) if len(images) == 1 else (1.02, 0.3, 0.018, 0.4)
-    bar = ax.figure.colorbar(scale.mappable(), cax=ax.inset_axes(box))
+    bar = ax.figure.colorbar(cm.ScalarMappable(scale.norm, scale.cmap), cax=ax.inset_axes(box))
     values, texts = zip(*scale.ticks(), strict=True)
     bar.set_ticks(values, labels=[style.literal(text, 24) for text in texts], fontsize="small")
     bar.minorticks_off()

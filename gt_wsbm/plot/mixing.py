@@ -67,7 +67,7 @@ def assortativity(
     ax.set_ylabel("local assortativity $q_r$")
     if by_label:
         kinds = group_labels(view, label, level)["label"].to_numpy(object)
-        _draw_spread(ax, q, kinds, label_order(label) or _own_order(kinds), order)
+        _draw_spread(ax, q, kinds, label_order(label), order)
     else:
         count = 1 + (len(view.partitions) > 1)
         histogram, *levels = style.side_panels(ax, [0.1, 0.15][:count], [0.015, 0.12][:count])
@@ -80,10 +80,6 @@ def assortativity(
     style.legend_above(ax)
     set_fonts(ax)
     return ax
-
-
-def _own_order(labels: NDArray[Any]) -> list[Any]:
-    return in_own_order(sorted(set(labels) - {MIXED, MISSING})) or []
 
 
 def _draw_mean(ax: Axes, q: Floats, label: str | None = None) -> None:
@@ -130,6 +126,7 @@ def _draw_spread(
     """One column of points per label, in their order or by falling mean, which a bar marks."""
     by_label = pd.Series(q).groupby(labels)
     means = by_label.mean().sort_values(ascending=False)
+    kinds = kinds or in_own_order(sorted(set(labels) - {MIXED, MISSING})) or []
     rank = {as_text(kind): place for place, kind in enumerate(kinds)}
     means = means.iloc[np.argsort([rank.get(x, len(rank)) for x in means.index], kind="stable")]
     place = means.index.get_indexer(labels)

@@ -8,7 +8,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib import cm, colors, ticker
+from matplotlib import colors, ticker
 
 from gt_wsbm.analysis.numerals import number, power_of_ten
 from gt_wsbm.analysis.view import Floats, Weight
@@ -43,9 +43,6 @@ class WeightScale:
     def has_keys(self) -> bool:
         """Whether the legend lists each colour, and is no bar."""
         return 0 < len(self.categories) <= len(CATEGORY_COLORS)
-
-    def mappable(self) -> cm.ScalarMappable:
-        return cm.ScalarMappable(self.norm, self.cmap)
 
     @property
     def has_missing(self) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -28,6 +28,18 @@ from gt_wsbm.states.view import as_text
 
 _FIT_COLOR = style.CATEGORY_COLORS[1]
 _MOST_TICKS = 36
+_ON_DISTRIBUTIONS = (
+    "The fit mixes one distribution per pair of groups. Where it follows the data more closely "
+    "than one group does, the groups explain the weights."
+)
+_ON_MIXING = (
+    "A group above zero has more edges inside than its degrees would give by chance. The mean "
+    "over the groups is the modularity."
+)
+_ON_CHAINS = (
+    "The chains agree if their traces overlap and R̂ is close to 1. ESS is the effective number "
+    "of independent samples."
+)
 
 # A picture, and what its caption must add.
 Drawn = tuple[Markup, str]
@@ -38,39 +50,19 @@ def gallery(state: Any, view: AnalysisView, order: Labels, posterior: Any) -> Ma
     problem = view.problem
     if not problem.num_edges:
         return tag("p", "The network has no edges to plot.")
-    figures = [_figure(*each) for each in _contents(state, view, order, posterior)]
+    figures = []
+    for rec, covariate in enumerate(problem.covariates[:MOST_COVARIATES]):
+        if covariate.present.any():
+            draw = partial(_distribution, state, view, rec)
+            figures.append(_figure(draw, f"Distribution of {covariate.name}", _ON_DISTRIBUTIONS))
+    if len(order) > 1 and not view.is_nearly_complete and view.sides is None:
+        figures.append(_figure(partial(_assortativity, view, order), "Assortativity", _ON_MIXING))
+    if posterior is not None:
+        figures.append(_figure(partial(_chains, posterior), "Posterior sample", _ON_CHAINS))
     if len(problem.covariates) > MOST_COVARIATES:
         note = f"The first {MOST_COVARIATES} of {len(problem.covariates)} covariates are drawn."
         figures.append(tag("p", note, class_="note"))
     return join(figures)
-
-
-def _contents(
-    state: Any, view: AnalysisView, order: Labels, posterior: Any
-) -> Iterator[tuple[Callable[[str], Drawn], str, str]]:
-    """How to draw each, its title and its caption."""
-    for rec, covariate in enumerate(view.problem.covariates[:MOST_COVARIATES]):
-        if covariate.present.any():
-            yield (
-                partial(_distribution, state, view, rec),
-                f"Distribution of {covariate.name}",
-                "The fit mixes one distribution per pair of groups. Where it follows the data more "
-                "closely than one group does, the groups explain the weights.",
-            )
-    if len(order) > 1 and not view.is_nearly_complete and view.sides is None:
-        yield (
-            partial(_assortativity, view, order),
-            "Assortativity",
-            "A group above zero has more edges inside than its degrees would give by chance. The "
-            "mean over the groups is the modularity.",
-        )
-    if posterior is not None:
-        yield (
-            partial(_chains, posterior),
-            "Posterior sample",
-            "The chains agree if their traces overlap and R̂ is close to 1. ESS is the effective "
-            "number of independent samples.",
-        )
 
 
 def _figure(draw: Callable[[str], Drawn], title: str, caption: str) -> Markup:
@@ -90,8 +82,7 @@ def _distribution(state: Any, view: AnalysisView, rec: int, title: str) -> Drawn
     fitted, pooled = (weight_distribution(state, rec, one_group=one) for one in (False, True))
     if fitted.categories is None:
         return _numbers(fitted, pooled, title)
-    weight = view.weight(rec)
-    shares = category_shares(fitted, weight.categories if weight else ())
+    shares = category_shares(fitted, view.weight(rec))
     places, kinds = np.arange(len(shares)), shares.index.to_numpy(object)
     fit, alone = fitted.pmf(kinds), pooled.pmf(kinds)
     y = axis("probability", colors.Normalize(0, 1.05 * np.max([shares, fit, alone])))

@@ -133,7 +133,7 @@ def tree_ink(groups: int, options: Options) -> tuple[dict[str, Any], dict[str, A
         "end_marker": "none",
         "sloppy": True,
     }
-    return vertices, edges
+    return scaled(vertices, options), scaled(edges, options)
 
 
 def scaled(attributes: dict[str, Any], options: Options) -> dict[str, Any]:

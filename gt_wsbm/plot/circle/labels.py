@@ -262,11 +262,8 @@ def paint_band(pen: Pen, ring: Ring, rim: Rim, nodes: Labels, colors: Floats) ->
             side = side[spread_out(middles[side], (stops - starts)[side], 1.3 * gap)]
         numbered += len(side)
         for index, angle in zip(side, dodge(middles[side], gap, low, high), strict=True):
-            point, color, turn = (
-                ring.point(angle, radius),
-                colors[groups[index]],
-                ring.outwards(angle),
-            )
+            point, turn = ring.point(angle, radius), ring.outwards(angle)
+            color = colors[groups[index]]
             if angle - gap / 2 < starts[index] or angle + gap / 2 > stops[index]:
                 pen.context.set_line_width(_BAND + 3)
                 pen.color(color)

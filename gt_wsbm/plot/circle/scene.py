@@ -56,7 +56,7 @@ class Scene:
         self._options = options = options.copy()
         self._title, self._notes = title, notes
         nodes = np.arange(view.problem.num_nodes)
-        texts = self._texts(names)
+        texts = self._texts(names)  # Before the property maps are replaced by the subgraph's.
         if not options.placing and not names:
             nodes = subgraph.choose_nodes(view, edges)
         if len(nodes) < view.problem.num_nodes:
@@ -94,7 +94,7 @@ class Scene:
         with pen.at(*centre):
             self._zoom(context)
             gt.cairo_draw(self._part.g, cr=context, **self._network)
-            has_tree = not self._is_two_sided and self._paint_tree(context)
+            has_tree = not options.two_sided and self._paint_tree(context)
             context.scale(options.unit, options.unit)
             note = self._paint_rim(pen)
         left, top = centre - min(centre)
@@ -104,12 +104,8 @@ class Scene:
             if has_tree and not (options.attributes["hvprops"] or options.attributes["heprops"]):
                 legend.paint_tree_key(pen)
             if self._title is not None:
-                legend.paint_title(pen, self._title, centred=self._is_two_sided)
+                legend.paint_title(pen, self._title, centred=options.two_sided)
             legend.paint_notes(pen, [self._rim.names.note, note, *self._notes])
-
-    @property
-    def _is_two_sided(self) -> bool:
-        return self._ring is not None and self._ring.two_sided
 
     def _texts(self, names: bool | None) -> list[str] | None:
         view = self._view
@@ -166,7 +162,7 @@ class Scene:
         places = self._places[part.nodes]
         positions = part.vertex_map(np.column_stack([places.real, places.imag]))
         if "control_points" not in edges:
-            depth = 2 if self._is_two_sided else tree.depth(view)
+            depth = 2 if options.two_sided else tree.depth(view)
             depth = max(depth - options.rest.get("hshortcuts", 0), 1)
             beta = options.rest.get("beta", 0.8)
             edges["control_points"] = tree.bundled(
@@ -185,21 +181,13 @@ class Scene:
         """Returns whether there is a tree to see."""
         options = self._options
         branches = tree.branches(self.tree, options.rest.get("hide", 0))
-        vertices, edges = (
-            ink.scaled(defaults, options)
-            | {
-                name: branches.own_property(value) if isinstance(value, gt.PropertyMap) else value
-                for name, value in options.attributes[family].items()
-            }
-            for family, defaults in zip(
-                ("hvprops", "heprops"),
-                ink.tree_ink(self._view.group_counts[0], options),
-                strict=True,
-            )
-        )
+        vertices, edges = ink.tree_ink(self._view.group_counts[0], options)
+        for attributes, family in ((vertices, "hvprops"), (edges, "heprops")):
+            for name, value in options.attributes[family].items():
+                is_map = isinstance(value, gt.PropertyMap)
+                attributes[name] = branches.own_property(value) if is_map else value
         if branches.num_vertices():
-            maps = {name: options.rest.get(name) for name in ("vcmap", "ecmap")}
-            maps = {name: value for name, value in maps.items() if value is not None}
+            maps = {name: options.rest[name] for name in ("vcmap", "ecmap") if name in options.rest}
             positions = branches.own_property(self.tree_positions)
             gt.cairo_draw(branches, positions, context, vertices, edges, **maps)
         return bool(branches.num_edges())

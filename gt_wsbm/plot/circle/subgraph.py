@@ -52,7 +52,7 @@ def sample(population: int, count: int) -> Labels:
     return np.sort(np.random.default_rng(0).choice(population, count, replace=False))
 
 
-def choose_edges(parts: list[AnalysisView], subsample: Any) -> list[tuple[Labels, str]]:
+def choose_edges(parts: list[AnalysisView], subsample: Any) -> tuple[list[Labels], list[str]]:
     """For each panel, the entries of the whole to draw, and a note if they are not all."""
     view = parts[0].whole
     indices, every = view.problem.edge_index, np.arange(len(view.problem.sources))
@@ -76,13 +76,11 @@ def choose_edges(parts: list[AnalysisView], subsample: Any) -> list[tuple[Labels
         raise ValueError(
             f'subsample_edges must be a count, a list of edges, "auto" or None, not {subsample!r}'
         )
-    return [
-        (
-            edges,
-            f"{len(edges):,} of {len(pool):,} edges\nshown, {manner}" * (len(edges) < len(pool)),
-        )
+    notes = [
+        f"{len(edges):,} of {len(pool):,} edges\nshown, {manner}" * (len(edges) < len(pool))
         for edges, pool in zip(chosen, pools, strict=True)
     ]
+    return chosen, notes
 
 
 def choose_nodes(view: AnalysisView, edges: Labels) -> Labels:
