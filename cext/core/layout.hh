@@ -82,9 +82,6 @@ class Layouts {
     };
 
     const Lift& lift_from(size_t level) const { return lifts_[level > 0]; }
-    void lift(size_t level, const double* row, double* upper) const {
-        lift_from(level).add(row, upper);
-    }
 
   private:
     static void add_square(const Columns& columns, const double* sum, double sign, double* row) {

@@ -70,7 +70,7 @@ void Level::sum_pairs(const Level* below) {
             if (below) {
                 below->group(node).pairs.for_each([&](Arc arc, Pair pair) {
                     if (double* row = row_for(node, arc))
-                        network_->layouts().lift(below->index_, below->record(pair), row);
+                        network_->layouts().lift_from(below->index_).add(below->record(pair), row);
                 });
                 continue;
             }

@@ -103,7 +103,7 @@ void Parcel::add_pairs(const Level& level, const Level& below, Node node) {
         if (is_inside && end < node) return;
         double* row =
             is_inside ? internal_row(arc) : row_for(code_.toward(level.group_of(end), arc));
-        level.network().layouts().lift(below.index(), below.record(pair), row);
+        level.network().layouts().lift_from(below.index()).add(below.record(pair), row);
     });
 }
 

@@ -9,7 +9,7 @@ constexpr size_t kProposal = 0;
 
 // Not every graph-tool has a base class with defaults, so all that its loop asks for is here.
 struct Chain {
-    explicit Chain(const SweepSettings& settings) : settings(settings), nodes(settings.vertices) {}
+    explicit Chain(const SweepSettings& settings) : settings(settings) {}
 
     static constexpr size_t _null_move = SIZE_MAX;
     static constexpr int _verbose = 0;
@@ -19,8 +19,12 @@ struct Chain {
     bool skip_node(Node) const { return false; }
     void step(Node, size_t) {}
 
-    auto& get_vlist() { return nodes; }
-    double get_beta() const { return settings.beta; }
+    auto& get_vlist() { return _vlist; }
+    size_t get_N() const { return _vlist.size(); }
+    size_t get_niter() const { return _niter; }
+    bool is_sequential() const { return _sequential; }
+    bool is_deterministic() const { return _deterministic; }
+    double get_beta() const { return _beta; }
     std::tuple<double, double> virtual_move_dS(Node, size_t) const {
         // Rounding noise must not pass for an improvement, or greedy sweeps never settle.
         if (std::isinf(settings.beta) && pending->change > -kNegligible) return {0, 0};
@@ -28,7 +32,10 @@ struct Chain {
     }
 
     const SweepSettings& settings;
-    std::vector<Node> nodes;
+    std::vector<Node> _vlist = settings.vertices;
+    double _beta = settings.beta;
+    size_t _niter = settings.niter;
+    bool _sequential = settings.sequential, _deterministic = settings.deterministic;
     std::optional<Proposed> pending;
 };
 
@@ -39,10 +46,6 @@ struct SingleNodeChain : Chain {
           moves(hierarchy, index,
                 {settings.beta, settings.c, settings.allow_vacate ? settings.d : 0}) {}
 
-    size_t get_niter() const { return settings.niter; }
-    size_t get_N() const { return nodes.size(); }
-    bool is_sequential() const { return settings.sequential; }
-    bool is_deterministic() const { return settings.deterministic; }
     bool skip_node(Node node) const {
         return !settings.allow_vacate && level.size(level.group_of(node)) == 1;
     }
@@ -73,7 +76,7 @@ struct MergeSplitChain : Chain {
 
     // As in graph-tool, a fractional niter is a fraction of a sweep.
     size_t get_niter() const { return std::max(settings.niter, 1.0); }
-    size_t get_N() const { return std::round(nodes.size() * std::min(settings.niter, 1.0)); }
+    size_t get_N() const { return std::round(_vlist.size() * std::min(settings.niter, 1.0)); }
     bool is_sequential() const { return false; }
     bool is_deterministic() const { return true; }
 
@@ -113,21 +116,10 @@ struct MergeSplitChain : Chain {
 };
 
 // Its moves are the codes of places.
-struct GibbsChain {
+struct GibbsChain : Chain {
     GibbsChain(Hierarchy& hierarchy, size_t level, const SweepSettings& settings)
-        : _vlist(settings.vertices),
-          _beta(settings.beta),
-          _niter(settings.niter),
-          _deterministic(settings.deterministic),
-          _sequential(settings.sequential),
-          hierarchy(hierarchy),
-          level(level),
-          allow_new_group(settings.allow_new_group) {}
+        : Chain(settings), hierarchy(hierarchy), level(level) {}
 
-    auto& get_vlist() { return _vlist; }
-    size_t get_niter() const { return _niter; }
-    bool is_sequential() const { return _sequential; }
-    bool is_deterministic() const { return _deterministic; }
     size_t node_weight(Node) const { return 1; }
     size_t node_state(Node) const { return home; }
 
@@ -136,9 +128,9 @@ struct GibbsChain {
         const Cavity cavity(hierarchy, parcel);
         home = cavity.home().code();
         moves.assign(1, home);
-        if (!allow_new_group && cavity.home().level > level) return moves;
+        if (!settings.allow_new_group && cavity.home().level > level) return moves;
         for (const Place& place : cavity.places())
-            if (place.code() != home && (allow_new_group || place.level == level))
+            if (place.code() != home && (settings.allow_new_group || place.level == level))
                 moves.push_back(place.code());
         return moves;
     }
@@ -154,14 +146,8 @@ struct GibbsChain {
         return mover.plan(hierarchy, parcel, hierarchy.open_group(level, Place::from_code(move)));
     }
 
-    std::vector<Node> _vlist;
-    double _beta;
-    size_t _niter;
-    bool _deterministic, _sequential;
-
     Hierarchy& hierarchy;
     size_t level, home = 0;
-    bool allow_new_group;
     std::vector<size_t> moves;
     Parcel parcel;
     Mover mover;

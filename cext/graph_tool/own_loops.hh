@@ -11,14 +11,14 @@ namespace wsbm {
 // The change of the description length, the attempts and the moves.
 using Counts = std::tuple<double, size_t, size_t>;
 
-// Calls `visit` on `steps` nodes in each sweep. A deterministic order turns round after each.
+// Calls `visit` on get_N() nodes in each sweep. A deterministic order turns round after each.
 template <class Chain, class Visit>
-void visit_nodes(Chain& chain, size_t steps, Random& random, Visit&& visit) {
+void visit_nodes(Chain& chain, Random& random, Visit&& visit) {
     auto& nodes = chain.get_vlist();
     const bool in_turn = chain.is_sequential(), keeps_order = chain.is_deterministic();
     for (size_t sweep = 0; sweep < chain.get_niter(); ++sweep) {
         if (in_turn && !keeps_order) random.shuffle(nodes);
-        for (size_t i = 0; i < steps; ++i) visit(in_turn ? nodes[i] : random.pick(nodes));
+        for (size_t i = 0; i < chain.get_N(); ++i) visit(in_turn ? nodes[i] : random.pick(nodes));
         if (in_turn && keeps_order) std::reverse(nodes.begin(), nodes.end());
     }
 }
@@ -28,7 +28,7 @@ Counts own_metropolis_loop(Chain& chain, Random& random) {
     double total = 0;
     size_t attempts = 0, moves = 0;
     const double beta = chain.get_beta();
-    visit_nodes(chain, chain.get_N(), random, [&](auto node) {
+    visit_nodes(chain, random, [&](auto node) {
         if (chain.skip_node(node)) return;
         chain.move_proposal(node, random);
         if (!chain.pending) return;
@@ -49,8 +49,8 @@ template <class Chain>
 Counts own_gibbs_loop(Chain& chain, Random& random) {
     double total = 0;
     size_t attempts = 0, moves = 0;
-    const double beta = chain._beta;
-    visit_nodes(chain, chain.get_vlist().size(), random, [&](auto node) {
+    const double beta = chain.get_beta();
+    visit_nodes(chain, random, [&](auto node) {
         // With Gumbel noise on each, the least cost is a draw from the conditional distribution.
         double least = INFINITY, chosen_change = 0;
         size_t chosen = 0;

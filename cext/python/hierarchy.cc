@@ -152,8 +152,6 @@ void export_hierarchy() {
             "partition",
             +[](H& h, size_t level) { return to_array(level_of(h, level).partition()); })
         .def(
-            "compact_partitions", +[](H& h) { return to_arrays(h.compact_partitions()); })
-        .def(
             "num_groups", +[](H& h, size_t level) { return level_of(h, level).num_groups(); })
         .def(
             "capacity", +[](H& h, size_t level) { return level_of(h, level).capacity(); })

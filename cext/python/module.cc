@@ -42,17 +42,15 @@ PyNetwork* read_network(const py::object& problem, const py::object& channels, b
         input.num_layers = std::max<size_t>(input.num_layers, input.layers[edge] + 1);
     }
     input.shares_degrees = py::extract<bool>(problem.attr("shares_degrees"));
-    input.layer_slots =
-        borrowed.read<int64_t>(py::getattr(problem, "layer_slots", py::object()), input.num_layers);
+    input.layer_slots = read("layer_slots", input.num_layers);
     input.sources = read("sources", input.num_edges);
     input.targets = read("targets", input.num_edges);
     input.multiplicities = read("multiplicity", input.num_edges);
     input.labels = read("clabel", input.num_nodes);
     input.classes = read("pclabel", input.num_nodes);
-    if (const py::object fixed = py::getattr(problem, "fixed", py::object()); !fixed.is_none())
+    if (const py::object fixed = problem.attr("fixed"); !fixed.is_none())
         input.fixed = borrowed.read<int64_t>(fixed.attr("codes"), input.num_nodes);
-    if (const py::object known = py::getattr(problem, "annotations", py::object());
-        !known.is_none()) {
+    if (const py::object known = problem.attr("annotations"); !known.is_none()) {
         input.annotations = borrowed.read<int64_t>(known.attr("codes"), input.num_nodes);
         input.pseudo_counts.assign(py::stl_input_iterator<double>(known.attr("prior")), {});
     }

@@ -43,8 +43,6 @@ double Cavity::branch_probability(const Place& place) const {
     return probability;
 }
 
-double Cavity::parcel_edges(Group group) const { return parcel_.edges_with(group); }
-
 // Edge ends in `from` that lead to `to`, in either direction.
 double Cavity::links(Group from, Group to) const {
     double count = level_.edges_between(to, from);
@@ -53,15 +51,16 @@ double Cavity::links(Group from, Group to) const {
     else if (hierarchy_.network().directed())
         count += level_.edges_between(from, to);
     const Group origin = parcel_.origin();
-    if (to == origin) count -= parcel_edges(from);
-    if (from == origin) count -= parcel_edges(to) + (to == origin) * 2 * parcel_.internal_edges();
+    if (to == origin) count -= parcel_.edges_with(from);
+    if (from == origin)
+        count -= parcel_.edges_with(to) + (to == origin) * 2 * parcel_.internal_edges();
     return count;
 }
 
 double Cavity::all_links(Group from) const {
     Degrees degrees = level_.group(from).degrees;
     if (from == parcel_.origin()) degrees.add(parcel_.degrees(), -1);
-    return degrees.out + degrees.in - parcel_edges(from);
+    return degrees.out + degrees.in - parcel_.edges_with(from);
 }
 
 Group Cavity::propose_group(double c, Random& random) const {

@@ -43,7 +43,6 @@ class Cavity {
     Group group_at(size_t level, size_t position) const;
     Group propose_group(double c, Random& random) const;
     double group_probability(Group group, double c) const;
-    double parcel_edges(Group group) const;
     double links(Group from, Group to) const;
     double all_links(Group from) const;
 

@@ -1,7 +1,5 @@
 #include "search/search.hh"
 
-#include "search/steps.hh"
-
 namespace wsbm {
 namespace {
 

@@ -32,11 +32,6 @@ bool add_level(Context& context, Hierarchy& hierarchy) {
     return !best.empty();
 }
 
-void build_from(Context& context, Hierarchy& hierarchy, size_t first) {
-    hierarchy.rebuild(first, {});
-    while (add_level(context, hierarchy)) continue;
-}
-
 // The levels above `index`, with the nodes of that level hanging directly under their parents.
 Partitions without_level(const Hierarchy& hierarchy, size_t index) {
     Partitions partitions = hierarchy.partitions(index + 1);
@@ -77,7 +72,8 @@ double retry_upper_levels(Context& context, Hierarchy& hierarchy) {
     while (first < hierarchy.depth() && hierarchy[first - 1].num_pairs() > affordable) ++first;
     const double entropy = hierarchy.entropy();
     const Partitions kept = hierarchy.partitions(first);
-    build_from(context, hierarchy, first);
+    hierarchy.rebuild(first, {});
+    while (add_level(context, hierarchy)) continue;
     refine_from(context, hierarchy, first);
     const double change = hierarchy.entropy() - entropy;
     if (change > 0) hierarchy.rebuild(first, kept);
