@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gt_wsbm.models.catalogue.gamma import draw_dirichlet, one_of_dirichlet, predict_gamma
+from gt_wsbm.models.catalogue.gamma import DirichletModel
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
-from gt_wsbm.models.effects.of_reals import GammaLikelihood
-from gt_wsbm.models.family import ConjugateModel, PredictiveAt
+from gt_wsbm.models.family import ConjugateModel
 from gt_wsbm.models.laws.law import Law
 from gt_wsbm.models.laws.standard import Standard
-from gt_wsbm.models.pairs import Observations, PairTree, Sums
+from gt_wsbm.models.pairs import Observations, Sums
 from gt_wsbm.models.resolution import Rounded
-from gt_wsbm.models.scalar import BoundedModel, RealModel
+from gt_wsbm.models.scalar import BoundedModel
 from gt_wsbm.models.special import log_rising
 from gt_wsbm.models.support import (
     NON_NEGATIVE,
@@ -29,7 +28,7 @@ from gt_wsbm.models.transformations import Log, NegativeLog, Transformation
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Exponential(ConjugateModel, RealModel):
+class Exponential(ConjugateModel, DirichletModel):
     """Non-negative weights, exponentially distributed within each pair of groups.
 
     Parameters
@@ -53,7 +52,7 @@ class Exponential(ConjugateModel, RealModel):
     accepts = "x ≥ 0"
     use = "amounts whose spread is about their mean"
     estimable = ("alpha", "beta")
-    likelihood = GammaLikelihood()
+    _shape = 1.0
 
     @property
     def domain(self) -> Interval:
@@ -79,16 +78,13 @@ class Exponential(ConjugateModel, RealModel):
 
     def given_pairs(self, sums: Sums, at: Edges) -> Law:
         if not self.conjugate:
-            return one_of_dirichlet(1.0, sums).take(at.index)
+            return super().given_pairs(sums, at)
         alpha, beta = self.estimates
         return Standard("lomax", (alpha + sums.count, 0.0, beta + sums.total)).take(at.index)
 
-    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
-        return predict_gamma(1.0, sums, tree)
-
     def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
         if not self.conjugate:
-            return draw_dirichlet(1.0, sums, new, rng)
+            return super().draw(sums, new, rng)
         alpha, beta = self.estimates
         rates = rng.gamma(alpha + sums.count) / (beta + sums.total)
         return rng.exponential(size=len(new.index)) / rates[new.index]

@@ -14,15 +14,60 @@ from gt_wsbm.models.effects.of_reals import GammaLikelihood
 from gt_wsbm.models.family import PredictiveAt
 from gt_wsbm.models.laws.law import Law, Predictive
 from gt_wsbm.models.laws.standard import Pinned, Standard
-from gt_wsbm.models.pairs import Observations, Pairs, PairTree, Sums
+from gt_wsbm.models.pairs import Observations, PairTree, Sums
 from gt_wsbm.models.scalar import RealModel
 from gt_wsbm.models.shrinkage import from_other_pairs
 from gt_wsbm.models.special import unbiased_log
 from gt_wsbm.models.support import POSITIVE, Floats, check_real_total, refuse
 
 
+class DirichletModel(RealModel):
+    """Gamma distributed values, whose shape is the same in all pairs."""
+
+    likelihood = GammaLikelihood()
+
+    @property
+    def _shape(self) -> float:
+        return self.estimates[0]
+
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
+        """One value's share of its pair's sum is Beta(shape, (m - 1) shape)."""
+        pinned = (sums.count <= 1) | (sums.total == 0)
+        others, total = np.maximum(sums.count - 1, 1), np.where(pinned, 1.0, sums.total)
+        free = Standard("beta", (self._shape, others * self._shape, 0.0, total))
+        return Pinned(free, pinned, sums.total, sums.total).take(at.index)
+
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
+        """A beta prime law: the gamma distribution with an uncertain rate."""
+        shape, known = self._shape, sums.total > 0
+        weight = np.where(known, sums.count * shape, 1.0)
+        log_rates = unbiased_log(weight) - np.log(np.where(known, sums.total, 1.0))
+        alpha, beta = from_other_pairs(tree, log_rates, known / polygamma(1, weight)).as_gamma()
+        alpha, beta = alpha + sums.count * shape, beta + sums.total
+        scale = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
+
+        def predict(at: Edges) -> Predictive:
+            share = at.widening(1 / alpha[at.index])
+            a, b = alpha[at.index] * share, beta[at.index] * share
+            law = Standard("betaprime", (shape, a, 0.0, b))
+            if shape == 1:  # The same law, but SciPy gives this one its density at 0.
+                law = Standard("lomax", (a, 0.0, b))
+            return Predictive(law, Standard("gamma", (shape, 0.0, scale[at.index])))
+
+        return predict
+
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
+        # Gamma variates in logarithms, since those of a small shape underflow.
+        shape, size = self._shape, len(new.index)
+        logs = np.log(rng.gamma(shape + 1, size=size)) - rng.exponential(size=size) / shape
+        peaks = np.full(new.size, -np.inf)
+        np.maximum.at(peaks, new.index, logs)
+        weights = np.exp(logs - peaks[new.index])
+        return (sums.mean * new.counts)[new.index] * (weights / new.sum(weights)[new.index])
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Gamma(RealModel):
+class Gamma(DirichletModel):
     """Positive weights, gamma distributed with one shape and a mean for each pair of groups.
 
     Parameters
@@ -42,7 +87,6 @@ class Gamma(RealModel):
     accepts = "x > 0"
     use = "positive amounts whose spread is a fixed share of their mean"
     estimable = ("shape",)
-    likelihood = GammaLikelihood()
     domain = POSITIVE
 
     def admit(self, data: Observations) -> None:
@@ -53,8 +97,7 @@ class Gamma(RealModel):
         return Channel(data.y[:, None], "dirichlet", self.estimates, "simplex")
 
     def base_terms(self, data: Observations) -> float:
-        (shape,) = self.estimates
-        return (shape - 1) * data.log_total
+        return (self._shape - 1) * data.log_total
 
     def guess(self, data: Observations) -> dict[str, float]:
         # The closed-form approximation to the estimate for a single group. It stops at 100, as the
@@ -67,50 +110,3 @@ class Gamma(RealModel):
         m = sums.count
         terms = gammaln(m * shape) - m * gammaln(shape) - (m * shape - 1) * np.log(sums.total)
         return float(terms.sum()) + self.base_terms(sums.data)
-
-    def given_pairs(self, sums: Sums, at: Edges) -> Law:
-        return one_of_dirichlet(self.estimates[0], sums).take(at.index)
-
-    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
-        return predict_gamma(self.estimates[0], sums, tree)
-
-    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
-        return draw_dirichlet(self.estimates[0], sums, new, rng)
-
-
-def one_of_dirichlet(shape: float, sums: Sums) -> Law:
-    """One value's share of its pair's sum is Beta(shape, (m - 1) shape)."""
-    pinned = (sums.count <= 1) | (sums.total == 0)
-    others, total = np.maximum(sums.count - 1, 1), np.where(pinned, 1.0, sums.total)
-    free = Standard("beta", (shape, others * shape, 0.0, total))
-    return Pinned(free, pinned, sums.total, sums.total)
-
-
-def draw_dirichlet(shape: float, sums: Sums, new: Pairs, rng: np.random.Generator) -> Floats:
-    # Gamma variates in logarithms, since those of a small shape underflow.
-    size = len(new.index)
-    logs = np.log(rng.gamma(shape + 1, size=size)) - rng.exponential(size=size) / shape
-    peaks = np.full(new.size, -np.inf)
-    np.maximum.at(peaks, new.index, logs)
-    weights = np.exp(logs - peaks[new.index])
-    return (sums.mean * new.counts)[new.index] * (weights / new.sum(weights)[new.index])
-
-
-def predict_gamma(shape: float, sums: Sums, tree: PairTree) -> PredictiveAt:
-    """A beta prime law: the gamma distribution with an uncertain rate."""
-    known = sums.total > 0
-    weight = np.where(known, sums.count * shape, 1.0)
-    log_rates = unbiased_log(weight) - np.log(np.where(known, sums.total, 1.0))
-    alpha, beta = from_other_pairs(tree, log_rates, known / polygamma(1, weight)).as_gamma()
-    alpha, beta = alpha + sums.count * shape, beta + sums.total
-    scale = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
-
-    def predict(at: Edges) -> Predictive:
-        share = at.widening(1 / alpha[at.index])
-        a, b = alpha[at.index] * share, beta[at.index] * share
-        law = Standard("betaprime", (shape, a, 0.0, b))
-        if shape == 1:  # The same law, but SciPy gives this one its density at 0.
-            law = Standard("lomax", (a, 0.0, b))
-        return Predictive(law, Standard("gamma", (shape, 0.0, scale[at.index])))
-
-    return predict

@@ -7,26 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln
 
-from gt_wsbm.models.catalogue.negative_binomial import (
-    draw_from_urn,
-    log_ways,
-    one_of_urn,
-    predict_negative_binomial,
-    urn_channel,
-)
+from gt_wsbm.models.catalogue.negative_binomial import UrnModel
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.models.conditions import Edges
-from gt_wsbm.models.effects.of_counts import NegativeBinomialLikelihood
-from gt_wsbm.models.family import ConjugateModel, PredictiveAt
+from gt_wsbm.models.family import ConjugateModel
 from gt_wsbm.models.laws.counts import BetaNegativeBinomial
 from gt_wsbm.models.laws.law import Law
-from gt_wsbm.models.pairs import Observations, PairTree, Sums
-from gt_wsbm.models.scalar import CountModel
+from gt_wsbm.models.pairs import Observations, Sums
 from gt_wsbm.models.support import Floats
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Geometric(ConjugateModel, CountModel):
+class Geometric(ConjugateModel, UrnModel):
     """Counts, geometrically distributed within each pair of groups; from 1 if none is 0.
 
     Parameters
@@ -46,20 +38,19 @@ class Geometric(ConjugateModel, CountModel):
     beta: float | None = None
 
     name = "geometric"
-    accepts = "integers ≥ 0"
     use = "counts whose spread is about their mean"
     estimable = ("alpha", "beta")
-    likelihood = NegativeBinomialLikelihood()
+    _shape = 1.0
 
     def channel(self, data: Observations) -> Channel:
         if self.conjugate:
             return Channel(data.statistics, "conjugate-geometric", self.estimates)
         if data.exposure is not None:
-            return urn_channel(1.0, data)
+            return super().channel(data)
         return Channel(data.y[:, None], "composition", upper_family="composition")
 
     def base_terms(self, data: Observations) -> float:
-        return 0.0 if data.exposure is None else log_ways(1.0, data)
+        return 0.0 if data.exposure is None else super().base_terms(data)
 
     def guess(self, data: Observations) -> dict[str, float]:
         return {"alpha": 1.0, "beta": float(data.y.mean()) or 1.0}
@@ -70,17 +61,14 @@ class Geometric(ConjugateModel, CountModel):
 
     def given_pairs(self, sums: Sums, at: Edges) -> Law:
         if not self.conjugate:
-            return one_of_urn(self, 1.0, sums, at)
+            return super().given_pairs(sums, at)
         alpha, beta = self.estimates
         own, k = self.exposure_at(sums, at), at.index
         return BetaNegativeBinomial(own, alpha + sums.exposure[k], beta + sums.total[k])
 
-    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
-        return predict_negative_binomial(self, 1.0, sums, tree)
-
     def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
         if not self.conjugate:
-            return draw_from_urn(self, 1.0, sums, new, rng)
+            return super().draw(sums, new, rng)
         alpha, beta = self.estimates
         stopping = rng.beta(alpha + sums.exposure, beta + sums.total)[new.index]
         if (exposure := self.exposure(sums.data, new.given)) is None:

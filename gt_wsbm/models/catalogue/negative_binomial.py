@@ -21,8 +21,65 @@ from gt_wsbm.models.special import log_multiset, unbiased_log
 from gt_wsbm.models.support import Floats
 
 
+class UrnModel(CountModel):
+    """Negative binomial counts, whose shape is the same in all pairs."""
+
+    accepts = "integers ≥ 0"
+    likelihood = NegativeBinomialLikelihood()
+
+    @property
+    def _shape(self) -> float:
+        return self.estimates[0]
+
+    def channel(self, data: Observations) -> Channel:
+        # With exposures, each value has a shape of its own.
+        columns = data.statistics if data.exposure is None else data.statistics * [1, self._shape]
+        return Channel(columns, "dirichlet-multinomial", (self._shape,), "composition")
+
+    def base_terms(self, data: Observations) -> float:
+        if data.exposure is None:
+            values, repeats = data.histogram
+            return float(repeats @ log_multiset(self._shape, values))
+        positive = data.y > 0
+        return float(log_multiset(self._shape * data.exposure[positive], data.y[positive]).sum())
+
+    def given_pairs(self, sums: Sums, at: Edges) -> Law:
+        """One count of a Dirichlet-multinomial is beta-binomial."""
+        own, total = self.exposure_at(sums, at), sums.total[at.index]
+        others = sums.exposure[at.index] - own
+        alone = (sums.count[at.index] <= 1) | (others <= 0)
+        free = BetaBinomial(total, own * self._shape, np.where(alone, 1.0, others) * self._shape)
+        return Pinned(free, alone, total, total)
+
+    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
+        """The negative binomial distribution with an uncertain probability of success."""
+        shape, known = self._shape, sums.count > 0
+        successes, failures = np.where(known, sums.exposure, 1) * shape, sums.total + 0.5
+        precisions = known / (polygamma(1, successes) + 1 / failures)
+        log_odds = unbiased_log(successes) - np.log(failures)
+        alpha, beta = from_other_pairs(tree, log_odds, precisions).as_beta()
+        alpha, beta = alpha + sums.exposure * shape, beta + sums.total
+        odds = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
+
+        def predict(at: Edges) -> Predictive:
+            k, own = at.index, shape * self.exposure_at(sums, at)
+            share = at.widening(1 / alpha[k] + 1 / beta[k])
+            law = BetaNegativeBinomial(own, alpha[k] * share, beta[k] * share)
+            return Predictive(law, Standard("nbinom", (own, 1 / (1 + odds[k]))))
+
+        return predict
+
+    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
+        def left_share(total: Floats, left: Floats, right: Floats) -> np.ndarray:
+            shapes = np.maximum(left * self._shape, 1e-300), np.maximum(right * self._shape, 1e-300)
+            return rng.binomial(total.astype(np.int64), rng.beta(*shapes))
+
+        exposure = self.exposure(sums.data, new.given)
+        return new.split(sums.rescaled(new, exposure, rng), left_share, exposure)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class NegativeBinomial(CountModel):
+class NegativeBinomial(UrnModel):
     """Counts with one shape and a mean for each pair of groups; from 1 if none is 0.
 
     Parameters
@@ -39,16 +96,8 @@ class NegativeBinomial(CountModel):
     shape: float | None = None
 
     name = "negative-binomial"
-    accepts = "integers ≥ 0"
     use = "counts that vary more than Poisson counts do"
     estimable = ("shape",)
-    likelihood = NegativeBinomialLikelihood()
-
-    def channel(self, data: Observations) -> Channel:
-        return urn_channel(self.estimates[0], data)
-
-    def base_terms(self, data: Observations) -> float:
-        return log_ways(self.estimates[0], data)
 
     def guess(self, data: Observations) -> dict[str, float]:
         mean, variance = float(data.y.mean()), float(data.y.var())
@@ -56,70 +105,5 @@ class NegativeBinomial(CountModel):
         return {"shape": min(max(by_moments, 0.5), 20.0)}
 
     def log_likelihood(self, sums: Sums) -> float:
-        (shape,) = self.estimates
-        ways = log_multiset(sums.exposure * shape, sums.total)
+        ways = log_multiset(sums.exposure * self._shape, sums.total)
         return self.base_terms(sums.data) - float(ways.sum())
-
-    def given_pairs(self, sums: Sums, at: Edges) -> Law:
-        return one_of_urn(self, self.estimates[0], sums, at)
-
-    def predictive(self, sums: Sums, tree: PairTree) -> PredictiveAt:
-        return predict_negative_binomial(self, self.estimates[0], sums, tree)
-
-    def draw(self, sums: Sums, new: Edges, rng: np.random.Generator) -> Floats:
-        return draw_from_urn(self, self.estimates[0], sums, new, rng)
-
-
-def urn_channel(shape: float, data: Observations) -> Channel:
-    """With exposures, each value has a shape of its own."""
-    statistics = data.statistics if data.exposure is None else data.statistics * [1, shape]
-    return Channel(statistics, "dirichlet-multinomial", (shape,), "composition")
-
-
-def log_ways(shape: float, data: Observations) -> float:
-    if data.exposure is None:
-        values, repeats = data.histogram
-        return float(repeats @ log_multiset(shape, values))
-    positive = data.y > 0
-    return float(log_multiset(shape * data.exposure[positive], data.y[positive]).sum())
-
-
-def one_of_urn(model: CountModel, shape: float, sums: Sums, at: Edges) -> Law:
-    """One count of a Dirichlet-multinomial is beta-binomial."""
-    own, total = model.exposure_at(sums, at), sums.total[at.index]
-    others = sums.exposure[at.index] - own
-    alone = (sums.count[at.index] <= 1) | (others <= 0)
-    free = BetaBinomial(total, own * shape, np.where(alone, 1.0, others) * shape)
-    return Pinned(free, alone, total, total)
-
-
-def draw_from_urn(
-    model: CountModel, shape: float, sums: Sums, new: Edges, rng: np.random.Generator
-) -> Floats:
-    def left_share(total: Floats, left: Floats, right: Floats) -> np.ndarray:
-        shapes = np.maximum(left * shape, 1e-300), np.maximum(right * shape, 1e-300)
-        return rng.binomial(total.astype(np.int64), rng.beta(*shapes))
-
-    exposure = model.exposure(sums.data, new.given)
-    return new.split(sums.rescaled(new, exposure, rng), left_share, exposure)
-
-
-def predict_negative_binomial(
-    model: CountModel, shape: float, sums: Sums, tree: PairTree
-) -> PredictiveAt:
-    """The negative binomial distribution with an uncertain probability of success."""
-    known = sums.count > 0
-    successes, failures = np.where(known, sums.exposure, 1) * shape, sums.total + 0.5
-    precisions = known / (polygamma(1, successes) + 1 / failures)
-    log_odds = unbiased_log(successes) - np.log(failures)
-    alpha, beta = from_other_pairs(tree, log_odds, precisions).as_beta()
-    alpha, beta = alpha + sums.exposure * shape, beta + sums.total
-    odds = beta * np.exp(polygamma(1, alpha) / 2 - digamma(alpha))
-
-    def predict(at: Edges) -> Predictive:
-        k, own = at.index, shape * model.exposure_at(sums, at)
-        share = at.widening(1 / alpha[k] + 1 / beta[k])
-        law = BetaNegativeBinomial(own, alpha[k] * share, beta[k] * share)
-        return Predictive(law, Standard("nbinom", (own, 1 / (1 + odds[k]))))
-
-    return predict
