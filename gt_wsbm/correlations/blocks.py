@@ -17,7 +17,7 @@ from scipy.special import xlogy
 from gt_wsbm.correlations.common_mode import Limits, by_signals, merged
 from gt_wsbm.correlations.matrices import Correlations
 from gt_wsbm.engine.engine import description_length
-from gt_wsbm.engine.partitions import compact, open_depth
+from gt_wsbm.engine.partitions import compact, of_groups, open_depth
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.support import Floats
 from gt_wsbm.parallel.scope import check_stop
@@ -131,7 +131,7 @@ class _Blocks:
         count, moved = len(self._sizes), False
         if count == 1:
             return False
-        labels, inverse = self._limits.of_groups(self.groups), np.linalg.inv(self._sums)
+        labels, inverse = of_groups(self._limits.labels, self.groups), np.linalg.inv(self._sums)
         for node in np.flatnonzero(self._limits.fixed < 0).tolist():
             check_stop()
             origin = self.groups[node]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
+from gt_wsbm.engine.partitions import of_groups
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.support import Floats
 from gt_wsbm.parallel.scope import check_stop
@@ -35,17 +36,9 @@ class Limits(NamedTuple):
     """Nodes with a number that is not negative stay in their group, apart from other such."""
 
     def forbidden_merges(self, groups: Labels) -> np.ndarray:
-        labels, held = self.of_groups(groups), np.bincount(groups, self.fixed >= 0) > 0
-        return (
-            np.not_equal.outer(labels, labels)
-            | np.outer(held, held)
-            | np.eye(len(held), dtype=bool)
-        )
-
-    def of_groups(self, groups: Labels) -> Labels:
-        labels = np.empty(groups.max() + 1, np.int64)
-        labels[groups] = self.labels
-        return labels
+        labels, held = of_groups(self.labels, groups), np.bincount(groups, self.fixed >= 0) > 0
+        is_same = np.eye(len(held), dtype=bool)
+        return np.not_equal.outer(labels, labels) | np.outer(held, held) | is_same
 
 
 class _Fit(NamedTuple):
@@ -143,7 +136,7 @@ def _improved(
 
     sizes = np.bincount(groups)
     costs = observations / 2 * np.log(noise).sum(axis=0) - np.log(sizes)
-    costs[np.not_equal.outer(limits.labels, limits.of_groups(groups))] = np.inf
+    costs[np.not_equal.outer(limits.labels, of_groups(limits.labels, groups))] = np.inf
     chosen = np.where(limits.fixed >= 0, groups, costs.argmin(axis=1))
     if np.bincount(chosen, minlength=len(sizes)).min() == 0:
         chosen = groups

@@ -11,7 +11,7 @@ import numpy as np
 from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import Objective
-from gt_wsbm.engine.partitions import compact, project
+from gt_wsbm.engine.partitions import compact, of_groups, project
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.parallel.scope import check_stop
 
@@ -83,7 +83,8 @@ class Chain:
         self._variant = start.variant
         self._engine = Engine(plan.variants[start.variant], partitions, plan.nested)
         guides = [labels.astype(np.int64) for labels in plan.guides]
-        self._sampler = core.Sampler(guides, plan.B_min, plan.B_max, self._seed())
+        seed = int(self._random.integers(2**63))
+        self._sampler = core.Sampler(guides, plan.B_min, plan.B_max, seed)
 
     def advance(self, learning: bool) -> None:
         """Move on to the next sample. The chain is exact only once it has stopped learning."""
@@ -108,9 +109,7 @@ class Chain:
         """Under constraints no level is free, so a top of one group per label comes and goes."""
         plan, levels = self._plan, compact(self._engine.partitions())
         if self._random.random() < 0.5:
-            top = np.empty(levels[-1].max() + 1, np.int64)
-            top[project(levels)[-1]] = clabel
-            levels.append(top)
+            levels.append(of_groups(clabel, project(levels)[-1]))
         elif levels.pop().max() > clabel.max():
             return
         if 1 <= len(levels) <= plan.most_levels:
@@ -125,9 +124,6 @@ class Chain:
         proposed = Engine(self._plan.variants[variant], levels, self._plan.nested)
         if self._entropy(proposed) - self._entropy(self._engine) < self._random.exponential():
             self._engine, self._variant = proposed, variant
-
-    def _seed(self) -> int:
-        return int(self._random.integers(2**63))
 
     def _entropy(self, engine: Engine) -> float:
         return float(engine.terms(self._plan.objective).sum())

@@ -14,8 +14,9 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.special import gammaln, logsumexp
 
-Labels = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from gt_wsbm.engine.edge_models.draws import choose
+from gt_wsbm.engine.pair_codes import Labels
+from gt_wsbm.models.support import Floats
 
 CONCENTRATIONS = 2.0 ** np.arange(-4, 12)
 """How many nodes' worth of the overall shares a group starts from, if it has shares of its own."""
@@ -41,12 +42,9 @@ class Known:
         """``values``, where each node without a label copies one that has one, on its own side."""
         sides = np.zeros_like(self.codes) if sides is None else sides
         labelled = np.flatnonzero(self.codes >= 0)
-        labelled = labelled[np.argsort(sides[labelled], kind="stable")]
-        counts = np.bincount(sides[labelled], minlength=sides.max() + 1)
-        copying = np.flatnonzero((self.codes < 0) & (counts[sides] > 0))
-        picks = (np.cumsum(counts) - counts)[sides[copying]] + rng.integers(counts[sides[copying]])
+        copying = np.flatnonzero((self.codes < 0) & np.isin(sides, sides[labelled]))
         values = values.copy()
-        values[copying] = values[labelled[picks]]
+        values[copying] = values[labelled[choose(sides[labelled], sides[copying], rng)]]
         return values
 
     def named(self, codes: Labels) -> NDArray[Any]:

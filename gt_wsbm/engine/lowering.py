@@ -31,11 +31,9 @@ def lower(problem: Problem, channels: list[Channel] | None = None) -> Lowered:
     if channels is None:
         channels = [channel for each in problem.covariates for channel in each.channels]
     columns = [k + 1 for k, each in enumerate(problem.covariates) for _ in each.channels]
-    if problem.ec is None:
-        return Lowered(problem, channels, columns, 0.0)
     if problem.shares_ties:
         return _on_union(problem, channels, columns)
-    if problem.layer_bins is None:
+    if problem.ec is None or problem.layer_bins is None:
         return Lowered(problem, channels, columns, 0.0)
     slots = np.bincount(problem.layer_bins)
     binned = dataclasses.replace(problem, ec=problem.strata, layer_bins=None, layer_slots=slots)
@@ -76,17 +74,8 @@ def _on_union(problem: Problem, channels: list[Channel], columns: list[int]) -> 
     edge_of_row = np.zeros(num_rows + (num_rows > num_ties), np.int64)
     edge_of_row[rows] = np.arange(len(rows))
     is_edge = (np.arange(len(edge_of_row)) < num_ties).astype(np.int64)
-    union = dataclasses.replace(
-        problem,
-        sources=problem.sources[edge_of_row],
-        targets=problem.targets[edge_of_row],
-        edge_index=problem.edge_index[edge_of_row],
-        multiplicity=None if num_rows == num_ties else is_edge,
-        covariates=(),
-        ec=None,
-        layer_names=(),
-        layer_bins=None,
-    )
+    multiplicity = None if num_rows == num_ties else is_edge
+    union = dataclasses.replace(problem.bare(edge_of_row), multiplicity=multiplicity)
 
     def spread(values: np.ndarray, at: Labels, blank: float) -> np.ndarray:
         table = np.full((len(edge_of_row), *values.shape[1:]), blank)

@@ -74,12 +74,16 @@ def random_partition(problem: Problem, count: int, seed: int) -> Labels:
     return rng.permutation(labels)
 
 
+def of_groups(labels: Labels, groups: Labels) -> Labels:
+    """For each group, the label of one of its nodes."""
+    found = np.empty(groups.max() + 1, np.int64)
+    found[groups] = labels
+    return found
+
+
 def mixes_labels(problem: Problem, groups: Labels) -> bool:
-    if problem.clabel is None:
-        return False
-    label_of = np.empty(groups.max() + 1, np.int64)
-    label_of[groups] = problem.clabel
-    return bool(np.any(label_of[groups] != problem.clabel))
+    labels = problem.clabel
+    return labels is not None and bool(np.any(of_groups(labels, groups)[groups] != labels))
 
 
 def ungrouped(problem: Problem) -> list[Labels]:

@@ -57,6 +57,20 @@ class Problem(Specification, Topology):
             return self
         return dataclasses.replace(self, annotations=self.annotations.fitted(groups))
 
+    def bare(self, edges: Labels) -> Problem:
+        """On these entries of the per-edge arrays, without layers or covariates."""
+        return dataclasses.replace(
+            self,
+            sources=self.sources[edges],
+            targets=self.targets[edges],
+            edge_index=self.edge_index[edges],
+            multiplicity=None if self.multiplicity is None else self.multiplicity[edges],
+            covariates=(),
+            ec=None,
+            layer_names=(),
+            layer_bins=None,
+        )
+
     def design(self, regressors: tuple[Regressor, ...] = ()) -> Design:
         """For effects on these edges, as yet without any of the nodes."""
         network = self.sources, self.targets, self.num_nodes, self.directed, self.strata

@@ -100,11 +100,9 @@ class Topology:
 
     def pairs(self, groups: Labels) -> tuple[Labels, Labels]:
         """The occupied pairs of a partition of the nodes, shape (pairs, 2), and each edge's."""
-        first, second = groups[self.sources], groups[self.targets]
-        if not self.directed:
-            first, second = np.minimum(first, second), np.maximum(first, second)
         size = int(groups.max(initial=0)) + 1
-        codes, pair_of_edge = _ranked(first * size + second, size * size)
+        codes = pair_codes(groups[self.sources], groups[self.targets], size, self.directed)
+        codes, pair_of_edge = _ranked(codes, size * size)
         return np.column_stack(np.divmod(codes, size)), pair_of_edge
 
     def pair_of_edge(self, groups: Labels) -> Labels:

@@ -100,7 +100,7 @@ def _in_turns(start: Found, ordered: bool, settings: Settings) -> Found:
     fits = {} if ordered and np.any(np.diff(own) < 0) else {tuple(own): start}
     for seed in spawn_seeds(settings.seed, _MOST_TURNS):
         prices = Prices(problem, latest.partitions, settings.nested)
-        bins = best_bins(prices, len(own), ordered)
+        bins = best_bins(functools.cache(prices), len(own), ordered)
         if tuple(bins) in fits:
             break
         regrouped = start.regrouped(latest.partitions)

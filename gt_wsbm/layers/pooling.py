@@ -37,11 +37,9 @@ def rebinned(problem: Problem, bins: Labels) -> Problem:
     check_layers(problem)
 
     def moved(covariate: Covariate) -> Covariate:
-        given, effects = (
-            dataclasses.replace(covariate.given, layer=problem.strata),
-            covariate.effects,
-        )
-        return covariate.under(given, effects and effects.unfitted(layer=problem.strata))
+        given = dataclasses.replace(covariate.given, layer=problem.strata)
+        effects = covariate.effects and covariate.effects.unfitted(layer=problem.strata)
+        return covariate.under(given, effects)
 
     return dataclasses.replace(problem, covariates=tuple(map(moved, problem.covariates)))
 

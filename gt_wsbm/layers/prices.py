@@ -25,6 +25,9 @@ class Prices:
     def __init__(self, problem: Problem, levels: list[Labels], nested: bool) -> None:
         if any(covariate.effects is not None for covariate in problem.covariates):
             problem = _with_pooled_effects(problem, levels, nested)
+        if problem.shares_degrees or problem.shares_ties:
+            # Shared degrees cost the same whatever the bins.
+            problem = dataclasses.replace(problem, deg_corr=False)
         self._problem, self._levels, self._nested = problem, levels, nested
         assert problem.ec is not None
         self._layers, self._edges = problem.ec, list(members(problem.ec))
@@ -34,41 +37,21 @@ class Prices:
         else:
             self._common_edges = np.flatnonzero(problem.sources == problem.targets)[:1]
         self._spreads = [_spread(covariate) for covariate in problem.covariates]
-        self._known: dict[Bin, float] = {}
         self._baseline = self._edge_length([])
-        self._priors = description_length(self._part(np.empty(0, np.int64)), levels, nested)
+        self._priors = description_length(problem.bare(np.empty(0, np.int64)), levels, nested)
 
     def __call__(self, layers: Bin) -> float:
-        if layers not in self._known:
-            check_stop()
-            edges = self._edge_length(sorted(layers)) - self._baseline
-            self._known[layers] = edges + self._weight_length(sorted(layers))
-        return self._known[layers]
-
-    def _part(self, edges: Labels) -> Problem:
-        """Without layers or covariates."""
-        problem = self._problem
-        return dataclasses.replace(
-            problem,
-            sources=problem.sources[edges],
-            targets=problem.targets[edges],
-            edge_index=problem.edge_index[edges],
-            multiplicity=None if problem.multiplicity is None else problem.multiplicity[edges],
-            covariates=(),
-            ec=None,
-            layer_names=(),
-            layer_bins=None,
-            # Shared degrees cost the same whatever the bins.
-            deg_corr=problem.deg_corr and not (problem.shares_degrees or problem.shares_ties),
-        )
+        check_stop()
+        chosen = sorted(layers)
+        return self._edge_length(chosen) - self._baseline + self._weight_length(chosen)
 
     def _edge_length(self, layers: list[int]) -> float:
         """The common edges are one more layer, in a bin of its own."""
         if not self._problem.describes_edges:
             return 0.0
         parts = [self._edges[layer] for layer in layers] + [self._common_edges]
-        part, count = self._part(np.concatenate(parts)), len(layers) + bool(len(self._common_edges))
-        if count:
+        part = self._problem.bare(np.concatenate(parts))
+        if count := len(layers) + bool(len(self._common_edges)):
             part = dataclasses.replace(
                 part,
                 ec=np.repeat(np.arange(len(parts)), list(map(len, parts))),
@@ -83,7 +66,7 @@ class Prices:
         keep = np.isin(self._layers, layers, kind="table")
         covariates = tuple(each.select(keep).in_layers(None) for each in self._problem.covariates)
         part = dataclasses.replace(
-            self._part(np.flatnonzero(keep)),
+            self._problem.bare(np.flatnonzero(keep)),
             covariates=covariates,
             edge_model="multigraph",
             weights_only=True,

@@ -17,7 +17,7 @@ from gt_wsbm.models.effects import Effects, Regressor, Strength
 from gt_wsbm.models.effects.likelihood import Response
 from gt_wsbm.models.laws.law import Forecast, Law
 from gt_wsbm.models.model import Encoding, Model
-from gt_wsbm.models.pairs import Pairs, PairTree
+from gt_wsbm.models.pairs import Pairs, PairTree, rescaled
 from gt_wsbm.models.support import Floats, Indices, Mask, Unsupported, refuse, scattered
 
 
@@ -259,7 +259,7 @@ class Covariate:
         sums, under a microcanonical model, and its number of missing values; otherwise they are
         scaled to the new size. The new edges have the conditions ``given``, by default the old.
         """
-        size = Pairs.of(new_pair_of_edge, Pairs.of(pair_of_edge).size).size
+        size = max(Pairs.of(pair_of_edge).size, Pairs.of(new_pair_of_edge).size)
         new = Edges(new_pair_of_edge, size, self.conditions if given is None else given)
         pairs = Pairs(pair_of_edge, size)
         if np.any((new.counts > 0) & (pairs.counts == 0)):
@@ -272,7 +272,7 @@ class Covariate:
         """Values for the edges ``on`` of ``new``; by default as large a share as have one now."""
         valued = pairs.select(self.present)
         if on is None:
-            on = new.choose(pairs.rescale(valued.counts, new, rng), rng)
+            on = new.choose(rescaled(valued.counts, pairs.counts, new.counts, rng), rng)
         drawn = self.encoding.draw(valued, new.select(on), rng) if on.any() else np.empty(0)
         return scattered(drawn, on, np.nan)
 

@@ -20,9 +20,9 @@ class Pairs:
     size: int
 
     @classmethod
-    def of(cls, index: Indices, size: int = 0) -> Pairs:
+    def of(cls, index: Indices) -> Pairs:
         index = np.asarray(index, dtype=np.int64)
-        return cls(index, max(size, int(index.max(initial=-1)) + 1))
+        return cls(index, int(index.max(initial=-1)) + 1)
 
     @cached_property
     def counts(self) -> Floats:
@@ -37,10 +37,6 @@ class Pairs:
     def occupied(self) -> Pairs:
         """Renumbered, without the pairs that hold no value."""
         return self if self.counts.all() else Pairs.of((np.cumsum(self.counts > 0) - 1)[self.index])
-
-    def rescale(self, totals: Floats, new: Pairs, rng: np.random.Generator) -> Floats:
-        """Whole ``totals`` for the sizes of ``new``, at the same expected mean per value."""
-        return _rounded(totals * (new.counts / np.maximum(self.counts, 1)), rng)
 
     def shuffled_order(self, rng: np.random.Generator) -> Indices:
         """The positions of the values, pair by pair, in random order within each pair."""
@@ -89,9 +85,11 @@ class Pairs:
         return values
 
 
-def _rounded(values: Floats, rng: np.random.Generator) -> Floats:
-    whole = np.floor(values)
-    return whole + (rng.random(len(values)) < values - whole)
+def rescaled(totals: Floats, old: Floats, new: Floats, rng: np.random.Generator) -> Floats:
+    """Whole ``totals`` for the sizes ``new`` in place of ``old``, at the same expected rate."""
+    expected = totals * (new / np.where(old > 0, old, 1))
+    whole = np.floor(expected)
+    return whole + (rng.random(len(expected)) < expected - whole)
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +179,7 @@ class Sums:
     def rescaled(self, new: Pairs, exposure: Floats | None, rng: np.random.Generator) -> Floats:
         """Whole totals for the values ``new``, at the same expected rate."""
         wanted = new.counts if exposure is None else new.sum(exposure)
-        return _rounded(self.total * (wanted / np.where(self.exposure > 0, self.exposure, 1)), rng)
+        return rescaled(self.total, self.exposure, wanted, rng)
 
     @property
     def mean(self) -> Floats:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from gt_wsbm.models.resolution import REPEAT_TOLERANCE, distinct, nearest, spacing
+from gt_wsbm.models.resolution import REPEAT_TOLERANCE, distinct, nearest
 from gt_wsbm.models.support import Floats, Indices, Mask
 
 MOST_POINTS = 256
@@ -87,10 +87,9 @@ def _isolated(values: Floats, counts: Indices) -> Mask:
     return (counts >= 3) & (room > 1.5 * _EXCESS) & (gain > _MARGIN + np.log(len(values)))
 
 
-def location_cost(values: Floats, width: float | None = None) -> float:
+def location_cost(values: Floats, width: float) -> float:
     """The nats that say where in the range of the values one rounding interval lies."""
     half_range = float(values.max() / 2 - values.min() / 2)
-    width = width or spacing(values)
     return math.log(2) + math.log(half_range + width / 2) - math.log(width)
 
 

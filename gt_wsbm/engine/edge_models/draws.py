@@ -48,6 +48,6 @@ def choose(kinds: Labels, wanted: Labels, rng: Generator) -> Labels:
 
 def shuffled(kinds: Labels, rng: Generator) -> Labels:
     """A random permutation of the positions, in which each keeps its kind."""
-    mixed, result = rng.permutation(len(kinds)), np.empty_like(kinds)
-    result[np.argsort(kinds, kind="stable")] = mixed[np.argsort(kinds[mixed], kind="stable")]
+    result = np.empty_like(kinds)
+    result[np.argsort(kinds, kind="stable")] = Pairs.of(kinds).shuffled_order(rng)
     return result

@@ -53,10 +53,7 @@ class Mapped(Law):
         if self.discrete:
             return []
         atoms = [Atoms(self._original(value), mass) for value, mass in self.inner.atoms()]
-        low, high = (
-            np.array(self.support.low, dtype=float),
-            np.array(self.support.high, dtype=float),
-        )
+        low, high = (np.array(end, dtype=float) for end in (self.support.low, self.support.high))
         body = 1 - sum(mass for _, mass in atoms)
         for end, mass in ((low, self._below(low)), (high, body - self._below(high))):
             if np.any(mass > 1e-12):
