@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from gt_wsbm._checks import flag
-from gt_wsbm.engine.edge_models import EDGE_MODELS
 
 # Each option of a problem is a field made by _option.
 # ruff: noqa: RUF009
@@ -23,6 +22,8 @@ if TYPE_CHECKING:
 
     from gt_wsbm.engine.known import Annotations, Fixed
 
+# Spelled out, since the command's --help must not wait for the models and NumPy.
+EDGE_MODEL_NAMES = ("multigraph", "simple", "complete")
 LAYER_MODELS = ("independent", "shared-degrees", "shared-edges")
 
 
@@ -95,7 +96,7 @@ class Specification:
     )
     edge_model: str = _choice(
         "multigraph",
-        tuple(dict.fromkeys(model.name for model in EDGE_MODELS)),
+        EDGE_MODEL_NAMES,
         "--edge-model",
         "how the edges themselves are described (default: auto where the weight model is, unless "
         "a flag sets the degree correction; else multigraph)",
