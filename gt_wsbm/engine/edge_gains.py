@@ -103,22 +103,25 @@ def _costs(
     costs = engine.edge_costs(objective, level, table)
     if level == 0 and objective.base.edges:
         if problem.layer_bins is not None:
-            gained = np.bincount(cases, (after - before) * problem.shares_ties).astype(np.int64)
-            costs[:, 0] += objective.base.edges * _pooling_costs(problem, changes, gained)
+            new_ties = np.bincount(cases, after - before).astype(np.int64)
+            costs[:, 0] += objective.base.edges * _pooling_costs(problem, changes, new_ties)
         costs[cases[is_refused], 0] = np.inf
     return costs
 
 
-def _pooling_costs(problem: Problem, changes: Changes, places_gained: Labels) -> Floats:
-    """How much each case changes ``lowering.pooling_cost``. A shared tie is a layer's place."""
+def _pooling_costs(problem: Problem, changes: Changes, new_ties: Labels) -> Floats:
+    """How much each case changes the constant of ``lowering.pooling_cost``."""
     size_cost, slots = model_of_layers(problem).size_cost, np.bincount(problem.layer_bins or ())
-    old_places = len(_tally(problem, _tie).codes) if problem.shares_ties else problem.num_places
+    if problem.shares_ties:
+        old_places = len(_tally(problem, _tie).codes)
+        places = old_places + new_ties
+    else:
+        places = np.full_like(new_ties, old_places := problem.num_places)
     # First the places change, which gives few distinct costs; then one layer's size after another.
-    sizes = _tally(problem, _layer).counts[:-1]
-    distinct, numbers = np.unique(places_gained, return_inverse=True)
-    costs = np.array([pooling_cost(problem, sizes, old_places + k) for k in distinct])[numbers]
-    costs -= pooling_cost(problem, sizes, old_places)
-    places = old_places + places_gained[changes.cases]
+    sizes = np.bincount(_tally(problem, _layer).codes, _tally(problem, _layer).counts[:-1])
+    distinct, numbers = np.unique(np.append(places, old_places), return_inverse=True)
+    totals = np.array([pooling_cost(problem, sizes, each) for each in distinct])[numbers]
+    costs, places = totals[:-1] - totals[-1], places[changes.cases]
     in_bins = places * slots[_stratum(problem, changes)]
     for coding, room, sign in ((_layer, places, 1), (_stratum, in_bins, -1)):
         size = _counts_met(problem, coding, changes)

@@ -53,6 +53,10 @@ class Combination(NamedTuple):
     def of(cls, problem: Problem) -> Combination:
         return cls(Structure.of(problem), list(map(Candidate.of, problem.covariates)))
 
+    @property
+    def keys(self) -> list[tuple[str, Strength]]:
+        return [each.key for each in self.weights]
+
     def applied(self, problem: Problem) -> Problem:
         covariates = tuple(map(_described, problem.covariates, self.weights))
         return self.structure.applied(dataclasses.replace(problem, covariates=covariates))
