@@ -228,7 +228,8 @@ def _add_fit_models(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--remove-common-mode",
         action="store_true",
-        help="with --observations: first take out the signal that all series share",
+        help="with --observations: merge groups that differ only in how closely they follow a "
+        "signal",
     )
 
 
@@ -265,16 +266,32 @@ def _add_computing(add: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="run independent searches on this Dask cluster")
 
 
+class _Noted(argparse.Action):
+    """Also notes in ``given`` that the flag was there, which a default value cannot tell."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        setattr(namespace, self.dest, values)
+        namespace.given = (*namespace.given, self.dest)
+
+
 def _add_search(parser: argparse.ArgumentParser) -> Any:
+    parser.set_defaults(given=())
     add = parser.add_argument_group("the search").add_argument
     _add_computing(add)
     add(
         "--effort",
+        action=_Noted,
         choices=("quick", "default", "thorough"),
         default="default",
         help="how long to search",
     )
-    add("--restarts", **_COUNT, default=1, help="keep the best of N independent searches")
+    add(
+        "--restarts",
+        **_COUNT,
+        action=_Noted,
+        default=1,
+        help="keep the best of N independent searches",
+    )
     add(
         "--time-limit",
         type=values.duration,

@@ -14,7 +14,13 @@ import gt_wsbm
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.cli import inputs, results, summary
 from gt_wsbm.cli.console import Console
-from gt_wsbm.cli.resume import CORRELATION_KEYWORDS, continuation, continued, resumed_file
+from gt_wsbm.cli.resume import (
+    CORRELATION_KEYWORDS,
+    as_first_asked,
+    continuation,
+    continued,
+    resumed_file,
+)
 from gt_wsbm.cli.signals import Interrupts
 from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.fitting.api import FitInterrupted
@@ -57,8 +63,11 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
         state.fit_info[inputs.PRESENTATION] = shown
         if given := earlier.get(inputs.COLUMNS, {}) | named:
             state.fit_info[inputs.COLUMNS] = given
-        if resumed is not None and not arguments.model:
-            state.fit_info |= continued(record_of(state), record_of(saved), options).info()
+        if resumed is not None:
+            record = as_first_asked(record_of(state), record_of(saved), options)
+            if not arguments.model:
+                record = continued(record, record_of(saved), options)
+            state.fit_info |= record.info()
         return state
 
     seed = inputs.seed_of(arguments)
@@ -73,9 +82,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
             with console.without_announcements():
                 state = gt_wsbm.fit(
                     g,
-                    **model,
-                    effort=arguments.effort,
-                    restarts=arguments.restarts,
+                    **model | {key: getattr(arguments, key) for key in arguments.given},
                     time_limit=arguments.time_limit,
                     checkpoint=lambda best: results.write_checkpoint(folder, noted(best)),
                     **computing,

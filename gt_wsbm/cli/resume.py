@@ -61,6 +61,8 @@ def continuation(arguments: Namespace, path: Path) -> tuple[Any, dict[str, Any]]
     record = record_of(state)
     model: dict[str, Any] = {**arguments_of(state), "recs": weights}
     model |= {key: getattr(record.settings, key) for key in _KEPT}
+    if record.stopped_early:
+        model |= {"effort": record.settings.effort, "restarts": record.settings.restarts}
     # Older files that were stopped early need not say what was asked for.
     reopens = record.is_undecided and bool(record.request)
     if reopens:
@@ -80,6 +82,13 @@ def continuation(arguments: Namespace, path: Path) -> tuple[Any, dict[str, Any]]
     nested = is_nested(state) and not arguments.flat
     start = partitions(state) if nested else partitions(state)[:1]
     return state, model | {"nested": nested, "bs": start}
+
+
+def as_first_asked(record: Record, earlier: Record, options: dict[str, Any]) -> Record:
+    """What the saved fit supplied as data, such as a regressor, keeps the name that it had."""
+    supplied = record.request.keys() - {*options, "bs", "nested", "rec_types", "rec_params"}
+    named = {k: value for k, value in earlier.request.items() if k in supplied and value != "auto"}
+    return record.but(request=record.request | named)
 
 
 def continued(record: Record, earlier: Record, options: dict[str, Any]) -> Record:

@@ -11,7 +11,7 @@ from gt_wsbm._checks import refuse_keywords
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.specification import model_keywords
 from gt_wsbm.fitting.announcements import announce
-from gt_wsbm.fitting.request import plain_request
+from gt_wsbm.fitting.request import check_supplied, plain_request
 from gt_wsbm.io.atomic import check_writable
 from gt_wsbm.io.memory import converted
 from gt_wsbm.io.options import Options
@@ -144,6 +144,9 @@ def fit(
     model, started = model_keywords(locals()), time.time()
     recs = take_recs(recs, kwargs)
     refuse_keywords("fit", kwargs, [*KEYWORDS, *_OPTIONS], UNSUPPORTED)
+    check_supplied(
+        model | {"recs": recs, "rec_types": rec_types, "rec_params": rec_params, "bs": bs}
+    )
     check_executor(executor)
     settings = Settings(
         seed=reported_seed(seed),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -29,17 +28,34 @@ def plain_request(g: gt.Graph, problem: Problem, keywords: Mapping[str, Any]) ->
     }
     if NOT_KEPT in np.atleast_1d(request.get("rec_types", "")):
         models = [covariate.request or covariate.model for covariate in problem.covariates]
-        request["rec_types"] = [model.name for model in models]
-        request["rec_params"] = [_plain(g, _changed_options(model)) for model in models]
+        names, options = zip(*map(_name_and_options, models), strict=True) if models else ((), ())
+        request["rec_types"], request["rec_params"] = list(names), _plain(g, options)
     return request
 
 
-def _changed_options(model: Model) -> dict[str, Any]:
-    usual: dict[str, Any] = {}
-    with suppress(ValueError):  # A user's own model need not be registered.
+def check_supplied(keywords: Mapping[str, Any]) -> None:
+    """Refuse a request that comes back with a placeholder still in it."""
+    for key, value in keywords.items():
+        if _has_placeholder(value, looks_inside=key not in _OF_NODES):
+            raise ValueError(
+                f"{key} holds {NOT_KEPT!r}, which stands for data or a model that the settings "
+                f"could not keep; supply that again as {key}=..."
+            )
+
+
+def _has_placeholder(value: Any, looks_inside: bool = True) -> bool:
+    if looks_inside and isinstance(value, Mapping | list | tuple):
+        return any(map(_has_placeholder, value.values() if isinstance(value, Mapping) else value))
+    return isinstance(value, str) and value == NOT_KEPT
+
+
+def _name_and_options(model: Model) -> tuple[str, dict[str, Any]]:
+    try:
         usual = lookup(model.name).options()
+    except ValueError:  # A user's own model need not be registered.
+        return NOT_KEPT, {}
     given = {key: value for key, value in model.options().items() if key not in model.fitted_names}
-    return {key: value for key, value in given.items() if value != usual.get(key)}
+    return model.name, {key: value for key, value in given.items() if value != usual.get(key)}
 
 
 def _plain(g: gt.Graph, value: Any) -> Any:

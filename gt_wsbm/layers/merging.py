@@ -73,9 +73,10 @@ def merge_layers(
         best = start.under(pooling.rebinned(problem, bins)).refitted()
     else:
         best = _in_turns(start, ordered, settings)
-    merged = access.make_state(state.g, best.problem, best.partitions, settings.nested)
+    record = access.record_of(state)
+    merged = access.make_state(state.g, best.problem, best.partitions, settings.nested, record)
     merged.fit_info = {
-        **access.base_of(state).fit_info,
+        **(access.base_of(state).fit_info or {}),
         "merge_layers": {"ordered": ordered, "seed": seed, "seconds": time.time() - started},
     }
     return merged

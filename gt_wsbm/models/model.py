@@ -32,6 +32,9 @@ class Model(ABC):
     has_fixed_spread: ClassVar[bool] = False
     """Whether a pair's mean fixes its variance. Such a model fails wherever nodes differ in
     strength, so ``"auto"`` tries it with their effects however badly it does without."""
+    rival_from_zero: ClassVar[str] = ""
+    """The model that ``"auto"`` also tries under an offset, if no count is 0. Large counts may lack
+    it by chance, and an offset that multiplies them would not multiply them as read from 1."""
 
     def __post_init__(self) -> None:
         self._set("missing", flag("missing", self.missing))

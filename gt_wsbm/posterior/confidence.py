@@ -74,6 +74,16 @@ class Confidence:
         return f"<Confidence of {self.groups.shape[1]:,} nodes; the mean on each level: {means}>"
 
 
+def filter_warning(state: Any) -> str | None:
+    if not access.record_of(state).settings.observations:
+        return None
+    return (
+        "the fit kept only the groups that its observations support, but the chains do not "
+        "know of them, and will bring back groups that are sampling noise. Their confidence "
+        "does not describe this fit; compare fits of resampled time series instead"
+    )
+
+
 def _own_and_other(level: Consensus) -> tuple[Labels, Floats, Labels, Floats]:
     groups, probabilities = level
     nodes, rest = np.arange(len(groups)), probabilities.copy()

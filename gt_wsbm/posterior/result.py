@@ -20,10 +20,11 @@ from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.partitions import closed, project
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.posterior.alignment import Consensus, align, find_consensus, spaced, vote
-from gt_wsbm.posterior.confidence import Confidence, discounted, unseen_share
+from gt_wsbm.posterior.confidence import Confidence, discounted, filter_warning, unseen_share
 from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
 from gt_wsbm.prediction.edges import edges_table
 from gt_wsbm.prediction.weights import weights_table
+from gt_wsbm.search.record import Record
 from gt_wsbm.states import access
 
 
@@ -58,6 +59,7 @@ class Posterior:
         rivals: Sequence[Problem],
         diagnostics: pd.DataFrame,
         sweeps: int,
+        record: Record,
     ) -> None:
         problem, nested = access.problem_of(state), access.is_nested(state)
         self._samples = [draw.partitions for chain in chains for draw in chain]
@@ -73,8 +75,8 @@ class Posterior:
         self.groups = groups.reshape(*self.entropy.shape, depth)
 
         self._levels, self._unseen, partitions = self._agree(access.memberships(state), problem)
-        self.consensus = access.make_state(state.g, problem, partitions, nested)
-        self.consensus.confidence = Confidence.of(self._levels, self._summary())
+        self.consensus = access.make_state(state.g, problem, partitions, nested, record)
+        self.consensus.confidence = Confidence.of(self._levels, self._summary(self.consensus))
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
@@ -105,7 +107,7 @@ class Posterior:
         The result holds no samples, and is what a saved fit keeps.
         """
         levels = [self._votes_on(b, level) for level, b in enumerate(self._memberships(state))]
-        return Confidence.of(levels, self._summary())
+        return Confidence.of(levels, self._summary(state))
 
     def sparse_membership(self, level: int = 0) -> csr_array:
         """``table(level)`` as a sparse array, whose memory follows its entries above 0."""
@@ -215,16 +217,17 @@ class Posterior:
             shares = discounted(shares, self._unseen[min(level, len(self._unseen) - 1)])
         return Consensus(groups, shares)
 
-    def _summary(self) -> dict[str, Any]:
+    def _summary(self, state: Any) -> dict[str, Any]:
         chains, samples = self.entropy.shape
         figures = {"r_hat": self.r_hat, "ess": self.ess}
         figures["worst_r_hat"] = float(self.diagnostics["r_hat"].max())
+        warnings = filter_warning(state), verdict(self.diagnostics, chains, self.sweeps)
         return {
             "chains": chains,
             "samples": samples,
             **{name: x if math.isfinite(x) else None for name, x in figures.items()},
             "converged": self.converged,
-            "warning": verdict(self.diagnostics, chains, self.sweeps),
+            "warning": "; also, ".join(filter(None, warnings)) or None,
         }
 
     def _agree(

@@ -17,10 +17,12 @@ from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.parallel.tasks import run_tasks, shows_progress, spawn_seeds
 from gt_wsbm.posterior.alignment import spaced
+from gt_wsbm.posterior.confidence import filter_warning
 from gt_wsbm.posterior.diagnostics import are_stuck, diagnose, have_converged, verdict
 from gt_wsbm.posterior.origins import Origins, find_origins
 from gt_wsbm.posterior.result import Posterior
-from gt_wsbm.search.settings import group_limits
+from gt_wsbm.search.record import Record
+from gt_wsbm.search.settings import Settings, group_limits
 from gt_wsbm.states import access
 from gt_wsbm.states.arguments import check_unchanged
 
@@ -124,12 +126,8 @@ def sample(
     check_unchanged(state.g, plan.problem)
     check_executor(executor)
     count_threads(threads)
-    if access.record_of(state).settings.observations:
-        warn(
-            "the fit kept only the groups that its observations support, but the chains do not "
-            "know of them, and will bring back groups that are sampling noise. Their confidence "
-            "does not describe this fit; compare fits of resampled time series instead"
-        )
+    if warning := filter_warning(state):
+        warn(warning)
     where = {"threads": threads, "executor": executor}
     shown = shows_progress(progress, executor)
     search_seed, seed = spawn_seeds(seed, 2)
@@ -155,10 +153,19 @@ def sample(
         if (longer := _longer(plan, diagnostics, limits[are_stuck(diagnostics)])) is None:
             break
         plan, starts = longer, [(chain[-1].partitions, chain[-1].variant) for chain in draws]
-    posterior = Posterior(state, draws, origins.rivals, diagnostics, plan.sweeps)
+    posterior = Posterior(
+        state, draws, origins.rivals, diagnostics, plan.sweeps, _record(state, plan)
+    )
     if warning := verdict(diagnostics, chains, plan.sweeps):
         warn(warning)
     return posterior
+
+
+def _record(state: Any, plan: Plan) -> Record:
+    """Of the consensus, which has the chains' bounds and has passed no filter."""
+    own, most = access.record_of(state), plan.B_max if plan.B_max < plan.problem.num_nodes else None
+    settings = Settings(effort=own.settings.effort, B_min=plan.B_min, B_max=most)
+    return Record(settings, automatic=own.automatic)
 
 
 def _group_limits(state: Any, B_min: Any, B_max: Any) -> tuple[int, int]:

@@ -18,11 +18,9 @@ def weight_candidates(covariate: Covariate) -> list[Candidate]:
     """Each model that the covariate may have, with each correction; the plain ones first."""
     models, effects = [_opened(covariate, m) for m in covariate.candidates()], covariate.effects
     able = [model for model in models if model.takes_offset]
-    # Counts without a 0 are read as from 1. Large ones may lack it by chance, and an offset that
-    # multiplies them would then not multiply what is left.
-    has_poisson = covariate.automatic and any(model.name == "poisson" for model in models)
-    if has_poisson and np.nanmin(covariate.values) > 0:
-        able.append(lookup("discrete-poisson").with_options(missing=covariate.model.missing))
+    rivals = [model.rival_from_zero for model in models if model.rival_from_zero]
+    if covariate.automatic and rivals and np.nanmin(covariate.values) > 0:
+        able += [lookup(name).with_options(missing=covariate.model.missing) for name in rivals]
     models = models if covariate.offset is None else able
     if effects is None:
         return [Candidate(model) for model in models]

@@ -46,7 +46,7 @@ def optimise(
         settings = settings.but(B_min=max(settings.B_min, int(ungrouped(problem)[0].max()) + 1))
 
     def run(held: Problem, levels: Sequence[Labels] | None) -> Found:
-        return _run_core(held, channels, settings, effort, seed, levels)
+        return _run_core(held, problem, channels, settings, effort, seed, levels)
 
     try:
         if problem.fixed is None and problem.annotations is None:
@@ -58,12 +58,14 @@ def optimise(
 
 def _run_core(
     problem: Problem,
+    asked: Problem,
     channels: list[Channel],
     settings: Settings,
     effort: float,
     seed: int,
     start: Sequence[Labels] | None,
 ) -> Found:
+    """Search ``problem``, which pins what is open in ``asked``. Checkpoints are of ``asked``."""
     if start is not None:
         start = start[: open_depth(problem, start) if settings.nested else 1]
     runner = core.Search(
@@ -85,7 +87,7 @@ def _run_core(
     def checkpoint(is_last: bool) -> None:
         if settings.checkpoints is not None:
             estimate = runner.best_entropy() + constant + problem.closing_cost
-            settings.checkpoints.offer(estimate, best, is_last=is_last)
+            settings.checkpoints.offer(estimate, lambda: best().under(asked), is_last=is_last)
 
     def beat(progress: float, entropy: float) -> None:
         check_stop()

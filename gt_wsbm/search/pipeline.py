@@ -48,7 +48,7 @@ def fit_problem(
     """Run the stages. The time limit counts from ``started``, or else from now.
 
     Ctrl-C raises ``Interrupted`` with the best fit so far, if there is one. Like a checkpoint, that
-    fit has passed the filter.
+    fit is within the bounds and has passed the filter.
     """
     started = time.time() if started is None else started
     automatic = tuple(covariate.name for covariate in problem.covariates if covariate.automatic)
@@ -85,19 +85,19 @@ def fit_problem(
         runs = run_tasks(_search, shared, seeds, threads=settings.threads, executor=executor)
     except Interrupted as interrupt:
         results = [run.found if isinstance(run, Contested) else run for run in interrupt.results()]
-        raise interrupted(shortest(results)) if results else interrupt from None
+        results = [found for found in results if settings.allows(found.num_groups)]
+        raise interrupted(shortest(results)) if results else Interrupted([]) from None
     found = shortest([run.found for run in runs])
     try:
         record = decided(record, problem, found.problem, [s for run in runs for s in run.scores])
         found = _filtered(found, correlations, settings)
         found, warning = with_faint_groups(found, settings, seeds[0])
-        warnings = [warning] if warning else []
+        record = record.but(warnings=(warning,) if warning else ())
         if reviews:
-            warnings += _reviewed(problem, found, settings)
+            record = record.but(warnings=(*record.warnings, *_reviewed(problem, found, settings)))
     except KeyboardInterrupt:
         # What these stages search for on the way is no fit of the user's model.
         raise interrupted(found) from None
-    record = record.but(warnings=tuple(warnings))
     return timed(found, settings.out_of_time())
 
 

@@ -9,13 +9,38 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 from typing import Any
 
 from gt_wsbm.models.effects import Strength
-from gt_wsbm.search.settings import Settings
+from gt_wsbm.search.settings import EFFORTS, Settings
 
 _ALWAYS_KEPT = ("seed", "effort", "restarts", "B_min", "B_max")
 _KEPT = (*_ALWAYS_KEPT, "time_limit", "observations", "remove_common_mode")
+# What each entry must be: of a type, one of a set of names, or a list of a type.
+_KINDS: dict[str, Any] = {
+    **dict.fromkeys(("seed", "restarts", "B_min", "B_max"), Integral),
+    **dict.fromkeys(("time_limit", "observations", "seconds", "margin", "strength_margin"), Real),
+    **dict.fromkeys(("remove_common_mode", "stopped_early"), bool),
+    **dict.fromkeys(("request", "asked", "structure", "candidates"), Mapping),
+    **{key: [str] for key in ("automatic", "undecided", "warnings")},
+    **{"effort": set(EFFORTS), "choices": [Mapping]},
+    **{"covariate": str, "model": str, "strength_corr": bool | str},
+}
+
+
+def _is_of(value: Any, kind: Any) -> bool:
+    if isinstance(kind, list):
+        return isinstance(value, list | tuple) and all(_is_of(each, kind[0]) for each in value)
+    if isinstance(kind, set):
+        return isinstance(value, str) and value in kind
+    return isinstance(value, kind)
+
+
+def _own_entries(info: Any) -> dict[str, Any]:
+    """Without what users have put there, be it under one of our keys."""
+    entries = info.items() if isinstance(info, Mapping) else ()
+    return {key: value for key, value in entries if _is_of(value, _KINDS.get(key, ()))}
 
 
 @dataclass(frozen=True)
@@ -44,7 +69,7 @@ class Decision:
 
     @classmethod
     def of(cls, info: Mapping[str, Any]) -> Decision:
-        known = (each.name for each in dataclasses.fields(cls))
+        info, known = _own_entries(info), (each.name for each in dataclasses.fields(cls))
         return cls(**{name: info[name] for name in known if name in info})
 
 
@@ -93,14 +118,15 @@ class Record:
         }
 
     @classmethod
-    def of(cls, info: Mapping[str, Any]) -> Record:
+    def of(cls, info: Any) -> Record:
         """From a ``fit_info``, in which anything may be absent."""
+        info = _own_entries(info)
         choices = tuple(map(Decision.of, info.get("choices") or ()))
         # Older files name the automatic covariates only in the choices. Their checkpoints, which
         # have none, hold "undecided" and "asked" instead.
         chosen = [each.covariate for each in choices if len(each.candidates) > 1]
         return cls(
-            Settings(**{name: info[name] for name in _KEPT if info.get(name) is not None}),
+            Settings(**{name: info[name] for name in _KEPT if name in info}),
             dict(info.get("request") or info.get("asked") or {}),
             tuple(info.get("automatic", info.get("undecided", chosen))),
             choices,
@@ -112,7 +138,8 @@ class Record:
 
     def of_copy(self, changed: set[str]) -> Record:
         """What still holds of a copy for which these keywords of the constructor were changed."""
-        settings = self.settings
-        if changed & {"recs", "eweight", "ec"}:
-            settings = settings.but(observations=None, remove_common_mode=False)
-        return Record(settings, automatic=() if changed & {"recs", "rec_types"} else self.automatic)
+        automatic = () if changed & {"recs", "rec_types"} else self.automatic
+        return Record(self.settings, automatic=automatic)
+
+    def without_observations(self) -> Record:
+        return self.but(settings=self.settings.but(observations=None, remove_common_mode=False))

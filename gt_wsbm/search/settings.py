@@ -48,6 +48,9 @@ class Settings:
     def out_of_time(self) -> bool:
         return self.deadline is not None and time.time() >= self.deadline
 
+    def allows(self, groups: int) -> bool:
+        return self.B_min <= groups <= (self.B_max or groups)
+
     def checked(self, problem: Problem) -> Settings:
         """In plain Python types, or an error that names the argument which does not suit."""
         if not isinstance(self.effort, str) or self.effort not in EFFORTS:

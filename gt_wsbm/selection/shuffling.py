@@ -17,6 +17,7 @@ from gt_wsbm.parallel.executors import check_executor
 from gt_wsbm.parallel.tasks import run_tasks, spawn_seeds
 from gt_wsbm.search.found import shortest
 from gt_wsbm.search.pipeline import Fit, best_rival, fit_problem
+from gt_wsbm.search.record import Record
 from gt_wsbm.search.settings import Settings
 from gt_wsbm.selection.odds import evidence_beside, unweighted
 from gt_wsbm.states import access, arguments
@@ -71,11 +72,12 @@ def shuffle_test(
     tasks = [(_shuffled(state.g, problem, automatic, s), settings.but(seed=s)) for s in seeds]
     fits = run_tasks(_fit, None, tasks, threads=threads, executor=executor)
 
-    edges = best_rival(*unweighted(state, seed=first, effort=effort, threads=threads))
+    rival, for_edges = unweighted(state, seed=first, effort=effort, threads=threads)
+    edges = best_rival(rival, for_edges)
     bare = dataclasses.replace(edges.problem, weights_only=False)
     states = {
         "observed": state,
-        "edges only": access.make_state(state.g, bare, edges.partitions, edges.nested),
+        "edges only": access.state_of(state.g, Fit(edges.under(bare), Record(for_edges))),
     }
     states |= {
         f"shuffled {k}": access.state_of(state.g, fit) for k, fit in enumerate(fits, start=1)

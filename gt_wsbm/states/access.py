@@ -73,6 +73,7 @@ def rival_settings(state: Any, **changes: Any) -> Settings:
     """
     own, found = record_of(state).settings, found_of(state)
     kept = own.but(
+        seed=None,
         restarts=1,
         time_limit=None,
         nested=found.nested,
@@ -91,8 +92,8 @@ def make_state(
     g: gt.Graph,
     problem: Problem,
     levels: Sequence[Labels],
-    nested: bool = True,
-    record: Record | None = None,
+    nested: bool,
+    record: Record,
 ) -> State:
     """A state of a problem and partitions that are already checked."""
     state: State
@@ -100,7 +101,7 @@ def make_state(
         state = NestedWeightedState.__new__(NestedWeightedState)._start(g, problem, closed(levels))
     else:
         state = WeightedState.__new__(WeightedState)._start(g, problem, [levels[0]], False)
-    state.fit_info = {} if record is None else record.info()
+    state.fit_info = record.info()
     return state
 
 

@@ -151,6 +151,17 @@ def restored(problem: Problem, stored: Mapping[str, Any]) -> Problem:
     return dataclasses.replace(problem, covariates=tuple(covariates))
 
 
+def has_same_weights(one: Problem, other: Problem) -> bool:
+    """On the same edges, in the same layers."""
+
+    def arrays(problem: Problem) -> list[Any]:
+        weights = (covariate.values for covariate in problem.covariates)
+        return [problem.sources, problem.targets, problem.multiplicity, problem.ec, *weights]
+
+    is_alike = len(one.covariates) == len(other.covariates)
+    return is_alike and all(map(np.array_equal, arrays(one), arrays(other)))
+
+
 def updated(keywords: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """``keywords`` with ``changes``. New covariates do not inherit the old ones' models."""
     named = [model for model in EDGE_MODELS if model.name == keywords.get("edge_model")]

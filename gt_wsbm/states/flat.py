@@ -156,7 +156,9 @@ class WeightedState(Level, Facade, LayeredAttributes):
         remember(g, problem.vertices)
         self._g, self._b = g, g.new_vp("int64_t")
         self._entropy_args = checked(entropy_args or {})
-        self.fit_info = dict(stored.get("fit_info", {}))
+        self.fit_info = dict(stored.get("fit_info") or {})
+        if "original" in stored and not arguments.has_same_weights(problem, stored["original"]):
+            self.fit_info = Record.of(self.fit_info).without_observations().info()
         self._refresh()
         return self
 
@@ -277,6 +279,8 @@ class WeightedState(Level, Facade, LayeredAttributes):
             stored.pop("effects", None)
         if changes and self.fit_info:
             stored["fit_info"] = Record.of(self.fit_info).of_copy(set(changes)).info()
+            if "observations" in stored["fit_info"] and changes.keys() & {"recs", "eweight", "ec"}:
+                stored["original"] = problem  # They hold only if the copy reads the same weights.
         return arguments.updated(keywords, changes)
 
     # A pickle holds only the constructor's arguments, so that it opens in every later release.

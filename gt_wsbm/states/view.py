@@ -19,7 +19,7 @@ from gt_wsbm.states.node_pairs import name_columns, read_pairs
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate
 
-__all__ = ["FitView", "as_text", "is_categorical"]
+__all__ = ["FitView", "as_text"]
 
 
 class FitView:
@@ -137,7 +137,3 @@ class FitView:
         if values.dtype != object:
             return values.astype(np.uint8) if values.dtype == bool else values
         return np.array(list(map(str, values)), dtype=object)
-
-
-def is_categorical(covariate: Covariate) -> bool:
-    return covariate.values.dtype == object

@@ -382,3 +382,17 @@ def test_the_page_has_every_finding_of_the_terminal(cli, days):
     said = re.findall(r"^(?:Model of|.*orrected for|The groups|The layers|2 layers).*", out, re.M)
     assert len(said) >= 6
     assert [line for line in said if line.replace("'", "") not in page] == []
+
+
+def test_a_resumed_run_keeps_its_search_and_the_names_of_its_data(cli, trade):
+    line = "fit trade.csv --regressor log(km) --no-figures --seed 1 --out result"
+    cli(f"{line} --effort quick --restarts 2")
+    state = wsbm.load("result/fit.wsbm")
+    state.fit_info["stopped_early"] = True
+    state.save("result/fit.wsbm")
+    cli("fit --resume result --no-figures --seed 1")
+    assert (summary()["effort"], summary()["restarts"]) == ("quick", 2)
+    assert summary()["settings"]["regressors"] == ["log(Km)"]
+    cli(f"{line} --resume")
+    assert summary()["restarts"] == 1
+    assert summary()["weights"][0]["margin"] == state.fit_info["choices"][0]["margin"]

@@ -169,3 +169,73 @@ def test_checkpoints_of_correlations_are_filtered(monkeypatch):
         correlations(1), rec_types=["normal"], observations=100, seed=1, checkpoint=seen.append
     )
     assert count(seen[-1]) == 3
+
+
+def test_ctrl_c_gives_no_fit_outside_the_bounds(monkeypatch):
+    noise = wsbm.planted([45], 0.5, "lognormal", mu=0, seed=1)
+    interrupt_call(monkeypatch, optimiser, "_run_core", 2)
+    with pytest.raises(wsbm.FitInterrupted) as caught:
+        wsbm.fit(noise, ["weight"], ["lognormal"], strength_corr=True, B_min=4, seed=1)
+    assert count(caught.value.state) >= 4
+
+
+def test_ctrl_c_in_the_review_keeps_the_warning_of_the_fill(monkeypatch):
+    monkeypatch.setattr(pipeline, "with_faint_groups", lambda found, *_: (found, "too faint"))
+    interrupt_call(monkeypatch, pipeline, "_reviewed", 1)
+    with pytest.raises(wsbm.FitInterrupted) as caught:
+        wsbm.fit(sized_network(1), recs=[], seed=1)
+    assert caught.value.state.fit_info["warnings"] == ["too faint"]
+
+
+def test_a_checkpoint_has_its_concentration_fitted(monkeypatch):
+    monkeypatch.setattr("gt_wsbm.search.checkpoints.FIRST_PAUSE", 0.0)
+    seen = []
+    wsbm.fit(sized_network(1), recs=[], annotations="group", seed=1, checkpoint=seen.append)
+    assert seen[0].entropy() == pytest.approx(seen[0].copy(annotations="group").entropy())
+
+
+def test_the_consensus_and_the_fit_of_the_edges_keep_the_bounds():
+    g = wsbm.planted([20] * 6, (0.7, 0.05), "poisson", mean=(8, 2), seed=1)
+    state = wsbm.fit(g, ["weight"], ["poisson"], B_max=2, seed=1)
+    consensus = wsbm.sample(state, samples=5, chains=1, burn_in=5, seed=1).consensus
+    assert wsbm.weight_evidence(consensus) == pytest.approx(wsbm.weight_evidence(state), abs=30)
+    assert wsbm.shuffle_test(state, 1).state["edges only"].fit_info["B_max"] == 2
+
+
+@pytest.mark.filterwarnings("ignore:too few samples")
+def test_users_may_put_anything_in_fit_info():
+    g = wsbm.planted([15] * 3, (0.7, 0.1), "lognormal", mu=(2, 0), seed=1)
+    state = wsbm.fit(g, ["weight"], ["lognormal"], seed=1)
+    evidence = wsbm.weight_evidence(state)
+    own = {"request": "from Ann", "warnings": 2, "automatic": True, "structure": "x"}
+    own |= {"effort": "high", "seed": "run-3", "observations": "notes", "choices": ["a"]}
+    for state.fit_info in (own, {"seed": -1}, None):
+        assert count(state.copy()) == count(state.copy(deg_corr=False)) == 3
+        assert count(wsbm.sample(state, samples=2, chains=1, seed=1).consensus) == 3
+        assert wsbm.weight_evidence(state) == pytest.approx(evidence)
+
+
+def test_the_observations_go_with_the_values_of_the_weights():
+    state = wsbm.fit(correlations(1, 30), rec_types=["normal"], observations=100, seed=1)
+    halved = state.g.new_ep("double", vals=state.g.ep.weight.a / 2)
+    for each in (state, state.levels[0]):
+        assert each.copy(recs=["weight"], rec_types=["normal"]).fit_info["observations"] == 100
+        assert "observations" not in each.copy(recs=[halved], rec_types=["normal"]).fit_info
+
+
+@pytest.mark.filterwarnings("ignore:too few samples")
+def test_the_confidence_of_a_filtered_fit_holds_the_warning():
+    state = wsbm.fit(correlations(1, 30), rec_types=["normal"], observations=100, seed=1)
+    with pytest.warns(UserWarning, match="does not describe this fit"):
+        posterior = wsbm.sample(state, samples=2, chains=1, seed=1)
+    assert "does not describe this fit" in posterior.assess(state).summary["warning"]
+    assert "observations" not in posterior.consensus.fit_info
+
+
+def test_a_request_names_what_must_be_supplied_again():
+    g = sized_network(1)
+    own = wsbm.Transformed(wsbm.Normal(), np.sqrt, lambda x: 0.5 / np.sqrt(x))
+    request = wsbm.fit(g, ["weight"], [own], effort="quick", seed=1).fit_info["request"]
+    assert request["rec_types"] == ["<as given>"]
+    with pytest.raises(ValueError, match="supply that again as rec_types="):
+        wsbm.fit(g, **request)

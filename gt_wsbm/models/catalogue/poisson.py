@@ -46,6 +46,7 @@ class Poisson(ConjugateModel, CountModel):
     estimable = ("alpha", "beta")
     likelihood = PoissonLikelihood()
     has_fixed_spread = True
+    rival_from_zero = "discrete-poisson"
 
     def channel(self, data: Observations) -> Channel:
         if self.conjugate:
@@ -116,3 +117,4 @@ class DiscretePoisson(Poisson):
 
     name = "discrete-poisson"
     use = "graph-tool's name: Poisson, always from 0"
+    rival_from_zero = ""
