@@ -1,5 +1,6 @@
 #include "core/edge_pricer.hh"
 
+#include <set>
 #include <stdexcept>
 
 namespace wsbm {
@@ -9,6 +10,16 @@ namespace {
 double checked_count(double count) {
     if (count < 0) throw std::invalid_argument("more edges are removed than there are");
     return count;
+}
+
+void check_row(const Layout& layout, const double* row) {
+    checked_count(row[0]);
+    for (const Columns& columns : layout.channels) {
+        const double values = checked_count(row[columns.count]);
+        const double sum = columns.grids->sums[0].read(row + columns.sums[0]);
+        if (sum < 0) throw std::invalid_argument("more is taken from a channel than it holds");
+        if (sum > 0 && values == 0) throw std::invalid_argument("a channel has a sum but no edge");
+    }
 }
 
 }  // namespace
@@ -23,6 +34,8 @@ EdgePricer::EdgePricer(const Hierarchy& hierarchy, const Objective& objective, s
             if (std::binary_search(channels.begin(), channels.end(), columns.channel))
                 priced.channels.push_back(columns);
     }
+    if (pairs_.at(first).layout.channels.size() != channels.size())
+        throw std::out_of_range("no such channel");
 }
 
 void EdgePricer::price(const std::vector<TieChange>& changes, double* costs) {
@@ -31,13 +44,19 @@ void EdgePricer::price(const std::vector<TieChange>& changes, double* costs) {
         pairs.rows.clear();
     }
     const std::vector<Columns>& channels = pairs_[first_].layout.channels;
+    std::set<size_t> counts;  // channels may share the column that counts their values
+    for (const Columns& columns : channels)
+        if (columns.count) counts.insert(columns.count);
     for (const TieChange& change : changes) {
         double* row = new_row(first_, change.source, change.target, change.layer);
         row[0] += change.after - change.before;
-        for (const Columns& columns : channels)
-            if (columns.count) row[columns.count] += change.after - change.before;
-        if (channels.empty()) continue;
-        const Columns& columns = channels.at(change.channel);
+        // Above level 0, all edges between two nodes have one value together.
+        const double values =
+            first_ == 0 ? change.after - change.before : (change.after > 0) - (change.before > 0);
+        for (const size_t count : counts) row[count] += values;
+        if (change.channel == 0 && change.amount == 0) continue;
+        if (change.channel >= channels.size()) throw std::out_of_range("no such channel");
+        const Columns& columns = channels[change.channel];
         columns.grids->sums[0].add(change.amount, row + columns.sums[0]);
     }
     for (size_t level = first_; level <= hierarchy_.depth(); ++level) {
@@ -75,8 +94,9 @@ double EdgePricer::pair_costs(size_t index) {
         const auto [from, to, layer] = ends;
         places[at] = places[at + 1] =
             term.places(level.size(from), level.size(to), from == to, layer);
-        const double added = checked_count(rows[(at + 1) * layout.width]) - rows[at * layout.width];
-        if (from == to) internal += added;
+        const double *before = &rows[at * layout.width], *after = before + layout.width;
+        check_row(layout, after);
+        if (from == to) internal += after[0] - before[0];
     }
     scorer_.priced_costs({&layout, &term, weights(index), {}}, {places}, rows.data(), count, costs);
     double change = weights(index).edges * term.per_internal_edge * internal;

@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <numeric>
+
 #include "core/edge_pricer.hh"
 #include "core/mover.hh"
 #include "tests/samples.hh"
@@ -147,6 +149,60 @@ TEST_SUITE("core") {
             };
             CHECK(price(more, removals) == doctest::Approx(fewer.entropy() - more.entropy()));
             CHECK(price(fewer, additions) == doctest::Approx(more.entropy() - fewer.entropy()));
+        }
+    }
+
+    TEST_CASE("a channel's counts are priced with their edges, from level 0 or from level 1") {
+        for (size_t trial = 0; trial < 24; ++trial) {
+            CAPTURE(trial);
+            Random random(trial);
+            const size_t first = trial / 2 % 2;
+            const bool has_channel = first == 0 || trial / 4 % 2;
+            Sample whole(14, 40, trial % 2, random), part = whole;
+            std::vector<double> values(whole.sources.size());
+            for (double& value : values) value = random.below(4);
+            const Partitions partitions = random_partitions(14, {5, 2}, random);
+            const auto ends = [&](size_t edge) {
+                Node source = whole.sources[edge], target = whole.targets[edge];
+                if (first == 1) source = partitions[0][source], target = partitions[0][target];
+                if (!whole.directed && source > target) std::swap(source, target);
+                return std::pair(source, target);
+            };
+            std::vector<TieChange> removals, additions;
+            for (size_t last = values.size() - 1; last >= 25; --last) {
+                double others = 0;
+                for (size_t edge = 0; edge < last; ++edge) others += ends(edge) == ends(last);
+                const auto [source, target] = ends(last);
+                const double amount = has_channel ? values[last] : 0;
+                removals.push_back({source, target, 0, others + 1, others, -amount, has_channel});
+                additions.push_back({source, target, 0, others, others + 1, amount, has_channel});
+                part.sources.pop_back();
+                part.targets.pop_back();
+            }
+            std::vector<uint32_t> channels;
+            if (has_channel) {
+                channels = {0, 1};
+                for (Sample* sample : {&whole, &part}) {
+                    sample->add_channel("hypergeometric", "composition", {1},
+                                        [](size_t) { return 0; });
+                    sample->add_channel("hypergeometric", "composition", {3},
+                                        [&](size_t edge) { return values[edge]; });
+                }
+            }
+            const Hierarchy more(whole.network(), partitions, {}),
+                fewer(part.network(), partitions, {});
+            double removed[3] = {}, added[3] = {};
+            EdgePricer(more, {}, first, channels).price(removals, removed);
+            EdgePricer(fewer, {}, first, channels).price(additions, added);
+            const auto length = [](const Hierarchy& hierarchy, size_t level) {
+                const auto [structure, costs] = hierarchy.terms()[level];
+                return std::accumulate(costs.begin(), costs.end(), structure.weighted({}));
+            };
+            for (size_t level = 0; level < 3; ++level) {
+                const double gap = level < first ? 0 : length(more, level) - length(fewer, level);
+                CHECK(added[level] == doctest::Approx(gap));
+                CHECK(removed[level] == doctest::Approx(-gap));
+            }
         }
     }
 

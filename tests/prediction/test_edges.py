@@ -9,6 +9,7 @@ from state_cases import KINDS, VIEWS, random_case
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.states.access import engine_of
 
 
 def some_changes(g):
@@ -188,3 +189,24 @@ def test_bad_edges(missing, spurious, message):
     state = wsbm.WeightedState(gt.Graph([(0, 1), (1, 2)]))
     with pytest.raises((TypeError, ValueError), match=message):
         state.get_edges_prob(missing, spurious)
+
+
+@pytest.mark.parametrize(
+    ("channels", "amount", "channel", "message"),
+    [
+        ([0], -(10**9), 0, "more is taken from a channel"),
+        ([7], 0, 0, "no such channel"),
+        ([0], 0, 1, "no such channel"),
+        ([], 0, 3, "no such channel"),
+        ([], 1, 0, "no such channel"),
+    ],
+)
+def test_the_core_refuses_a_bad_change_of_a_channel(channels, amount, channel, message):
+    g = gt.Graph([(0, 1, 2), (1, 2, 3)], eprops=[("weight", "int")])
+    engine = engine_of(wsbm.WeightedState(g, recs=["weight"], rec_types=["poisson"]))
+    weights, table = (
+        engine.default_objective.flat(),
+        np.array([[1, 0, 2, 0, 0, 1, amount, channel]]),
+    )
+    with engine.use() as hierarchy, pytest.raises((IndexError, ValueError), match=message):
+        hierarchy.edge_costs(weights, 0, np.array(channels, np.int64), table)
