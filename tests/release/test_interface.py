@@ -48,6 +48,8 @@ def test_every_released_call_is_accepted(line):
     old, new = (released_signature(text[:-1]) for text in (parameters, today[name]))
     given = list(old.parameters.values())
     named = [p for p in given if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+    # Binding alone would let **kwargs swallow a name that was lost.
+    assert [p.name for p in named if p.name not in new.parameters] == []
     positional = [p.name for p in named if p.kind == p.POSITIONAL_OR_KEYWORD]
     assert list(new.bind_partial(*positional).arguments) == positional
     new.bind(**{p.name: None for p in named})
@@ -55,7 +57,7 @@ def test_every_released_call_is_accepted(line):
     open_ended = {p.kind for p in given if p not in named}
     assert open_ended <= {p.kind for p in new.parameters.values()}
     for p in named:
-        if p.default is not p.empty and p.name in new.parameters:
+        if p.default is not p.empty:
             # None lets "auto" choose the degree correction, and otherwise means True as before.
             allowed = {p.default, "None"} if p.name == "deg_corr" else {p.default}
             assert new.parameters[p.name].default in allowed
