@@ -93,13 +93,15 @@ def _costs(
     strata, zeros, after = problem.stratum_of(layers), np.zeros_like(signs), before + signs
     is_refused = (after > 1) & (not problem.allows_parallel)
     if problem.shares_ties:
+        # The core has one layer, with an edge for each tie in use, and a stratum is a channel.
         uses = _counts_met(problem, _tie, changes)
         before, after = np.sign(uses), np.sign(uses + signs)
-        lowered = zeros, before, after, signs, strata
+        layer, amount, channel = zeros, signs, strata
     else:
-        lowered = strata, before, after, zeros, zeros
+        layer, amount, channel = strata, zeros, zeros
     is_last = np.diff(cases, append=-1) != 0
-    table = np.column_stack([is_last, sources, targets, *lowered])
+    # In the order of `struct Row` in cext/python/hierarchy.cc.
+    table = np.column_stack([is_last, sources, targets, layer, before, after, amount, channel])
     costs = engine.edge_costs(objective, level, table)
     if level == 0 and objective.base.edges:
         if problem.layer_bins is not None:

@@ -22,8 +22,8 @@ class Rectangles(NamedTuple):
 
 def edges_between(parts: Rectangles, rng: np.random.Generator) -> Labels:
     """The sources in row 0, and the targets in row 1."""
-    part, cell = _successes(parts.height * parts.width, parts.density, rng)
-    row, column = np.divmod(cell, parts.width[part])
+    part, place = _successes(parts.height * parts.width, parts.density, rng)
+    row, column = np.divmod(place, parts.width[part])
     return np.array([parts.top[part] + row, parts.left[part] + column])
 
 
@@ -31,11 +31,11 @@ def edges_within(
     sizes: Labels, density: Floats, directed: bool, rng: np.random.Generator
 ) -> Labels:
     """As :func:`edges_between`, inside each group and without self-loops."""
-    group, cell = _successes(sizes * (sizes - 1) // (1 if directed else 2), density, rng)
-    # With the nodes on a ring, cells go by the distance of their ends. The first half of the
-    # cells then has each unordered pair once.
+    group, place = _successes(sizes * (sizes - 1) // (1 if directed else 2), density, rng)
+    # With the nodes on a ring, places go by the distance of their ends. The first half of the
+    # places then has each unordered pair once.
     size, first = sizes[group], (np.cumsum(sizes) - sizes)[group]
-    distance, source = np.divmod(cell, size)
+    distance, source = np.divmod(place, size)
     return np.array([first + source, first + (source + distance + 1) % size])
 
 

@@ -83,23 +83,23 @@ def layer_differences(
     side_of_layer[chosen[0]], side_of_layer[chosen[1]] = 0, 1
     sides = side_of_layer[problem.ec]
     ends, pair_of_edge = problem.pairs(groups)
-    cells = _Cells(sides >= 0, sides * len(ends) + pair_of_edge, len(ends))
+    pairs = _SidedPairs(sides >= 0, sides * len(ends) + pair_of_edge, len(ends))
 
-    estimates = [each for covariate in problem.covariates for each in _of_weights(covariate, cells)]
+    estimates = [each for covariate in problem.covariates for each in _of_weights(covariate, pairs)]
     if matrices := correlation_layers(state, groups):
         # Readers drop the correlations that are 0, so every pair of nodes counts.
         room = node_pairs(np.bincount(groups), ends[:, 0], ends[:, 1], directed=False)
         values = problem.covariates[0].values * (problem.sources != problem.targets)
         with np.errstate(invalid="ignore"):
-            means = cells.sum(values) / np.outer(list(map(len, chosen)), room)
+            means = pairs.sum(values) / np.outer(list(map(len, chosen)), room)
         variances = np.array([matrices.variances(side)[tuple(ends.T)] for side in chosen])
         estimates = [_Estimates(problem.covariates[0].name, means, variances, _NORMAL)]
     elif not estimates or not problem.is_complete():
         room = node_pairs(np.bincount(groups), ends[:, 0], ends[:, 1], problem.directed)
-        edges, places = cells.sum(view.multiplicity), np.outer(list(map(len, chosen)), room)
+        edges, places = pairs.sum(view.multiplicity), np.outer(list(map(len, chosen)), room)
         is_binary = not problem.parallel_edges() and bool(np.all(edges <= places))
         estimates.insert(0, (_shares if is_binary else _rates)("density", edges, places))
-    occupied = cells.sum(view.multiplicity).any(axis=0)
+    occupied = pairs.sum(view.multiplicity).any(axis=0)
     table = pd.concat([_rows(ends, each, interval)[occupied] for each in estimates]).dropna()
     table["clear"] = table["z"].abs() > special.ndtri(1 - (1 - interval) / 2 / max(len(table), 1))
     return table.sort_values("z", key=lambda z: -z.abs(), kind="stable", ignore_index=True)
@@ -112,8 +112,8 @@ def _layers(problem: Problem, keyword: str, given: Any) -> list[int]:
     return sorted({layer_number(problem, name, keyword) for name in names})
 
 
-class _Cells(NamedTuple):
-    """Each edge's cell in a table with a row for each side and a column for each pair of groups."""
+class _SidedPairs(NamedTuple):
+    """Each edge's side and pair of groups. Sums have a row for a side and a column for a pair."""
 
     used: Mask
     of_edge: Labels
@@ -124,23 +124,23 @@ class _Cells(NamedTuple):
         return sums.astype(np.float64).reshape(2, -1)
 
 
-def _of_weights(covariate: Covariate, cells: _Cells) -> Iterator[_Estimates]:
-    cells = cells._replace(used=cells.used & covariate.present)
-    counts, values = cells.sum(covariate.present), covariate.values
-    if not cells.used.any():
+def _of_weights(covariate: Covariate, pairs: _SidedPairs) -> Iterator[_Estimates]:
+    pairs = pairs._replace(used=pairs.used & covariate.present)
+    counts, values = pairs.sum(covariate.present), covariate.values
+    if not pairs.used.any():
         return
     try:
         numbers = as_numbers(values)
     except TypeError:
-        for kind in pd.Series(values[cells.used]).value_counts().index[:_MOST_CATEGORIES]:
-            yield _shares(f"{covariate.name} = {as_text(kind)}", cells.sum(values == kind), counts)
+        for kind in pd.Series(values[pairs.used]).value_counts().index[:_MOST_CATEGORIES]:
+            yield _shares(f"{covariate.name} = {as_text(kind)}", pairs.sum(values == kind), counts)
         return
     with np.errstate(divide="ignore", invalid="ignore"):
-        means = cells.sum(numbers) / counts
-        squares = cells.sum((numbers - means.ravel()[cells.of_edge]) ** 2)
+        means = pairs.sum(numbers) / counts
+        squares = pairs.sum((numbers - means.ravel()[pairs.of_edge]) ** 2)
         # Amounts spread in proportion to their size.
-        size = (cells.sum(numbers).sum(axis=0) / counts.sum(axis=0)) ** 2
-        scale = np.where(size > 0, size, 1.0) if np.all(numbers[cells.used] >= 0) else 1.0
+        size = (pairs.sum(numbers).sum(axis=0) / counts.sum(axis=0)) ** 2
+        scale = np.where(size > 0, size, 1.0) if np.all(numbers[pairs.used] >= 0) else 1.0
         usual = scale * (squares / scale).sum() / np.maximum(counts - 1, 0).sum()
         yield _Estimates(covariate.name, means, (squares + usual) / counts**2, counts)
 
