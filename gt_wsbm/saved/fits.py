@@ -65,7 +65,7 @@ def save(state: Any, path: PathLike, posterior: Any = None) -> None:
         "model": model,
         "hierarchy": [writer.column(level) for level in partitions(state)],
         "entropy": state.entropy(),
-        "fit_info": getattr(state, "fit_info", {}),
+        "fit_info": getattr(state, "fit_info", None) or {},
         **_write_confidence(writer, state, posterior),
     }
     with replacing(path) as temporary:
