@@ -96,3 +96,15 @@ def is_same(first: Sequence[Labels], second: Sequence[Labels]) -> bool:
     """Whether two hierarchies differ only in their labels."""
     one, other = ([pd.factorize(groups)[0] for groups in project(each)] for each in (first, second))
     return np.array_equal(one, other)
+
+
+def adjusted_rand(first: Labels, second: Labels) -> float:
+    """How well two partitions agree on which pairs of nodes share a group: 0 by chance, 1 fully."""
+
+    def pairs(labels: Labels) -> float:
+        sizes = np.unique(labels, return_counts=True)[1]
+        return float(sizes @ (sizes - 1.0))
+
+    one, other, both = pairs(first), pairs(second), pairs(first * (second.max() + 1) + second)
+    chance = one * other / max(len(first) * (len(first) - 1.0), 1.0)
+    return 1.0 if one == other == both else (both - chance) / ((one + other) / 2 - chance)

@@ -30,7 +30,7 @@ from gt_wsbm.states.spellings import take_recs
 _OPTIONS = (
     *("nested", "seed", "B_min", "B_max", "bs", "effort", "restarts"),
     *("threads", "time_limit", "executor", "progress", "checkpoint"),
-    *("observations", "remove_common_mode"),
+    *("observations", "remove_common_mode", "main_groups"),
 )
 
 
@@ -68,6 +68,7 @@ def fit(
     remove_common_mode: bool = False,
     B_min: int = 1,
     B_max: int | None = None,
+    main_groups: int | None = None,
     bs: Any = None,
     effort: str = "default",
     restarts: int = 1,
@@ -105,6 +106,8 @@ def fit(
         signal: their own, or one that all the series share.
     B_min, B_max : int, optional
         Bounds on the number of groups of level 0.
+    main_groups : int, optional
+        The number of :func:`main_groups`, wherever they are shown. By default the data choose it.
     bs : list of partitions, optional
         A hierarchy to refine, instead of starting afresh.
     effort : {"quick", "default", "thorough"}
@@ -157,6 +160,7 @@ def fit(
         time_limit=time_limit,
         observations=observations,
         remove_common_mode=remove_common_mode,
+        main_groups=main_groups,
         nested=nested,
         threads=threads,
         progress=shows_progress(progress, executor),
@@ -197,6 +201,13 @@ def fit(
     except KeyboardInterrupt as interrupt:
         rescued = interrupt.results() if isinstance(interrupt, Interrupted) else []
         raise FitInterrupted(as_state(rescued[0]) if rescued else None) from None
+    if settings.main_groups is not None and settings.main_groups > result.found.num_groups:
+        with recorded() as shortfall:
+            warn(
+                f"the network supports only {result.found.num_groups:,} groups, so those are the "
+                f"main groups; to force {settings.main_groups:,}, give B_min too"
+            )
+        cautions += shortfall
     announce(result.record)
     for message in result.record.warnings:
         warn(message)

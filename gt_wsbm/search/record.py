@@ -16,10 +16,10 @@ from gt_wsbm.models.effects import Strength
 from gt_wsbm.search.settings import EFFORTS, Settings
 
 _ALWAYS_KEPT = ("seed", "effort", "restarts", "B_min", "B_max")
-_KEPT = (*_ALWAYS_KEPT, "time_limit", "observations", "remove_common_mode")
+_KEPT = (*_ALWAYS_KEPT, "time_limit", "observations", "remove_common_mode", "main_groups")
 # What each entry must be: of a type, one of a set of names, or a list of a type.
 _KINDS: dict[str, Any] = {
-    **dict.fromkeys(("seed", "restarts", "B_min", "B_max"), Integral),
+    **dict.fromkeys(("seed", "restarts", "B_min", "B_max", "main_groups"), Integral),
     **dict.fromkeys(("time_limit", "observations", "seconds", "margin", "strength_margin"), Real),
     **dict.fromkeys(("remove_common_mode", "stopped_early"), bool),
     **dict.fromkeys(("request", "asked", "structure", "candidates"), Mapping),
@@ -102,6 +102,7 @@ class Record:
         """The settings as keywords of ``fit``. With ``request``, they repeat it."""
         names = [*_ALWAYS_KEPT, *["time_limit"] * (self.settings.time_limit is not None)]
         names += ["observations", "remove_common_mode"] * (self.settings.observations is not None)
+        names += ["main_groups"] * (self.settings.main_groups is not None)
         return {name: getattr(self.settings, name) for name in names}
 
     def info(self) -> dict[str, Any]:

@@ -32,6 +32,7 @@ class Settings:
     time_limit: float | None = None
     observations: float | None = None
     remove_common_mode: bool = False
+    main_groups: int | None = None
 
     nested: bool = True
     objective: Objective | None = None
@@ -61,6 +62,13 @@ class Settings:
             raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
         if problem.fixed is not None and most < (needed := int(ungrouped(problem)[0].max()) + 1):
             raise ValueError(f"B_max must be at least {needed}, for the groups that fixed names")
+        main = (
+            None
+            if self.main_groups is None
+            else whole_number("main_groups", self.main_groups, least=1)
+        )
+        if main is not None and not (least := int(ungrouped(problem)[0].max()) + 1) <= main <= most:
+            raise ValueError(f"main_groups must be from {least} to {most:,} here, not {main:,}")
         count_threads(self.threads)
         limit = self.time_limit
         return self.but(
@@ -71,6 +79,7 @@ class Settings:
             time_limit=None if limit is None else number("time_limit", limit),
             observations=checked_observations(self.observations, self.remove_common_mode),
             remove_common_mode=bool(self.remove_common_mode),
+            main_groups=main,
             nested=flag("nested", self.nested),
         )
 

@@ -74,6 +74,7 @@ def rival_settings(state: Any, **changes: Any) -> Settings:
     own, found = record_of(state).settings, found_of(state)
     kept = own.but(
         seed=None,
+        main_groups=None,
         restarts=1,
         time_limit=None,
         nested=found.nested,

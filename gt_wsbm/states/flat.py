@@ -11,6 +11,7 @@ import numpy as np
 from gt_wsbm._checks import refuse_keywords, whole_number
 from gt_wsbm._extension import draw_seed
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.coarsening.result import Coarsening
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.objective import DEFAULT_ARGS, Objective, checked, make_objective
 from gt_wsbm.engine.partitions import random_partition
@@ -159,6 +160,7 @@ class WeightedState(Level, Facade, LayeredAttributes):
         self.fit_info = dict(stored.get("fit_info") or {})
         if "original" in stored and not arguments.has_same_weights(problem, stored["original"]):
             self.fit_info = Record.of(self.fit_info).without_observations().info()
+        self._coarsening = Coarsening.restore(stored["main"]) if stored.get("main") else None
         self._refresh()
         return self
 
@@ -257,7 +259,8 @@ class WeightedState(Level, Facade, LayeredAttributes):
         return self.copy()
 
     def _stored(self) -> dict[str, Any]:
-        return arguments.stored_of(self._engine.problem) | {"fit_info": self.fit_info}
+        main = self._coarsening and self._coarsening.arrays()
+        return arguments.stored_of(self._engine.problem) | {"fit_info": self.fit_info, "main": main}
 
     def _keywords_on(self, g: gt.Graph | None, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The constructor's keywords, with ``changes``, for this graph or a copy ``g`` of it."""
@@ -277,6 +280,8 @@ class WeightedState(Level, Facade, LayeredAttributes):
         stored = keywords["stored"] = {} if "recs" in changes else self._stored()
         if changes.keys() & _REFIT_EFFECTS:
             stored.pop("effects", None)
+        if changes:
+            stored.pop("main", None)
         if changes and self.fit_info:
             stored["fit_info"] = Record.of(self.fit_info).of_copy(set(changes)).info()
             if "observations" in stored["fit_info"] and changes.keys() & {"recs", "eweight", "ec"}:
