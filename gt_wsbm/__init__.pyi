@@ -3,6 +3,9 @@
 from gt_wsbm import plot as plot
 from gt_wsbm import testing as testing
 from gt_wsbm.analysis.between import pairs as pairs
+from gt_wsbm.analysis.main import boundaries as boundaries
+from gt_wsbm.analysis.main import main_groups as main_groups
+from gt_wsbm.analysis.main import scales as scales
 from gt_wsbm.analysis.members import composition as composition
 from gt_wsbm.analysis.members import groups as groups
 from gt_wsbm.analysis.mixing import assortativity as assortativity

@@ -14,11 +14,12 @@ from gt_wsbm.analysis.members import tally
 from gt_wsbm.analysis.sizes import margins
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 from gt_wsbm.engine.problem import Labels
+from gt_wsbm.states.view import Level
 
 
 def pairs(
     state: Any,
-    level: int = 0,
+    level: Level = 0,
     *,
     rec: int | str | None = 0,
     interval: float = 0.9,
@@ -29,8 +30,8 @@ def pairs(
     Parameters
     ----------
     state : WeightedState or NestedWeightedState
-    level : int
-        -1 is the top level.
+    level : int or "main"
+        -1 is the top level, and ``"main"`` the :func:`main_groups`.
     rec : int, str or None
         The covariate, by position or name. None counts edges only.
     interval : float
@@ -65,8 +66,8 @@ def pairs(
     mean.
     """
     interval = checked_interval(interval)
-    view = AnalysisView(state).in_layer(layer)
-    return pair_table(view, view.level(level), view.weight(rec), interval)
+    view, level = AnalysisView(state).in_layer(layer).at(level)
+    return pair_table(view, level, view.weight(rec), interval)
 
 
 def pair_table(

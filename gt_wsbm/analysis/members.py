@@ -9,7 +9,7 @@ import pandas as pd
 
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.states.view import FitView
+from gt_wsbm.states.view import FitView, Level
 
 MISSING = "(missing)"
 
@@ -39,7 +39,7 @@ def groups(state: Any) -> pd.DataFrame:
     return pd.DataFrame(columns, index=index)
 
 
-def composition(state: Any, label: Any, level: int = 0) -> pd.DataFrame:
+def composition(state: Any, label: Any, level: Level = 0) -> pd.DataFrame:
     """The make-up of each group by an annotation of the nodes.
 
     Parameters
@@ -47,8 +47,8 @@ def composition(state: Any, label: Any, level: int = 0) -> pd.DataFrame:
     state : WeightedState or NestedWeightedState
     label : VertexPropertyMap, str or sequence
         A vertex property, its name, or one value per node.
-    level : int
-        The level whose groups are counted; -1 is the top.
+    level : int or "main"
+        -1 is the top level, and ``"main"`` the :func:`main_groups`.
 
     Returns
     -------
@@ -58,8 +58,8 @@ def composition(state: Any, label: Any, level: int = 0) -> pd.DataFrame:
         counted under ``"(missing)"``. The purity of the level is
         ``table.max(axis=1).sum() / table.sum().sum()``.
     """
-    view = FitView(state)
-    membership = view.memberships[view.level(level)]
+    view, level = FitView(state).at(level)
+    membership = view.memberships[level]
     annotation = view.annotation(label)
     codes, values = pd.factorize(annotation.where(annotation.notna(), MISSING))
     counts = np.zeros((membership.max(initial=0) + 1, len(values)), dtype=np.int64)

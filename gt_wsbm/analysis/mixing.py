@@ -8,10 +8,10 @@ import pandas as pd
 
 from gt_wsbm.analysis.summary import traffic
 from gt_wsbm.analysis.view import Floats
-from gt_wsbm.states.view import FitView
+from gt_wsbm.states.view import FitView, Level
 
 
-def modularity(state: Any) -> pd.Series:
+def modularity(state: Any, level: Level | None = None) -> pd.Series:
     """The modularity Q of each level of the hierarchy.
 
     Q counts edges and ignores their weights. It describes the fitted groups, and is no measure of
@@ -20,18 +20,20 @@ def modularity(state: Any) -> pd.Series:
     Parameters
     ----------
     state : WeightedState or NestedWeightedState
+    level : int or "main", optional
+        Only this level, or only the :func:`main_groups`.
 
     Returns
     -------
     pandas.Series
         Q, indexed by level. It is the mean of :func:`assortativity` over the level's groups.
     """
-    view = FitView(state)
-    values = [local_assortativity(view, level).mean() for level in range(len(view.partitions))]
+    view, levels = FitView(state).levels(level)
+    values = {view.level_name(each): local_assortativity(view, each).mean() for each in levels}
     return pd.Series(values, name="modularity").rename_axis("level")
 
 
-def assortativity(state: Any, level: int = 0) -> pd.Series:
+def assortativity(state: Any, level: Level = 0) -> pd.Series:
     r"""The local assortativity of each group of a level.
 
     With B groups and E edges, of which :math:`m_r` lie inside group r,
@@ -45,16 +47,15 @@ def assortativity(state: Any, level: int = 0) -> pd.Series:
     Parameters
     ----------
     state : WeightedState or NestedWeightedState
-    level : int
-        -1 is the top level.
+    level : int or "main"
+        -1 is the top level, and ``"main"`` the :func:`main_groups`.
 
     Returns
     -------
     pandas.Series
         :math:`q_r`, indexed by group.
     """
-    view = FitView(state)
-    values = local_assortativity(view, view.level(level))
+    values = local_assortativity(*FitView(state).at(level))
     return pd.Series(values, name="assortativity").rename_axis("group")
 
 

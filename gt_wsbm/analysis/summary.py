@@ -9,21 +9,21 @@ import pandas as pd
 
 from gt_wsbm.analysis.labels import fixed_names, group_labels, usual_label
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
-from gt_wsbm.states.view import FitView
+from gt_wsbm.states.view import FitView, Level
 
 _TYPICAL = 5
 
 
 def group_summary(
-    state: Any, level: int = 0, *, label: Any = None, rec: int | str | None = 0, layer: Any = None
+    state: Any, level: Level = 0, *, label: Any = None, rec: int | str | None = 0, layer: Any = None
 ) -> pd.DataFrame:
     """One row for each group: what it holds, and what it sends and receives.
 
     Parameters
     ----------
     state : WeightedState or NestedWeightedState
-    level : int
-        -1 is the top level.
+    level : int or "main"
+        -1 is the top level, and ``"main"`` the :func:`main_groups`.
     label : VertexPropertyMap, str or sequence, optional
         An annotation of the nodes. The default is the graph's first text property whose values
         many nodes share, such as a region; the table's ``attrs["label"]`` names it.
@@ -54,9 +54,8 @@ def group_summary(
         ``weight_sent``, ``weight_received``, ``weight_inside``
             The total weight of those edges, unless the covariate is categorical.
     """
-    view = AnalysisView(state)
-    level, part = view.level(level), view.in_layer(layer)
-    groups = view.memberships[level]
+    view, level = AnalysisView(state).at(level)
+    part, groups = view.in_layer(layer), view.memberships[level]
     table = pd.DataFrame({"size": np.bincount(groups)})
     label = usual_label(view) if label is None else label
     if label is not None:

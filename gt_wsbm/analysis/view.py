@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -64,6 +64,13 @@ class AnalysisView(FitView):
         """How many layers this view adds up."""
         self._weights: dict[int, Weight] = {}
         self._members: dict[int, list[Labels]] = {}
+
+    def main(self, groups: int | None = None) -> Self:
+        view = super().main(groups)
+        view.whole = view if self.whole is self else self.whole.main(groups)
+        view.confidence = self.confidence and self.confidence.with_main(view.memberships[1])
+        view._members = {}
+        return view
 
     @cached_property
     def sides(self) -> Sides | None:

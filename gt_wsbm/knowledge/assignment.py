@@ -22,7 +22,7 @@ from gt_wsbm.knowledge.new_weights import WeightEvidence
 from gt_wsbm.models.cautions import warn
 from gt_wsbm.models.support import Floats
 from gt_wsbm.states.access import is_nested
-from gt_wsbm.states.view import FitView
+from gt_wsbm.states.view import FitView, Level
 
 # The first sweeps try every group for every node; the others are averaged.
 _FULL_SWEEPS, _AVERAGED_SWEEPS = 2, 20
@@ -32,7 +32,7 @@ _HOPELESS = 12.0
 _SURE = 0.9
 
 
-def assign(state: Any, edges: Any, *, level: int = 0, seed: int = 0) -> pd.DataFrame:
+def assign(state: Any, edges: Any, *, level: Level = 0, seed: int = 0) -> pd.DataFrame:
     """Each group's probability for nodes that the fit has not seen, without a refit.
 
     The fitted nodes keep their groups, and each new node is taken to belong to one of those. In a
@@ -46,8 +46,8 @@ def assign(state: Any, edges: Any, *, level: int = 0, seed: int = 0) -> pd.DataF
         A table has ``source`` and ``target`` (or starts with them), each weight (NaN if unknown),
         and any regressors, ``offset``, ``trials`` and ``layer`` of the fit. Edges between two
         fitted nodes are passed over, so the whole grown network will do.
-    level : int
-        The level whose groups are meant; -1 is the top.
+    level : int or "main"
+        -1 is the top level, and ``"main"`` the :func:`main_groups`.
     seed : int
         Of the short chain that averages over the other new nodes' groups.
 
@@ -59,7 +59,7 @@ def assign(state: Any, edges: Any, *, level: int = 0, seed: int = 0) -> pd.DataF
     """
     view = FitView(state)
     problem, partitions = view.problem, view.partitions
-    level, rng = view.level(level), np.random.default_rng(whole_number("seed", seed))
+    (shown, level), rng = view.at(level), np.random.default_rng(whole_number("seed", seed))
     new = read_new_nodes(view, edges)
     _warn_of_islands(problem, new)
     sides = _side_scores(problem, partitions[0], new)
@@ -74,7 +74,7 @@ def assign(state: Any, edges: Any, *, level: int = 0, seed: int = 0) -> pd.DataF
     chances = probabilities(np.full(len(new.names), -1))
     if evidence and np.any(np.minimum(new.sources, new.targets) >= problem.num_nodes):
         chances = probabilities(np.where(chances.max(axis=1) > _SURE, chances.argmax(axis=1), -1))
-    above = project([np.arange(chances.shape[1]), *partitions[1 : level + 1]])[-1]
+    above = project([np.arange(chances.shape[1]), *shown.partitions[1 : level + 1]])[-1]
     index = pd.Index(new.names.tolist(), name="node", tupleize_cols=False)
     return pd.DataFrame(chances.T, columns=index).groupby(above).sum().rename_axis("group").T
 

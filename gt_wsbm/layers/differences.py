@@ -17,7 +17,7 @@ from gt_wsbm.layers.pooling import layered_problem
 from gt_wsbm.layers.sampling_noise import correlation_layers
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.support import Floats, Mask, as_numbers
-from gt_wsbm.states.view import FitView, as_text
+from gt_wsbm.states.view import FitView, Level, as_text
 
 _MOST_CATEGORIES = 12
 # With so many degrees of freedom, Student's law is the normal one.
@@ -34,7 +34,7 @@ class _Estimates(NamedTuple):
 
 
 def layer_differences(
-    state: Any, first: Any, second: Any, level: int = 0, *, interval: float = 0.9
+    state: Any, first: Any, second: Any, level: Level = 0, *, interval: float = 0.9
 ) -> pd.DataFrame:
     """The pairs of groups that differ between two layers or bins, the clearest first.
 
@@ -43,8 +43,8 @@ def layer_differences(
     state : WeightedState or NestedWeightedState
     first, second
         Each a layer, or a list of layers such as an entry of ``state.layer_bins``.
-    level : int
-        -1 is the top level.
+    level : int or "main"
+        -1 is the top level, and ``"main"`` the :func:`main_groups`.
     interval : float
         The probability of the interval.
 
@@ -74,8 +74,9 @@ def layer_differences(
     >>> layer_differences(state, 0, 1).query("clear")[["source", "target"]].values.tolist()
     [[1, 1]]
     """
-    interval, problem, view = checked_interval(interval), layered_problem(state), FitView(state)
-    groups = view.memberships[view.level(level)]
+    interval, problem = checked_interval(interval), layered_problem(state)
+    view, level = FitView(state).at(level)
+    groups = view.memberships[level]
     chosen = [_layers(problem, "first", first), _layers(problem, "second", second)]
     if both := set(chosen[0]) & set(chosen[1]):
         raise ValueError(f"first and second both have the layer {problem.layer_names[min(both)]!r}")

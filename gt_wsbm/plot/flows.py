@@ -22,6 +22,7 @@ from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
 from gt_wsbm.plot.fonts import set_fonts
 from gt_wsbm.plot.scales import NEGATIVE_COLOR, POSITIVE_COLOR
+from gt_wsbm.states.view import Level
 
 _MOST_GROUPS, _MOST_UPRIGHT = 48, 14
 # The groups stand on a circle of radius 1, or in two columns this far from the middle.
@@ -33,7 +34,7 @@ def flows(
     state: Any,
     *,
     rec: int | str | None = 0,
-    level: int = 0,
+    level: Level = 0,
     label: Any = None,
     most: int = 40,
     layer: Any = None,
@@ -49,8 +50,8 @@ def flows(
     state : WeightedState or NestedWeightedState
     rec : int, str or None
         The covariate, by position or name. None, categories or an unweighted fit count edges.
-    level : int
-        -1 is the top level.
+    level : int or "main"
+        -1 is the top level, and ``"main"`` the :func:`~gt_wsbm.main_groups`.
     label : VertexPropertyMap, str or sequence, optional
         An annotation of the nodes, which labels the groups beside their most typical member.
     most : int
@@ -67,8 +68,8 @@ def flows(
     --------
     gt_wsbm.pairs, gt_wsbm.group_summary : The numbers.
     """
-    view = AnalysisView(state)
-    level, most = view.level(level), whole_number("most", most, least=1)
+    view, level = AnalysisView(state).at(level)
+    most = whole_number("most", most, least=1)
     weight = view.weight(rec)
     weight = None if weight is None or weight.categories else weight
     parts, note = view.panels(layer, style.MOST_PANELS)

@@ -17,6 +17,7 @@ from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.plot.fonts import checked_font
 from gt_wsbm.plot.scales import WeightScale, relative_scale, weight_scale
 from gt_wsbm.plot.style import MOST_PANELS, panel_columns
+from gt_wsbm.states.view import Level
 
 # The other figures do without cairo.
 require("cairo", "Drawing the hierarchy", "pycairo")
@@ -39,7 +40,8 @@ def draw_state(
     *,
     rec: int | str | None = 0,
     label: Any = None,
-    label_level: int = 0,
+    level: Level | None = None,
+    label_level: Level | None = None,
     names: bool | None = None,
     subsample_edges: Any = "auto",
     relative: bool = False,
@@ -62,8 +64,9 @@ def draw_state(
     label : VertexPropertyMap, str or sequence, optional
         An annotation of the nodes. A group is labelled with the value that over half of its nodes
         have, and that share.
-    label_level : int
-        The level whose groups are coloured, numbered and labelled.
+    level, label_level : int or "main"
+        Two names for the level whose groups are coloured, numbered and labelled; 0 by default.
+        With ``"main"``, the tree shows the main groups, and the groups of level 0 inside them.
     names : bool, optional
         Whether to write the nodes' names. By default they are written if they fit, and otherwise
         only that of each group's best-connected node.
@@ -93,7 +96,10 @@ def draw_state(
     tpos : VertexPropertyMap
         The positions of its vertices, which ``layout=`` accepts.
     """
-    view = AnalysisView(state)
+    if level is not None and label_level is not None:
+        raise TypeError("level and label_level mean the same: give only one")
+    asked = label_level if level is None else level
+    view, level = AnalysisView(state).at(0 if asked is None else asked)
     options = read_options(arguments, checked_font(font), view.sides is not None)
     parts, note = view.panels(layer, MOST_PANELS)
     columns = panel_columns(len(parts))
@@ -104,7 +110,6 @@ def draw_state(
         page = replace(options, output_size=size, adjust_aspect=False)
         options = replace(page, output_size=tuple(size / grid))
     send = choose_destination(output, mplfig, page, arguments.get("output_size") is not None)
-    level = view.level(label_level)
     is_crowded = view.problem.num_nodes > (_MOST_NAMED if len(parts) == 1 else _MOST_IN_PANEL)
     if names is None and is_crowded and len(parts) > 1:
         names = False

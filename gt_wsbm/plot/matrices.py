@@ -18,6 +18,7 @@ from gt_wsbm.plot import style
 from gt_wsbm.plot.cells import Axis, Grid, cell_images
 from gt_wsbm.plot.fonts import set_fonts
 from gt_wsbm.plot.scales import WeightScale
+from gt_wsbm.states.view import Level
 
 # Beyond these, lines would be a solid mesh, and the strips of colour grey.
 _MOST_BOUNDARIES, _MOST_STRIPES = 70, 300
@@ -29,7 +30,7 @@ def matrix(
     state: Any,
     *,
     rec: int | str | None = 0,
-    level: int = 0,
+    level: Level = 0,
     by_group: bool = False,
     measure: str = "mean",
     label: Any = None,
@@ -48,7 +49,7 @@ def matrix(
     state : WeightedState or NestedWeightedState
     rec : int, str or None
         The covariate, by position or name. None, or an unweighted fit, shows the edges alone.
-    level : int
+    level : int or "main"
         The lowest level whose groups are marked. Higher levels get heavier lines.
     by_group : bool
         One cell per pair of groups of that level.
@@ -69,8 +70,8 @@ def matrix(
     matplotlib.axes.Axes
         Panels are its ``child_axes``.
     """
-    view = AnalysisView(state)
-    level, weight = view.level(level), view.weight(rec)
+    view, level = AnalysisView(state).at(level)
+    weight = view.weight(rec)
     if measure not in _MEASURES:
         raise ValueError(f"measure must be one of {', '.join(_MEASURES)}, not {measure!r}")
     if weight is not None and weight.categories and measure != "mean":
@@ -196,7 +197,7 @@ def _draw_strip(ax: Axes, name: str, axis: Axis, palette: Floats, numbered: bool
 def _axis_titles(view: AnalysisView, level: int, rows: Axis, columns: Axis) -> list[str]:
     titles = []
     for side, (axis, role) in enumerate(((rows, "source "), (columns, "target "))):
-        what = "node" if axis.named else f"group at level {level}"
+        what = "node" if axis.named else view.group_title(level)
         if view.sides is None or not view.has_one_way_sides:
             what = role * view.problem.directed + what
         else:

@@ -18,7 +18,7 @@ from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.view import AnalysisView, Floats
 from gt_wsbm.plot import style
 from gt_wsbm.plot.fonts import set_fonts
-from gt_wsbm.states.view import as_text
+from gt_wsbm.states.view import Level, as_text
 
 _COLOR, _MEAN_COLOR = style.CATEGORY_COLORS[0], style.INK
 
@@ -26,7 +26,7 @@ _COLOR, _MEAN_COLOR = style.CATEGORY_COLORS[0], style.INK
 def assortativity(
     state: Any,
     *,
-    level: int = 0,
+    level: Level = 0,
     label: Any = None,
     by_label: bool = False,
     ax: Axes | None = None,
@@ -36,7 +36,7 @@ def assortativity(
     Parameters
     ----------
     state : WeightedState or NestedWeightedState
-    level : int
+    level : int or "main"
         The level whose groups are shown, in the order of the hierarchy.
     label : VertexPropertyMap, str or sequence, optional
         An annotation of the nodes. A group is labelled with the value of most of its nodes.
@@ -54,8 +54,7 @@ def assortativity(
     --------
     gt_wsbm.assortativity, gt_wsbm.modularity : The numbers.
     """
-    view = AnalysisView(state)
-    level = view.level(level)
+    view, level = AnalysisView(state).at(level)
     if by_label and label is None:
         raise ValueError("by_label=True needs an annotation of the nodes: give label= too")
     labels = None if label is None else captions(view, label, level)
@@ -76,7 +75,7 @@ def assortativity(
         if levels:
             _draw_levels(levels[0], view)
         _draw_groups(ax, q, order, labels)
-        ax.set_xlabel(f"group at level {level}")
+        ax.set_xlabel(view.group_title(level))
     style.legend_above(ax)
     set_fonts(ax)
     return ax
@@ -117,6 +116,8 @@ def _draw_levels(ax: Axes, view: AnalysisView) -> None:
     ax.update_datalim([(0, 0)])
     ax.margins(0.1)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    if view.shows_main:
+        ax.set_xticks([0, 1], ["0", "main"])
     style.tidy(ax).set(xlabel="level $l$", ylabel="modularity $Q_l$")
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ class Confidence:
     other_probability: Floats
     summary: dict[str, Any]
     """Of the chains: their number and length, their diagnostics, and any warning."""
+    main: Confidence | None = None
+    """The same, with one row, for the main groups. Older saved fits lack it."""
 
     @classmethod
     def of(cls, levels: Sequence[Consensus], summary: dict[str, Any]) -> Confidence:
@@ -41,6 +43,16 @@ class Confidence:
     def describes(self, state: Any) -> bool:
         """Whether this is the state's hierarchy, as it is now."""
         return np.array_equal(self.groups, access.memberships(state))
+
+    def with_main(self, groups: Labels) -> Confidence | None:
+        """For the hierarchy of level 0 and these main groups; None unless they were assessed."""
+        if self.main is None or not np.array_equal(self.main.groups[0], groups):
+            return None
+        rows: dict[str, Any] = {
+            name: np.stack([getattr(self, name)[0], getattr(self.main, name)[0]])
+            for name in _LABELS + _PROBABILITIES
+        }
+        return replace(self, **rows)
 
     def table(self) -> pd.DataFrame:
         """A row per node: its confidence on each level, and its other group on level 0."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -13,19 +14,33 @@ from numpy.typing import NDArray
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.states.access import memberships, partitions, problem_of
+from gt_wsbm.states.main import main_parents
 from gt_wsbm.states.names import FittedNodes, as_text, is_keyed, vertex_property
 from gt_wsbm.states.node_pairs import name_columns, read_pairs
 
 if TYPE_CHECKING:
     from gt_wsbm.models.covariate import Covariate
 
-__all__ = ["FitView", "as_text"]
+__all__ = ["FitView", "Level", "as_text", "is_main"]
+
+Level = int | Literal["main"]
+
+
+def is_main(level: Any) -> bool:
+    """Whether a ``level`` asks for the main groups. Any other text is refused."""
+    if isinstance(level, str) and level != "main":
+        raise TypeError(f'level must be an integer or "main", not {level!r}')
+    return isinstance(level, str)
 
 
 class FitView:
     """The network and hierarchy of a flat or nested state, with nodes numbered from 0."""
 
+    shows_main = False
+    """Whether the hierarchy is that of :meth:`main`, and not the state's."""
+
     def __init__(self, state: Any) -> None:
+        self.state = state
         self.problem = problem_of(state)
         self.partitions = partitions(state)
         self.memberships = memberships(state)
@@ -91,14 +106,40 @@ class FitView:
         """The columns ``source_name`` and ``target_name``, if the nodes have names."""
         return name_columns(self.nodes, sources, targets)
 
-    def level(self, level: int) -> int:
-        """Check a level's number; negative ones count from the top."""
+    def main(self, groups: int | None = None) -> Self:
+        """The view of a hierarchy of two levels: level 0, and the main groups as level 1."""
+        view, finest = copy.copy(self), self.partitions[0]
+        parents = main_parents(self.state, groups)
+        view.partitions, view.memberships = [finest, parents], [finest, parents[finest]]
+        view.shows_main = True
+        return view
+
+    def at(self, level: Level) -> tuple[Self, int]:
+        """The view that has a user's ``level``, and its number there; -1 is the top."""
+        if is_main(level):
+            return self if self.shows_main else self.main(), 1
         count = len(self.partitions)
         if isinstance(level, bool) or not isinstance(level, Integral):
-            raise TypeError(f"level must be an integer, not {level!r}")
+            raise TypeError(f'level must be an integer or "main", not {level!r}')
         if not -count <= level < count:
-            raise ValueError(f"there is no level {level}: use a level from 0 to {count - 1}")
-        return int(level) % count
+            raise ValueError(
+                f'there is no level {level}: use a level from 0 to {count - 1}, or "main"'
+            )
+        return self, int(level) % count
+
+    def levels(self, level: Level | None) -> tuple[Self, list[int]]:
+        """As :meth:`at`, for a table that has a row for every level unless one is named."""
+        if level is None:
+            return self, list(range(len(self.partitions)))
+        view, number = self.at(level)
+        return view, [number]
+
+    def level_name(self, level: int) -> Level:
+        """What a user calls this view's level."""
+        return "main" if self.shows_main and level else level
+
+    def group_title(self, level: int) -> str:
+        return "main group" if self.level_name(level) == "main" else f"group at level {level}"
 
     def covariate(self, rec: int | str | None) -> Covariate | None:
         """The covariate with that position or name; None if none is asked for or fitted."""

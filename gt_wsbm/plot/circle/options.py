@@ -36,8 +36,8 @@ _FAMILIES = (
     ("hedge", "heprops", _EDGE),
 )
 _PLACING = ("layout", "pos", "rel_order", "node_weight", "bip_aspect")
-_OWN = ("output", "rec", "label", "label_level", "names", "subsample_edges", "mplfig",
-        "relative", "layer", "font", "ecnorm")  # fmt: skip
+_OWN = ("output", "rec", "label", "level", "label_level", "names", "subsample_edges",
+        "mplfig", "relative", "layer", "font", "ecnorm")  # fmt: skip
 # With any of these, graph-tool writes the names.
 _TEXT_EFFECTS = {
     "text_position", "text_rotation", "text_offset", "text_out_width", "text_out_color",
