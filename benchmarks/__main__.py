@@ -6,6 +6,7 @@ from importlib import import_module
 BENCHMARKS = {
     "speed": "wsbm.fit beside graph-tool and the release, on real and large networks (the default)",
     "recovery": "planted groups near the detection threshold, and none in noise",
+    "main": "the main groups beside Leiden and Infomap",
     "steps": "the time and the gain of each step of the search",
     "sampling": "effective samples per second beside graph-tool",
     "calibration": "confidence against planted groups and a second run",
@@ -19,6 +20,7 @@ BENCHMARKS = {
     "command": "the README's first command, from start to end",
     "reading": "the file readers",
 }
+MODULES = {"main": "main_groups"}
 
 
 def main(argv: list[str]) -> None:
@@ -28,7 +30,7 @@ def main(argv: list[str]) -> None:
             print(f"  {name:<14}{purpose}")
         return
     name = argv.pop(0) if argv and argv[0] in BENCHMARKS else "speed"
-    import_module(f"benchmarks.{name}").main(argv)
+    import_module(f"benchmarks.{MODULES.get(name, name)}").main(argv)
 
 
 if __name__ == "__main__":
