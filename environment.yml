@@ -34,6 +34,7 @@ dependencies:
   - pyarrow
   - anndata>=0.11
   - networkx>=3.4
+  - scikit-learn>=1.6
   - distributed
   # Tests
   - pytest

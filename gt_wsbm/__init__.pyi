@@ -2,6 +2,9 @@
 
 from gt_wsbm import plot as plot
 from gt_wsbm import testing as testing
+from gt_wsbm import tl as tl
+from gt_wsbm.adapters.communities import communities as communities
+from gt_wsbm.adapters.estimator import WeightedSBM as WeightedSBM
 from gt_wsbm.analysis.between import pairs as pairs
 from gt_wsbm.analysis.main import boundaries as boundaries
 from gt_wsbm.analysis.main import main_groups as main_groups

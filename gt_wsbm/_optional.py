@@ -11,7 +11,8 @@ def require(module: str, purpose: str, package: str | None = None) -> ModuleType
     try:
         return import_module(module)
     except ImportError as error:
-        package = package or module.partition(".")[0]
-        raise ImportError(
-            f"{purpose} needs {package}: conda install -c conda-forge {package}"
-        ) from error
+        raise missing(purpose, package or module.partition(".")[0]) from error
+
+
+def missing(purpose: str, package: str) -> ImportError:
+    return ImportError(f"{purpose} needs {package}: conda install -c conda-forge {package}")

@@ -52,12 +52,15 @@ requirements:
     - matplotlib-base >=3.8.1
     - pango
     - pygobject
+  run_constraints:
+    - scikit-learn >=1.6
 
 tests:
   - python:
       imports:
         - gt_wsbm
         - gt_wsbm.plot
+        - gt_wsbm.tl
       pip_check: true
   - package_contents:
       site_packages:
@@ -66,6 +69,7 @@ tests:
         - gt_wsbm/reporting/assets/page.html
   - script:
       - gt-wsbm check
+      - python -c "from gt_wsbm import *"
       - gt-wsbm fit --collection lesmis --model geometric --seed 1 --out result
       - test -s result/hierarchy.pdf
       - test -s result/report.html

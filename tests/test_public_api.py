@@ -37,7 +37,7 @@ def describe(name, value):
 
 
 def python_lines():
-    for module in (wsbm, wsbm.plot, wsbm.testing):
+    for module in (wsbm, wsbm.plot, wsbm.testing, wsbm.tl):
         for name in sorted(module.__all__):
             yield from describe(f"{module.__name__}.{name}", getattr(module, name))
     yield from describe("WeightDistribution", WeightDistribution)
@@ -66,7 +66,7 @@ def test_the_public_interface_is_the_pinned_one():
 
 
 def test_dir_lists_the_public_names_and_nothing_else():
-    assert set(dir(wsbm)) == {*wsbm.__all__, "plot", "testing", "__version__"}
+    assert set(dir(wsbm)) == {*wsbm.__all__, "plot", "testing", "tl", "__version__"}
     assert not hasattr(wsbm, "no_such_name")
 
 

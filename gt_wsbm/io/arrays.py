@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -72,13 +73,27 @@ def read_anndata(source: Source, options: Options) -> Network:
     return from_anndata(matrices, obs, options)
 
 
+def usual_graph(obsp: Collection[str]) -> str | None:
+    """Which of AnnData's graphs is meant if none is named; None if that is in doubt."""
+    if not obsp:
+        raise ValueError("there is no graph in obsp; scanpy.pp.neighbors makes one")
+    if "connectivities" in obsp:
+        return "connectivities"
+    # scanpy stores each graph of neighbours twice, the second time as their distances.
+    twins = {
+        name.replace("connectivities", "distances") for name in obsp if "connectivities" in name
+    }
+    graphs = [name for name in obsp if name not in twins]
+    return graphs[0] if len(graphs) == 1 else None
+
+
 def from_anndata(matrices: dict[str, Any], obs: pd.DataFrame, options: Options) -> Network:
     """A graph in AnnData's ``obsp``, with the names and columns of its ``obs``."""
-    if not matrices:
-        raise ValueError("it has no graph in obsp; scanpy.pp.neighbors makes one")
-    if options.sheet is None and "connectivities" in matrices:
-        options = replace(options, sheet=["connectivities"])
+    if (usual := usual_graph(matrices)) and options.sheet is None:
+        options = replace(options, sheet=[usual])
     network = read_arrays(matrices | {"names": obs.index.to_numpy(str)}, options)
+    if not obs.index.is_unique:
+        network.notes.append("The names of the cells repeat, so the nodes are numbered in order.")
     for name, values in obs.items() if len(obs) == len(network.names) else ():
         numeric = isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf"
         column = values.to_numpy() if numeric else objects(map(to_text, values))

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from gt_wsbm._graph_tool import gt
-from gt_wsbm.io.arrays import from_anndata, read_array
+from gt_wsbm.io.arrays import from_anndata, read_array, usual_graph
 from gt_wsbm.io.graphs import from_graph_tool, from_igraph, from_networkx
 from gt_wsbm.io.multilayer import stack
 from gt_wsbm.io.network import Network
@@ -22,6 +22,7 @@ from gt_wsbm.io.settle import Doubt, complete, flags_as_keywords
 from gt_wsbm.io.source import naming
 from gt_wsbm.io.tables.annotations import Nodes
 from gt_wsbm.io.tables.frames import read_frame
+from gt_wsbm.io.wording import listed
 
 _GRAPHS = {"graph_tool": from_graph_tool, "networkx": from_networkx, "igraph": from_igraph}
 
@@ -97,6 +98,11 @@ def _to_network(data: Any, options: Options) -> Network:
     if isinstance(data, np.ndarray) or sparse.issparse(data):
         return read_array(data, options)
     if _is_instance(data, "anndata", "AnnData"):
+        if usual_graph(data.obsp) is None:
+            raise ValueError(
+                f"it has the graphs {listed(list(data.obsp))}; pass one, as adata.obsp[NAME], or "
+                "store it as adata.obsp['connectivities']"
+            )
         return from_anndata(dict(data.obsp), data.obs, options)
     if isinstance(data, Mapping | list | tuple) and data:
         parts = data if isinstance(data, Mapping) else dict(enumerate(data))

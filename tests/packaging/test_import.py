@@ -122,6 +122,24 @@ for draw in (lambda: state.draw(output="unused.png"), lambda: wsbm.report(state,
     assert ["conda install -c conda-forge" in error for error in errors] == [True, True]
 
 
+def test_the_adapters_exist_without_their_libraries_and_name_them():
+    code = """
+import sys
+sys.modules.update(dict.fromkeys(["anndata", "networkx", "sklearn"]))
+import gt_wsbm as wsbm
+from gt_wsbm import *
+assert all(hasattr(wsbm, name) for name in dir(wsbm))
+for adapter in (wsbm.tl.cluster, communities, WeightedSBM):
+    try:
+        adapter(None)
+    except ImportError as error:
+        print(error)
+"""
+    result = python("-c", code)
+    packages = re.findall(r"conda install -c conda-forge (.+)", result.stdout)
+    assert packages == ["anndata", "networkx", "'scikit-learn>=1.6'"], result.stderr
+
+
 def test_a_missing_optional_package_is_named():
     with pytest.raises(ImportError, match="Flying needs wings: conda install -c conda-forge wings"):
         require("no_such_module.part", "Flying", "wings")

@@ -1,0 +1,1 @@
+"""The main groups, in the conventions of scanpy, scikit-learn and networkx."""
