@@ -1,23 +1,67 @@
-"""How many main groups there are."""
+"""How many main groups there are. The first of these that applies decides:
+
+1. The finest groups, if the network is a plain block model of them.
+2. The islands, if gaps part the network into regions that have no valley inside.
+3. The number beyond which a further group explains too little to be worth naming.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
+from gt_wsbm.coarsening.islands import islands_of
 from gt_wsbm.coarsening.result import Coarsening
+from gt_wsbm.coarsening.uniformity import is_uniform
 from gt_wsbm.coarsening.unions import Unions
-from gt_wsbm.search.found import Found
+from gt_wsbm.engine.problem import Labels, Problem
+
+# Groups that explain fewer nats for each nat of naming differ in nothing but size.
+_LEAST_EVIDENCE = 0.2
+# The finest distinctions of a block model explain at least this share of what its average one does.
+_EVEN = 0.3
+# In shares of what the finest groups explain: the price of all their naming, and of one group.
+_PRICE_OF_NAMING, _PRICE_OF_GROUP = 0.65, 0.007
+# So many other numbers are named, if they are no further behind than the price of one group.
+_MOST_ALTERNATIVES = 2
 
 
-def coarsen(found: Found, seed: int) -> Coarsening:
-    unions = Unions(found.problem, found.partitions[0], seed)
+def coarsen(problem: Problem, finest: Labels, seed: int) -> Coarsening:
+    unions = Unions(problem, finest, seed)
     ladder = unions.ladder(unions.counts())
-    whole, naming = max(unions.whole, 1e-9), max(unions.naming(unions.identity), 1e-9)
-    worth = {
-        k: unions.gain(p) / whole - 0.5 * unions.naming(p) / naming - 0.01 * k
-        for k, p in ladder.items()
-    }
-    ranked = sorted(worth, key=lambda k: -worth[k])
+    if len(ladder) == 1 or _is_block_model(unions, ladder):
+        chosen = [max(ladder)]
+    else:
+        chosen = _worth_naming(unions, ladder)
+        islands = islands_of(unions, ladder, chosen[0])
+        if islands is not None and unions.allows(islands):
+            chosen = [int(islands.max()) + 1]
+            ladder = dict(sorted((ladder | {chosen[0]: islands}).items()))
     parents = np.array([unions.by_size(each) for each in ladder.values()])
-    explained = np.clip([unions.gain(each) / whole for each in parents], 0, 1)
-    return Coarsening(unions.finest, parents, explained, np.array(ranked[:2]))
+    explained = np.clip([unions.gain(each) / unions.whole for each in parents], 0, 1)
+    return Coarsening(finest, parents, explained, np.array(chosen))
+
+
+def _is_block_model(unions: Unions, ladder: dict[int, Labels]) -> bool:
+    """Whether the finest groups are about equally distinct, and nothing varies within them."""
+    coarser = ladder[
+        max(count for count in ladder if count <= max(0.77 * max(ladder), min(ladder)))
+    ]
+    naming = unions.naming(unions.identity)
+    evidence = (unions.whole - unions.gain(coarser)) / (naming - unions.naming(coarser))
+    return evidence >= max(_LEAST_EVIDENCE, _EVEN * unions.whole / naming) and is_uniform(unions)
+
+
+def _worth_naming(unions: Unions, ladder: dict[int, Labels]) -> list[int]:
+    """The best number of groups, and then those that are nearly as good."""
+    worth: dict[int, float] = {}
+    all_naming = unions.naming(unions.identity)
+    for count, parents in ladder.items():
+        gain, naming = unions.gain(parents), unions.naming(parents)
+        if gain >= _LEAST_EVIDENCE * naming or not worth:
+            price = _PRICE_OF_NAMING * naming / all_naming + _PRICE_OF_GROUP * count
+            worth[count] = gain / unions.whole - price
+    # The fit has shown that there are groups, so one group is the answer only for lack of others.
+    if len(worth) > 1:
+        worth.pop(1, None)
+    ranked = sorted(worth, key=lambda count: -worth[count])[: 1 + _MOST_ALTERNATIVES]
+    return [count for count in ranked if worth[count] > worth[ranked[0]] - _PRICE_OF_GROUP]

@@ -28,8 +28,6 @@ from gt_wsbm.models.support import Floats
 # A weight's flow is its rank, as a quantile of the Weibull law of this shape. Heavy edges then
 # count for a few light ones, and no single edge for thousands.
 _SHAPE = 1.5
-# Where the edges are given, a weight one standard deviation above the usual adds this much flow.
-_CONTRAST = 0.25
 # The plainest reading of the weights stands unless another shows this many times as much.
 _CLEARLY_MORE = 2.0
 _MOST_CATEGORIES = 8
@@ -87,8 +85,8 @@ class Flows:
     def noise(self) -> float:
         """The variance of the flow between two groups, over its mean."""
         problem = self.problem
-        if not problem.describes_edges:
-            return _CONTRAST**2
+        if not problem.describes_edges or not problem.num_edges:
+            return float(self.amounts.var()) if np.any(self.amounts != 1) else 1.0
         counts = _multiplicities(problem)
         layers = len(problem.layer_names) or 1
         density = 0 if problem.parallel_edges() else problem.num_edges / problem.num_places / layers
@@ -143,7 +141,14 @@ def flows_of(problem: Problem, groups: Labels, sides: Labels) -> list[Flows]:
     chosen = []
     for covariate in problem.covariates or [None]:
         first, *others = readings(problem, covariate)
-        worth = [max(_CLEARLY_MORE * shown(first), 0), *map(shown, others)] if others else [0.0]
+        worth = (
+            [
+                max((_CLEARLY_MORE if problem.describes_edges else 1) * shown(first), 0),
+                *map(shown, others),
+            ]
+            if others
+            else [0.0]
+        )
         chosen.append([first, *others][int(np.argmax(worth))])
     return chosen
 
@@ -158,11 +163,11 @@ def readings(problem: Problem, covariate: Covariate | None) -> Iterator[Flows]:
         if values.dtype.kind not in "fiub":
             commonest = values.value_counts().index[:_MOST_CATEGORIES]
             for category in commonest if not problem.describes_edges else ():
-                scores = _scores(problem, covariate, (values == category).to_numpy(float))
+                scores = normal_scores(problem, covariate, (values == category).to_numpy(float))
                 yield Flows(problem, _amounts(problem, scores), kinds)
             kinds = commonest.get_indexer(values) + 1
         else:
-            scores = _scores(problem, covariate, values.to_numpy(float))
+            scores = normal_scores(problem, covariate, values.to_numpy(float))
             unusual = np.abs(scores) - np.abs(scores).mean()
             amounts = [_amounts(problem, each) for each in (scores, -scores, unusual)]
     yield from (Flows(problem, each, kinds) for each in amounts)
@@ -179,7 +184,7 @@ def _shares_below(values: Floats) -> Floats:
     return np.asarray((stats.rankdata(values) - 0.5) / len(values))
 
 
-def _scores(problem: Problem, covariate: Covariate, values: Floats) -> Floats:
+def normal_scores(problem: Problem, covariate: Covariate, values: Floats) -> Floats:
     """The values' ranks as normal scores, less what the fit knows to explain them. Missing is 0."""
     if covariate.trials is not None:
         values = (values + 0.5) / (covariate.trials + 1)
@@ -200,7 +205,5 @@ def _scores(problem: Problem, covariate: Covariate, values: Floats) -> Floats:
 
 
 def _amounts(problem: Problem, scores: Floats) -> Floats:
-    if not problem.describes_edges:
-        return 1 + _CONTRAST * scores / max(float(scores.std()), 1e-9)
-    amounts = (-np.log1p(-_shares_below(scores))) ** (1 / _SHAPE)
+    amounts = (-np.log1p(-_shares_below(scores))) ** (1 / _SHAPE if problem.describes_edges else 1)
     return np.asarray(amounts / amounts.mean())

@@ -8,14 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gt_wsbm.coarsening.result import Coarsening
+from gt_wsbm.coarsening.uniformity import is_uniform
 from gt_wsbm.coarsening.unions import Unions
-from gt_wsbm.coarsening.valleys import Neighbours
+from gt_wsbm.coarsening.valleys import Neighbours, regions
 from gt_wsbm.engine.partitions import adjusted_rand
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.support import Floats
 
 _RESAMPLES = 2
-GAP = 0.3
+# The search puts boundaries in the thinnest places, so a gap must be deeper than chance makes them.
+_DEEP = 0.22
+# A node with more edges than this has them to far nodes too, so that they show no gap.
+_MOST_DEGREE = 40
 
 
 class Boundary(NamedTuple):
@@ -51,8 +55,29 @@ def boundaries_of(
     """Between each of these main groups and its closest neighbours."""
     if not parents.any():
         return []
-    valleys = Neighbours(Unions(problem, known.finest, seed), parents).valleys(parents)
-    return [Boundary(r, s, density < GAP, density) for r, s, density in valleys]
+    unions, ladder = (
+        Unions(problem, known.finest, seed),
+        dict(zip(known.counts, known.parents, strict=True)),
+    )
+    groups = parents[known.finest]
+    is_sparse = 2 * len(problem.sources) <= _MOST_DEGREE * problem.num_nodes
+    is_assortative = (
+        np.sum(groups[problem.sources] == groups[problem.targets]) > len(problem.sources) / 2
+    )
+    neighbours = Neighbours.by_links if is_sparse and is_assortative else Neighbours.by_profiles
+    # Noise fills the valley between faint groups. They are no slices if nothing varies in them.
+    is_whole = (np.bincount(parents) == 1) & is_uniform(unions)
+    valleys = neighbours(unions, ladder).valleys(parents)
+    gradients = [
+        v for v in valleys if v.density >= _DEEP and not (is_whole[v.first] and is_whole[v.second])
+    ]
+    # Two slices of one region may touch only at a corner, which is no gap between them.
+    region = regions(gradients, len(is_whole))
+    return [
+        Boundary(each.first, each.second, each not in gradients, each.density)
+        for each in valleys
+        if each in gradients or region[each.first] != region[each.second]
+    ]
 
 
 def stability_of(problem: Problem, known: Coarsening, seed: int) -> Floats:

@@ -37,6 +37,7 @@ class Unions:
         self._bare = Problem(
             problem.directed, self.identity, nothing, nothing, nothing, clabel=labels, fixed=fixed
         )
+        self.sides = 0 * self.identity if labels is None else labels
         self.coarsest = ungrouped(self._bare)[0]
         """As few groups as the constraints allow."""
         self.flows = flows_of(problem, finest, self.coarsest)
@@ -45,7 +46,7 @@ class Unions:
     def use(self, table: Table) -> None:
         """Search these flows from now on."""
         self.table, self._given = table, table.information(self.coarsest)
-        self.whole = self.gain(self.identity)
+        self.whole = max(self.gain(self.identity), 1e-3)
         per_unit = max(table.amounts.sum(), 1e-300) / _UNITS
         small = dataclasses.replace(
             self._bare,
@@ -55,7 +56,7 @@ class Unions:
             ec=np.unique(table.kinds, return_inverse=True)[1],
         )
         self._network, free = search_network(small), TermWeights(0, 0, 0, 0)
-        weight = _NATS_PER_GROUP * len(self.sizes) * per_unit / max(self.whole, 1e-3)
+        weight = _NATS_PER_GROUP * len(self.sizes) * per_unit / self.whole
         # Only the term of the partition knows of the fixed nodes, and it needs no weight for that.
         self._objective = Objective(free._replace(edges=weight), free, free)
 
@@ -93,6 +94,10 @@ class Unions:
         for count in counts[1:EVERY_COUNT]:
             found[count] = latest = max(found[count], self.best(count, latest), key=self.gain)
         return dict(sorted(found.items()))
+
+    def allows(self, parents: Labels) -> bool:
+        """Whether no two groups with different fixed nodes are joined."""
+        return self._bare.fixed is None or self._bare.fixed.holds_in(parents)
 
     def by_size(self, parents: Labels) -> Labels:
         """Numbered from the largest group."""

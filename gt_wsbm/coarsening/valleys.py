@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from gt_wsbm.coarsening.unions import Unions
 from gt_wsbm.engine.layers import members
+from gt_wsbm.engine.partitions import of_groups
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.support import Floats
 from gt_wsbm.parallel.scope import check_stop
 
+GAP = 0.3
+"""A boundary whose density is below this is a gap."""
 _STEPS = 20
 # A node has so many neighbours in the graph of profiles, which is made of so many nodes.
 _NEIGHBOURS, _SAMPLE = 10, 2000
-# A network is its own graph of neighbours if a node has few edges, and mostly within its group.
-_MOST_DEGREE, _LEAST_INSIDE = 40, 0.5
+# A profile is a node's flow to at most so many groups.
+_PROFILE = 60
 # Each group's boundaries with so many of its closest neighbours are judged.
 _CLOSEST = 3
 
@@ -28,86 +31,51 @@ class Valley(NamedTuple):
     first: int
     second: int
     density: float
-    """Of the links across the boundary, relative to the densest place in either group."""
+    """Of the links across the boundary, relative to the densest place in either group. It is
+    rounded up for what chance can do in a thin chain of nodes."""
+    crossing: float
+    """The same, as it is."""
 
 
 class Neighbours:
     """A graph in which linked nodes are alike, so that a gap is a place with few links."""
 
-    def __init__(self, unions: Unions, parents: Labels) -> None:
-        """``parents`` are groups fine enough to tell how alike two nodes are."""
-        self._unions, problem, groups = unions, unions.problem, parents[unions.finest]
+    def __init__(self, unions: Unions, nodes: Labels, links: sparse.csr_array) -> None:
+        self._nodes, self._links, self._sides = unions.finest[nodes], links + links.T, unions.sides
+
+    @classmethod
+    def by_links(cls, unions: Unions, ladder: dict[int, Labels]) -> Neighbours:
+        """The network itself, if its edges say which nodes are close."""
+        problem = unions.problem
+        if not problem.describes_edges:
+            return cls.by_profiles(unions, ladder)
+        ends, shape = (problem.sources, problem.targets), (problem.num_nodes,) * 2
         amounts = sum(each.amounts for each in unions.flows)
-        inside = np.sum(amounts * (groups[problem.sources] == groups[problem.targets]))
-        self._groups, self._amounts = groups, amounts
-        self._is_own = (
-            problem.describes_edges
-            and 2 * len(problem.sources) <= _MOST_DEGREE * problem.num_nodes
-            and inside >= _LEAST_INSIDE * np.sum(amounts)
-        )
+        return cls(unions, np.arange(problem.num_nodes), sparse.csr_array((amounts, ends), shape))
 
-    @cached_property
-    def _graph(self) -> tuple[Labels, sparse.csr_array]:
-        problem = self._unions.problem
-        nodes, ends, amounts = (
-            np.arange(problem.num_nodes),
-            (problem.sources, problem.targets),
-            self._amounts,
-        )
-        if not self._is_own:
-            nodes = np.sort(self._unions.random.permutation(nodes)[:_SAMPLE])
-            profiles = self._profiles(nodes)
-            distances = cdist(profiles, profiles, "sqeuclidean")
-            np.fill_diagonal(distances, np.inf)
-            count = min(_NEIGHBOURS, len(nodes) - 1)
-            nearest = np.argpartition(distances, count - 1, axis=1)[:, :count]
-            ends, amounts = (
-                (np.arange(len(nodes)).repeat(count), nearest.ravel()),
-                np.ones(nearest.size),
-            )
-        links = sparse.csr_array((amounts, ends), (len(nodes),) * 2)
-        return nodes, links + links.T
-
-    def _profiles(self, nodes: Labels) -> Floats:
-        """How each node's flow is shared among the groups, in a unit that evens out the noise."""
-        problem, groups, parts = self._unions.problem, self._groups, []
-        size, ways = (
-            int(groups.max()) + 1,
-            [(problem.sources, problem.targets), (problem.targets, problem.sources)],
-        )
-
-        def totals(amounts: Floats, kinds: Labels) -> Floats:
-            shape = problem.num_nodes, (int(kinds.max()) + 1) * size
-            each = [
-                sparse.csr_array((amounts, (a, kinds * size + groups[b])), shape)[nodes]
-                for a, b in ways
-            ]
-            return (sparse.hstack(each) if problem.directed else each[0] + each[1]).toarray()
-
-        for flows in self._unions.flows:
-            sums = totals(flows.amounts, flows.kinds)
-            if problem.describes_edges:
-                parts.append(np.sqrt(sums / np.maximum(sums.sum(axis=1, keepdims=True), 1e-300)))
-            else:
-                counts = totals(np.ones(len(flows.kinds)), flows.kinds)
-                parts.append((sums - counts) / np.maximum(counts, 1) * np.sqrt(counts.mean(axis=0)))
-        return np.hstack(parts)
+    @classmethod
+    def by_profiles(cls, unions: Unions, ladder: dict[int, Labels]) -> Neighbours:
+        """Each of a sample of nodes is linked to those whose flows are most like its own."""
+        nodes = np.sort(unions.random.permutation(unions.problem.num_nodes)[:_SAMPLE])
+        parents = ladder[max(count for count in ladder if count <= max(_PROFILE, min(ladder)))]
+        profiles = _profiles(unions, parents[unions.finest], nodes)
+        distances = cdist(profiles, profiles, "sqeuclidean")
+        np.fill_diagonal(distances, np.inf)
+        count = min(_NEIGHBOURS, len(nodes) - 1)
+        nearest = np.argpartition(distances, count - 1, axis=1)[:, :count].ravel()
+        ends = np.arange(len(nodes)).repeat(count), nearest
+        return cls(unions, nodes, sparse.csr_array((np.ones(len(nearest)), ends), distances.shape))
 
     def valleys(self, parents: Labels) -> list[Valley]:
         """Between each group and its closest neighbours on its own side."""
-        nodes, links = self._graph
-        groups, size = parents[self._unions.finest[nodes]], int(parents.max()) + 1
+        groups, size = parents[self._nodes], int(parents.max()) + 1
         member = sparse.csr_array(
-            (np.ones(len(nodes)), (np.arange(len(nodes)), groups)), (len(nodes), size)
+            (np.ones(len(groups)), (np.arange(len(groups)), groups)), (len(groups), size)
         )
-        closeness = (member.T @ links @ member).toarray()
-        totals = np.maximum(closeness.sum(axis=1), 1e-300)
+        closeness = (member.T @ self._links @ member).toarray()
+        totals, sides = np.maximum(closeness.sum(axis=1), 1e-300), of_groups(self._sides, parents)
         closeness /= np.minimum.outer(totals, totals)
-        if (labels := self._unions.problem.clabel) is not None:
-            sides = np.zeros(size, np.int64)
-            sides[parents[self._unions.finest]] = labels
-            closeness[np.not_equal.outer(sides, sides)] = -1
-        np.fill_diagonal(closeness, -1)
+        closeness[np.not_equal.outer(sides, sides) | np.eye(size, dtype=bool)] = -1
         closest = np.argsort(-closeness, axis=1, kind="stable")[:, :_CLOSEST]
         pairs = {
             (min(r, s), max(r, s))
@@ -115,14 +83,49 @@ class Neighbours:
             for s in row
             if closeness[r, s] > 0 or (closeness[r, s] == 0 and s == row[0])
         }
-        inside = list(members(groups)) + [nodes[:0]] * size
+        inside = list(members(groups))
         return [
-            Valley(r, s, _density(links, inside[r], inside[s]) if closeness[r, s] else 0.0)
+            Valley(
+                r, s, *(_density(self._links, inside[r], inside[s]) if closeness[r, s] else (0, 0))
+            )
             for r, s in sorted(pairs)
         ]
 
 
-def _density(links: sparse.csr_array, first: Labels, second: Labels) -> float:
+def regions(joins: list[Valley], size: int) -> Labels:
+    """For each of ``size`` groups, its region once these boundaries are removed."""
+    ends = [each.first for each in joins], [each.second for each in joins]
+    links = sparse.coo_array((np.ones(len(joins)), ends), (size, size))
+    return np.asarray(connected_components(links, directed=False)[1], np.int64)
+
+
+def _profiles(unions: Unions, groups: Labels, nodes: Labels) -> Floats:
+    """How each node's flow is shared among the groups, in a unit that evens out the noise."""
+    problem, size, parts = unions.problem, int(groups.max()) + 1, []
+    ways = (problem.sources, problem.targets), (problem.targets, problem.sources)
+
+    def totals(amounts: Floats, kinds: Labels) -> Floats:
+        shape = problem.num_nodes, (int(kinds.max(initial=0)) + 1) * size
+        out, into = (
+            sparse.csr_array((amounts, (a, kinds * size + groups[b])), shape) for a, b in ways
+        )
+        return (sparse.hstack([out, into], "csr") if problem.directed else out + into)[
+            nodes
+        ].toarray()
+
+    for flows in unions.flows:
+        if problem.describes_edges:
+            sums = totals(flows.amounts, flows.kinds)
+            parts.append(np.sqrt(sums / np.maximum(sums.sum(axis=1, keepdims=True), 1e-300)))
+        else:
+            # Ranks, since the long tail of the flows would spread out a node's nearest neighbours.
+            sums = totals(0.5 - np.exp(-flows.amounts), flows.kinds)
+            counts = totals(np.ones(len(flows.kinds)), flows.kinds)
+            parts.append(sums / np.maximum(counts, 1) * np.sqrt(counts.mean(axis=0)))
+    return np.hstack(parts)
+
+
+def _density(links: sparse.csr_array, first: Labels, second: Labels) -> tuple[float, float]:
     """Line the nodes up from one group to the other, and count the links across each place."""
     check_stop()
     nodes = np.append(first, second)
@@ -140,4 +143,6 @@ def _density(links: sparse.csr_array, first: Labels, second: Labels) -> float:
     start = len(first) - 1 - len(first) // 4
     lowest = start + int(across[start : len(first) + len(second) // 4].argmin())
     peak = min(across[: lowest + 1].max(), across[lowest:].max())
-    return float(across[lowest] / peak) if peak else 0.0
+    if across[lowest] < 1e-9:
+        return 0.0, 0.0
+    return min(float((across[lowest] + degrees.mean()) / peak), 1.0), float(across[lowest] / peak)

@@ -19,7 +19,7 @@ from gt_wsbm.states.access import base_of, engine_of, found_of, problem_of, reco
 def coarsening_of(state: Any) -> Coarsening:
     base, found = base_of(state), found_of(state)
     if base._coarsening is None or not np.array_equal(base._coarsening.finest, found.partitions[0]):
-        base._coarsening = coarsen(found, _seed(state))
+        base._coarsening = coarsen(found.problem, found.partitions[0], _seed(state))
     return base._coarsening
 
 

@@ -1,0 +1,69 @@
+"""Whether the nodes of each finest group are alike, as in a block model, or differ further."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from gt_wsbm.coarsening.flows import Flows
+from gt_wsbm.coarsening.unions import Unions
+from gt_wsbm.engine.problem import Labels
+
+# Ranks and the correction for strength are not exact, so a block model may exceed 1 by this much.
+_TOLERANCE, _STANDARD_ERRORS = 0.04, 2.5
+
+
+def is_uniform(unions: Unions) -> bool:
+    tests = (_unevenness(flows, unions.finest) for flows in unions.flows)
+    return all(ratio < 1 + _TOLERANCE + _STANDARD_ERRORS * error for ratio, error in tests)
+
+
+def _unevenness(flows: Flows, groups: Labels) -> tuple[float, float]:
+    """How much a group's nodes differ in their flows to each other group, and its standard error.
+
+    This is an analysis of variance within each pair of groups, pooled over the pairs. It is about
+    1 if nodes differ only by chance and in their total flow.
+    """
+    problem, sizes = flows.problem, np.bincount(groups).astype(np.float64)
+    nodes, count, kinds = problem.num_nodes, len(sizes), int(flows.kinds.max(initial=0)) + 1
+    # A column is a node at the far end, with the direction and the kind of the flow.
+    far = [
+        flows.kinds * nodes + problem.targets,
+        (flows.kinds + kinds * problem.directed) * nodes + problem.sources,
+    ]
+    columns, column_of = np.unique(far, return_inverse=True)
+    ends = np.append(problem.sources, problem.targets), column_of.ravel()
+    ties = sparse.csr_array((np.tile(flows.amounts, 2), ends), (nodes, len(columns)))
+    targets, target_of = np.unique(
+        columns // nodes * count + groups[columns % nodes], return_inverse=True
+    )
+    left, right = _members(groups).T, _members(target_of)
+
+    own = ties @ right
+    totals = np.maximum(own.sum(axis=1), 1e-300)
+    blocks = (left @ own).tocoo()
+    rows, at, sums = blocks.row, (blocks.row, blocks.col), blocks.data
+
+    def per_block(matrix: sparse.sparray) -> np.ndarray:
+        return np.ravel((left @ matrix)[at])
+
+    share = sums / np.bincount(groups, totals)[rows]
+    between = per_block(own * own) - 2 * share * per_block(own * totals[:, None])
+    between += share**2 * np.bincount(groups, totals**2)[rows]
+    width = sizes[targets[blocks.col] % count] - (targets[blocks.col] % count == rows)
+    places = np.maximum(sizes[rows] * width, 1)
+    scatter = (per_block((ties * ties) @ right) - sums**2 / places) / np.maximum(places - 1, 1)
+    # Each node's total is given, which takes that share of the variance away.
+    by_chance = scatter * width * (sizes[rows] - 1) * (1 - share)
+    freedom = np.minimum(per_block((ties > 0).astype(float) @ right), sizes[rows]) - 1
+    freedom *= (1 - share) * (by_chance > 1e-9 * sums)
+    if freedom.sum() < 1:
+        return 1.0, np.inf
+    ratios = between / np.maximum(by_chance, 1e-300)
+    return float(np.average(ratios * (freedom > 0), weights=freedom)), float(
+        np.sqrt(2 / freedom.sum())
+    )
+
+
+def _members(labels: Labels) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
