@@ -15,7 +15,7 @@ MISSING = "(missing)"
 
 
 def groups(state: Any) -> pd.DataFrame:
-    """The group of each node at every level.
+    """The group of each node at every level, and its main group.
 
     Parameters
     ----------
@@ -28,7 +28,13 @@ def groups(state: Any) -> pd.DataFrame:
         ``name``, else ``label``, else the vertex index), ``level_0``, ``level_1``, ... The groups
         of a level are numbered from 0, as in every other table and figure. Nodes that were no
         texts in networkx or a DataFrame, such as integers or tuples, are also in ``key``, as they
-        were. A state that holds its confidence adds ``confidence``, ``confidence_1``, ...
+        were. A state that holds its confidence adds ``confidence``, ``confidence_1``, ... and
+        ``confidence_main``. The last column, ``main``, holds the :func:`main_groups`.
+
+    Notes
+    -----
+    The index is the vertex, not the name, so a column that is assigned to a table indexed by names
+    becomes NaN. For an AnnData, write ``adata.obs["main"] = wsbm.main_groups(state).to_numpy()``.
     """
     view = AnalysisView(state)
     levels = {f"level_{level}": labels for level, labels in enumerate(view.memberships)}
@@ -36,7 +42,10 @@ def groups(state: Any) -> pd.DataFrame:
     columns = {"node": view.names, **levels, **view.further_columns()}
     for level, shares in enumerate(() if view.confidence is None else view.confidence.probability):
         columns[f"confidence_{level}" if level else "confidence"] = shares
-    return pd.DataFrame(columns, index=index)
+    main = view.main()
+    if main.confidence is not None:
+        columns["confidence_main"] = main.confidence.probability[-1]
+    return pd.DataFrame(columns | {"main": main.memberships[-1]}, index=index)
 
 
 def composition(state: Any, label: Any, level: Level = 0) -> pd.DataFrame:

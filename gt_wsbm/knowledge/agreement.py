@@ -12,10 +12,10 @@ from gt_wsbm.engine.problem import Labels
 from gt_wsbm.io.wording import listed
 from gt_wsbm.states.flat import WeightedState
 from gt_wsbm.states.node_labels import blank
-from gt_wsbm.states.view import FitView
+from gt_wsbm.states.view import FitView, Level
 
 
-def agreement(a: Any, b: Any) -> pd.DataFrame:
+def agreement(a: Any, b: Any, level: Level | None = None) -> pd.DataFrame:
     """The overlap and the reduced mutual information of two fits, or of a fit and an annotation.
 
     Nodes are matched by name, and only those that have a group or label in both count.
@@ -24,6 +24,8 @@ def agreement(a: Any, b: Any) -> pd.DataFrame:
     ----------
     a, b : state, dict, Series, VertexPropertyMap, str or sequence
         At least one is a state. An annotation is given as for :func:`composition`.
+    level : int or "main", optional
+        Compare only this level of each fit, or only their :func:`main_groups`.
 
     Returns
     -------
@@ -41,33 +43,41 @@ def agreement(a: Any, b: Any) -> pd.DataFrame:
     1.0
     """
     if _is_state(b) and not _is_state(a):
-        second, first = _levels(FitView(b), a)
+        second, first = _levels(b, a, level)
     else:
-        first, second = _levels(FitView(a), b)
+        first, second = _levels(a, b, level)
     rows = [_compared(x, y) for x, y in zip(first, second, strict=True)]
-    return pd.DataFrame(rows).rename_axis("level")
+    return pd.DataFrame(rows, None if level is None else [level]).rename_axis("level")
 
 
 def _is_state(given: Any) -> bool:
     return isinstance(given, WeightedState | gt.NestedBlockState | gt.BlockState)
 
 
-def _levels(view: FitView, other: Any) -> tuple[list[Labels], list[Labels]]:
+def _levels(state: Any, other: Any, level: Level | None) -> tuple[list[Labels], list[Labels]]:
     """Equally many levels of each, on the nodes that they share."""
+    view = FitView(state)
+    own = _memberships(view, level)
     if not _is_state(other):
         values = view.annotation(other).to_numpy()
         if not (nodes := np.flatnonzero(~blank(values))).size:
             raise ValueError("the annotation has no value for any node")
         labels = pd.factorize(values[nodes])[0]
-        return [level[nodes] for level in view.memberships], [labels] * len(view.memberships)
-    views = view, FitView(other)
-    depth = max(len(each.memberships) for each in views)
+        return [groups[nodes] for groups in own], [labels] * len(own)
+    other_view = FitView(other)
+    shared = _shared_nodes(view, other_view)
+    hierarchies = own, _memberships(other_view, level)
+    depth = max(map(len, hierarchies))
     first, second = (
-        [level[nodes] for level in each.memberships]
-        + [np.zeros_like(nodes)] * (depth - len(each.memberships))
-        for each, nodes in zip(views, _shared_nodes(*views), strict=True)
+        [groups[nodes] for groups in levels] + [np.zeros_like(nodes)] * (depth - len(levels))
+        for levels, nodes in zip(hierarchies, shared, strict=True)
     )
     return first, second
+
+
+def _memberships(view: FitView, level: Level | None) -> list[Labels]:
+    view, numbers = view.levels(level)
+    return [view.memberships[number] for number in numbers]
 
 
 def _shared_nodes(a: FitView, b: FitView) -> tuple[Labels, Labels]:

@@ -83,11 +83,11 @@ def find_consensus(
     """Align the samples and let them vote, in turns. The nodes of a unit stay together."""
     if len(samples) > 2 * _FIRST_VOTERS:
         start = find_consensus(spaced(samples, _FIRST_VOTERS), start, units, anchors).groups
-    groups = _numbered(start)
+    groups = numbered(start)
     votes = _count_votes(samples, groups, anchors)
     for _ in range(_MOST_ROUNDS):
         by_unit = coo_array((votes.data, (units[votes.row], votes.col))).tocsr()
-        elected = _numbered(row_argmax(by_unit)[units])
+        elected = numbered(row_argmax(by_unit)[units])
         if np.array_equal(elected, groups):
             break
         groups, votes = elected, _count_votes(samples, elected, anchors)
@@ -97,6 +97,22 @@ def find_consensus(
 def vote(samples: Sequence[Labels], groups: Labels, anchors: Labels | None = None) -> csr_array:
     """As ``Consensus.probabilities``, under the labels of any partition."""
     return _shares(_count_votes(samples, groups, anchors), groups, len(samples))
+
+
+def in_unions(sample: Labels, finest: Labels, parents: Labels, anchors: Labels | None) -> Labels:
+    """Each node's union of the ``finest`` groups: that of the one which its group is aligned with,
+    or else lies mostly in."""
+    return parents[align(sample, finest, anchors) % len(parents)]
+
+
+def frequencies(samples: Sequence[Labels], count: int) -> csr_array:
+    """As ``Consensus.probabilities``, of samples that already share ``count`` labels."""
+    size = len(samples[0])
+    total, ones, rows = csr_array((size, count)), np.ones(size), np.arange(size + 1)
+    for labels in samples:
+        total += csr_array((ones, labels, rows), total.shape)
+    total.data /= len(samples)
+    return total
 
 
 def spaced(items: Sequence[Item], count: int) -> list[Item]:
@@ -132,5 +148,5 @@ def row_argmax(table: csr_array) -> Labels:
     return table.indices[np.lexsort((table.indices, -table.data, rows))[table.indptr[:-1]]]
 
 
-def _numbered(labels: Labels) -> Labels:
+def numbered(labels: Labels) -> Labels:
     return np.unique(labels, return_inverse=True)[1].astype(np.int64)

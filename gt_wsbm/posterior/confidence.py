@@ -18,6 +18,7 @@ from gt_wsbm.states import access
 _LABELS, _PROBABILITIES = ("groups", "other"), ("probability", "other_probability")
 # Of each chain, this many samples test the others' consensus; and so many chains are tested.
 _TESTED_SAMPLES, _TESTED_CHAINS = 8, 8
+_OF_MAIN = "main_"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,9 +37,11 @@ class Confidence:
     """The same, with one row, for the main groups. Older saved fits lack it."""
 
     @classmethod
-    def of(cls, levels: Sequence[Consensus], summary: dict[str, Any]) -> Confidence:
+    def of(
+        cls, levels: Sequence[Consensus], summary: dict[str, Any], main: Consensus | None = None
+    ) -> Confidence:
         groups, own, other, rival = map(np.array, zip(*map(_own_and_other, levels), strict=True))
-        return cls(groups, own, other, rival, summary)
+        return cls(groups, own, other, rival, summary, main and cls.of([main], summary))
 
     def describes(self, state: Any) -> bool:
         """Whether this is the state's hierarchy, as it is now."""
@@ -55,13 +58,17 @@ class Confidence:
         return replace(self, **rows)
 
     def table(self) -> pd.DataFrame:
-        """A row per node: its confidence on each level, and its other group on level 0."""
+        """A row per node: its confidence on each level, its other group on level 0, and last its
+        confidence in its main group."""
         names = ["confidence", *(f"confidence_{k}" for k in range(1, len(self.groups)))]
         table = pd.DataFrame(self.probability.T, columns=names)
-        return table.assign(other_group=self.other[0], other_probability=self.other_probability[0])
+        table = table.assign(other_group=self.other[0], other_probability=self.other_probability[0])
+        return table.assign(confidence_main=self.main.probability[0]) if self.main else table
 
     def arrays(self) -> dict[str, np.ndarray]:
-        return {name: getattr(self, name) for name in _LABELS + _PROBABILITIES}
+        own = {name: getattr(self, name) for name in _LABELS + _PROBABILITIES}
+        of_main = self.main.arrays() if self.main else {}
+        return own | {_OF_MAIN + name: array for name, array in of_main.items()}
 
     @classmethod
     def restore(cls, arrays: Mapping[str, np.ndarray], summary: Mapping[str, Any]) -> Confidence:
@@ -79,6 +86,15 @@ class Confidence:
             raise ValueError(f"the stored confidence has no valid {name!r}")
         if not isinstance(summary, Mapping):
             raise ValueError("the stored confidence has no valid summary")
+        of_main = {
+            name.removeprefix(_OF_MAIN): array
+            for name, array in arrays.items()
+            if name.startswith(_OF_MAIN)
+        }
+        if of_main:
+            found["main"] = cls.restore(of_main, summary)
+            if found["main"].groups.shape != found["groups"][:1].shape:
+                raise ValueError("the stored confidence has no valid main groups")
         return cls(**found, summary=dict(summary))
 
     def __repr__(self) -> str:

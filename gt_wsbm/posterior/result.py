@@ -19,13 +19,24 @@ from gt_wsbm.engine.chain import Draw
 from gt_wsbm.engine.engine import Engine
 from gt_wsbm.engine.partitions import closed, project
 from gt_wsbm.engine.problem import Labels, Problem
-from gt_wsbm.posterior.alignment import Consensus, align, find_consensus, spaced, vote
+from gt_wsbm.posterior.alignment import (
+    Consensus,
+    align,
+    find_consensus,
+    frequencies,
+    in_unions,
+    numbered,
+    spaced,
+    vote,
+)
 from gt_wsbm.posterior.confidence import Confidence, discounted, filter_warning, unseen_share
 from gt_wsbm.posterior.diagnostics import diagnose, have_converged, verdict
 from gt_wsbm.prediction.edges import edges_table
 from gt_wsbm.prediction.weights import weights_table
 from gt_wsbm.search.record import Record
 from gt_wsbm.states import access
+from gt_wsbm.states.main import main_parents
+from gt_wsbm.states.view import Level, is_main
 
 
 class Posterior:
@@ -76,7 +87,8 @@ class Posterior:
 
         self._levels, self._unseen, partitions = self._agree(access.memberships(state), problem)
         self.consensus = access.make_state(state.g, problem, partitions, nested, record)
-        self.consensus.confidence = Confidence.of(self._levels, self._summary(self.consensus))
+        summary = self._summary(self.consensus)
+        self.consensus.confidence = Confidence.of(self._levels, summary, self._main)
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
@@ -94,25 +106,36 @@ class Posterior:
         """For each node, the probability of its group in the consensus."""
         return self._levels[0].confidence
 
-    def confidence_in(self, state: Any, level: int = 0) -> NDArray[np.float64]:
-        """For each node, the probability of its group in ``state``, such as the sampled fit."""
+    def confidence_in(self, state: Any, level: Level = 0) -> NDArray[np.float64]:
+        """For each node, the probability of its group in ``state``, such as the sampled fit.
+
+        With ``level="main"``, it is that of being in any group that is part of its main group.
+        """
+        if is_main(level):
+            return self._votes_on_main(state).confidence
         memberships = self._memberships(state)
         if whole_number("level", level) >= len(memberships):
-            raise ValueError(f"the state has the levels 0 to {len(memberships) - 1} only")
+            raise ValueError(
+                f'the state has the levels 0 to {len(memberships) - 1} only, and "main"'
+            )
         return self._votes_on(memberships[int(level)], int(level)).confidence
 
     def assess(self, state: Any) -> Confidence:
         """How sure each node's group is on every level of ``state``, and what else it might be.
 
-        The result holds no samples, and is what a saved fit keeps.
+        The result covers the main groups too. It holds no samples, and is what a saved fit keeps.
         """
         levels = [self._votes_on(b, level) for level, b in enumerate(self._memberships(state))]
-        return Confidence.of(levels, self._summary(state))
+        return Confidence.of(levels, self._summary(state), self._votes_on_main(state))
 
-    def sparse_membership(self, level: int = 0) -> csr_array:
+    def sparse_membership(self, level: Level = 0) -> csr_array:
         """``table(level)`` as a sparse array, whose memory follows its entries above 0."""
+        if is_main(level):
+            return self._main.probabilities.copy()
         if whole_number("level", level) >= len(self._levels):
-            raise ValueError(f"the consensus has the levels 0 to {len(self._levels) - 1} only")
+            raise ValueError(
+                f'the consensus has the levels 0 to {len(self._levels) - 1} only, and "main"'
+            )
         return self._levels[int(level)].probabilities.copy()
 
     @property
@@ -126,12 +149,12 @@ class Posterior:
             fractions[vertex] = row
         return fractions
 
-    def table(self, level: int = 0) -> pd.DataFrame:
+    def table(self, level: Level = 0) -> pd.DataFrame:
         """The probability of each group (columns) for each node (rows, by vertex index).
 
         The groups of the consensus on that level come first, under its labels. Further columns
         are groups that only some samples have. If the chains disagree, a last one stands for the
-        groups that further chains would find.
+        groups that further chains would find. ``level="main"`` means the consensus's main groups.
         """
         table = pd.DataFrame(self.sparse_membership(level).toarray(), self._vertices)
         return table.rename_axis(index="vertex", columns="group")
@@ -187,6 +210,10 @@ class Posterior:
     def _vertices(self) -> Labels:
         return access.problem_of(self.consensus).vertices
 
+    @cached_property
+    def _main(self) -> Consensus:
+        return self._votes_on_main(self.consensus)
+
     def _spaced(self, samples: int) -> list[tuple[Problem | None, list[Labels]]]:
         """About so many hierarchies, each with its own problem if it has one."""
         chains, length = self.entropy.shape
@@ -216,6 +243,18 @@ class Posterior:
         if self._unseen:
             shares = discounted(shares, self._unseen[min(level, len(self._unseen) - 1)])
         return Consensus(groups, shares)
+
+    def _votes_on_main(self, state: Any) -> Consensus:
+        problem, finest = access.problem_of(self.consensus), self._memberships(state)[0]
+        parents, anchors = main_parents(state), _anchors(problem, 0)
+        samples = [in_unions(each, finest, parents, anchors) for each in self._on_nodes(0, problem)]
+        found = Consensus(parents[finest], frequencies(samples, int(parents.max()) + 1))
+        if not self._unseen:
+            return found
+        # Chains that disagree on the finest groups may well agree on their unions.
+        samples, nodes = list(map(numbered, samples)), np.arange(problem.num_nodes)
+        unseen = np.minimum(unseen_share(samples, len(self.entropy), found, nodes), self._unseen[0])
+        return Consensus(found.groups, discounted(found.probabilities, unseen))
 
     def _summary(self, state: Any) -> dict[str, Any]:
         chains, samples = self.entropy.shape

@@ -15,6 +15,7 @@ import numpy as np
 
 import gt_wsbm
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.coarsening.result import Coarsening
 from gt_wsbm.engine.partitions import closed
 from gt_wsbm.io.atomic import replacing
 from gt_wsbm.io.limits import check_archive
@@ -26,8 +27,9 @@ from gt_wsbm.posterior.result import Posterior
 from gt_wsbm.saved.archive import MANIFEST, Reader, Writer, typed
 from gt_wsbm.saved.model import read_model, write_model
 from gt_wsbm.saved.network import fitted_network
-from gt_wsbm.states.access import partitions, problem_of
+from gt_wsbm.states.access import base_of, partitions, problem_of, record_of
 from gt_wsbm.states.flat import WeightedState
+from gt_wsbm.states.main import coarsening_of
 from gt_wsbm.states.names import FittedNodes
 from gt_wsbm.states.nested import NestedWeightedState
 
@@ -67,6 +69,7 @@ def save(state: Any, path: PathLike, posterior: Any = None) -> None:
         "entropy": state.entropy(),
         "fit_info": getattr(state, "fit_info", None) or {},
         **_write_confidence(writer, state, posterior),
+        **_write_main_groups(writer, state),
     }
     with replacing(path) as temporary:
         writer.write(temporary, manifest)
@@ -92,6 +95,14 @@ def _write_confidence(writer: Writer, state: Any, posterior: Any) -> dict[str, A
         return {}
     arrays = {name: writer.array(array) for name, array in confidence.arrays().items()}
     return {"confidence": {"arrays": arrays, "summary": confidence.summary}}
+
+
+def _write_main_groups(writer: Writer, state: Any) -> dict[str, Any]:
+    """An unfinished fit is saved in a hurry, and so with its main groups only if it has them."""
+    known = base_of(state)._coarsening if record_of(state).stopped_early else coarsening_of(state)
+    if known is None or not np.array_equal(known.finest, partitions(state)[0]):
+        return {}
+    return {"main_groups": {name: writer.array(array) for name, array in known.arrays().items()}}
 
 
 def _write_keys(writer: Writer, state: Any) -> dict[str, Any]:
@@ -244,6 +255,12 @@ def _read_state(reader: Reader, manifest: Any, g: gt.Graph, models: dict[str, An
         (level,) = levels
         state = WeightedState(g, b=level, **arguments)
     state.fit_info = typed(manifest, "fit_info", dict)
+    if "main_groups" in manifest:
+        entries = typed(manifest, "main_groups", dict)
+        known = Coarsening.restore({name: reader.array(entry) for name, entry in entries.items()})
+        if not np.array_equal(known.finest, partitions(state)[0]):
+            raise ValueError("its main groups are of another hierarchy")
+        base_of(state)._coarsening = known
     if stored := manifest.get("confidence"):
         arrays = {name: reader.array(entry) for name, entry in stored["arrays"].items()}
         state.confidence = Confidence.restore(arrays, stored["summary"])

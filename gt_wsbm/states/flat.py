@@ -33,7 +33,7 @@ _REFIT_EFFECTS = {
     *("rec_types", "rec_params", "strength_corr", "regressors"),
     *("offset", "trials", "ec", "layer_bins", "layer_names", "eweight"),
 }
-_CIRCLE_ONLY = {"rec", "label", "label_level", "names", "subsample_edges"}
+_CIRCLE_ONLY = {"rec", "label", "level", "label_level", "names", "subsample_edges"}
 
 
 class WeightedState(Level, Facade, LayeredAttributes):
