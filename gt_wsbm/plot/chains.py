@@ -57,7 +57,7 @@ def posterior(posterior: Any, *, level: Level = 0, ax: Axes | None = None) -> Ax
     if is_main(level):
         confidence = posterior.confidence_in(posterior.consensus, level)
         side.hist(confidence, 10, range=(0, 1), color=style.CATEGORY_COLORS[0], rwidth=0.92)
-        side.set(xlabel="confidence in the main group", ylabel="nodes")
+        side.set(xlabel="confidence in\nthe main group", ylabel="nodes")
     else:
         _draw_counts(side, posterior.groups[:, :, level].astype(int))
         side.set(xlabel=f"groups at level {level}", ylabel="posterior probability")

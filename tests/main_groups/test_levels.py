@@ -157,6 +157,8 @@ def test_one_main_group(tmp_path):
     assert wsbm.group_summary(state, "main")["size"].tolist() == [90]
     assert state.draw(tmp_path / "one.svg", level="main")[1].num_vertices() == 90 + 3 + 1
     assert wsbm.main_groups(state, groups=2).nunique() == 2
+    undivided = wsbm.fit(state.g, [], B_max=1, seed=1)
+    assert undivided.draw(tmp_path / "one.svg", level="main")[1].num_vertices() == 90 + 1
 
 
 def test_scales_and_boundaries():

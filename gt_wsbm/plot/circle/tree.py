@@ -26,7 +26,8 @@ def depth(view: AnalysisView) -> int:
 
 def _partitions(view: AnalysisView, part: Subgraph) -> list[Labels]:
     """Of the drawn nodes and of each level, up to one group."""
-    levels = [view.partitions[0][part.nodes], *view.partitions[1:]]
+    above = view.partitions[1:] if view.group_counts[0] > 1 else []
+    levels = [view.partitions[0][part.nodes], *above]
     return [*levels, np.zeros(levels[-1].max() + 1, np.int64)] if levels[-1].any() else levels
 
 
