@@ -35,8 +35,7 @@ from gt_wsbm.prediction.edges import edges_table
 from gt_wsbm.prediction.weights import weights_table
 from gt_wsbm.search.record import Record
 from gt_wsbm.states import access
-from gt_wsbm.states.main import main_parents
-from gt_wsbm.states.view import Level, is_main
+from gt_wsbm.states.view import FitView, Level, is_main
 
 
 class Posterior:
@@ -246,7 +245,7 @@ class Posterior:
 
     def _votes_on_main(self, state: Any) -> Consensus:
         problem, finest = access.problem_of(self.consensus), self._memberships(state)[0]
-        parents, anchors = main_parents(state), _anchors(problem, 0)
+        parents, anchors = FitView(state).main().partitions[1], _anchors(problem, 0)
         samples = [in_unions(each, finest, parents, anchors) for each in self._on_nodes(0, problem)]
         found = Consensus(parents[finest], frequencies(samples, int(parents.max()) + 1))
         if not self._unseen:

@@ -99,8 +99,10 @@ def _write_confidence(writer: Writer, state: Any, posterior: Any) -> dict[str, A
 
 def _write_main_groups(writer: Writer, state: Any) -> dict[str, Any]:
     """An unfinished fit is saved in a hurry, and so with its main groups only if it has them."""
-    known = base_of(state)._coarsening if record_of(state).stopped_early else coarsening_of(state)
-    if known is None or not np.array_equal(known.finest, partitions(state)[0]):
+    finest, known = partitions(state)[0], base_of(state)._coarsening
+    if finest.any() and not record_of(state).stopped_early:
+        known = coarsening_of(state)
+    if known is None or not np.array_equal(known.finest, finest):
         return {}
     return {"main_groups": {name: writer.array(array) for name, array in known.arrays().items()}}
 

@@ -109,7 +109,8 @@ class FitView:
     def main(self, groups: int | None = None) -> Self:
         """The view of a hierarchy of two levels: level 0, and the main groups as level 1."""
         view, finest = copy.copy(self), self.partitions[0]
-        parents = main_parents(self.state, groups)
+        is_settled = groups is None and not finest.any()  # One group has nothing to join.
+        parents = np.zeros(1, np.int64) if is_settled else main_parents(self.state, groups)
         view.partitions, view.memberships = [finest, parents], [finest, parents[finest]]
         view.shows_main = True
         return view

@@ -17,7 +17,8 @@ def test_the_tables_agree_with_each_other(shape):
     state = SHAPES[shape]()
     nodes, modularity = wsbm.groups(state), wsbm.modularity(state)
     assert list(nodes.index) == list(state.g.get_vertices())
-    assert list(nodes.columns) == ["node", *(f"level_{level}" for level in modularity.index)]
+    assert list(nodes) == ["node", *(f"level_{level}" for level in modularity.index), "main"]
+    assert list(wsbm.group_summary(state, "main")["size"]) == list(np.bincount(nodes["main"]))
     for level in modularity.index:
         sizes = nodes[f"level_{level}"].value_counts().sort_index()
         assert list(wsbm.composition(state, "side", level).sum(axis=1)) == list(sizes)
