@@ -11,9 +11,8 @@ import numpy as np
 
 from gt_wsbm.coarsening.islands import islands_of
 from gt_wsbm.coarsening.result import Coarsening
-from gt_wsbm.coarsening.uniformity import is_uniform
 from gt_wsbm.coarsening.unions import Unions
-from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.problem import Labels
 
 # Groups that explain fewer nats for each nat of naming differ in nothing but size.
 _LEAST_EVIDENCE = 0.2
@@ -25,8 +24,7 @@ _PRICE_OF_NAMING, _PRICE_OF_GROUP = 0.65, 0.007
 _MOST_ALTERNATIVES = 2
 
 
-def coarsen(problem: Problem, finest: Labels, seed: int) -> Coarsening:
-    unions = Unions(problem, finest, seed)
+def coarsen(unions: Unions) -> Coarsening:
     ladder = unions.ladder(unions.counts())
     if len(ladder) == 1 or _is_block_model(unions, ladder):
         chosen = [max(ladder)]
@@ -38,7 +36,7 @@ def coarsen(problem: Problem, finest: Labels, seed: int) -> Coarsening:
             ladder = dict(sorted((ladder | {chosen[0]: islands}).items()))
     parents = np.array([unions.by_size(each) for each in ladder.values()])
     explained = np.clip([unions.gain(each) / unions.whole for each in parents], 0, 1)
-    return Coarsening(finest, parents, explained, np.array(chosen))
+    return Coarsening(unions.finest, parents, explained, np.array(chosen))
 
 
 def _is_block_model(unions: Unions, ladder: dict[int, Labels]) -> bool:
@@ -48,7 +46,7 @@ def _is_block_model(unions: Unions, ladder: dict[int, Labels]) -> bool:
     ]
     naming = unions.naming(unions.identity)
     evidence = (unions.whole - unions.gain(coarser)) / (naming - unions.naming(coarser))
-    return evidence >= max(_LEAST_EVIDENCE, _EVEN * unions.whole / naming) and is_uniform(unions)
+    return evidence >= max(_LEAST_EVIDENCE, _EVEN * unions.whole / naming) and unions.are_uniform
 
 
 def _worth_naming(unions: Unions, ladder: dict[int, Labels]) -> list[int]:

@@ -26,7 +26,8 @@ from gt_wsbm.models.effects.of_reals import NormalLikelihood
 from gt_wsbm.models.support import Floats
 
 # A weight's flow is its rank, as a quantile of the Weibull law of this shape. Heavy edges then
-# count for a few light ones, and no single edge for thousands.
+# count for a few light ones, and no single edge for thousands. Where the edges are given the shape
+# is 1, as most weights of a complete graph are background.
 _SHAPE = 1.5
 # The plainest reading of the weights stands unless another shows this many times as much.
 _CLEARLY_MORE = 2.0
@@ -164,12 +165,15 @@ def readings(problem: Problem, covariate: Covariate | None) -> Iterator[Flows]:
             commonest = values.value_counts().index[:_MOST_CATEGORIES]
             for category in commonest if not problem.describes_edges else ():
                 scores = normal_scores(problem, covariate, (values == category).to_numpy(float))
-                yield Flows(problem, _amounts(problem, scores), kinds)
+                yield Flows(problem, _amounts(problem, _shares_below(scores)), kinds)
             kinds = commonest.get_indexer(values) + 1
         else:
             scores = normal_scores(problem, covariate, values.to_numpy(float))
-            unusual = np.abs(scores) - np.abs(scores).mean()
-            amounts = [_amounts(problem, each) for each in (scores, -scores, unusual)]
+            unusual = np.abs(scores)
+            ranks = _shares_below(scores)
+            amounts = [
+                _amounts(problem, each) for each in (ranks, 1 - ranks, _shares_below(unusual))
+            ]
     yield from (Flows(problem, each, kinds) for each in amounts)
     if problem.strata is not None:
         yield Flows(problem, amounts[0], kinds * len(problem.layer_names) + problem.strata)
@@ -204,6 +208,6 @@ def normal_scores(problem: Problem, covariate: Covariate, values: Floats) -> Flo
     return np.where(present, scores - scores[present].mean(), 0.0)
 
 
-def _amounts(problem: Problem, scores: Floats) -> Floats:
-    amounts = (-np.log1p(-_shares_below(scores))) ** (1 / _SHAPE if problem.describes_edges else 1)
+def _amounts(problem: Problem, ranks: Floats) -> Floats:
+    amounts = (-np.log1p(-ranks)) ** (1 / _SHAPE if problem.describes_edges else 1)
     return np.asarray(amounts / amounts.mean())

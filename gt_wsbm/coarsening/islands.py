@@ -6,12 +6,14 @@ Slicing such a region explains much, since neighbours are alike. But no slice is
 from __future__ import annotations
 
 from gt_wsbm.coarsening.unions import Unions
-from gt_wsbm.coarsening.valleys import GAP, Neighbours, Valley, regions
+from gt_wsbm.coarsening.valleys import Neighbours, Valley, regions
 from gt_wsbm.engine.problem import Labels
 
-# A boundary above the first density is no valley at all. One above the second may be a chance
-# thinning of a cloud. Below the last, next to no link crosses it.
-_FLAT, _SHALLOW, _VOID = 0.65, 0.45, 0.025
+# A boundary above the first density is no valley at all, and one above the second may be a chance
+# thinning of a cloud. Islands are parted by less than the third.
+_FLAT, _SHALLOW, _DEEP = 0.65, 0.45, 0.3
+# Next to no link crosses a void.
+_VOID = 0.025
 # Islands must explain this share of what the groups that they replace do; less if voids part them.
 _KEPT, _KEPT_BY_VOIDS = 0.6, 0.25
 # Deeper valleys within the islands may account for this share of what those explain.
@@ -26,14 +28,14 @@ def islands_of(unions: Unions, ladder: dict[int, Labels], count: int) -> Labels 
     for pieces in [each for each in ladder if each >= 1.5 * count + 2] or [max(ladder)]:
         parents, valleys = _joined(neighbours, ladder[pieces], _FLAT)
         # If all the pieces are islands, there may be more.
-        if parents.max() + 1 < pieces or any(each.density >= GAP for each in valleys):
+        if parents.max() + 1 < pieces or any(each.density >= _DEEP for each in valleys):
             break
-    if valleys and all(each.density < GAP for each in valleys):
+    if valleys and all(each.density < _DEEP for each in valleys):
         if unions.gain(parents) >= _KEPT * rival:
             return parents
     else:
         finer, valleys = _joined(neighbours, parents, _SHALLOW, valleys)
-        parents, valleys = _joined(neighbours, finer, GAP, valleys)
+        parents, valleys = _joined(neighbours, finer, _DEEP, valleys)
         if unions.gain(finer) > (1 + _INNER_SHARE) * unions.gain(parents):
             return None
     are_voids = all(each.crossing < _VOID for each in valleys)

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from gt_wsbm.coarsening.result import Coarsening
-from gt_wsbm.coarsening.uniformity import is_uniform
 from gt_wsbm.coarsening.unions import Unions
 from gt_wsbm.coarsening.valleys import Neighbours, regions
 from gt_wsbm.engine.partitions import adjusted_rand
-from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.support import Floats
 
 _RESAMPLES = 2
-# The search puts boundaries in the thinnest places, so a gap must be deeper than chance makes them.
-_DEEP = 0.22
 # A node with more edges than this has them to far nodes too, so that they show no gap.
 _MOST_DEGREE = 40
 
@@ -30,8 +28,8 @@ class Boundary(NamedTuple):
     """Of the nodes at the boundary, relative to the two groups: 0 if empty, 1 without a valley."""
 
 
-def parents_for(problem: Problem, known: Coarsening, count: int, seed: int) -> Labels:
-    """Exactly ``count`` main groups."""
+def parents_for(unions: Callable[[], Unions], known: Coarsening, count: int) -> Labels:
+    """Exactly ``count`` main groups. ``unions`` is called only if they must be searched for."""
     fewest, most = known.counts[0], known.counts[-1]
     if count > most:
         raise ValueError(
@@ -45,20 +43,15 @@ def parents_for(problem: Problem, known: Coarsening, count: int, seed: int) -> L
         )
     if count in known.counts:
         return known.at(count)
-    unions = Unions(problem, known.finest, seed)
-    return unions.by_size(unions.best(count, known.at(min(k for k in known.counts if k > count))))
+    search = unions()
+    return search.by_size(search.best(count, known.at(min(k for k in known.counts if k > count))))
 
 
-def boundaries_of(
-    problem: Problem, known: Coarsening, parents: Labels, seed: int
-) -> list[Boundary]:
+def boundaries_of(unions: Unions, known: Coarsening, parents: Labels) -> list[Boundary]:
     """Between each of these main groups and its closest neighbours."""
     if not parents.any():
         return []
-    unions, ladder = (
-        Unions(problem, known.finest, seed),
-        dict(zip(known.counts, known.parents, strict=True)),
-    )
+    problem, ladder = unions.problem, dict(zip(known.counts, known.parents, strict=True))
     groups = parents[known.finest]
     is_sparse = 2 * len(problem.sources) <= _MOST_DEGREE * problem.num_nodes
     is_assortative = (
@@ -66,10 +59,10 @@ def boundaries_of(
     )
     neighbours = Neighbours.by_links if is_sparse and is_assortative else Neighbours.by_profiles
     # Noise fills the valley between faint groups. They are no slices if nothing varies in them.
-    is_whole = (np.bincount(parents) == 1) & is_uniform(unions)
+    is_whole = (np.bincount(parents) == 1) & unions.are_uniform
     valleys = neighbours(unions, ladder).valleys(parents)
     gradients = [
-        v for v in valleys if v.density >= _DEEP and not (is_whole[v.first] and is_whole[v.second])
+        v for v in valleys if not v.is_gap and not (is_whole[v.first] and is_whole[v.second])
     ]
     # Two slices of one region may touch only at a corner, which is no gap between them.
     region = regions(gradients, len(is_whole))
@@ -80,10 +73,9 @@ def boundaries_of(
     ]
 
 
-def stability_of(problem: Problem, known: Coarsening, seed: int) -> Floats:
+def stability_of(unions: Unions, known: Coarsening) -> Floats:
     """For each scale, how well it recurs when the flows are drawn again with their noise."""
-    unions, agreements = Unions(problem, known.finest, seed + 1), []
-    table = unions.table
+    table, agreements = unions.table, []
     for _ in range(_RESAMPLES):
         unions.use(dataclasses.replace(table, amounts=unions.random.gamma(table.amounts + 1e-9)))
         again = unions.ladder(known.counts).values()

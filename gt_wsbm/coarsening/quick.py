@@ -11,15 +11,20 @@ from gt_wsbm._checks import whole_number
 from gt_wsbm.coarsening.choice import coarsen
 from gt_wsbm.coarsening.flows import normal_scores
 from gt_wsbm.coarsening.queries import boundaries_of, parents_for
+from gt_wsbm.coarsening.unions import Unions
 from gt_wsbm.engine.problem import Labels, Problem
+from gt_wsbm.engine.structures import with_edge_model
 from gt_wsbm.models.catalogue.normal import Normal
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.support import Floats
+from gt_wsbm.search.auto import search_automatic
 from gt_wsbm.search.optimiser import optimise
-from gt_wsbm.search.settings import EFFORTS, Settings
+from gt_wsbm.search.settings import Settings
 
 # Up to so many edges the finest groups cost little. A larger network is cut into so many pieces.
 _SMALL, _PIECES = 20_000, 64
+_DENSE, _EFFORT = 0.1, 0.1
+# In standard deviations. Without it, tied weights would make groups that only collect them.
 _BLUR = 0.5
 
 
@@ -50,32 +55,37 @@ def quick_groups(
         raise ValueError(f"{groups:,} groups need as many nodes, but there are {num_nodes:,}")
     if weights is not None and len(weights) and np.ptp(weights) > 0:
         problem = _weighted(problem, np.asarray(weights, np.float64))
-    is_small = len(sources) <= _SMALL
-    most = num_nodes if is_small else max(_PIECES, 3 * (groups or 0))
+    most = num_nodes if len(sources) <= _SMALL else max(_PIECES, 3 * (groups or 0))
     while True:
-        settings = Settings(nested=is_small, B_min=groups or 1, B_max=most, threads=threads)
-        found = optimise(problem, settings.checked(problem), EFFORTS["quick"], seed)
-        known = coarsen(problem, found.partitions[0], seed)
-        if groups or found.num_groups < most or most >= num_nodes or not _wants_more(known):
+        settings = Settings(effort="quick", B_min=groups or 1, B_max=most, threads=threads)
+        unions = Unions(problem, _pieces(problem, settings.checked(problem), seed), seed)
+        known = coarsen(unions)
+        # If the main groups take up most of the pieces, there may be more of them.
+        if groups or len(unions.sizes) < most or most >= num_nodes or known.count <= most / 2:
             break
         most *= 4
-    parents = parents_for(problem, known, groups or known.count, seed)
-    gaps = [each.is_gap for each in boundaries_of(problem, known, parents, seed)]
+    parents = parents_for(lambda: unions, known, groups or known.count)
+    gaps = [each.is_gap for each in boundaries_of(unions, known, parents)]
     alternatives = [] if groups else known.alternatives
     return QuickGroups(parents[known.finest], alternatives, bool(gaps) and not any(gaps))
 
 
 def _weighted(problem: Problem, weights: Floats) -> Problem:
-    """With the weights' normal scores, which one model fits whatever their shape, less strength."""
+    """With the weights' normal scores, which one model fits whatever their shape."""
     if problem.is_complete():
         problem = dataclasses.replace(problem, edge_model="complete", deg_corr=False)
-    given = Covariate.build("weight", weights, Normal(resolution=0))
-    scores = normal_scores(problem, given, weights)
-    # Ties would let a pair of groups have no spread at all.
-    model = Normal(resolution=_BLUR)
+    scores = normal_scores(
+        problem, Covariate.build("weight", weights, Normal(resolution=0)), weights
+    )
+    model = Normal(resolution=_BLUR if problem.describes_edges else _BLUR / 5)
     return dataclasses.replace(problem, covariates=(Covariate.build("weight", scores, model),))
 
 
-def _wants_more(known: Coarsening) -> bool:
-    """Whether the main groups take up so many of the pieces that there may be more of them."""
-    return known.count > known.counts[-1] / 2
+def _pieces(problem: Problem, settings: Settings, seed: int) -> Labels:
+    """Groups that stand in for the finest. Only a small or dense network repays a choice of model."""
+    is_small = problem.num_edges <= _SMALL
+    settings = settings.but(nested=is_small)
+    if problem.describes_edges and (is_small or problem.num_edges > _DENSE * problem.num_places):
+        undecided = with_edge_model(problem, "auto", None)
+        return search_automatic(undecided, settings, seed).found.partitions[0]
+    return optimise(problem, settings, _EFFORT, seed).partitions[0]

@@ -6,16 +6,15 @@ import numpy as np
 from scipy import sparse
 
 from gt_wsbm.coarsening.flows import Flows
-from gt_wsbm.coarsening.unions import Unions
 from gt_wsbm.engine.problem import Labels
 
 # Ranks and the correction for strength are not exact, so a block model may exceed 1 by this much.
 _TOLERANCE, _STANDARD_ERRORS = 0.04, 2.5
 
 
-def is_uniform(unions: Unions) -> bool:
-    tests = (_unevenness(flows, unions.finest) for flows in unions.flows)
-    return all(ratio < 1 + _TOLERANCE + _STANDARD_ERRORS * error for ratio, error in tests)
+def is_uniform(flows: Flows, groups: Labels) -> bool:
+    ratio, error = _unevenness(flows, groups)
+    return ratio < 1 + _TOLERANCE + _STANDARD_ERRORS * error
 
 
 def _unevenness(flows: Flows, groups: Labels) -> tuple[float, float]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+from functools import cached_property
 
 import numpy as np
 from scipy.special import entr
 
 from gt_wsbm._extension import core
 from gt_wsbm.coarsening.flows import Table, flows_of, joined
+from gt_wsbm.coarsening.uniformity import is_uniform
 from gt_wsbm.engine.engine import search_network
 from gt_wsbm.engine.known import Fixed
 from gt_wsbm.engine.objective import Objective, TermWeights
@@ -59,6 +61,11 @@ class Unions:
         weight = _NATS_PER_GROUP * len(self.sizes) * per_unit / self.whole
         # Only the term of the partition knows of the fixed nodes, and it needs no weight for that.
         self._objective = Objective(free._replace(edges=weight), free, free)
+
+    @cached_property
+    def are_uniform(self) -> bool:
+        """Whether nothing varies within the finest groups, but chance and the nodes' sizes."""
+        return all(is_uniform(each, self.finest) for each in self.flows)
 
     def gain(self, parents: Labels) -> float:
         """The nats of log likelihood over the coarsest groups."""

@@ -16,8 +16,9 @@ from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.support import Floats
 from gt_wsbm.parallel.scope import check_stop
 
-GAP = 0.3
-"""A boundary whose density is below this is a gap."""
+# The search puts boundaries in the thinnest places, so a gap must be deeper than chance makes them:
+# under the first density, or under the second even if chance is allowed for three times over.
+_DEEP, _SURE = 0.22, 0.45
 _STEPS = 20
 # A node has so many neighbours in the graph of profiles, which is made of so many nodes.
 _NEIGHBOURS, _SAMPLE = 10, 2000
@@ -35,6 +36,10 @@ class Valley(NamedTuple):
     rounded up for what chance can do in a thin chain of nodes."""
     crossing: float
     """The same, as it is."""
+
+    @property
+    def is_gap(self) -> bool:
+        return self.density < _DEEP or 3 * self.density - 2 * self.crossing < _SURE
 
 
 class Neighbours:

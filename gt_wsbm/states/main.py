@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,17 @@ from gt_wsbm._checks import whole_number
 from gt_wsbm.coarsening.choice import coarsen
 from gt_wsbm.coarsening.queries import Boundary, boundaries_of, parents_for, stability_of
 from gt_wsbm.coarsening.result import Coarsening
+from gt_wsbm.coarsening.unions import Unions
 from gt_wsbm.engine.memo import remembered
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.models.support import Floats
-from gt_wsbm.states.access import base_of, engine_of, found_of, problem_of, record_of
+from gt_wsbm.states.access import base_of, engine_of, partitions, problem_of, record_of
 
 
 def coarsening_of(state: Any) -> Coarsening:
-    base, found = base_of(state), found_of(state)
-    if base._coarsening is None or not np.array_equal(base._coarsening.finest, found.partitions[0]):
-        base._coarsening = coarsen(found.problem, found.partitions[0], _seed(state))
+    base, finest = base_of(state), partitions(state)[0]
+    if base._coarsening is None or not np.array_equal(base._coarsening.finest, finest):
+        base._coarsening = coarsen(_unions(state))
     return base._coarsening
 
 
@@ -29,34 +31,28 @@ def main_parents(state: Any, groups: Any = None) -> Labels:
     known, asked = coarsening_of(state), record_of(state).settings.main_groups
     if groups is not None:
         count = whole_number("groups", groups, least=1)
+    elif asked is None:
+        count = known.count
     else:
         # A state may since have lost groups, or have been cut short before it had so many.
-        count = (
-            known.count if asked is None else int(np.clip(asked, known.counts[0], known.counts[-1]))
-        )
-    problem, seed = problem_of(state), _seed(state)
-    return remembered(
-        engine_of(state),
-        (parents_for, count, seed),
-        lambda: parents_for(problem, known, count, seed),
-    )
+        count = int(np.clip(asked, known.counts[0], known.counts[-1]))
+    find = partial(parents_for, partial(_unions, state), known, count)
+    return remembered(engine_of(state), (parents_for, count), find)
 
 
 def main_boundaries(state: Any, groups: Any = None) -> list[Boundary]:
-    parents, seed = main_parents(state, groups), _seed(state)
-    arguments = problem_of(state), coarsening_of(state), parents, seed
-    return remembered(
-        engine_of(state), (boundaries_of, parents.max(), seed), lambda: boundaries_of(*arguments)
-    )
+    known, parents = coarsening_of(state), main_parents(state, groups)
+    key = boundaries_of, int(parents.max())
+    return remembered(engine_of(state), key, lambda: boundaries_of(_unions(state), known, parents))
 
 
 def scale_stability(state: Any) -> Floats:
     """In the order of the coarsening's ``counts``."""
-    arguments = problem_of(state), coarsening_of(state), _seed(state)
-    return remembered(
-        engine_of(state), (stability_of, _seed(state)), lambda: stability_of(*arguments)
-    )
+    known = coarsening_of(state)
+    return remembered(engine_of(state), stability_of, lambda: stability_of(_unions(state), known))
 
 
-def _seed(state: Any) -> int:
-    return abs(record_of(state).settings.seed or 0)
+def _unions(state: Any) -> Unions:
+    """A new search each time, so that no answer depends on what was asked before."""
+    seed = abs(record_of(state).settings.seed or 0)
+    return Unions(problem_of(state), partitions(state)[0], seed)
