@@ -83,8 +83,8 @@ class _Cells:
             raise ValueError(f"a matrix must hold real numbers, not values of type {array.dtype}")
         check_count(max(array.shape), MAX_NODES, "nodes")
         if sparse.issparse(array):
-            cells = sparse.coo_array(array, dtype=float, copy=True)
-            cells.sum_duplicates()
+            # The way through CSR adds up repeated cells, without sorting all of them at once.
+            cells = sparse.coo_array(array, dtype=float).tocsr().tocoo()
             present = ~np.isnan(cells.data)
             rows, columns, self.values = (x[present] for x in (cells.row, cells.col, cells.data))
         else:
