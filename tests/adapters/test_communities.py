@@ -30,7 +30,6 @@ def test_the_nodes_are_the_graphs_own(G, sets):
     assert found == [{names[node] for node in group} for group in sets]
 
 
-@pytest.mark.xfail(reason="quick_groups does not yet read the weights")
 def test_the_weights_alone_can_show_the_groups(truth, sets):
     rng, G = np.random.default_rng(2), nx.complete_graph(len(truth))
     for u, v, data in G.edges(data=True):

@@ -30,7 +30,6 @@ def test_a_precomputed_affinity(affinity, truth, form):
     assert model.set_params(n_clusters=2).fit(affinity).n_clusters_ == 2
 
 
-@pytest.mark.xfail(reason="quick_groups does not yet read the weights")
 def test_a_dense_affinity_may_be_negative(truth):
     noise = np.triu(np.random.default_rng(0).normal(size=(len(truth),) * 2))
     X = np.round(noise + noise.T + np.where(np.equal.outer(truth, truth), 2, -2))
