@@ -24,6 +24,7 @@ gt-wsbm COMMAND --help lists the flags of a command.""",
   gt-wsbm fit --collection celegansneural --model discrete-geometric --out result
   gt-wsbm fit brain.xlsx --weight fibres --model lognormal --weight fa --model logit-normal
   gt-wsbm fit trade.csv --weight flow --regressor 'log(distance)' --regressor contiguous
+  gt-wsbm fit cells.csv --main-groups 12
   gt-wsbm fit contacts.csv --layer day
   gt-wsbm fit events.csv --time timestamp --every 1h --repeats count
   gt-wsbm fit votes.csv --nodes deputies.csv --label party --samples 200
@@ -244,7 +245,7 @@ def _add_rival_models(parser: argparse.ArgumentParser) -> None:
 def _add_fit_results(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the results").add_argument
     add("-o", "--out", metavar="DIR", help="their folder (default: the network's name with -fit)")
-    _add_lettering(add)
+    _add_presentation(add)
     add("--title", metavar="TEXT", help="the report's heading (default: the network's name)")
     add(
         "--samples",
@@ -312,7 +313,12 @@ def _add_resumable_search(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_lettering(add: Any) -> None:
+def _add_presentation(add: Any) -> None:
+    add(
+        "--main-groups",
+        **_COUNT,
+        help="show exactly N main groups (default: as in the fit, or else as the data choose)",
+    )
     add("--label", metavar="COLUMN", help="the annotation that labels the groups in figures")
     add("--font", metavar="FONT", help="an installed family, or a font file, for the figures")
 
@@ -327,7 +333,7 @@ def _add_figure(parser: argparse.ArgumentParser, output: str) -> None:
     _add_saved_fit(parser, output)
     add = parser.add_argument
     add("--nodes", metavar="FILE", help="a table of further annotations, one row per node")
-    _add_lettering(add)
+    _add_presentation(add)
 
 
 def _add_prediction(parser: argparse.ArgumentParser) -> None:

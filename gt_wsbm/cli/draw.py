@@ -8,6 +8,7 @@ from gt_wsbm.cli.console import Console
 from gt_wsbm.cli.results import DRAWING
 from gt_wsbm.cli.saved import open_to_show
 from gt_wsbm.cli.signals import Interrupts
+from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.columns import require_column
 from gt_wsbm.states.access import problem_of
 
@@ -23,6 +24,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     layer = arguments.layer[0] if len(arguments.layer or ()) == 1 else arguments.layer
     console.stage("Drawing")
     shown.pop("title", None)
+    shown["level"] = Inquiry(state).leading_level
     state.draw(output=output, rec=rec, relative=arguments.relative, layer=layer, **shown)
     console.say(f"Wrote {output}")
     console.result({"output": str(output)})

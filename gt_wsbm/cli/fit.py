@@ -30,6 +30,7 @@ from gt_wsbm.io.source import display_name
 from gt_wsbm.saved.fits import is_finished
 from gt_wsbm.states.access import record_of
 from gt_wsbm.states.arguments import updated
+from gt_wsbm.states.main import coarsening_of, main_boundaries
 
 
 def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
@@ -50,6 +51,8 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
     options = inputs.model_options(arguments, g, columns)
     options |= {key: value for key in CORRELATION_KEYWORDS if (value := getattr(arguments, key))}
     model = updated(model, options)
+    if arguments.main_groups:  # Not among the options, since it changes no model's margin.
+        model["main_groups"] = arguments.main_groups
     inputs.check_flags(arguments, g, model)
     named = {key: options[key] for key in ("offset", "trials") if key in options}
     shown = inputs.presentation(
@@ -88,6 +91,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
                     **computing,
                 )
                 noted(state)
+            _find_main_groups(state, console)
         except FitInterrupted as interrupt:
             if interrupt.state is None:
                 raise KeyboardInterrupt("interrupted before there was a fit to save") from None
@@ -101,6 +105,16 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
                 "interrupted; the best fit so far is saved, and "
                 f"--resume {folder / inputs.SAVED_FIT} continues it"
             ) from None
+
+
+def _find_main_groups(state: Any, console: Console) -> None:
+    """Saving would find them too, but cannot be interrupted. Without them, a fit is unfinished."""
+    try:
+        console.stage("Finding the main groups")
+        coarsening_of(state)
+    except KeyboardInterrupt:
+        state.fit_info["stopped_early"] = True
+        raise FitInterrupted(state) from None
 
 
 def _folder(arguments: Namespace) -> Path:
@@ -160,7 +174,9 @@ def _set_aside(
 ) -> NoReturn:
     with suppress(KeyboardInterrupt), interrupts.deferred():
         results.write_checkpoint(folder, state)
-        console.result(summary.summarise(Inquiry(state), line))
+        fit = Inquiry(state)
+        fit.is_hurried = True
+        console.result(summary.summarise(fit, line))
     raise KeyboardInterrupt(
         f"interrupted; the earlier results are kept, the best fit so far is "
         f"{folder / inputs.CHECKPOINT}, and --resume {folder} continues it"
@@ -178,11 +194,15 @@ def _keep(
     """Write the fit first, and only then what takes longer and is easier to make again."""
     facts, posterior, seed = None, None, computing["seed"]
     try:
+        with suppress(KeyboardInterrupt):  # The tables are written all the same; then it is raised.
+            with interrupts.deferred():
+                results.write_fit(folder, state, console)
+            main_boundaries(state)
         with interrupts.deferred():
-            results.write_fit(folder, state, console)
             fit = Inquiry(state)
             fit.steering = {"seed": seed, "threads": arguments.threads}
             fit.may_search &= not fit.record.stopped_early
+            fit.is_hurried = interrupts.has_come
             facts = summary.summarise(fit, _command_line(arguments, seed))
             summary.print_fit(fit, facts, console)
             written = results.write_tables(folder, state, facts)

@@ -15,6 +15,7 @@ import gt_wsbm
 from gt_wsbm.cli.console import Console, describe, to_json
 from gt_wsbm.cli.inputs import CHECKPOINT, PRESENTATION, SAVED_FIT
 from gt_wsbm.cli.tables import coefficient_table, effect_tables, group_table
+from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.atomic import check_writable, remove_abandoned, replacing
 from gt_wsbm.io.export import write_csv, write_graphml
 from gt_wsbm.io.network import unused_name
@@ -36,7 +37,7 @@ _HEADERS = {
     PREDICTIONS: rb"source,target,(mean,median|mode,probability|log_score)",
 }
 
-_GROUP_COLUMN = re.compile(r"level_\d+|confidence(_\d+)?|other_(group|probability)")
+_GROUP_COLUMN = re.compile(r"level_\d+|main|confidence(_\d+|_main)?|other_(group|probability)")
 
 Writer = Callable[[Path], object]
 
@@ -116,7 +117,8 @@ def _reason(error: BaseException) -> str:
 def write_tables(folder: Path, state: Any, summary: dict[str, Any]) -> list[str]:
     """Write each file that can be written, and only then raise for those that could not."""
     network, _ = fitted_network(state)
-    groups, (effects, node_effects) = group_table(state), effect_tables(state)
+    groups = group_table(state, with_main="main_groups" in summary)
+    effects, node_effects = effect_tables(state)
     # Gephi shows the attribute "label". The groups of an earlier fit make way for the new ones.
     own, fitted = {"label": network.names, **network.node_columns}, groups | node_effects
     network.node_columns = {}
@@ -166,7 +168,7 @@ def write_figures(folder: Path, state: Any, console: Console, posterior: Any) ->
     shown = state.fit_info[PRESENTATION]
     drawn = {key: value for key, value in shown.items() if key != "title"}
     writers: dict[str, Writer] = {
-        DRAWING: lambda path: state.draw(output=path, **drawn),
+        DRAWING: lambda path: state.draw(output=path, level=Inquiry(state).leading_level, **drawn),
         REPORT: lambda path: gt_wsbm.report(state, path, **shown, posterior=posterior),
     }
     written = []

@@ -24,7 +24,7 @@ from gt_wsbm.states.access import arguments_of, is_nested, partitions, problem_o
 # What "auto" chooses, unless these keywords say.
 _CHOSEN = ("deg_corr", "edge_model", "layer_model", "strength_corr")
 CORRELATION_KEYWORDS = ("observations", "remove_common_mode")
-_KEPT = ("B_min", "B_max", *CORRELATION_KEYWORDS)
+_KEPT = ("B_min", "B_max", "main_groups", *CORRELATION_KEYWORDS)
 
 
 def resumed_file(arguments: Namespace, folder: Path) -> Path:

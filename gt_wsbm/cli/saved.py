@@ -16,6 +16,7 @@ from gt_wsbm.io.network import Column, Network, objects
 from gt_wsbm.io.properties import to_property
 from gt_wsbm.io.tables.annotations import annotate
 from gt_wsbm.saved.fits import load
+from gt_wsbm.states.main import main_parents
 from gt_wsbm.states.view import FitView
 
 
@@ -38,6 +39,9 @@ def open_to_show(arguments: Namespace, default_name: str) -> tuple[Any, dict[str
     state, output = open_fit(arguments, default_name, arguments.nodes)
     if arguments.nodes is not None:
         add_annotations(state.g, objects(FitView(state).names), arguments.nodes)
+    if arguments.main_groups:
+        main_parents(state, arguments.main_groups)  # Refuses a number that this fit cannot give.
+        state.fit_info["main_groups"] = arguments.main_groups
     earlier = state.fit_info.get(inputs.PRESENTATION)
     return state, inputs.presentation(state.g, arguments, earlier), output
 

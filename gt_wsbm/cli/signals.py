@@ -40,6 +40,10 @@ class Interrupts:
             raise KeyboardInterrupt
 
     @property
+    def has_come(self) -> bool:
+        return self._received is not None
+
+    @property
     def exit_status(self) -> int:
         """What a shell reports for a process that the signal ended."""
         return 128 + (self._received or signal.SIGINT)

@@ -28,6 +28,7 @@ def summarise(fit: Inquiry, command: str) -> Summary:
         "directed": problem.directed,
         "entropy": float(state.entropy()),
         "groups_per_level": fit.group_counts,
+        **({} if fit.is_hurried else {"main_groups": _main_groups(fit)}),
         "weights": list(_weights(fit)),
         "nested": is_nested(state),
         "degree_corrected": problem.deg_corr,
@@ -56,6 +57,18 @@ def summarise(fit: Inquiry, command: str) -> Summary:
         codes, labels = problem.annotations.codes, len(problem.annotations.names)
         summary["annotations"] = {"labels": labels, "missing": int(np.sum(codes < 0))}
     return summary
+
+
+def _main_groups(fit: Inquiry) -> Summary:
+    return {
+        "count": len(fit.main_sizes),
+        "sizes": fit.main_sizes.tolist(),
+        "explained": fit.explained(len(fit.main_sizes)),
+        "alternatives": fit.alternatives,
+        "chosen_by": "user" if fit.is_main_given else "data",
+        "gaps": [[each.first, each.second] for each in fit.boundaries if each.is_gap],
+        "gradients": [[each.first, each.second] for each in fit.boundaries if not each.is_gap],
+    }
 
 
 def _weights(fit: Inquiry) -> Iterator[Summary]:
@@ -96,6 +109,9 @@ def print_findings(fit: Inquiry, stage: Stage, console: Console) -> None:
 
 def print_fit(fit: Inquiry, summary: Summary, console: Console) -> None:
     console.say()
+    if not fit.is_hurried:
+        print_findings(fit, "main", console)
+        console.say()
     print_findings(fit, "fit", console)
     console.say(f"Description length: {summary['entropy']:,.2f} nats (seed {summary['seed']}).")
     console.say()

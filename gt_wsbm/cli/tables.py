@@ -10,13 +10,14 @@ import pandas as pd
 import gt_wsbm
 from gt_wsbm.io.network import Column, objects
 from gt_wsbm.states.access import record_of
+from gt_wsbm.states.main import main_parents
 from gt_wsbm.states.names import as_text
 from gt_wsbm.states.view import FitView
 
 Table = dict[str, Column]
 
 
-def group_table(state: Any) -> Table:
+def group_table(state: Any, with_main: bool) -> Table:
     view = FitView(state)
     columns: Table = {f"level_{i}": b for i, b in enumerate(view.memberships)}
     if state.confidence is not None:
@@ -30,6 +31,8 @@ def group_table(state: Any) -> Table:
         labels, chances = np.full(len(missing), None), np.full(len(missing), np.nan)
         labels[missing], chances[missing] = guesses["annotation"], guesses["probability"].round(4)
         columns |= {"predicted_annotation": _texts(labels), "predicted_probability": chances}
+    if with_main:
+        columns["main"] = main_parents(state)[view.memberships[0]]
     return columns
 
 

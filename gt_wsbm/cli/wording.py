@@ -16,6 +16,8 @@ _PHRASES = [
         (r"\bec=(?![\w'])", "--layer"),
         (r"\bremove_common_mode\b", "--remove-common-mode"),
         (r"take more samples, or use (sweeps=\d+|more sweeps)", "give more --samples"),
+        (r"\bmain_groups(?= must)", "--main-groups"),
+        (r"\bB_min=(\d+)", r"--groups \1:"),
         (r"\bB_min\b", "MIN of --groups"),
         (r"\bB_max\b", "MAX of --groups"),
         (r"rec_params=\{'missing': True\}", "--missing"),

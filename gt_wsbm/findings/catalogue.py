@@ -6,16 +6,19 @@ import warnings
 from collections.abc import Iterator
 from typing import Literal
 
-from gt_wsbm.findings import evidence, groups, models
+from gt_wsbm.findings import evidence, groups, main_groups, models
 from gt_wsbm.findings.finding import Finding
 from gt_wsbm.findings.inquiry import Inquiry
 
-Stage = Literal["fit", "checks", "report"]
-"""The command prints those of "fit" at once, and then those of "checks", which may search."""
+Stage = Literal["main", "fit", "checks", "report"]
+"""The command prints those of "main" and "fit" at once, and then "checks", which may search."""
 
 _TOPICS = (
+    (main_groups.continuum, "main", "whether the groups are slices of a continuum"),
     (groups.cautions, "report", "what the fit warned of"),
-    (groups.sizes, "report", "how large the groups are"),
+    (main_groups.sizes, "main", "what the main groups are"),
+    (main_groups.gradients, "main", "whether gaps part the main groups"),
+    (main_groups.alternatives, "main", "which other numbers of groups would do"),
     (groups.largest_flow, "report", "which flow is the largest"),
     (evidence.weights_matter, "report", "whether the weights matter"),
     (evidence.layers_differ, "checks", "whether the layers differ"),

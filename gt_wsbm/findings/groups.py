@@ -29,23 +29,10 @@ def stopped_early(fit: Inquiry) -> Iterator[Finding]:
         yield Finding("The search was stopped early;", remedy, hope, is_warning=True)
 
 
-def sizes(fit: Inquiry) -> Iterator[Finding]:
-    members, counts = np.bincount(fit.memberships[0]), fit.group_counts
-    if counts[0] == 1:
-        yield Finding("There is one group:", "this fit does not tell the nodes apart.")
-        return
-    smallest, largest = int(members.min()), int(members.max())
-    spread = f"{smallest:,} to " * (smallest < largest) + counted(largest, "node")
-    meaning = ["The nodes of a ", Part("term", "group"), " connect to the others alike."]
-    if above := ", then ".join(f"{count:,}" for count in counts[1:] if count > 1):
-        meaning.append(f" Higher up, the groups merge into {above}.")
-    heading = f"The {counted(int(members.sum()), 'node')} fall into {counts[0]:,} groups"
-    yield Finding(heading, f"of {spread}.", meaning)
-
-
 def largest_flow(fit: Inquiry) -> Iterator[Finding]:
     """Each group goes by the member that has most of this flow, which a typical one may not."""
-    problem, groups, weight = fit.problem, fit.memberships[0], fit.weight(0)
+    view, level = fit.at(fit.leading_level)
+    problem, groups, weight = fit.problem, view.memberships[level], fit.weight(0)
     weight = None if weight is None or weight.categories else weight
     values = fit.multiplicity if weight is None else np.nan_to_num(weight.values)
     pairs, pair = problem.pairs(groups)
@@ -55,7 +42,7 @@ def largest_flow(fit: Inquiry) -> Iterator[Finding]:
     row = int(np.abs(totals).argmax())
     inside = np.where(pair == row, values, 0)
     parts = fit.node_totals(np.abs(inside))
-    labels = None if fit.label is None else captions(fit, fit.label, 0, examples=False)
+    labels = None if fit.label is None else captions(view, fit.label, level, examples=False)
 
     def named(node: Any) -> Part:
         return Part("name", worded(fit.names[node], "node"))
@@ -75,7 +62,9 @@ def largest_flow(fit: Inquiry) -> Iterator[Finding]:
         tie = " to " if problem.directed else " with "
         main_edge = [f"One edge is {percent(share)} of it: ", first, tie, second, "."]
     text = [verb, described(pairs[row, 0]), link, described(pairs[row, 1]), f", with {total}."]
-    yield Finding("The largest flow between two groups", text, main_edge)
+    yield Finding(
+        f"The largest flow between two {'main ' * view.shows_main}groups", text, main_edge
+    )
 
 
 def knowledge(fit: Inquiry) -> Iterator[Finding]:
@@ -94,11 +83,17 @@ def knowledge(fit: Inquiry) -> Iterator[Finding]:
 
 
 def certainty(fit: Inquiry) -> Iterator[Finding]:
-    if fit.confidence is not None:
-        is_sure = fit.confidence.probability[0] >= _SURE
+    view, level = fit.at(fit.leading_level)
+    if view.confidence is None or len(fit.main_sizes) == 1:
+        view, level = fit, 0
+    if view.confidence is not None:
+        is_sure = view.confidence.probability[level] >= _SURE
+        where = (
+            " in their main group" if view.shows_main else " on level 0" * bool(fit.leading_level)
+        )
         doubt = Part("link", f"{counted(int((~is_sure).sum()), 'node')} in doubt", "uncertainty")
         yield Finding(
-            f"{percent(is_sure.mean())} of the nodes are firmly placed,",
+            f"{percent(is_sure.mean())} of the nodes are firmly placed{where},",
             ["with a ", Part("term", "confidence"), f" of {percent(_SURE)} or more."],
             "" if is_sure.all() else ["That leaves ", doubt, "."],
         )

@@ -15,8 +15,9 @@ from matplotlib.figure import Figure
 
 from gt_wsbm import plot
 from gt_wsbm.analysis.mixing import local_assortativity
+from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.view import AnalysisView
-from gt_wsbm.engine.problem import Labels
+from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.plot import style
 from gt_wsbm.plot.binning import choose_bins
 from gt_wsbm.plot.distributions import category_shares, zeros_note
@@ -45,8 +46,7 @@ _ON_CHAINS = (
 Drawn = tuple[Markup, str]
 
 
-def gallery(state: Any, view: AnalysisView, order: Labels, posterior: Any) -> Markup:
-    """``order`` is that of the groups of level 0."""
+def gallery(state: Any, view: Inquiry, posterior: Any) -> Markup:
     problem = view.problem
     if not problem.num_edges:
         return tag("p", "The network has no edges to plot.")
@@ -54,18 +54,19 @@ def gallery(state: Any, view: AnalysisView, order: Labels, posterior: Any) -> Ma
     for rec, covariate in enumerate(problem.covariates[:MOST_COVARIATES]):
         if covariate.present.any():
             draw = partial(_distribution, state, view, rec)
-            figures.append(_figure(draw, f"Distribution of {covariate.name}", _ON_DISTRIBUTIONS))
-    if len(order) > 1 and not view.is_nearly_complete and view.sides is None:
-        figures.append(_figure(partial(_assortativity, view, order), "Assortativity", _ON_MIXING))
+            figures.append(captioned(draw, f"Distribution of {covariate.name}", _ON_DISTRIBUTIONS))
+    if view.group_counts[0] > 1 and not view.is_nearly_complete and view.sides is None:
+        shown = view.at(view.leading_level if len(view.main_sizes) > 1 else 0)
+        figures.append(captioned(partial(_assortativity, *shown), "Assortativity", _ON_MIXING))
     if posterior is not None:
-        figures.append(_figure(partial(_chains, posterior), "Posterior sample", _ON_CHAINS))
+        figures.append(captioned(partial(_chains, posterior), "Posterior sample", _ON_CHAINS))
     if len(problem.covariates) > MOST_COVARIATES:
         note = f"The first {MOST_COVARIATES} of {len(problem.covariates)} covariates are drawn."
         figures.append(tag("p", note, class_="note"))
     return join(figures)
 
 
-def _figure(draw: Callable[[str], Drawn], title: str, caption: str) -> Markup:
+def captioned(draw: Callable[[str], Drawn], title: str, caption: str) -> Markup:
     """If it cannot be drawn, the page and a warning say why, and the rest goes on."""
     try:
         picture, more = draw(title)
@@ -121,12 +122,13 @@ def _numbers(fitted: WeightDistribution, pooled: WeightDistribution, title: str)
     return chart.svg(title), f" The {zeros_note(fitted, bins)}." if bins.zeros_apart else ""
 
 
-def _assortativity(view: AnalysisView, order: Labels, title: str) -> Drawn:
-    q, palette = local_assortativity(view, 0)[order], style.group_colors(order)[order]
+def _assortativity(view: AnalysisView, level: int, title: str) -> Drawn:
+    order = order_hierarchy(view).groups[level]
+    q, palette = local_assortativity(view, level)[order], style.group_colors(order)[order]
     low, high = min(q.min(), 0), max(q.max(), 0)
     margin = 0.05 * (high - low) or 0.1
     y = axis("local assortativity", colors.Normalize(low - margin * (low < 0), high + margin))
-    chart = _by_category("group at level 0", list(map(str, order)), y)
+    chart = _by_category(view.group_title(level), list(map(str, order)), y)
     for color in np.unique(palette, axis=0):
         places = np.flatnonzero((palette == color).all(axis=1))
         chart.bars(places, q[places], 0.7, colors.to_hex(color))

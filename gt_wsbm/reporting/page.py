@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.findings.catalogue import findings
 from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.atomic import check_writable, replacing
@@ -20,6 +19,7 @@ from gt_wsbm.reporting.findings import findings_html
 from gt_wsbm.reporting.gallery import gallery
 from gt_wsbm.reporting.markup import Markup, join, script_data, tag
 from gt_wsbm.reporting.payload import payload
+from gt_wsbm.reporting.scales import scales_section
 from gt_wsbm.reporting.summary import describe_model
 
 # Each may use those before it as it loads.
@@ -42,7 +42,8 @@ def report(
     """Write a fit as one HTML page, which needs no network and no other file.
 
     The page has the findings in plain words, an interactive hierarchy, the groups and their flows,
-    what was read, the models and their rivals, and the figures.
+    what was read, the models and their rivals, and the figures. It opens on the
+    :func:`main_groups`, and its menu offers other numbers of them, and the fit's own levels.
 
     Parameters
     ----------
@@ -74,23 +75,25 @@ def report(
     if posterior is not None and len(getattr(posterior, "confidence", ())) != len(view.names):
         raise ValueError("posterior must be the result of wsbm.sample on this state's network")
     if posterior is not None:
-        view.confidence = posterior.assess(state)
-    ordering = order_hierarchy(view)
+        view.assess(posterior)
+    scales = scales_section(view)
     parts = {
         "title": title or "Groups of the network",
         "subtitle": describe_model(state),
         "headline": sections.headline(state, view),
         "findings": findings_html(findings(view)),
+        "scales": scales,
+        "scales_link": scales and tag("a", "Scales", href="#scales"),
         "uncertainty": sections.uncertainty(view.confidence),
         "network": sections.network(view),
         "model": sections.model(state, view, comparison),
-        "figures": gallery(state, view, ordering.groups[0], posterior),
+        "figures": gallery(state, view, posterior),
         "provenance": sections.provenance(view.record),
         "style": _asset("page.css"),
         "script": Markup("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
     }
     used = sum(len(str(part)) for part in parts.values())
-    data, notes = payload(view, ordering, label, font, used)
+    data, notes = payload(view, label, font, used)
     parts["data"] = script_data(data)
     parts["omitted"] = join(tag("p", note, class_="note") for note in notes)
     page = Template(_asset("page.html")).substitute({k: join([v]) for k, v in parts.items()})

@@ -11,6 +11,7 @@ from gt_wsbm import __version__
 from gt_wsbm._graph_tool import gt
 from gt_wsbm.analysis.numerals import amount, nats, number
 from gt_wsbm.analysis.view import AnalysisView, Weight
+from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.wording import counted
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.reporting.markup import Markup, join, table, tag
@@ -19,12 +20,13 @@ from gt_wsbm.search.record import Decision, Record
 from gt_wsbm.selection.effects import coefficients
 
 
-def headline(state: Any, view: AnalysisView) -> Markup:
+def headline(state: Any, view: Inquiry) -> Markup:
     problem = view.problem
     facts = {
         "Nodes": f"{problem.num_nodes:,}",
         "Directed edges" if problem.directed else "Undirected edges": f"{problem.num_edges:,}",
         **({"Layers": f"{len(problem.layer_names):,}"} if problem.layer_names else {}),
+        "Main groups": f"{len(view.main_sizes):,}",
         "Groups per level": " › ".join(f"{count:,}" for count in view.group_counts),
         "Description length": f"{nats(state.entropy())} nats",
     }
@@ -83,7 +85,7 @@ def uncertainty(confidence: Any) -> Markup:
     )
 
 
-def model(state: Any, view: AnalysisView, comparison: pd.DataFrame | None) -> Markup:
+def model(state: Any, view: Inquiry, comparison: pd.DataFrame | None) -> Markup:
     parts: list[Markup] = []
     for position, covariate in enumerate(view.problem.covariates):
         parts += _covariate_model(covariate, view.record.choice_for(covariate.name))

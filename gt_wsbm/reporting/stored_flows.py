@@ -96,12 +96,14 @@ def _scales(tables: list[_Table]) -> list[dict[str, Any]]:
     return scales
 
 
-def stored_flows(views: list[AnalysisView], recs: range, room: int) -> list[dict[str, Any]]:
-    """For each level, the flows in each view: first the whole, and then its layers.
+def stored_flows(
+    shown: list[tuple[list[AnalysisView], int]], recs: range, room: int
+) -> list[dict[str, Any]]:
+    """For each level, the flows in each of its views: first the whole, and then its layers.
 
     If they take more than ``room`` bytes, the longest tables lose their smallest flows.
     """
-    levels = [[_Table(view, k, recs) for view in views] for k in range(len(views[0].partitions))]
+    levels = [[_Table(view, k, recs) for view in views] for views, k in shown]
     tables = [table for level in levels for table in level]
     rows = np.array([len(table.sources) for table in tables])
     widths = np.array([table.row_bytes for table in tables])
@@ -110,7 +112,7 @@ def stored_flows(views: list[AnalysisView], recs: range, room: int) -> list[dict
         most = int(0.97 * most)
     return [
         {
-            "flows": [table.stored(most, len(views) * (len(recs) + 1)) for table in level],
+            "flows": [table.stored(most, len(level) * (len(recs) + 1)) for table in level],
             "flowScales": [_scales(part) for part in (level[:1], level[1:]) if part],
         }
         for level in levels

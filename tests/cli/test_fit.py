@@ -48,7 +48,7 @@ def test_a_fit_says_what_it_read_and_writes_every_file(cli, teams):
 def test_names_cannot_run_as_formulas_and_negative_numbers_stay(cli):
     cli(QUICK)
     rows = groups()
-    assert list(rows[0]) == ["node", "level_0"]
+    assert list(rows[0]) == ["node", "level_0", "main"]
     assert {row["node"] for row in rows} > {"'=1+1", "-5", "'@x", "'+a", "007", "a;'=b", "<&>"}
 
 

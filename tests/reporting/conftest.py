@@ -28,6 +28,8 @@ def no_faults(browser):
 @pytest.fixture(scope="module")
 def write(tmp_path_factory):
     def write(state, **arguments):
+        """The page opens on level 0, unless the state says how many main groups it has."""
+        state.fit_info.setdefault("main_groups", wsbm.groups(state)["level_0"].nunique())
         return wsbm.report(state, tmp_path_factory.mktemp("page") / "report.html", **arguments)
 
     return write

@@ -137,7 +137,7 @@ def test_the_nodes_download_is_whole_and_safe_in_a_spreadsheet(page, state):
         io.StringIO(page.download("nodes.csv").decode("utf-8-sig"), newline="")
     )
     expected = wsbm.groups(state)
-    assert header[:3] == list(expected.columns) and header[-2:] == ["side", "river"]
+    assert header[:4] == list(expected.columns) and header[-2:] == ["side", "river"]
     assert [row[0] for row in rows] == [inert(name) for name in expected["node"]]
     assert [int(row[1]) for row in rows] == list(GROUPS)
     assert {"'=1+1", "'@SUM(A1)", "-2", "a;'=b"} <= {row[0] for row in rows}

@@ -10,7 +10,9 @@ from plot.sample_states import AWKWARD_NAMES, SHAPES, nested, network
 
 import gt_wsbm as wsbm
 from gt_wsbm._graph_tool import gt
+from gt_wsbm.coarsening.result import Coarsening
 from gt_wsbm.reporting import gallery, payload
+from gt_wsbm.states.access import base_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -35,6 +37,8 @@ class Page(HTMLParser):
 
 
 def read(state, folder, **arguments):
+    """With level 0 as the main groups."""
+    state.fit_info["main_groups"] = wsbm.groups(state)["level_0"].nunique()
     return Page(wsbm.report(state, folder / "report.html", **arguments).read_text("utf-8"))
 
 
@@ -84,7 +88,7 @@ def test_the_findings_say_how_sure_a_choice_is_and_give_each_warning(tmp_path, m
     state.fit_info = {"choices": [choice], "warnings": ["one <b>", "two"], "stopped_early": True}
     text = findings(state, tmp_path)
     assert f"model for flow {verdict}" in text and f"{margin:,.1f} nats" in text
-    assert text.count("Warning: ") == 3 and "one <b>" in text
+    assert all(re.search(f"Warning: +{start}", text) for start in ("one <b>", "two", "The search"))
     assert "24 nodes fall into 4 groups" in text
 
 
@@ -181,7 +185,11 @@ def test_the_page_of_a_large_network_stays_under_8_mb(tmp_path):
     g.ep["flow"] = g.new_ep("double", vals=rng.exponential(size=g.num_edges()))
     for name in ("name", "address"):
         g.vp[name] = g.new_vp("string", vals=[f"{name} {node:040}" for node in range(len(groups))])
-    path = wsbm.report(nested(g=g, bs=[groups, np.arange(1000) // 25]), tmp_path / "report.html")
+    state, counts = nested(g=g, bs=[groups, np.arange(1000) // 25]), np.array([20, 30, 40, 1000])
+    # Each of three numbers of main groups has a ring of its own.
+    parents = np.arange(1000) % counts[:, None]
+    base_of(state)._coarsening = Coarsening(groups, parents, counts / 1000, counts[:3])
+    path = wsbm.report(state, tmp_path / "report.html")
     assert path.stat().st_size < 8e6 and "too long to be included: address" in path.read_text(
         "utf-8"
     )
@@ -198,7 +206,7 @@ def test_a_figure_that_fails_costs_only_itself(tmp_path, monkeypatch):
     monkeypatch.setattr(gallery, "weight_distribution", lambda *arguments, **options: 1 / 0)
     with pytest.warns(UserWarning, match="Distribution of flow.*division by zero"):
         page = read(nested(), tmp_path)
-    assert page.tags.count("figure") == 1
+    assert {"Assortativity.", "Scales."} <= set(page.texts) and page.tags.count("figure") == 2
     assert any("could not be drawn" in text for text in page.texts)
 
 

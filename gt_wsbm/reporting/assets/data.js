@@ -24,7 +24,7 @@ fit.font = `${fit.font ? `"${CSS.escape(fit.font)}", ` : ""}system-ui, "Segoe UI
 // A weight of -1 counts edges, and a layer of -1 pools all. The anchor is a node of the selected
 // group, by which the selection follows a change of level.
 const choice = {
-  level: 0,
+  level: fit.menu[0].key,
   weight: fit.weights.length ? 0 : -1,
   layer: -1,
   edgeColors: "weight",
@@ -35,14 +35,30 @@ const choice = {
   pinned: false,
 };
 
-fit.levels.forEach((level, height) => {
-  const below = fit.levels[height - 1];
+function addMembers(level, below) {
   level.groupOf = below ? below.groupOf.map((group) => level.parents[group]) : level.parents;
   let start = 0;
   level.members = Array.from(level.sizes, (size) => level.typical.subarray(start, (start += size)));
-});
+}
 
-const shownLevel = () => fit.levels[choice.level];
+// A level's layout places the nodes, and has the tree that is drawn with them. The fit's levels
+// share one. Main groups need not nest in those, so each number of them has its own, over level 0.
+fit.levels.forEach((level, height) => {
+  addMembers(level, fit.levels[height - 1]);
+  Object.assign(level, { layout: fit.layout, above: fit.levels[height + 1] });
+});
+fit.layout.tree = fit.levels;
+for (const level of fit.mains) {
+  addMembers(level, fit.levels[0]);
+  level.layout.tree = [{ ...fit.levels[0], ...level.finest }, level];
+}
+
+const levelOf = (key) => [...fit.mains, ...fit.levels].find((level) => level.key === key);
+const LEVELS = new Map(fit.menu.map((entry) => [entry.key, Object.assign(levelOf(entry.key), entry)]));
+const shownLevel = () => LEVELS.get(choice.level);
+const shownLayout = () => shownLevel().layout;
+// As in "Group 3 at level 0".
+const levelPhrase = () => (fit.mains.includes(shownLevel()) ? `among the ${shownLevel().title}` : `at level ${choice.level}`);
 const shownWeight = () => fit.weights[choice.weight];
 const selectedGroup = () => (choice.anchor === null ? null : shownLevel().groupOf[choice.anchor]);
 const pinnedNode = () => (choice.pinned ? choice.anchor : null);
@@ -70,7 +86,7 @@ function shortCaption(group, size, room) {
 function viewCaption() {
   const layer = fit.layers.length && (choice.layer < 0 ? "all layers" : worded(fit.layers[choice.layer], "layer"));
   const group = choice.anchor !== null && `group ${selectedGroup()} selected`;
-  return [`Level ${choice.level}`, shownWeight()?.name, layer, group].filter(Boolean).join(" · ");
+  return [shownLevel().title, shownWeight()?.name, layer, group].filter(Boolean).join(" · ");
 }
 
 function describeConfidence(node) {

@@ -58,7 +58,7 @@ class Drawing {
     const size = Math.max(this.box.clientWidth, 200);
     if (size === this.ring.size) return false;
     const hasNames = fit.named || fit.names.length <= 100;
-    const height = clamp(Math.max(...fit.steps) * size * 0.33, 8, 12);
+    const height = clamp(Math.max(...this.ring.layout.steps) * size * 0.33, 8, 12);
     const widths = byDegree.slice(0, 300).map((node) => textWidth(fit.names[node], height)).sort((a, b) => a - b);
     const room = Math.min(1.3 * widths[Math.floor(0.9 * widths.length)], widths.at(-1) + 8, size * (fit.twoSided ? 0.24 : 0.15));
     this.ring.resize(size, hasNames ? room : 0);
@@ -146,7 +146,7 @@ class Drawing {
     const named = event.target.dataset.node;
     if (named) return { node: Number(named) };
     const node = this.ring.nearestNode(angle);
-    const away = Math.abs(fit.angles[node] - angle) * this.ring.radian - this.ring.step(angle) / 2;
+    const away = Math.abs(this.ring.layout.angles[node] - angle) * this.ring.radian - this.ring.step(angle) / 2;
     if (away > reach || outside < -reach || outside > BAND.to + Math.max(this.ring.nameRoom, 4)) return {};
     // A finger on the inner half of the band more likely meant a node.
     return outside > (event.pointerType === "touch" ? (BAND.from + BAND.to) / 2 : BAND.from) && outside < BAND.to + 2 ? { group: shownLevel().groupOf[node] } : { node };

@@ -20,6 +20,8 @@ function showControls() {
   byId("clear").style.visibility = choice.anchor === null ? "hidden" : "";
   byId("clear").textContent = `Group ${selectedGroup() ?? 0} ✕`;
   for (const line of document.querySelectorAll(".view")) line.textContent = viewCaption();
+  const count = shownLevel().boundaries ?? fit.menu[0].boundaries;
+  for (const part of document.querySelectorAll("[data-boundaries]")) part.hidden = Number(part.dataset.boundaries) !== count;
 }
 
 function showMatches() {
@@ -33,6 +35,8 @@ function showMatches() {
 
 function show(changed) {
   const any = (...keys) => keys.some((key) => changed.includes(key));
+  const hasMoved = drawing.ring.arrange();
+  if ((hasMoved || any("anchor")) && choice.anchor !== null) drawing.bringIntoView(drawing.ring.nodePoint(choice.anchor));
   const newFlows = any("level", "weight", "layer");
   if (newFlows) flows = new Flows();
   if (any("search")) {
@@ -42,7 +46,7 @@ function show(changed) {
   if (choice.pinned) drawing.cursor = choice.anchor;
   showControls();
   if (changed.some((key) => key !== "measure")) {
-    drawing.show(any("weight", "layer", "edgeColors") || (any("level") && !edgeScale()));
+    drawing.show(hasMoved || any("weight", "layer", "edgeColors") || (any("level") && !edgeScale()));
     drawing.legend().showIn(byId("legend"));
     showPanel(flows);
   }
@@ -65,7 +69,6 @@ function choose(changes) {
   const part = window.event?.target.closest?.("[data-home], input, select");
   const top = part?.getBoundingClientRect().top;
   Object.assign(choice, changes);
-  if (changed.includes("anchor") && choice.anchor !== null) drawing.bringIntoView(drawing.ring.nodePoint(choice.anchor));
   show(changed);
   if (part?.isConnected && !part.closest("#toolbar")) scrollBy(0, part.getBoundingClientRect().top - top);
   remember();
@@ -87,10 +90,10 @@ function clear() {
 
 function addOptions(menu, texts, first = 0) {
   texts.forEach((text, index) => byId(menu).add(new Option(text, first + index)));
-  byId(menu).parentElement.hidden = texts.length < 2 && menu !== "level";
+  byId(menu).parentElement.hidden = texts.length < 2;
 }
 
-addOptions("level", fit.levels.map(({ sizes }, height) => `${height}: ${counted(sizes.length, "group")}`));
+for (const { option, key } of fit.menu) byId("level").add(new Option(option, key));
 addOptions("weight", ["none: count edges", ...fit.weights.map(({ name }) => name)], -1);
 addOptions("layer", ["all together", ...fit.layers], -1);
 byId("nodeColors").parentElement.hidden = !fit.levels[0].confidence;
@@ -122,7 +125,8 @@ for (const button of document.querySelectorAll("[data-download]")) {
   const [subject, format] = button.dataset.download.split(".");
   button.addEventListener("click", () => {
     const layer = choice.layer < 0 ? "" : `-layer-${fit.layers[choice.layer].replace(/[^\p{L}\p{N}]+/gu, "_")}`;
-    const name = subject === "nodes" ? subject : `${subject}-level-${choice.level}${layer}`;
+    const level = shownLevel().finest ? `main-${shownLevel().sizes.length}` : `level-${choice.level}`;
+    const name = subject === "nodes" ? subject : `${subject}-${level}${layer}`;
     if (format === "csv") downloadTable(name, TABLES[subject](flows));
     else downloadFigure(name, format, FIGURES[subject].figure(), FIGURES[subject].legend());
   });

@@ -15,8 +15,8 @@ function treeMarks(ring) {
   if (fit.twoSided) return null;
   const size = fit.levels[0].sizes.length > 150 * ring.zoom || ring.size < 500 ? 3 : 6;
   let [lines, squares] = ["", ""];
-  fit.levels.forEach((level, height) => {
-    const above = fit.levels[height + 1];
+  ring.layout.tree.forEach((level, height, tree) => {
+    const above = tree[height + 1];
     const side = level === shownLevel() ? 1.3 * size : 0.7 * size;
     for (const group of level.order) {
       const [x, y] = ring.groupPoint(level, group);
@@ -95,7 +95,7 @@ function nodeMarks(ring, lit) {
   const priority = (node) => doubt(node) + 10 * Boolean(lit?.has(node));
   const chosen = new Map();
   for (const node of ring.byAngle) {
-    const pixel = Math.floor((fit.angles[node] * ring.radian) / 1.2);
+    const pixel = Math.floor((ring.layout.angles[node] * ring.radian) / 1.2);
     if (!chosen.has(pixel) || priority(node) > priority(chosen.get(pixel))) chosen.set(pixel, node);
   }
   const dots = new Map();
@@ -104,7 +104,7 @@ function nodeMarks(ring, lit) {
     if (!ring.shows(point)) continue;
     const look = JSON.stringify({
       stroke: showsConfidence() ? CONFIDENCE_KEYS[doubt(node)][1] : colors[groupOf[node]],
-      "stroke-width": Math.min(clamp(0.9 * ring.step(fit.angles[node]), 3.2, 10) + 1.5 * doubt(node), 11).toFixed(1),
+      "stroke-width": Math.min(clamp(0.9 * ring.step(ring.layout.angles[node]), 3.2, 10) + 1.5 * doubt(node), 11).toFixed(1),
       opacity: !lit || lit.has(node) ? 1 : 0.25,
     });
     dots.set(look, `${dots.get(look) ?? ""}M${rounded(point)}h0.01`);
@@ -119,7 +119,7 @@ function nameMarks(ring, wanted, lit) {
   const room = ring.zoom > 1 && !fit.twoSided ? 170 : ring.nameRoom;
   for (const nodes of room ? [wanted, byDegree] : []) {
     for (const node of nodes) {
-      const angle = fit.angles[node];
+      const angle = ring.layout.angles[node];
       const size = Math.min(ring.step(angle) * (fit.twoSided ? 1 : radius / ring.radius), 12);
       const crowded = size < SMALLEST_NAME;
       if (named.has(node) || (crowded && !(fit.named && isFree(angle, 10.5)))) continue;

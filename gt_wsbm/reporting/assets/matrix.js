@@ -93,7 +93,7 @@ class Matrix extends Grid {
 
   axisMarks(axis) {
     const [groups, step, { colors }] = [this.axes[axis], this.cell[axis], this.flows.level];
-    const above = fit.levels[choice.level + 1];
+    const { above } = this.flows.level;
     const digits = String(colors.length - 1).length;
     const size = clamp(0.9 * step, 8, 11);
     const isTurned = axis && step < 6.5 * digits + 2;

@@ -6,7 +6,12 @@ const COUNTING = { colors: ["#35566b"], emphasis: [1] };
 class NodeMatrix extends Grid {
   constructor() {
     super("node-matrix");
-    const { order, groupOf } = fit.levels[0];
+  }
+
+  arrange() {
+    if (this.layout === shownLayout()) return;
+    this.layout = shownLayout();
+    const { order, groupOf } = this.layout.tree[0];
     const rank = new Uint32Array(order.length);
     order.forEach((group, place) => (rank[group] = place));
     const nodes = byDegree.toSorted((a, b) => rank[groupOf[a]] - rank[groupOf[b]]);
@@ -61,6 +66,7 @@ class NodeMatrix extends Grid {
   }
 
   draw() {
+    this.arrange();
     const [rows, columns] = this.axes.map(({ length }) => length);
     const width = Math.min(this.room - 56, 640, 40 * columns);
     const frame = { x: 54, y: 54, width, height: width * clamp(rows / columns, 0.5, 1.2) };

@@ -52,7 +52,7 @@ function showPanel(flows, limit = MEMBERS_AT_A_TIME) {
     fill(
       panel,
       choice.pinned && nodeCard(choice.anchor),
-      element("h3", {}, swatch(level.colors[group]), `Group ${group} at level ${choice.level}`),
+      element("h3", {}, swatch(level.colors[group]), `Group ${group} ${levelPhrase()}`),
       element("p", { class: "note" }, facts.join(": ")),
       flowLists(flows, group),
       element("h4", {}, "Members, the most typical first"),

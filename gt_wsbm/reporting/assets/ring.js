@@ -8,8 +8,16 @@ class Ring {
   pan = [0, 0];
 
   constructor() {
-    this.byAngle = Uint32Array.from(range(fit.names.length)).sort((a, b) => fit.angles[a] - fit.angles[b]);
-    this.angles = Float64Array.from(this.byAngle, (node) => fit.angles[node]);
+    this.arrange();
+  }
+
+  // Follows the chosen level, and returns whether the nodes have moved.
+  arrange() {
+    if (this.layout === shownLayout()) return false;
+    const { angles } = (this.layout = shownLayout());
+    this.byAngle = Uint32Array.from(range(angles.length)).sort((a, b) => angles[a] - angles[b]);
+    this.angles = Float64Array.from(this.byAngle, (node) => angles[node]);
+    return true;
   }
 
   resize(size, nameRoom) {
@@ -37,7 +45,7 @@ class Ring {
 
   // The room that a node has to itself.
   step(angle) {
-    return fit.steps[Number(this.isLeft(angle))] * this.radian;
+    return this.layout.steps[Number(this.isLeft(angle))] * this.radian;
   }
 
   outwards(angle) {
@@ -51,7 +59,7 @@ class Ring {
   }
 
   nodePoint(node) {
-    return this.point(fit.angles[node], this.radius);
+    return this.point(this.layout.angles[node], this.radius);
   }
 
   groupPoint(level, group) {
@@ -93,7 +101,7 @@ class Ring {
   route(source, target) {
     const [up, down] = [[this.nodePoint(source)], [this.nodePoint(target)]];
     let turn = fit.twoSided ? [] : [this.centre];
-    for (const level of fit.twoSided ? [fit.levels[0]] : fit.levels) {
+    for (const level of this.layout.tree.slice(0, fit.twoSided ? 1 : Infinity)) {
       const [first, second] = [level.groupOf[source], level.groupOf[target]];
       if (first === second) {
         turn = [this.groupPoint(level, first)];
@@ -114,7 +122,7 @@ class Ring {
   curve(source, target, arrow = 0) {
     const text = (x, y) => `${Math.round(10 * x) / 10},${Math.round(10 * y) / 10}`;
     if (source === target) {
-      const [near, far] = [2, 12].map((depth) => text(...this.point(fit.angles[source], this.radius - depth)));
+      const [near, far] = [2, 12].map((depth) => text(...this.point(this.layout.angles[source], this.radius - depth)));
       return `M${near}A5,5 0 0 0 ${far}A5,5 0 0 0 ${near}`;
     }
     const route = this.route(source, target);
@@ -134,7 +142,7 @@ class Ring {
 
   // Keeps the given point of the window where it is.
   zoomBy(factor, about) {
-    const most = Math.max(4, (14 * this.zoom) / (Math.min(...fit.steps) * this.radian));
+    const most = Math.max(4, (14 * this.zoom) / (Math.min(...this.layout.steps) * this.radian));
     const zoom = clamp(this.zoom * factor, 1, most);
     const shift = this.centre.map((value, axis) => (about[axis] - value) * (1 - zoom / this.zoom));
     this.zoom = zoom;

@@ -20,6 +20,14 @@ function meanConfidence(level) {
   return (level.confidence.mean ??= level.members.map(mean));
 }
 
+// The main groups, if this level's groups are their parts.
+const mainAbove = (level) => level === fit.levels[0] && fit.mains.find(({ key }) => key === "main");
+
+function finestIn(level) {
+  level.finest.counts ??= level.parents.reduce((counts, group) => (counts[group]++, counts), new Uint32Array(level.sizes.length));
+  return level.finest.counts;
+}
+
 const groupTable = new Table("group-table", {
   first: 30,
   noun: "group",
@@ -43,7 +51,7 @@ const doubtTable = new Table("doubt-table", {
 
 function showGroups(flows, matches) {
   const { level, measured, table } = flows;
-  const above = fit.levels[choice.level + 1];
+  const { above } = level;
   const found = new Map();
   const numbered = /^(?:group )?(\d+)$/i.exec(choice.search.trim());
   const searching = matches !== null;
@@ -72,6 +80,7 @@ function showGroups(flows, matches) {
       ? numberColumn(`${id}-received`, `${noun} received`, (group) => received[group])
       : !level.sides && numberColumn(`${id}-inside`, `${noun} inside`, (group) => inside[group]),
   ];
+  const main = mainAbove(level);
   const confidence = level.confidence && meanConfidence(level);
   const columns = [
     { id: "group", title: "Group", kind: "lead", rising: true, key: (group) => group, cell: (group) => groupButton(group, `group ${group}`) },
@@ -80,7 +89,9 @@ function showGroups(flows, matches) {
     { id: "members", title: "Typical members", kind: "words wide", cell: members },
     level.sides && { id: "side", title: "Side", key: (group) => level.sides[group], rising: true, cell: (group) => fit.sideTitles[level.sides[group]] },
     numberColumn("size", "Nodes", (group) => level.sizes[group]),
-    above && { ...numberColumn("parent", `Level\u00a0${choice.level + 1} group`, (group) => above.parents[group]), rising: true },
+    level.finest && numberColumn("finest", "Finest groups", (group) => finestIn(level)[group]),
+    main && { ...numberColumn("main", "Main group", (group) => main.parents[group]), rising: true },
+    above && { ...numberColumn("parent", `Level\u00a0${above.key} group`, (group) => above.parents[group]), rising: true },
     confidence && { ...numberColumn("confidence", "Confidence", (group) => confidence[group], (group) => percent(confidence[group])), rising: true },
     ...traffic("edges", "Edges", table.edges),
     ...(flows.isNumeric ? traffic("weight", "Weight", measured) : []),
@@ -127,7 +138,11 @@ function showFlowTable(flows) {
 
 function showDoubts() {
   const { confidence, groupOf } = shownLevel();
-  if (!confidence) return;
+  if (!confidence) {
+    byId("doubt-table").hidden = true;
+    byId("doubt-note").textContent = fit.levels[0].confidence ? `The confidence ${levelPhrase()} was not saved with the fit. Choose another level, or sample again.` : "";
+    return;
+  }
   const share = (values) => [(node) => values[node], (node) => percent(values[node] / 1000)];
   const placed = (group) => [swatch(shownLevel().colors[group]), element("strong", {}, group), " ", note(element("bdi", {}, groupCaption(group)))];
   const button = (node) => element("button", { type: "button", class: "link", "data-key": `node ${node}` }, nameOf(node));
@@ -142,8 +157,8 @@ function showDoubts() {
   doubtTable.show(columns, rows, { key: (node) => -confidence.own[node] });
   byId("doubt-table").hidden = !rows.length;
   byId("doubt-note").textContent = rows.length
-    ? `The least certain nodes at level ${choice.level} come first.`
-    : `At level ${choice.level}, every sample puts every node in the same group.`;
+    ? `The least certain nodes ${levelPhrase()} come first.`
+    : `Every sample puts every node in the same group ${levelPhrase()}.`;
 }
 
 // Each of these gives the rows of a whole table, and a function of the row for each column.
@@ -155,7 +170,7 @@ function groupColumns({ level, table, measured, isNumeric }) {
   for (const [noun, source] of Object.entries({ edges: table.edges, ...(isNumeric && { weight: measured }) })) {
     for (const role of ["sent", "received", "inside"]) columns[`${noun}_${role}`] = (group) => source[role][group];
   }
-  const above = fit.levels[choice.level + 1];
+  const { above } = level;
   if (above) columns.part_of = (group) => above.parents[group];
   if (level.confidence) columns.confidence = (group) => meanConfidence(level)[group];
   return [range(level.sizes.length), Object.entries(columns)];
@@ -179,9 +194,12 @@ function flowColumns(flows) {
 function nodeColumns() {
   const columns = [["node", (node) => fit.names[node]]];
   fit.levels.forEach(({ groupOf }, height) => columns.push([`level_${height}`, (node) => groupOf[node]]));
-  fit.levels.forEach(({ confidence }, height) => {
+  const nameOfColumn = (key) => key.replace("-", "_");
+  for (const { key, groupOf } of fit.mains) columns.push([nameOfColumn(key), (node) => groupOf[node]]);
+  if (!LEVELS.has("main")) columns.splice(1 + fit.levels.length, 0, ["main", (node) => fit.mainOfFinest[fit.levels[0].groupOf[node]]]);
+  [...fit.levels, ...fit.mains].forEach(({ confidence, key }) => {
     if (!confidence) return;
-    const suffix = height ? `_${height}` : "";
+    const suffix = key === "0" ? "" : `_${nameOfColumn(key)}`;
     columns.push(
       [`confidence${suffix}`, (node) => confidence.own[node] / 1000],
       [`other_group${suffix}`, (node) => (confidence.other[node] < 0 ? "" : confidence.other[node])],
