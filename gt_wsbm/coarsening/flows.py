@@ -11,6 +11,7 @@ import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,7 @@ _SHAPE = 1.5
 _CLEARLY_MORE = 2.0
 _MOST_CATEGORIES = 8
 _EFFECT_STEPS = 4
+_OUTLIERS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,18 @@ class Flows:
     amounts: Floats
     """Of each edge, with the mean 1 for a single one."""
     kinds: Labels
+    values: Floats | None = None
+    """The weights themselves, if the amounts stand for nothing else."""
+
+    def but(self, **changes: Any) -> Flows:
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def levels(self) -> Floats:
+        """The weights in standard units and without outliers. Ranks would distort a geometry."""
+        values = self.amounts if self.values is None else self.values
+        values = np.clip(values, *np.nanquantile(values, [_OUTLIERS, 1 - _OUTLIERS]))
+        return np.nan_to_num((values - np.nanmean(values)) / (np.nanstd(values) or 1.0))
 
     @cached_property
     def noise(self) -> float:
@@ -158,25 +172,35 @@ def readings(problem: Problem, covariate: Covariate | None) -> Iterator[Flows]:
     """The plainest first: heavy edges carry the flow. Then light ones do, or unusual ones; and last
     each layer has a pattern of its own."""
     counts = _multiplicities(problem)
-    kinds, amounts = np.zeros(len(counts), np.int64), [counts]
-    values = None if covariate is None else pd.Series(covariate.values).infer_objects()
-    if covariate is not None and values is not None and values.nunique() > 1:
-        if values.dtype.kind not in "fiub":
-            commonest = values.value_counts().index[:_MOST_CATEGORIES]
-            for category in commonest if not problem.describes_edges else ():
-                scores = normal_scores(problem, covariate, (values == category).to_numpy(float))
-                yield Flows(problem, _amounts(problem, _shares_below(scores)), kinds)
-            kinds = commonest.get_indexer(values) + 1
-        else:
-            scores = normal_scores(problem, covariate, values.to_numpy(float))
-            unusual = np.abs(scores)
-            ranks = _shares_below(scores)
-            amounts = [
-                _amounts(problem, each) for each in (ranks, 1 - ranks, _shares_below(unusual))
-            ]
-    yield from (Flows(problem, each, kinds) for each in amounts)
+    plain = Flows(problem, counts, np.zeros(len(counts), np.int64))
+    first, *others = [plain] if covariate is None else _of_weights(plain, covariate)
+    yield from (first, *others)
     if problem.strata is not None:
-        yield Flows(problem, amounts[0], kinds * len(problem.layer_names) + problem.strata)
+        yield first.but(kinds=first.kinds * len(problem.layer_names) + problem.strata)
+
+
+def _of_weights(plain: Flows, covariate: Covariate) -> list[Flows]:
+    problem, values = plain.problem, pd.Series(covariate.values).infer_objects()
+    if values.nunique() < 2:
+        return [plain]
+    if values.dtype.kind not in "fiub":
+        commonest = values.value_counts().index[:_MOST_CATEGORIES]
+        if problem.describes_edges:
+            return [plain.but(kinds=commonest.get_indexer(values) + 1)]
+        marks = (
+            normal_scores(problem, covariate, (values == each).to_numpy(float))
+            for each in commonest
+        )
+        return [plain.but(amounts=_amounts(problem, _shares_below(each))) for each in marks]
+    numbers = values.to_numpy(float)
+    scores = normal_scores(problem, covariate, numbers)
+    is_explained = covariate.regressors or covariate.given
+    ranks, own = _shares_below(scores), None if is_explained else numbers
+    return [
+        plain.but(amounts=_amounts(problem, ranks), values=own),
+        plain.but(amounts=_amounts(problem, 1 - ranks), values=own),
+        plain.but(amounts=_amounts(problem, _shares_below(np.abs(scores)))),
+    ]
 
 
 def _multiplicities(problem: Problem) -> Floats:

@@ -18,14 +18,19 @@ _VOID = 0.025
 _KEPT, _KEPT_BY_VOIDS = 0.6, 0.25
 # Deeper valleys within the islands may account for this share of what those explain.
 _INNER_SHARE = 0.15
+# Few pieces would straddle small islands, and so would many neighbours of a node.
+_PIECES, _NEIGHBOURS = 3, 7
 
 
 def islands_of(unions: Unions, ladder: dict[int, Labels], count: int) -> Labels | None:
     """Cut more finely than into ``count`` groups, and join the pieces that no valley parts."""
-    neighbours, rival = Neighbours.by_links(unions, ladder), unions.gain(ladder[count])
-    if rival <= 0:
+    if (rival := unions.gain(ladder[count])) <= 0:
         return None
-    for pieces in [each for each in ladder if each >= 1.5 * count + 2] or [max(ladder)]:
+    if unions.problem.describes_edges:
+        neighbours = Neighbours.by_links(unions)
+    else:
+        neighbours = Neighbours.by_profiles(unions, ladder, _NEIGHBOURS)
+    for pieces in [each for each in ladder if each >= _PIECES * (count + 2)] or [max(ladder)]:
         parents, valleys = _joined(neighbours, ladder[pieces], _FLAT)
         # If all the pieces are islands, there may be more.
         if parents.max() + 1 < pieces or any(each.density >= _DEEP for each in valleys):

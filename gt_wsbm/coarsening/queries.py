@@ -57,10 +57,12 @@ def boundaries_of(unions: Unions, known: Coarsening, parents: Labels) -> list[Bo
     is_assortative = (
         np.sum(groups[problem.sources] == groups[problem.targets]) > len(problem.sources) / 2
     )
-    neighbours = Neighbours.by_links if is_sparse and is_assortative else Neighbours.by_profiles
+    if problem.describes_edges and is_sparse and is_assortative:
+        valleys = Neighbours.by_links(unions).valleys(parents)
+    else:
+        valleys = Neighbours.by_profiles(unions, ladder).valleys(parents)
     # Noise fills the valley between faint groups. They are no slices if nothing varies in them.
     is_whole = (np.bincount(parents) == 1) & unions.are_uniform
-    valleys = neighbours(unions, ladder).valleys(parents)
     gradients = [
         v for v in valleys if not v.is_gap and not (is_whole[v.first] and is_whole[v.second])
     ]

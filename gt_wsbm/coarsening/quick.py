@@ -26,6 +26,7 @@ _SMALL, _PIECES = 20_000, 64
 _DENSE, _EFFORT = 0.1, 0.1
 # In standard deviations. Without it, tied weights would make groups that only collect them.
 _BLUR = 0.5
+_CLEARLY_MORE = 1.5
 
 
 class QuickGroups(NamedTuple):
@@ -65,6 +66,13 @@ def quick_groups(
             break
         most *= 4
     parents = parents_for(lambda: unions, known, groups or known.count)
+    if len(sources) <= _SMALL and parents.any():
+        # A small network pays for so few pieces that they may be classes of size.
+        nodes = Unions(problem, np.arange(num_nodes), seed)
+        free = nodes.best(int(parents.max()) + 1, parents[known.finest])
+        if nodes.gain(free) > _CLEARLY_MORE * nodes.gain(parents[known.finest]):
+            unions = Unions(problem, nodes.by_size(free), seed)
+            known, parents = coarsen(unions), unions.identity
     gaps = [each.is_gap for each in boundaries_of(unions, known, parents)]
     alternatives = [] if groups else known.alternatives
     return QuickGroups(parents[known.finest], alternatives, bool(gaps) and not any(gaps))
@@ -82,7 +90,7 @@ def _weighted(problem: Problem, weights: Floats) -> Problem:
 
 
 def _pieces(problem: Problem, settings: Settings, seed: int) -> Labels:
-    """Groups that stand in for the finest. Only a small or dense network repays a choice of model."""
+    """Stand-ins for the finest groups. Only a small or dense network repays a choice of model."""
     is_small = problem.num_edges <= _SMALL
     settings = settings.but(nested=is_small)
     if problem.describes_edges and (is_small or problem.num_edges > _DENSE * problem.num_places):

@@ -58,7 +58,9 @@ class Coarsening:
             and parents.shape == (len(explained), finest.max() + 1)
             and all(np.array_equal(u := np.unique(row), np.arange(len(u))) for row in parents)
             and np.isin(chosen, parents.max(axis=1) + 1).all()
-            and np.isfinite(explained).all()
+            and np.all(np.diff(parents.max(axis=1).astype(np.int64)) > 0)
+            and parents[-1].max() == finest.max()
+            and np.all((explained >= 0) & (explained <= 1))
         )
         if not is_valid:
             raise ValueError("the stored main groups are not valid")

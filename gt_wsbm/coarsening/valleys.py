@@ -49,24 +49,24 @@ class Neighbours:
         self._nodes, self._links, self._sides = unions.finest[nodes], links + links.T, unions.sides
 
     @classmethod
-    def by_links(cls, unions: Unions, ladder: dict[int, Labels]) -> Neighbours:
-        """The network itself, if its edges say which nodes are close."""
+    def by_links(cls, unions: Unions) -> Neighbours:
+        """The network itself, for edges that say which nodes are close."""
         problem = unions.problem
-        if not problem.describes_edges:
-            return cls.by_profiles(unions, ladder)
         ends, shape = (problem.sources, problem.targets), (problem.num_nodes,) * 2
         amounts = sum(each.amounts for each in unions.flows)
         return cls(unions, np.arange(problem.num_nodes), sparse.csr_array((amounts, ends), shape))
 
     @classmethod
-    def by_profiles(cls, unions: Unions, ladder: dict[int, Labels]) -> Neighbours:
+    def by_profiles(
+        cls, unions: Unions, ladder: dict[int, Labels], count: int = _NEIGHBOURS
+    ) -> Neighbours:
         """Each of a sample of nodes is linked to those whose flows are most like its own."""
         nodes = np.sort(unions.random.permutation(unions.problem.num_nodes)[:_SAMPLE])
-        parents = ladder[max(count for count in ladder if count <= max(_PROFILE, min(ladder)))]
+        parents = ladder[max(each for each in ladder if each <= max(_PROFILE, min(ladder)))]
         profiles = _profiles(unions, parents[unions.finest], nodes)
         distances = cdist(profiles, profiles, "sqeuclidean")
         np.fill_diagonal(distances, np.inf)
-        count = min(_NEIGHBOURS, len(nodes) - 1)
+        count = min(count, len(nodes) - 1)
         nearest = np.argpartition(distances, count - 1, axis=1)[:, :count].ravel()
         ends = np.arange(len(nodes)).repeat(count), nearest
         return cls(unions, nodes, sparse.csr_array((np.ones(len(nearest)), ends), distances.shape))
@@ -123,10 +123,15 @@ def _profiles(unions: Unions, groups: Labels, nodes: Labels) -> Floats:
             sums = totals(flows.amounts, flows.kinds)
             parts.append(np.sqrt(sums / np.maximum(sums.sum(axis=1, keepdims=True), 1e-300)))
         else:
-            # Ranks, since the long tail of the flows would spread out a node's nearest neighbours.
-            sums = totals(0.5 - np.exp(-flows.amounts), flows.kinds)
-            counts = totals(np.ones(len(flows.kinds)), flows.kinds)
-            parts.append(sums / np.maximum(counts, 1) * np.sqrt(counts.mean(axis=0)))
+            sums, counts = (
+                totals(each, flows.kinds) for each in (flows.levels, np.ones(len(flows.kinds)))
+            )
+            means = sums / np.maximum(counts, 1)
+            means = np.where(
+                counts > 0, means, means.sum(axis=0) / np.maximum((counts > 0).sum(axis=0), 1)
+            )
+            widths = counts.mean(axis=0)
+            parts.append((means - np.average(means, 1, widths + 1e-9)[:, None]) * np.sqrt(widths))
     return np.hstack(parts)
 
 
