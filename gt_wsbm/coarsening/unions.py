@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import entr
 
 from gt_wsbm._extension import core
-from gt_wsbm.coarsening.flows import Table, flows_of, joined
+from gt_wsbm.coarsening.flows import Flows, Table, flows_of, joined
 from gt_wsbm.coarsening.uniformity import is_uniform
 from gt_wsbm.engine.engine import search_network
 from gt_wsbm.engine.known import Fixed
@@ -25,12 +25,16 @@ _UNITS = 1e8
 # The search anneals by a few nats, so a finest group is made to be worth about this many.
 _NATS_PER_GROUP = 30.0
 _EFFORT = 0.25
+# If flows join more pairs than this, small numbers of groups are made of at most so many unions.
+_MOST_ENTRIES, _COARSE = 60_000, 200
 
 
 class Unions:
     """The core's search, on a small network whose nodes are the finest groups."""
 
-    def __init__(self, problem: Problem, finest: Labels, seed: int) -> None:
+    def __init__(
+        self, problem: Problem, finest: Labels, seed: int, flows: list[Flows] | None = None
+    ) -> None:
         self.problem, self.finest, self.sizes = problem, finest, np.bincount(finest)
         self.random = np.random.default_rng(seed)
         self.identity, nothing = np.arange(len(self.sizes)), np.empty(0, np.int64)
@@ -42,7 +46,7 @@ class Unions:
         self.sides = 0 * self.identity if labels is None else labels
         self.coarsest = ungrouped(self._bare)[0]
         """As few groups as the constraints allow."""
-        self.flows = flows_of(problem, finest, self.coarsest)
+        self.flows = flows or flows_of(problem, finest, self.coarsest)
         self.use(joined([each.between(finest) for each in self.flows]))
 
     def use(self, table: Table) -> None:
@@ -96,11 +100,22 @@ class Unions:
     def ladder(self, counts: list[int]) -> dict[int, Labels]:
         """Merge down through these numbers, and split up again. Each keeps its better result."""
         found, latest = {}, self.identity
+        is_dear = len(self.table.amounts) > _MOST_ENTRIES and len(self.sizes) > _COARSE
         for count in reversed(counts):
             found[count] = latest = self.best(count, latest)
+            if is_dear and count <= _COARSE and count > counts[0]:
+                rest = self._of_unions(latest).ladder([each for each in counts if each < count])
+                return {each: rest[each][latest] for each in rest} | dict(sorted(found.items()))
         for count in counts[1:EVERY_COUNT]:
             found[count] = latest = max(found[count], self.best(count, latest), key=self.gain)
         return dict(sorted(found.items()))
+
+    def _of_unions(self, parents: Labels) -> Unions:
+        """The search whose nodes are these unions."""
+        seed = int(self.random.integers(2**62))
+        unions = Unions(self.problem, parents[self.finest], seed, self.flows)
+        unions.use(self.table.summed(parents))
+        return unions
 
     def allows(self, parents: Labels) -> bool:
         """Whether no two groups with different fixed nodes are joined."""

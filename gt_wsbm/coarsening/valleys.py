@@ -18,7 +18,7 @@ from gt_wsbm.parallel.scope import check_stop
 
 # The search puts boundaries in the thinnest places, so a gap must be deeper than chance makes them:
 # under the first density, or under the second even if chance is allowed for three times over.
-_DEEP, _SURE = 0.22, 0.45
+_DEEP, _SURE = 0.27, 0.45
 _STEPS = 20
 # A node has so many neighbours in the graph of profiles, which is made of so many nodes.
 _NEIGHBOURS, _SAMPLE = 10, 2000

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.scale import SymmetricalLogTransform
 
 from gt_wsbm.models.support import Floats
-from gt_wsbm.plot.scales import is_broad, linear_range
+from gt_wsbm.plot.weight_scales import is_broad, linear_range
 
 _MOST_BINS = 60
 

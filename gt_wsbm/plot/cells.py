@@ -12,7 +12,7 @@ from gt_wsbm.analysis.ordering import run_bounds
 from gt_wsbm.analysis.sizes import margins, relative_weight
 from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.plot.scales import WeightScale, numeric_scale, relative_scale, weight_scale
+from gt_wsbm.plot.weight_scales import WeightScale, numeric_scale, relative_scale, weight_scale
 
 # Beyond these, cells would be smaller than a printer's dot, and names illegible.
 _MOST_CELLS, _MOST_SPARSE_CELLS = 600, 300

@@ -21,7 +21,7 @@ from gt_wsbm.analysis.view import AnalysisView, Floats, Weight
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
 from gt_wsbm.plot.fonts import set_fonts
-from gt_wsbm.plot.scales import NEGATIVE_COLOR, POSITIVE_COLOR
+from gt_wsbm.plot.weight_scales import NEGATIVE_COLOR, POSITIVE_COLOR
 from gt_wsbm.states.view import Level
 
 _MOST_GROUPS, _MOST_UPRIGHT = 48, 14

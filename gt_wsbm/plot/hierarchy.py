@@ -15,8 +15,8 @@ from gt_wsbm.analysis.ordering import order_hierarchy
 from gt_wsbm.analysis.sizes import relative_weight
 from gt_wsbm.analysis.view import AnalysisView
 from gt_wsbm.plot.fonts import checked_font
-from gt_wsbm.plot.scales import WeightScale, relative_scale, weight_scale
 from gt_wsbm.plot.style import MOST_PANELS, panel_columns
+from gt_wsbm.plot.weight_scales import WeightScale, relative_scale, weight_scale
 from gt_wsbm.states.view import Level
 
 # The other figures do without cairo.

@@ -17,7 +17,7 @@ from gt_wsbm.engine.problem import Labels
 from gt_wsbm.plot import style
 from gt_wsbm.plot.cells import Axis, Grid, cell_images
 from gt_wsbm.plot.fonts import set_fonts
-from gt_wsbm.plot.scales import WeightScale
+from gt_wsbm.plot.weight_scales import WeightScale
 from gt_wsbm.states.view import Level
 
 # Beyond these, lines would be a solid mesh, and the strips of colour grey.

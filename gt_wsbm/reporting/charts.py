@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gt_wsbm.analysis.view import Floats
-from gt_wsbm.plot.scales import WeightScale, numeric_scale
 from gt_wsbm.plot.style import INK, one_line
+from gt_wsbm.plot.weight_scales import WeightScale, numeric_scale
 from gt_wsbm.reporting.markup import Markup, tag
 
 _WIDTH, _HEIGHT = 460, 230

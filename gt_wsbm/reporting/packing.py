@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from gt_wsbm.plot.scales import WeightScale
 from gt_wsbm.plot.style import MISSING_COLOR
+from gt_wsbm.plot.weight_scales import WeightScale
 
 _WHOLE_TYPES = ("uint8", "int8", "uint16", "int16", "uint32", "int32")
 _MOST_EXACT = 30_000

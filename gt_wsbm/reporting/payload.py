@@ -16,8 +16,8 @@ from gt_wsbm.engine.problem import Labels
 from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.wording import counted
 from gt_wsbm.plot.circle.layout import Ring, ring_layout
-from gt_wsbm.plot.scales import NEGATIVE_COLOR, POSITIVE_COLOR
 from gt_wsbm.plot.style import MOST_PANELS, TREE_COLOR, group_colors
+from gt_wsbm.plot.weight_scales import NEGATIVE_COLOR, POSITIVE_COLOR
 from gt_wsbm.reporting.markup import script_data
 from gt_wsbm.reporting.packing import packed
 from gt_wsbm.reporting.stored_edges import stored_edges

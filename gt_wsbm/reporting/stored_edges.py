@@ -9,8 +9,8 @@ import numpy as np
 from gt_wsbm.analysis.sizes import relative_weight
 from gt_wsbm.analysis.view import AnalysisView, Weight
 from gt_wsbm.engine.problem import Labels
-from gt_wsbm.plot.scales import relative_scale, weight_scale
 from gt_wsbm.plot.style import MOST_EDGES, stroke
+from gt_wsbm.plot.weight_scales import relative_scale, weight_scale
 from gt_wsbm.reporting.packing import packed, shades, shading
 
 _HEAVIEST = 5

@@ -11,7 +11,7 @@ from gt_wsbm.analysis.between import pair_table
 from gt_wsbm.analysis.sizes import margins
 from gt_wsbm.analysis.summary import traffic
 from gt_wsbm.analysis.view import AnalysisView, Weight
-from gt_wsbm.plot.scales import numeric_scale, relative_scale
+from gt_wsbm.plot.weight_scales import numeric_scale, relative_scale
 from gt_wsbm.reporting.packing import breaks, packed, shading, storage_type
 
 

@@ -6,7 +6,7 @@ from matplotlib import colors
 
 from gt_wsbm.analysis.numerals import number
 from gt_wsbm.plot.binning import choose_bins
-from gt_wsbm.plot.scales import numeric_scale
+from gt_wsbm.plot.weight_scales import numeric_scale
 
 RNG = np.random.default_rng(0)
 BROAD = RNG.lognormal(0, 3, 2000)

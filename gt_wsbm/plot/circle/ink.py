@@ -15,8 +15,8 @@ from gt_wsbm.plot.circle.labels import Rim
 from gt_wsbm.plot.circle.layout import Ring
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.subgraph import Subgraph
-from gt_wsbm.plot.scales import WeightScale
 from gt_wsbm.plot.style import TREE_COLOR, group_colors, stroke
+from gt_wsbm.plot.weight_scales import WeightScale
 
 # With more edges, arrowheads merge into a band.
 _MOST_ARROWS = 2500

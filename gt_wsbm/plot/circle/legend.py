@@ -6,8 +6,8 @@ import cairo
 import numpy as np
 
 from gt_wsbm.plot.circle.pen import PAGE, Pen
-from gt_wsbm.plot.scales import WeightScale
 from gt_wsbm.plot.style import MISSING_COLOR, TREE_COLOR
+from gt_wsbm.plot.weight_scales import WeightScale
 
 _MARGIN = 14
 _BAR_WIDTH, _BAR_HEIGHT, _BAR_TOP = 124, 7, PAGE - 27

@@ -19,8 +19,8 @@ from gt_wsbm.plot.circle.labels import Names, Rim
 from gt_wsbm.plot.circle.layout import Points, Ring, ring_layout, ring_through
 from gt_wsbm.plot.circle.options import Options
 from gt_wsbm.plot.circle.pen import PAGE, Pen
-from gt_wsbm.plot.scales import WeightScale
 from gt_wsbm.plot.style import one_line
+from gt_wsbm.plot.weight_scales import WeightScale
 from gt_wsbm.states.view import as_text
 
 # Vertex indices are worth showing as names only in a small network.
