@@ -16,8 +16,9 @@ from gt_wsbm.engine.problem import Labels
 
 # Groups that explain fewer nats for each nat of naming differ in nothing but size.
 _LEAST_EVIDENCE = 0.2
-# The finest distinctions of a block model explain at least this share of what its average one does.
-_EVEN = 0.3
+# The finest distinctions are those lost by keeping this share of the groups. In a block model they
+# explain at least so much of what its average distinction does.
+_COARSER, _EVEN = 0.77, 0.55
 # In shares of what the finest groups explain: the price of all their naming, and of one group.
 _PRICE_OF_NAMING, _PRICE_OF_GROUP = 0.65, 0.007
 # So many other numbers are named, if they are no further behind than the price of one group.
@@ -41,12 +42,17 @@ def coarsen(unions: Unions) -> Coarsening:
 
 def _is_block_model(unions: Unions, ladder: dict[int, Labels]) -> bool:
     """Whether the finest groups are about equally distinct, and nothing varies within them."""
-    coarser = ladder[
-        max(count for count in ladder if count <= max(0.77 * max(ladder), min(ladder)))
-    ]
-    naming = unions.naming(unions.identity)
-    evidence = (unions.whole - unions.gain(coarser)) / (naming - unions.naming(coarser))
-    return evidence >= max(_LEAST_EVIDENCE, _EVEN * unions.whole / naming) and unions.are_uniform
+    finest, table = unions.identity, unions.table
+    coarser = ladder[max(k for k in ladder if k <= max(_COARSER * len(finest), min(ladder)))]
+    last_gain = unions.whole - unions.gain(coarser)
+    if last_gain < _LEAST_EVIDENCE * (unions.naming(finest) - unions.naming(coarser)):
+        return False
+    # Here the ends of the flow are named and not the nodes, which is fair to small, sparse groups.
+    flow = np.bincount(
+        np.append(table.sources, table.targets), np.tile(table.amounts, 2), len(finest)
+    )
+    last_share = 1 - unions.naming(coarser, flow) / unions.naming(finest, flow)
+    return last_gain >= _EVEN * last_share * unions.whole and unions.are_uniform
 
 
 def _worth_naming(unions: Unions, ladder: dict[int, Labels]) -> list[int]:

@@ -75,9 +75,10 @@ class Unions:
         """The nats of log likelihood over the coarsest groups."""
         return self.table.information(parents) - self._given
 
-    def naming(self, parents: Labels) -> float:
+    def naming(self, parents: Labels, sizes: np.ndarray | None = None) -> float:
         """The nats that say which of these groups each node is in, beyond the coarsest groups."""
-        own, given = (entr(np.bincount(p, self.sizes)).sum() for p in (parents, self.coarsest))
+        sizes = self.sizes if sizes is None else sizes
+        own, given = (entr(np.bincount(p, sizes)).sum() for p in (parents, self.coarsest))
         return float(own - given)
 
     def best(self, count: int, start: Labels) -> Labels:
