@@ -41,7 +41,7 @@ def communities(
     Warns
     -----
     UserWarning
-        If the groups are slices of a continuum.
+        If no gap is found between the groups, so that they may be slices of a continuum.
 
     Examples
     --------

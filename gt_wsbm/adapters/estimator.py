@@ -68,7 +68,7 @@ class WeightedSBM(*_BASES):  # type: ignore[misc]
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> WeightedSBM:
-        """Find the groups of ``X``, and warn if they are slices of a continuum. ``y`` is unused."""
+        """Find the groups of ``X``, and warn if no gap is found between them. ``y`` is unused."""
         if self.affinity not in _AFFINITIES:
             raise ValueError(f"affinity must be one of {_AFFINITIES}, not {self.affinity!r}")
         X = validate_data(self, X, accept_sparse="csr", ensure_min_samples=2)

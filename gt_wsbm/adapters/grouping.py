@@ -106,6 +106,6 @@ def find_groups(network: Network, count: int | None, seed: int) -> QuickGroups:
 
 def warn_of_continuum() -> None:
     warn(
-        "no gap parts any two of the groups: they are slices of a continuum, and another number "
-        "of them or other boundaries would do as well"
+        "no gap was found between the groups, so they may be slices of a continuum, for which "
+        "another number of them or other boundaries would do as well"
     )

@@ -108,7 +108,7 @@ def run(arguments: Namespace, console: Console, interrupts: Interrupts) -> None:
 
 
 def _find_main_groups(state: Any, console: Console) -> None:
-    """Saving would find them too, but cannot be interrupted. Without them, a fit is unfinished."""
+    """Before saving, so that the saved fit holds them. Without them, a fit is unfinished."""
     try:
         console.stage("Finding the main groups")
         coarsening_of(state)

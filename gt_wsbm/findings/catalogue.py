@@ -14,9 +14,10 @@ Stage = Literal["main", "fit", "checks", "report"]
 """The command prints those of "main" and "fit" at once, and then "checks", which may search."""
 
 _TOPICS = (
-    (main_groups.continuum, "main", "whether the groups are slices of a continuum"),
+    (main_groups.continuum, "main", "whether the groups may be slices of a continuum"),
     (groups.cautions, "report", "what the fit warned of"),
     (main_groups.sizes, "main", "what the main groups are"),
+    (main_groups.sides, "main", "whether the main groups are the two sides"),
     (main_groups.gradients, "main", "whether gaps part the main groups"),
     (main_groups.alternatives, "main", "which other numbers of groups would do"),
     (groups.largest_flow, "report", "which flow is the largest"),

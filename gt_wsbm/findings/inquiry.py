@@ -72,8 +72,8 @@ class Inquiry(AnalysisView):
 
     @property
     def is_main_given(self) -> bool:
-        """Whether the user chose the number of main groups, and the fit has that many."""
-        return self.record.settings.main_groups == len(self.main_sizes)
+        """Whether the user chose the number of main groups, even if the fit has not that many."""
+        return self.record.settings.main_groups is not None
 
     @property
     def alternatives(self) -> list[int]:

@@ -8,6 +8,7 @@ from gt_wsbm.analysis.numerals import percent
 from gt_wsbm.findings.finding import Finding, Part, Text
 from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.wording import counted
+from gt_wsbm.states.main import main_parents
 
 _MOST_PAIRS = 4
 _GAP, _GRADIENT = Part("term", "gap"), Part("term", "gradient", "gap")
@@ -16,9 +17,9 @@ _GAP, _GRADIENT = Part("term", "gap"), Part("term", "gradient", "gap")
 def continuum(fit: Inquiry) -> Iterator[Finding]:
     if fit.boundaries and not any(each.is_gap for each in fit.boundaries):
         yield Finding(
-            "The groups are slices of a continuum:",
-            ["no ", _GAP, " parts them, so they are a convenient division, not distinct kinds."],
-            "Another division could serve as well.",
+            ["No ", _GAP, " was found between the groups,"],
+            "so they may be slices of a continuum.",
+            "Distinct kinds with many ties between them can give the same result.",
             is_warning=True,
         )
 
@@ -29,6 +30,8 @@ def sizes(fit: Inquiry) -> Iterator[Finding]:
         yield Finding("There is one group:", "this fit does not tell the nodes apart.")
         return
     asked = ", as was asked for" * fit.is_main_given
+    if (wanted := fit.record.settings.main_groups) not in (None, len(members)):
+        asked = f", as near as this fit comes to the {wanted:,} asked for"
     if len(members) == 1:
         detail = f"the fit’s {finest:,} finest groups are detail within it."
         if not fit.is_main_given:
@@ -39,7 +42,8 @@ def sizes(fit: Inquiry) -> Iterator[Finding]:
         yield Finding(f"There is one main group{asked}:", detail)
         return
     smallest, largest = int(members.min()), int(members.max())
-    spread = f"of {f'{smallest:,} to ' * (smallest < largest)}{counted(largest, 'node')}{asked}."
+    start = f"{smallest:,} {'and' if len(members) == 2 else 'to'} " * (smallest < largest)
+    spread = f"of {start}{counted(largest, 'node')}{asked}."
     heading = f"The {counted(int(members.sum()), 'node')} fall into {len(members):,}"
     meaning: Text = ["The nodes of a ", Part("term", "group"), " connect to the others alike."]
     if above := ", then ".join(f"{count:,}" for count in higher if count > 1):
@@ -54,6 +58,17 @@ def sizes(fit: Inquiry) -> Iterator[Finding]:
     yield Finding(
         [heading, " ", Part("term", "main groups", "main")], f"{spread}{detail}.", meaning
     )
+
+
+def sides(fit: Inquiry) -> Iterator[Finding]:
+    problem, groups = fit.problem, main_parents(fit.state)[fit.memberships[0]]
+    if len(fit.main_sizes) != 2 or not problem.num_edges:
+        return
+    if (groups[problem.sources] != groups[problem.targets]).all():
+        text = "every edge joins one to the other."
+        if problem.clabel is None:
+            text += " To look for groups within the sides, give them by --bipartite or pclabel."
+        yield Finding("The two main groups are just the sides of a bipartite network:", text)
 
 
 def alternatives(fit: Inquiry) -> Iterator[Finding]:
@@ -82,6 +97,8 @@ def gradients(fit: Inquiry) -> Iterator[Finding]:
     pairs = "; ".join(f"{each.first} and {each.second}" for each in blurred[:_MOST_PAIRS])
     if (more := len(blurred) - _MOST_PAIRS) > 0:
         pairs += f"; and {counted(more, 'more pair')}"
-    text = [f"{pairs}. There the boundary is a ", _GRADIENT, "; the others are gaps."]
+    gaps = len(boundaries) - len(blurred)
+    tally = f"{gaps:,} of {len(boundaries):,} boundaries {'is a gap' if gaps == 1 else 'are gaps'}"
+    text = [f"{pairs}. There the boundary is a ", _GRADIENT, f"; {tally}."]
     groups = "main groups" if fit.leading_level else "groups of level 0"
     yield Finding(f"Some {groups} shade into each other:", text, table)

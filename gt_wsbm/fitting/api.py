@@ -205,7 +205,7 @@ def fit(
         with recorded() as shortfall:
             warn(
                 f"the network supports only {result.found.num_groups:,} groups, so those are the "
-                f"main groups; to force {settings.main_groups:,}, give B_min too"
+                f"main groups; to force more, add B_min={settings.main_groups}"
             )
         cautions += shortfall
     announce(result.record)

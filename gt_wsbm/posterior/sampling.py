@@ -164,7 +164,8 @@ def sample(
 def _record(state: Any, plan: Plan) -> Record:
     """Of the consensus, which has the chains' bounds and has passed no filter."""
     own, most = access.record_of(state), plan.B_max if plan.B_max < plan.problem.num_nodes else None
-    settings = Settings(effort=own.settings.effort, B_min=plan.B_min, B_max=most)
+    effort, main_groups = own.settings.effort, own.settings.main_groups
+    settings = Settings(effort=effort, B_min=plan.B_min, B_max=most, main_groups=main_groups)
     return Record(settings, automatic=own.automatic)
 
 

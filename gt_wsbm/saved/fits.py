@@ -27,9 +27,8 @@ from gt_wsbm.posterior.result import Posterior
 from gt_wsbm.saved.archive import MANIFEST, Reader, Writer, typed
 from gt_wsbm.saved.model import read_model, write_model
 from gt_wsbm.saved.network import fitted_network
-from gt_wsbm.states.access import base_of, partitions, problem_of, record_of
+from gt_wsbm.states.access import base_of, partitions, problem_of
 from gt_wsbm.states.flat import WeightedState
-from gt_wsbm.states.main import coarsening_of
 from gt_wsbm.states.names import FittedNodes
 from gt_wsbm.states.nested import NestedWeightedState
 
@@ -98,10 +97,8 @@ def _write_confidence(writer: Writer, state: Any, posterior: Any) -> dict[str, A
 
 
 def _write_main_groups(writer: Writer, state: Any) -> dict[str, Any]:
-    """An unfinished fit is saved in a hurry, and so with its main groups only if it has them."""
+    """Only if they are known: the search can take seconds, and the seed gives them again."""
     finest, known = partitions(state)[0], base_of(state)._coarsening
-    if finest.any() and not record_of(state).stopped_early:
-        known = coarsening_of(state)
     if known is None or not np.array_equal(known.finest, finest):
         return {}
     return {"main_groups": {name: writer.array(array) for name, array in known.arrays().items()}}

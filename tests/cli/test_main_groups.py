@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +51,15 @@ def test_a_given_number_is_kept_on_resuming_and_changing_it_keeps_the_margins(cl
         assert (main["count"], main["chosen_by"]) == (count, "user")
         assert np.bincount(pd.read_csv("out/groups.csv")["main"]).tolist() == main["sizes"]
         assert summary()["weights"][0]["margin"] == margin
+
+
+def test_a_number_beyond_the_fit_is_still_the_users(cli):
+    run = cli(f"{FIT} --model poisson --main-groups 50 --no-figures")
+    assert "--groups 50:" in run.err and "the 50 asked for" in " ".join(run.out.split())
+    main = summary()["main_groups"]
+    assert (main["count"], main["chosen_by"]) == (3, "user")
+    with zipfile.ZipFile("out/fit.wsbm") as archive:
+        assert "main_groups" in json.loads(archive.read("fit.json"))
 
 
 def test_the_figures_show_another_number_and_leave_the_fit(cli):

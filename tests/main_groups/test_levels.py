@@ -204,18 +204,22 @@ def rewritten(path, change):
     return path
 
 
-def test_main_groups_are_saved_but_not_searched_for_a_checkpoint(tmp_path, monkeypatch):
+def test_main_groups_are_saved_if_known_but_not_searched_for(tmp_path, monkeypatch):
     g, path = wsbm.planted(SIZES, DENSITIES, seed=1), tmp_path / "fit.wsbm"
     state = wsbm.fit(g, [], seed=1)
+    known = wsbm.main_groups(state)
     state.save(path)
     with monkeypatch.context() as patch:
         patch.setattr(main, "coarsen", lambda *_: pytest.fail("the main groups were searched for"))
-        assert wsbm.main_groups(wsbm.load(path)).equals(wsbm.main_groups(state))
-        unfinished = wsbm.fit(g, [], seed=1)
-        unfinished.fit_info["stopped_early"] = True
-        unfinished.save(tmp_path / "checkpoint.wsbm")
-    without = wsbm.load(rewritten(path, lambda manifest: manifest.pop("main_groups")))
-    assert wsbm.main_groups(without).equals(wsbm.main_groups(state))
+        assert wsbm.main_groups(wsbm.load(path)).equals(known)
+        wsbm.fit(g, [], seed=1).save(path)
+    assert wsbm.main_groups(wsbm.load(path)).equals(known)
+
+
+def test_the_consensus_keeps_the_number_asked_for():
+    state = wsbm.fit(wsbm.planted(SIZES, DENSITIES, seed=1), [], main_groups=2, seed=1)
+    consensus = wsbm.sample(state, samples=4, chains=2, sweeps=2, seed=1).consensus
+    assert wsbm.main_groups(consensus).nunique() == 2
 
 
 @pytest.mark.parametrize(

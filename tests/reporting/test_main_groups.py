@@ -58,12 +58,22 @@ def test_a_continuum_is_said_first_and_some_gradients_are_named(monkeypatch, tmp
     state, found = camps(3), [Boundary(0, 1, False, 0.8), Boundary(1, 2, False, 0.9)]
     state.fit_info["warnings"] = ["something else"]
     monkeypatch.setattr("gt_wsbm.findings.inquiry.main_boundaries", lambda *_: found)
-    assert "a convenient division, not distinct kinds" in lines(state)[0]
+    assert lines(state)[0].startswith("No gap was found between the groups, so they may be")
     html = wsbm.report(state, tmp_path / "report.html").read_text("utf-8")
     assert html.index("slices of a continuum") < html.index("something else")
     found[0] = Boundary(0, 1, True, 0.0)
     assert lines(state)[1].startswith("Some main groups shade into each other: 1 and 2. ")
+    assert "1 of 2 boundaries is a gap" in lines(state)[1]
     assert not any("continuum" in line for line in lines(state))
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_the_sides_of_a_bipartite_network_are_called_so(is_given):
+    g = wsbm.planted([20, 40], np.array([[0, 0.5], [0.5, 0]]), seed=1)
+    sizes, sides, *_ = lines(wsbm.fit(g, [], pclabel=g.vp.group if is_given else None, seed=1))
+    assert "of 20 and 40 nodes" in sizes and "sides of a bipartite network" in sides
+    assert ("--bipartite or pclabel" in sides) != is_given
+    assert not any("bipartite" in line for line in lines(camps(2)))
 
 
 def test_main_groups_that_are_level_0_go_by_its_numbers(monkeypatch):
