@@ -153,19 +153,13 @@ def flows_of(problem: Problem, groups: Labels, sides: Labels) -> list[Flows]:
         beyond = table.information(np.arange(len(sides))) - table.information(sides)
         return beyond - len(table.amounts) / 2  # What chance gives.
 
-    chosen = []
-    for covariate in problem.covariates or [None]:
-        first, *others = readings(problem, covariate)
-        worth = (
-            [
-                max((_CLEARLY_MORE if problem.describes_edges else 1) * shown(first), 0),
-                *map(shown, others),
-            ]
-            if others
-            else [0.0]
-        )
-        chosen.append([first, *others][int(np.argmax(worth))])
-    return chosen
+    def best(first: Flows, *others: Flows) -> Flows:
+        if not others:
+            return first
+        lead = max(shown(first), 0) * (_CLEARLY_MORE if problem.describes_edges else 1)
+        return [first, *others][int(np.argmax([lead, *map(shown, others)]))]
+
+    return [best(*readings(problem, covariate)) for covariate in problem.covariates or [None]]
 
 
 def readings(problem: Problem, covariate: Covariate | None) -> Iterator[Flows]:

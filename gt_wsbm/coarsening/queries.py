@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gt_wsbm.coarsening.result import Coarsening
+from gt_wsbm.coarsening.uniformity import is_graded
 from gt_wsbm.coarsening.unions import Unions
-from gt_wsbm.coarsening.valleys import Neighbours, regions
+from gt_wsbm.coarsening.valleys import Neighbours, Valley, regions
 from gt_wsbm.engine.partitions import adjusted_rand
-from gt_wsbm.engine.problem import Labels
+from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.support import Floats
 
 _RESAMPLES = 2
 # A node with more edges than this has them to far nodes too, so that they show no gap.
 _MOST_DEGREE = 40
+_FEW_EDGES, _MOST_PATHS = 10, 2e7
 
 
 class Boundary(NamedTuple):
@@ -51,28 +53,48 @@ def boundaries_of(unions: Unions, known: Coarsening, parents: Labels) -> list[Bo
     """Between each of these main groups and its closest neighbours."""
     if not parents.any():
         return []
-    problem, ladder = unions.problem, dict(zip(known.counts, known.parents, strict=True))
-    groups = parents[known.finest]
-    is_sparse = 2 * len(problem.sources) <= _MOST_DEGREE * problem.num_nodes
-    is_assortative = (
-        np.sum(groups[problem.sources] == groups[problem.targets]) > len(problem.sources) / 2
-    )
-    if problem.describes_edges and is_sparse and is_assortative:
-        valleys = Neighbours.by_links(unions).valleys(parents)
-    else:
-        valleys = Neighbours.by_profiles(unions, ladder).valleys(parents)
-    # Noise fills the valley between faint groups. They are no slices if nothing varies in them.
-    is_whole = (np.bincount(parents) == 1) & unions.are_uniform
-    gradients = [
-        v for v in valleys if not v.is_gap and not (is_whole[v.first] and is_whole[v.second])
-    ]
-    # Two slices of one region may touch only at a corner, which is no gap between them.
-    region = regions(gradients, len(is_whole))
+    neighbours, size = _neighbours(unions, known, parents), int(parents.max()) + 1
+    may_be_blocks = not (_is_sparse(unions.problem) and is_graded(unions.problem, unions.finest))
+
+    def is_gap(valley: Valley) -> bool:
+        return valley.is_gap or (may_be_blocks and _are_blocks(unions, parents, valley))
+
+    gradients: list[Valley] = []
+    valleys = neighbours.valleys(parents)
+    # Gradients join groups into regions. The gaps are between those: two slices of one region may
+    # touch only at a corner, and a slice's closest neighbours are all in its own region.
+    while more := [v for v in valleys if not is_gap(v)]:
+        gradients += more
+        valleys = neighbours.valleys(parents, apart=regions(gradients, size))
     return [
-        Boundary(each.first, each.second, each not in gradients, each.density)
-        for each in valleys
-        if each in gradients or region[each.first] != region[each.second]
+        Boundary(v.first, v.second, v in valleys, v.density) for v in sorted(gradients + valleys)
     ]
+
+
+def _is_sparse(problem: Problem) -> bool:
+    return problem.describes_edges and 2 * len(problem.sources) <= _MOST_DEGREE * problem.num_nodes
+
+
+def _neighbours(unions: Unions, known: Coarsening, parents: Labels) -> Neighbours:
+    problem, groups = unions.problem, parents[known.finest]
+    degrees = np.bincount(np.append(problem.sources, problem.targets), minlength=len(groups))
+    if _is_sparse(problem):
+        if 2 * np.sum(groups[problem.sources] == groups[problem.targets]) > len(problem.sources):
+            return Neighbours.by_links(unions)
+        # A profile of so few edges would be the same for many nodes.
+        if degrees.mean() <= _FEW_EDGES and degrees @ degrees <= _MOST_PATHS:
+            return Neighbours.by_shared_links(unions)
+    return Neighbours.by_profiles(unions, dict(zip(known.counts, known.parents, strict=True)))
+
+
+def _are_blocks(unions: Unions, parents: Labels, valley: Valley) -> bool:
+    """Noise fills the valley between faint groups. They are distinct all the same if nothing varies
+    within them, and if telling them apart repays their naming."""
+    if np.isin(parents, valley[:2]).sum() > 2 or not unions.are_uniform:
+        return False
+    merged = np.where(parents == valley.second, valley.first, parents)
+    gain = unions.gain(parents) - unions.gain(merged)
+    return gain > unions.naming(parents) - unions.naming(merged)
 
 
 def stability_of(unions: Unions, known: Coarsening) -> Floats:

@@ -6,6 +6,8 @@ import dataclasses
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from gt_wsbm._checks import whole_number
 from gt_wsbm.coarsening.choice import coarsen
@@ -26,7 +28,7 @@ _SMALL, _PIECES = 20_000, 64
 _DENSE, _EFFORT = 0.1, 0.1
 # In standard deviations. Without it, tied weights would make groups that only collect them.
 _BLUR = 0.5
-_CLEARLY_MORE = 1.5
+_CLEARLY_MORE, _LEAST_COMPONENT = 1.5, 10
 
 
 class QuickGroups(NamedTuple):
@@ -59,7 +61,9 @@ def quick_groups(
     most = num_nodes if len(sources) <= _SMALL else max(_PIECES, 3 * (groups or 0))
     while True:
         settings = Settings(effort="quick", B_min=groups or 1, B_max=most, threads=threads)
-        unions = Unions(problem, _pieces(problem, settings.checked(problem), seed), seed)
+        unions = Unions(
+            problem, _parted(problem, _pieces(problem, settings.checked(problem), seed)), seed
+        )
         known = coarsen(unions)
         # If the main groups take up most of the pieces, there may be more of them.
         if groups or len(unions.sizes) < most or most >= num_nodes or known.count <= most / 2:
@@ -97,3 +101,14 @@ def _pieces(problem: Problem, settings: Settings, seed: int) -> Labels:
         undecided = with_edge_model(problem, "auto", None)
         return search_automatic(undecided, settings, seed).found.partitions[0]
     return optimise(problem, settings, _EFFORT, seed).partitions[0]
+
+
+def _parted(problem: Problem, pieces: Labels) -> Labels:
+    """A short search may leave a piece in two components, which no union could part again."""
+    ends, shape = (problem.sources, problem.targets), (problem.num_nodes,) * 2
+    links = sparse.coo_array((np.ones(len(problem.sources)), ends), shape)
+    component = connected_components(links, directed=False)[1]
+    is_large = np.bincount(component)[component] >= _LEAST_COMPONENT
+    return np.unique(
+        (component + 1).astype(np.int64) * is_large * len(pieces) + pieces, return_inverse=True
+    )[1]

@@ -83,8 +83,10 @@ class Unions:
 
     def best(self, count: int, start: Labels) -> Labels:
         """The best ``count`` groups that a search from ``start`` finds."""
-        if count in (len(self.sizes), self.coarsest.max() + 1 if self._bare.fixed is None else 0):
-            return self.identity if count == len(self.sizes) else self.coarsest
+        if count == len(self.sizes):
+            return self.identity
+        if count == self.coarsest.max() + 1 and self._bare.fixed is None:
+            return self.coarsest
         seed, weights = int(self.random.integers(2**62)), self._objective.flat()
         search = core.Search(self._network, weights, [start], False, count, count, _EFFORT, seed, 1)
         search.run(lambda *_: check_stop())

@@ -57,11 +57,22 @@ class Neighbours:
         return cls(unions, np.arange(problem.num_nodes), sparse.csr_array((amounts, ends), shape))
 
     @classmethod
+    def by_shared_links(cls, unions: Unions) -> Neighbours:
+        """Nodes are close if they share neighbours, as on one side of a bipartite graph."""
+        links = cls.by_links(unions)._links
+        shared = sparse.triu(links @ links, 1, "csr")
+        return cls(unions, np.arange(unions.problem.num_nodes), sparse.csr_array(shared))
+
+    @classmethod
     def by_profiles(
         cls, unions: Unions, ladder: dict[int, Labels], count: int = _NEIGHBOURS
     ) -> Neighbours:
         """Each of a sample of nodes is linked to those whose flows are most like its own."""
-        nodes = np.sort(unions.random.permutation(unions.problem.num_nodes)[:_SAMPLE])
+        order = unions.random.permutation(unions.problem.num_nodes)
+        # One node of each finest group comes first, so that no group is left out.
+        nodes = np.union1d(
+            order[np.unique(unions.finest[order], return_index=True)[1]], order[:_SAMPLE]
+        )
         parents = ladder[max(each for each in ladder if each <= max(_PROFILE, min(ladder)))]
         profiles = _profiles(unions, parents[unions.finest], nodes)
         distances = cdist(profiles, profiles, "sqeuclidean")
@@ -71,8 +82,8 @@ class Neighbours:
         ends = np.arange(len(nodes)).repeat(count), nearest
         return cls(unions, nodes, sparse.csr_array((np.ones(len(nearest)), ends), distances.shape))
 
-    def valleys(self, parents: Labels) -> list[Valley]:
-        """Between each group and its closest neighbours on its own side."""
+    def valleys(self, parents: Labels, apart: Labels | None = None) -> list[Valley]:
+        """Between each group and its closest neighbours on its own side, or in other ``apart``."""
         groups, size = parents[self._nodes], int(parents.max()) + 1
         member = sparse.csr_array(
             (np.ones(len(groups)), (np.arange(len(groups)), groups)), (len(groups), size)
@@ -80,7 +91,8 @@ class Neighbours:
         closeness = (member.T @ self._links @ member).toarray()
         totals, sides = np.maximum(closeness.sum(axis=1), 1e-300), of_groups(self._sides, parents)
         closeness /= np.minimum.outer(totals, totals)
-        closeness[np.not_equal.outer(sides, sides) | np.eye(size, dtype=bool)] = -1
+        apart = np.arange(size) if apart is None else apart
+        closeness[np.not_equal.outer(sides, sides) | np.equal.outer(apart, apart)] = -1
         closest = np.argsort(-closeness, axis=1, kind="stable")[:, :_CLOSEST]
         pairs = {
             (min(r, s), max(r, s))
@@ -153,6 +165,7 @@ def _density(links: sparse.csr_array, first: Labels, second: Labels) -> tuple[fl
     start = len(first) - 1 - len(first) // 4
     lowest = start + int(across[start : len(first) + len(second) // 4].argmin())
     peak = min(across[: lowest + 1].max(), across[lowest:].max())
+    chance = min(degrees[: len(first)].mean(), degrees[len(first) :].mean())
     if across[lowest] < 1e-9:
         return 0.0, 0.0
-    return min(float((across[lowest] + degrees.mean()) / peak), 1.0), float(across[lowest] / peak)
+    return min(float((across[lowest] + chance) / peak), 1.0), float(across[lowest] / peak)

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 import gt_wsbm as wsbm
+from gt_wsbm._graph_tool import gt
 from gt_wsbm.coarsening.flows import Table
 from gt_wsbm.coarsening.unions import Unions
 from gt_wsbm.engine.partitions import adjusted_rand
@@ -162,3 +163,29 @@ def test_layers_whose_patterns_cancel_keep_their_groups():
     g = wsbm.planted([20, 20], 0.6, "poisson", layers=changes, seed=1)
     state = wsbm.fit(g, ["weight"], ["poisson"], ec="layer", seed=1)
     assert adjusted_rand(main_of(state), g.vp.group.a) == 1
+
+
+def test_forced_cuts_of_noise_are_no_gaps():
+    state = wsbm.fit(wsbm.planted([200], 0.06, seed=1), [], B_min=4, main_groups=4, seed=1)
+    assert set(wsbm.boundaries(state)["kind"]) == {"gradient"}
+
+
+def test_slices_of_separate_clouds_have_gaps_between_the_clouds_alone():
+    rng, centres = np.random.default_rng(1), np.array([[0, 0], [12, 0], [0, 12]])
+    state = fit_points("neighbours", lambda n: centres[np.arange(n) % 3] + rng.normal(size=(n, 2)))
+    main, table = main_of(state, groups=9), wsbm.boundaries(state, groups=9)
+    cloud = np.zeros(9, int)
+    cloud[main] = np.arange(len(main)) % 3
+    assert set(table["kind"]) == {"gap", "gradient"}
+    assert np.array_equal(table["kind"] == "gap", cloud[table["first"]] != cloud[table["second"]])
+
+
+def test_the_patches_of_a_lattice_shade_into_each_other():
+    state = wsbm.fit(gt.lattice([20, 20]), seed=1)
+    assert "gradient" in set(wsbm.boundaries(state)["kind"])
+
+
+def test_groups_without_any_edges_have_boundaries_and_a_report(tmp_path):
+    state = wsbm.WeightedState(gt.Graph(6), b=np.arange(6) % 3)
+    assert set(wsbm.boundaries(state, groups=3)["density"]) == {0}
+    assert wsbm.report(state, tmp_path / "report.html").exists()
