@@ -68,7 +68,7 @@ def cluster(
     Warns
     -----
     UserWarning
-        If the groups are slices of a continuum.
+        If no gap is found between the groups, so that they may be slices of a continuum.
     """
     hierarchy, copy = flag("hierarchy", hierarchy), flag("copy", copy)
     _check_target(adata, key_added, copy)
