@@ -234,7 +234,7 @@ TEST_SUITE("threads") {
         Random random(1);
         const auto network = planted_sample(3000, 55000, 4, random).network(Precision::search);
         const Schedule schedule = Schedule::for_size(network->num_nodes(), network->num_arcs());
-    REQUIRE(Context(*network, schedule, {}, 0, 3).workers.count() == 3);
+        REQUIRE(Context(*network, schedule, {}, 0, 3).workers.count() == 3);
         SearchSettings alone;
         alone.effort = 0.25;
         SearchSettings shared = alone;
