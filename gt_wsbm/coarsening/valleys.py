@@ -18,7 +18,7 @@ from gt_wsbm.parallel.scope import check_stop
 
 # The search puts boundaries in the thinnest places, so a gap must be deeper than chance makes them:
 # under the first density, or under the second even if chance is allowed for three times over.
-_DEEP, _SURE = 0.27, 0.45
+_DEEP, _SURE = 0.2, 0.45
 _STEPS = 20
 # A node has so many neighbours in the graph of profiles, which is made of so many nodes.
 _NEIGHBOURS, _SAMPLE = 10, 2000
@@ -94,11 +94,14 @@ class Neighbours:
         apart = np.arange(size) if apart is None else apart
         closeness[np.not_equal.outer(sides, sides) | np.equal.outer(apart, apart)] = -1
         closest = np.argsort(-closeness, axis=1, kind="stable")[:, :_CLOSEST]
+        # A region that touches no other is paired once, through its first group.
+        touches = np.bincount(apart, closeness.max(axis=1) > 0) > 0
+        lonely = set(np.unique(apart, return_index=True)[1][~touches].tolist())
         pairs = {
             (min(r, s), max(r, s))
             for r, row in enumerate(closest.tolist())
             for s in row
-            if closeness[r, s] > 0 or (closeness[r, s] == 0 and s == row[0])
+            if closeness[r, s] > 0 or (r in lonely and s == row[0] and closeness[r, s] == 0)
         }
         inside = list(members(groups))
         return [

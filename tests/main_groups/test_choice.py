@@ -180,6 +180,13 @@ def test_slices_of_separate_clouds_have_gaps_between_the_clouds_alone():
     assert np.array_equal(table["kind"] == "gap", cloud[table["first"]] != cloud[table["second"]])
 
 
+def test_two_chains_of_slices_have_one_gap():
+    state = fit_points(
+        "neighbours", lambda n: np.linspace([0], [1], n) + (np.arange(n)[:, None] >= n // 2)
+    )
+    assert list(wsbm.boundaries(state, groups=8)["kind"]).count("gap") == 1
+
+
 def test_the_patches_of_a_lattice_shade_into_each_other():
     state = wsbm.fit(gt.lattice([20, 20]), seed=1)
     assert "gradient" in set(wsbm.boundaries(state)["kind"])
