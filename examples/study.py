@@ -36,7 +36,7 @@ class Study:
 
 def group_counts(state):
     """The number of groups at each level."""
-    return wsbm.groups(state).drop(columns="node").nunique().tolist()
+    return wsbm.groups(state).filter(like="level_").nunique().tolist()
 
 
 def purity(state, label, level=0):
