@@ -11,6 +11,7 @@ import pandas as pd
 from gt_wsbm._checks import flag
 from gt_wsbm._optional import require
 from gt_wsbm.adapters import grouping
+from gt_wsbm.coarsening.queries import is_continuum
 from gt_wsbm.coarsening.quick import QuickGroups
 from gt_wsbm.engine.problem import Labels
 from gt_wsbm.fitting.api import fit
@@ -142,11 +143,10 @@ def _fit_hierarchy(
     recs = [] if grouping.varying_weights(network) is None else ["weight"]
     state = fit(to_graph(network), recs, seed=seed, B_min=count or 1, main_groups=count)
     levels = memberships(state)
-    gaps = [boundary.is_gap for boundary in main_boundaries(state)]
-    if is_continuum := bool(gaps) and not any(gaps):
+    if has_no_gap := is_continuum(main_boundaries(state)):
         grouping.warn_of_continuum()
     labels = main_parents(state)[levels[0]]
-    return QuickGroups(labels, coarsening_of(state).alternatives, is_continuum), levels
+    return QuickGroups(labels, coarsening_of(state).alternatives, has_no_gap), levels
 
 
 def _drop_earlier_levels(adata: Any, key_added: str) -> None:

@@ -72,7 +72,7 @@ def scales(state: Any) -> pd.DataFrame:
 
 
 def boundaries(state: Any, groups: int | None = None) -> pd.DataFrame:
-    """Whether neighbouring main groups are parted by a gap, or are slices of a continuum.
+    """Whether neighbouring main groups are parted by a gap, or may be slices of a continuum.
 
     Parameters
     ----------

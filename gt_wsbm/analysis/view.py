@@ -142,13 +142,7 @@ class AnalysisView(FitView):
         part.layer_name = f"{texts[0]} to {texts[-1]}" if is_run else ", ".join(texts)
         part.layer_count = len(numbers)
         part.problem = dataclasses.replace(
-            problem,
-            sources=problem.sources[entries],
-            targets=problem.targets[entries],
-            edge_index=problem.edge_index[entries],
-            multiplicity=None if problem.multiplicity is None else problem.multiplicity[entries],
-            covariates=(),
-            ec=None,
+            problem.bare(entries), layer_names=problem.layer_names, layer_bins=problem.layer_bins
         )
         for per_edge in ("multiplicity", "degrees"):
             vars(part).pop(per_edge, None)

@@ -18,6 +18,7 @@ import pandas as pd
 from scipy import sparse, stats
 from scipy.special import ndtri, xlogy
 
+from gt_wsbm.engine.pair_codes import pair_codes
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.covariate import Covariate
 from gt_wsbm.models.effects import Effects, Regressor
@@ -50,9 +51,7 @@ class Table:
     def summed(self, groups: Labels) -> Table:
         """Between the groups of its items, with one entry for each kind and pair."""
         first, second, size = groups[self.sources], groups[self.targets], int(groups.max()) + 1
-        if not self.directed:
-            first, second = np.minimum(first, second), np.maximum(first, second)
-        entries, codes = pd.factorize((self.kinds * size + first) * size + second)
+        entries, codes = pd.factorize(pair_codes(first, second, size, self.directed, self.kinds))
         kinds, pairs = np.divmod(codes, size * size)
         return Table(
             kinds, *np.divmod(pairs, size), np.bincount(entries, self.amounts), self.directed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,10 +55,13 @@ def boundaries_of(unions: Unions, known: Coarsening, parents: Labels) -> list[Bo
     if not parents.any():
         return []
     neighbours, size = _neighbours(unions, known, parents), int(parents.max()) + 1
-    may_be_blocks = not (_is_sparse(unions.problem) and is_graded(unions.problem, unions.finest))
+
+    @cache
+    def is_lattice() -> bool:
+        return _is_sparse(unions.problem) and is_graded(unions.problem, unions.finest)
 
     def is_gap(valley: Valley) -> bool:
-        return valley.is_gap or (may_be_blocks and _are_blocks(unions, parents, valley))
+        return valley.is_gap or (_are_blocks(unions, parents, valley) and not is_lattice())
 
     gradients: list[Valley] = []
     valleys = neighbours.valleys(parents)
@@ -71,16 +75,21 @@ def boundaries_of(unions: Unions, known: Coarsening, parents: Labels) -> list[Bo
     ]
 
 
+def is_continuum(boundaries: list[Boundary]) -> bool:
+    """Whether there are several groups, and no gap between any of them."""
+    return bool(boundaries) and not any(each.is_gap for each in boundaries)
+
+
 def _is_sparse(problem: Problem) -> bool:
     return problem.describes_edges and 2 * len(problem.sources) <= _MOST_DEGREE * problem.num_nodes
 
 
 def _neighbours(unions: Unions, known: Coarsening, parents: Labels) -> Neighbours:
     problem, groups = unions.problem, parents[known.finest]
-    degrees = np.bincount(np.append(problem.sources, problem.targets), minlength=len(groups))
     if _is_sparse(problem):
         if 2 * np.sum(groups[problem.sources] == groups[problem.targets]) > len(problem.sources):
             return Neighbours.by_links(unions)
+        degrees = np.bincount(np.append(problem.sources, problem.targets), minlength=len(groups))
         # A profile of so few edges would be the same for many nodes.
         if degrees.mean() <= _FEW_EDGES and degrees @ degrees <= _MOST_PATHS:
             return Neighbours.by_shared_links(unions)

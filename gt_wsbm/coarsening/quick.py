@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from gt_wsbm._checks import whole_number
 from gt_wsbm.coarsening.choice import coarsen
 from gt_wsbm.coarsening.flows import normal_scores
-from gt_wsbm.coarsening.queries import boundaries_of, parents_for
+from gt_wsbm.coarsening.queries import boundaries_of, is_continuum, parents_for
 from gt_wsbm.coarsening.unions import Unions
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.engine.structures import with_edge_model
@@ -37,7 +37,6 @@ class QuickGroups(NamedTuple):
     alternatives: list[int]
     """Other numbers of groups that are nearly as good."""
     is_continuum: bool
-    """Whether there are several groups, and no gap between any of them."""
 
 
 def quick_groups(
@@ -77,9 +76,9 @@ def quick_groups(
         if nodes.gain(free) > _CLEARLY_MORE * nodes.gain(parents[known.finest]):
             unions = Unions(problem, nodes.by_size(free), seed)
             known, parents = coarsen(unions), unions.identity
-    gaps = [each.is_gap for each in boundaries_of(unions, known, parents)]
+    boundaries = boundaries_of(unions, known, parents)
     alternatives = [] if groups else known.alternatives
-    return QuickGroups(parents[known.finest], alternatives, bool(gaps) and not any(gaps))
+    return QuickGroups(parents[known.finest], alternatives, is_continuum(boundaries))
 
 
 def _weighted(problem: Problem, weights: Floats) -> Problem:

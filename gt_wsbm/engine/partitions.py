@@ -92,6 +92,11 @@ def ungrouped(problem: Problem) -> list[Labels]:
     return [groups if problem.fixed is None else problem.fixed.imposed(groups)]
 
 
+def fewest_groups(problem: Problem) -> int:
+    """How many groups the constraints and the fixed nodes keep apart."""
+    return int(ungrouped(problem)[0].max()) + 1
+
+
 def is_same(first: Sequence[Labels], second: Sequence[Labels]) -> bool:
     """Whether two hierarchies differ only in their labels."""
     one, other = ([pd.factorize(groups)[0] for groups in project(each)] for each in (first, second))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gt_wsbm.analysis.numerals import percent
+from gt_wsbm.coarsening.queries import is_continuum
 from gt_wsbm.findings.finding import Finding, Part, Text
 from gt_wsbm.findings.inquiry import Inquiry
 from gt_wsbm.io.wording import counted
@@ -15,7 +16,7 @@ _GAP, _GRADIENT = Part("term", "gap"), Part("term", "gradient", "gap")
 
 
 def continuum(fit: Inquiry) -> Iterator[Finding]:
-    if fit.boundaries and not any(each.is_gap for each in fit.boundaries):
+    if is_continuum(fit.boundaries):
         yield Finding(
             ["No ", _GAP, " was found between the groups,"],
             "so they may be slices of a continuum.",

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import entr
 
-from gt_wsbm.engine.partitions import project, ungrouped
+from gt_wsbm.engine.partitions import fewest_groups, project, ungrouped
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.automatic import rivals_of
 from gt_wsbm.models.cautions import caution_about
@@ -29,7 +29,7 @@ _SMALL = 20_000
 def misfit_warnings(asked: Problem, found: Found, settings: Settings) -> Iterator[str]:
     """Say if another model describes a named covariate better, and with clearly fewer groups."""
     problem, groups = found.problem, found.num_groups
-    if groups <= max(int(ungrouped(problem)[0].max()) + 1, settings.B_min):
+    if groups <= max(fewest_groups(problem), settings.B_min):
         return
     for k, (given, covariate) in enumerate(zip(asked.covariates, problem.covariates, strict=True)):
         has_shape = covariate.model.takes_offset or covariate.model.takes_trials

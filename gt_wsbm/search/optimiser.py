@@ -11,7 +11,7 @@ from typing import Any
 from gt_wsbm._extension import core
 from gt_wsbm.engine.engine import search_network
 from gt_wsbm.engine.objective import make_objective
-from gt_wsbm.engine.partitions import compact, open_depth, ungrouped
+from gt_wsbm.engine.partitions import compact, fewest_groups, open_depth
 from gt_wsbm.engine.problem import Labels, Problem
 from gt_wsbm.models.channel import Channel
 from gt_wsbm.parallel.scope import Interrupted, check_stop, count_threads
@@ -43,7 +43,7 @@ def optimise(
         settings = settings.but(checkpoints=None)
     channels = [channel for each in stand_ins for channel in each.channels]
     if problem.fixed is not None:
-        settings = settings.but(B_min=max(settings.B_min, int(ungrouped(problem)[0].max()) + 1))
+        settings = settings.but(B_min=max(settings.B_min, fewest_groups(problem)))
 
     def run(held: Problem, levels: Sequence[Labels] | None) -> Found:
         return _run_core(held, problem, channels, settings, effort, seed, levels)

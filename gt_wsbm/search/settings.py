@@ -11,7 +11,7 @@ from typing import Any
 from gt_wsbm._checks import flag, number, whole_number
 from gt_wsbm.correlations.matrices import checked_observations
 from gt_wsbm.engine.objective import Objective
-from gt_wsbm.engine.partitions import ungrouped
+from gt_wsbm.engine.partitions import fewest_groups
 from gt_wsbm.engine.problem import Problem
 from gt_wsbm.parallel.scope import count_threads
 from gt_wsbm.search.checkpoints import Checkpoints
@@ -60,14 +60,14 @@ class Settings:
         fewest, most = group_limits(self.B_min, self.B_max, problem.num_nodes)
         if problem.clabel is not None and most < (labels := int(problem.clabel.max()) + 1):
             raise ValueError(f"B_max must be at least {labels}, the number of constraint labels")
-        if problem.fixed is not None and most < (needed := int(ungrouped(problem)[0].max()) + 1):
+        if problem.fixed is not None and most < (needed := fewest_groups(problem)):
             raise ValueError(f"B_max must be at least {needed}, for the groups that fixed names")
         main = (
             None
             if self.main_groups is None
             else whole_number("main_groups", self.main_groups, least=1)
         )
-        if main is not None and not (least := int(ungrouped(problem)[0].max()) + 1) <= main <= most:
+        if main is not None and not (least := fewest_groups(problem)) <= main <= most:
             raise ValueError(f"main_groups must be from {least} to {most:,} here, not {main:,}")
         count_threads(self.threads)
         limit = self.time_limit

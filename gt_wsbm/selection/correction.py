@@ -34,7 +34,7 @@ def _gain(state: Any, threads: int | None) -> float:
     if all(len(each) == 1 for each in rivals):
         return 0.0
     best = score(problem, ungrouped(problem), nested, [own.structure], rivals).best
-    if [each.key for each in best.weights] == [each.key for each in own.weights]:
+    if best.keys == own.keys:
         return 0.0
     settings = access.rival_settings(state, seed=0, effort="quick", threads=threads)
     known = problem.annotations
